@@ -1,0 +1,67 @@
+package control
+
+// Status is how a daemon stands. Byte counts are UDP payload since its start.
+type Status struct {
+	Name      string  `json:"name"`
+	Version   string  `json:"version"`
+	Interface string  `json:"interface"` // empty while there is none
+	Address   string  `json:"address"`
+	Port      int     `json:"port"`
+	Keyed     bool    `json:"keyed"` // false in an open group
+	Uptime    float64 `json:"uptime_seconds"`
+
+	Peers  []Peer  `json:"peers"`
+	Shares []Share `json:"shares"`
+
+	Rounds        Rounds   `json:"rounds"`
+	SentBytes     uint64   `json:"sent_bytes"`
+	ReceivedBytes uint64   `json:"received_bytes"`
+	Frames        Frames   `json:"frames"`
+	Channel       Channel  `json:"channel"`
+	Strategy      Strategy `json:"strategy"`
+	Store         Store    `json:"store"`
+}
+
+// A Peer is another daemon of the group.
+type Peer struct {
+	Name    string  `json:"name"`
+	Address string  `json:"address"`    // without a port
+	Gave    uint64  `json:"gave_bytes"` // what it sent that this node wanted
+	Took    uint64  `json:"took_bytes"` // what this node sent that it wanted
+	Loss    float64 `json:"loss"`       // the fraction of frames that it misses
+	// Ignored says why this node no longer answers the peer, if so.
+	Ignored string `json:"ignored,omitempty"`
+}
+
+// Rounds counts rounds by this node's part in them.
+type Rounds struct {
+	Initiated uint64 `json:"initiated"`
+	Responded uint64 `json:"responded"`
+	Overheard uint64 `json:"overheard"`
+}
+
+// Frames counts the data frames that this node has sent.
+type Frames struct {
+	Data  uint64 `json:"data"`
+	Saved uint64 `json:"saved"` // how many more it would have sent without coding
+}
+
+// Channel is what the daemon has learnt about the network.
+type Channel struct {
+	Rate     float64 `json:"rate"`             // of sending, in bit/s
+	Delivery string  `json:"delivery"`         // "broadcast" or "unicast"
+	Reason   string  `json:"reason,omitempty"` // for that choice
+}
+
+// Strategy holds the rates in force, per unit of time. All are finite.
+type Strategy struct {
+	Gamma   float64        `json:"gamma"`
+	Lambda  map[ID]float64 `json:"lambda"`
+	Updates int            `json:"updates"`
+}
+
+// Store says how much of the disk the daemon uses.
+type Store struct {
+	Bytes int64 `json:"bytes"`
+	Limit int64 `json:"limit_bytes"` // 0: none
+}
