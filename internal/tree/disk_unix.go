@@ -1,0 +1,22 @@
+//go:build unix
+
+package tree
+
+import "golang.org/x/sys/unix"
+
+// What the system's errors mean for someone who is writing a share.
+var (
+	diskFull = []error{unix.ENOSPC, unix.EDQUOT}
+	readOnly = []error{unix.EROFS}
+	badName  = []error{unix.ENAMETOOLONG, unix.EINVAL, unix.EILSEQ}
+	noLinks  = []error{unix.EPERM, unix.ENOTSUP, unix.ENOSYS}
+)
+
+func freeSpace(dir string) (free uint64, known bool) {
+	var st unix.Statfs_t
+	// Some virtual disks have no size, and say so with zeros.
+	if unix.Statfs(dir, &st) != nil || st.Blocks == 0 {
+		return 0, false
+	}
+	return st.Bavail * uint64(st.Bsize), true
+}

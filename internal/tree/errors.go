@@ -1,0 +1,66 @@
+package tree
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+
+	"github.com/dustin/go-humanize"
+)
+
+// ErrNoSpace says that the destination is full, or would be.
+var ErrNoSpace = errors.New("not enough space")
+
+func unreadable(path string, err error) error {
+	fix := "check the path and the disk"
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		fix = "check the path"
+	case errors.Is(err, fs.ErrPermission):
+		fix = "change its permissions, or run as a user who may read it"
+	}
+	return fmt.Errorf("cannot read %q: %w; %s", path, cause(err), fix)
+}
+
+func unwritable(path string, err error) error {
+	switch {
+	case isAny(err, diskFull):
+		return fmt.Errorf("%w to write %q: the disk is full; free some, or choose another folder", ErrNoSpace, path)
+	case isAny(err, readOnly):
+		return fmt.Errorf("cannot write %q: %w; mount it for writing, or choose another folder", path, cause(err))
+	case errors.Is(err, fs.ErrPermission):
+		return fmt.Errorf("cannot write %q: %w; make the folder writable, or choose another", path, cause(err))
+	}
+	return fmt.Errorf("cannot write %q: %w; choose another folder", path, cause(err))
+}
+
+// CheckSpace fails with ErrNoSpace if the disk that holds the folder dir is known
+// to have no room for size bytes.
+func CheckSpace(dir string, size int64) error {
+	if free, known := freeSpace(dir); known && size > 0 && uint64(size) > free {
+		return fmt.Errorf("%w in %q: %s needed, %s free; free some, or choose another folder",
+			ErrNoSpace, dir, humanize.IBytes(uint64(size)), humanize.IBytes(free))
+	}
+	return nil
+}
+
+// cause strips the system call and its path, often a temporary one, from err.
+func cause(err error) error {
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		return cause(e.Err)
+	}
+	if e, ok := errors.AsType[*os.LinkError](err); ok {
+		return cause(e.Err)
+	}
+	return err
+}
+
+func isAny(err error, targets []error) bool {
+	for _, target := range targets {
+		if errors.Is(err, target) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,196 @@
+package tree
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"syscall"
+)
+
+// ErrConflict says that something different already has a name that the share
+// needs, and that the Overwrite policy would replace it.
+var ErrConflict = errors.New("already exists with different content")
+
+// A step is what a merge does about one entry.
+type step struct {
+	Entry
+	there fs.FileInfo // what has the entry's name; nil if nothing does
+	same  bool        // it is equal, or both are folders
+}
+
+// merge adds the share to what is there. It plans every step before it takes
+// the first, so a conflict anywhere leaves everything as it was.
+func (s *Stage) merge() error {
+	steps, err := s.plan()
+	if err != nil {
+		return err
+	}
+	// Backwards, so that a folder gets its time after its contents have moved in.
+	for _, st := range slices.Backward(steps) {
+		if err := s.take(st); err != nil {
+			return unwritable(s.shown(st.Path), err)
+		}
+	}
+	return nil
+}
+
+func (s *Stage) plan() ([]step, error) {
+	c := comparer{stage: s, old: cursor{root: s.dest}, buf: make([]byte, 2*bufferSize)}
+	defer c.old.close()
+	defer s.cursor.close()
+	var steps []step
+	var conflicts []string
+	inBoth := map[string]bool{}
+	for _, e := range s.entries {
+		if folder, _ := split(e.Path); e.Path != Top && !inBoth[folder] {
+			continue // it moves with its folder
+		}
+		st, err := c.compare(e)
+		if err != nil {
+			return nil, unreadable(s.shown(e.Path), err)
+		}
+		if st.same && e.Type == Folder {
+			inBoth[e.Path] = true
+		}
+		if st.there != nil && !st.same {
+			if err := s.checkNotFolder(e, st.there); err != nil {
+				return nil, err
+			}
+			conflicts = append(conflicts, e.Path)
+		}
+		steps = append(steps, st)
+	}
+	if len(conflicts) > 0 && s.Existing == Keep {
+		return nil, s.conflict(conflicts[0], len(conflicts)-1)
+	}
+	return steps, nil
+}
+
+// foresee finds a conflict over the top entry that needs no content to tell,
+// and so spares the user the wait.
+func (s *Stage) foresee(e Entry) error {
+	there, _ := s.dest.Lstat(s.name)
+	if there == nil || s.Existing == Swap || alike(e, there) {
+		return nil
+	}
+	if err := s.checkNotFolder(e, there); err != nil || s.Existing == Overwrite {
+		return err
+	}
+	return s.conflict(Top, 0)
+}
+
+func (s *Stage) conflict(path string, others int) error {
+	if others > 0 {
+		return fmt.Errorf("%q %w (and %d more)", s.shown(path), ErrConflict, others)
+	}
+	return fmt.Errorf("%q %w", s.shown(path), ErrConflict)
+}
+
+// checkNotFolder keeps a peer's choice of name from costing a user a whole folder.
+func (s *Stage) checkNotFolder(e Entry, there fs.FileInfo) error {
+	if there.IsDir() {
+		return fmt.Errorf("%q is a folder, where the share has a file; move it away, or choose another folder", s.shown(e.Path))
+	}
+	return nil
+}
+
+func (s *Stage) take(st step) error {
+	final := s.final(st.Path)
+	if !st.same {
+		if st.there != nil && st.Type == Folder { // a rename replaces only a file by a file
+			if err := s.dest.Remove(final); err != nil {
+				return err
+			}
+		}
+		return s.dest.Rename(s.staged(st.Path), final)
+	}
+	if mode := st.there.Mode().Perm(); st.Type == File && st.Executable != (mode&0o100 != 0) {
+		if mode &^= 0o111; st.Executable {
+			mode |= mode & 0o444 >> 2
+		}
+		if err := ifPossible(s.dest.Chmod(final, mode)); err != nil {
+			return err
+		}
+	}
+	if st.Type == Link || (st.Type == File && st.Modified.Equal(st.there.ModTime())) {
+		return nil
+	}
+	return setTime(s.dest, final, st.Modified)
+}
+
+// alike reports whether there has the type and size of e.
+func alike(e Entry, there fs.FileInfo) bool {
+	switch e.Type {
+	case Folder:
+		return there.IsDir()
+	case Link:
+		return there.Mode()&fs.ModeSymlink != 0
+	default:
+		return there.Mode().IsRegular() && there.Size() == e.Size
+	}
+}
+
+// A comparer holds staged entries against what is at the destination.
+type comparer struct {
+	stage *Stage
+	old   cursor
+	buf   []byte
+}
+
+func (c *comparer) compare(e Entry) (step, error) {
+	st := step{Entry: e}
+	parent, name, err := c.old.seek(c.stage.final(e.Path))
+	if err != nil {
+		return st, err
+	}
+	st.there, err = parent.Lstat(name)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return st, nil
+	case err != nil || !alike(e, st.there):
+	case e.Type == Folder:
+		st.same = true
+	case e.Type == Link:
+		var target string
+		target, err = parent.Readlink(name)
+		st.same = filepath.ToSlash(target) == e.Target
+	default:
+		st.same, err = c.sameContent(e, parent, name)
+	}
+	return st, err
+}
+
+func (c *comparer) sameContent(e Entry, oldParent *os.Root, name string) (bool, error) {
+	old, err := oldParent.OpenFile(name, os.O_RDONLY|syscall.O_NONBLOCK, 0)
+	if errors.Is(err, fs.ErrPermission) {
+		return false, nil // what cannot be shown equal counts as different
+	} else if err != nil {
+		return false, err
+	}
+	defer old.Close()
+	parent, _, err := c.stage.cursor.seek(c.stage.staged(e.Path))
+	if err != nil {
+		return false, err
+	}
+	fresh, err := parent.Open(name)
+	if err != nil {
+		return false, err
+	}
+	defer fresh.Close()
+	for left := e.Size; left > 0; left -= bufferSize {
+		n := min(left, bufferSize)
+		a, b := c.buf[:n], c.buf[bufferSize:][:n]
+		if _, err := io.ReadFull(old, a); err != nil {
+			return false, err
+		}
+		if _, err := io.ReadFull(fresh, b); err != nil || !bytes.Equal(a, b) {
+			return false, err
+		}
+	}
+	return true, nil
+}

@@ -1,0 +1,14 @@
+//go:build !linux
+
+package tree
+
+import (
+	"errors"
+	"os"
+)
+
+// These short cuts are Linux's. Their callers have a slower way for elsewhere.
+
+func startWriteback(*os.File)                 {}
+func syncDisk(*os.Root) error                 { return errors.ErrUnsupported }
+func exchange(*os.Root, string, string) error { return errors.ErrUnsupported }
