@@ -1,0 +1,97 @@
+package coding
+
+import (
+	"fmt"
+	"sync"
+
+	"github.com/klauspost/reedsolomon"
+)
+
+// Block is how many parity symbols [Encode] makes at once. Repair seldom needs
+// more than a few, and the vector code makes eight in one pass over the data.
+const Block = 8
+
+// Encode fills parity, which is [Block] symbols long, with the parity symbols
+// k+block*Block and up of a chunk that is padded to k whole symbols. It panics
+// if a size or the block is out of range. It is safe for concurrent use.
+func Encode(parity, chunk []byte, block int) {
+	k := len(chunk) / SymbolSize
+	if k < 1 || k > MaxData || len(chunk)%SymbolSize != 0 ||
+		len(parity) != Block*SymbolSize || block < 0 || block >= Parity/Block {
+		panic(fmt.Sprintf("coding: no block %d of %d bytes in a chunk of %d", block, len(parity), len(chunk)))
+	}
+	shards := shardLists.Get().(*shardList)
+	for i := range k {
+		shards[i] = slot(chunk, i)
+	}
+	for i := range Block {
+		shards[k+i] = slot(parity, i)
+	}
+	must(encoders.get(k, block).Encode(shards[:k+Block]))
+	clear(shards[:]) // the pool must not keep the chunk alive
+	shardLists.Put(shards)
+}
+
+type shardList [MaxData + Block][]byte
+
+var shardLists = sync.Pool{New: func() any { return new(shardList) }}
+
+// coefficient is the weight of a data symbol in a parity symbol. It is an entry
+// of a Cauchy matrix, every square part of which can be inverted.
+func coefficient(parity, data int) byte {
+	return reedsolomon.Inv(byte(parity ^ data))
+}
+
+// newCodec returns a codec whose parity is given by the matrix at(row, column).
+func newCodec(rows, columns int, at func(row, column int) byte) reedsolomon.Encoder {
+	cells := make([]byte, rows*columns)
+	matrix := make([][]byte, rows)
+	for r := range matrix {
+		matrix[r] = cells[r*columns : (r+1)*columns]
+		for c := range matrix[r] {
+			matrix[r][c] = at(r, c)
+		}
+	}
+	codec, err := reedsolomon.New(columns, rows,
+		reedsolomon.WithCustomMatrix(matrix),
+		reedsolomon.WithInversionCache(false), // it never evicts
+		reedsolomon.WithMaxGoroutines(1))      // a symbol is too short to split
+	must(err)
+	return codec
+}
+
+// must guards library calls that fail only on shapes that we have ruled out.
+func must(err error) {
+	if err != nil {
+		panic("coding: " + err.Error())
+	}
+}
+
+// maxEncoders bounds the cache at about 1.5 MiB. Full chunks need 16 encoders;
+// peers could ask for 2,048.
+const maxEncoders = 64
+
+var encoders = encoderCache{byShape: make(map[shape]reedsolomon.Encoder)}
+
+type shape struct{ k, block int }
+
+type encoderCache struct {
+	mu      sync.Mutex
+	byShape map[shape]reedsolomon.Encoder
+}
+
+func (c *encoderCache) get(k, block int) reedsolomon.Encoder {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	encoder, ok := c.byShape[shape{k, block}]
+	if !ok {
+		if len(c.byShape) == maxEncoders {
+			clear(c.byShape) // making one again costs about as much as using it
+		}
+		encoder = newCodec(Block, k, func(row, column int) byte {
+			return coefficient(k+block*Block+row, column)
+		})
+		c.byShape[shape{k, block}] = encoder
+	}
+	return encoder
+}
