@@ -1,0 +1,112 @@
+package link
+
+import (
+	"context"
+	"encoding/binary"
+	"fmt"
+	"net"
+	"net/netip"
+	"time"
+)
+
+// watchInterval is how often Watch looks. A look takes a few system calls, and
+// works alike on every system and after any sleep.
+const watchInterval = time.Second
+
+// An Interface is a network interface with one of its IPv4 addresses.
+type Interface struct {
+	Name     string
+	Index    int
+	Addr     netip.Prefix // this host's address, with the subnet's length
+	MTU      int
+	Wireless bool
+	Reason   string // why it was chosen, in words for a log line
+}
+
+func (i Interface) String() string { return fmt.Sprintf("%s (%s)", i.Name, i.Addr) }
+
+// Broadcast returns the subnet's broadcast address.
+func (i Interface) Broadcast() netip.Addr {
+	b := i.Addr.Addr().As4()
+	binary.BigEndian.PutUint32(b[:], binary.BigEndian.Uint32(b[:])|^uint32(0)>>i.Addr.Bits())
+	return netip.AddrFrom4(b)
+}
+
+// Same reports whether a Link opened on i serves for other as well.
+func (i Interface) Same(other Interface) bool {
+	return i.Index == other.Index && i.Addr == other.Addr && i.MTU == other.MTU
+}
+
+func (i Interface) isLoopback() bool { return i.Addr.Addr().IsLoopback() }
+
+// Choose returns the interface of the given name, or the one most likely to be
+// the LAN if name is empty. Loopback is used only when named, and "lo" names it
+// on every system. The error says what is wrong and what to do; it may pass, as
+// when Wi-Fi has yet to connect.
+func Choose(name string) (Interface, error) {
+	candidates, err := survey()
+	if err != nil {
+		return Interface{}, fmt.Errorf("cannot list network interfaces: %w", err)
+	}
+	if name != "" {
+		return named(candidates, name)
+	}
+	return best(candidates)
+}
+
+// Watch waits until Choose(name) no longer gives current, and returns what it
+// gives then: another interface or address, or an error if none is usable any
+// more. Pass the zero Interface to wait for one to appear. If ctx ends first,
+// Watch returns its error.
+func Watch(ctx context.Context, name string, current Interface) (Interface, error) {
+	return watch(ctx, current, func() (Interface, error) { return Choose(name) })
+}
+
+func watch(ctx context.Context, current Interface, choose func() (Interface, error)) (Interface, error) {
+	ticker := time.NewTicker(watchInterval)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return Interface{}, ctx.Err()
+		case <-ticker.C:
+			if next, err := choose(); !next.Same(current) {
+				return next, err
+			}
+		}
+	}
+}
+
+// survey describes this host's interfaces.
+func survey() ([]candidate, error) {
+	interfaces, err := net.Interfaces()
+	if err != nil {
+		return nil, err
+	}
+	candidates := make([]candidate, len(interfaces))
+	for i, ifc := range interfaces {
+		candidates[i] = candidate{Interface: Interface{Name: ifc.Name, Index: ifc.Index, MTU: ifc.MTU}, flags: ifc.Flags}
+		if addrs, err := ifc.Addrs(); err == nil { // else it has just gone
+			candidates[i].Addr = bestAddr(addrs)
+		}
+	}
+	describe(candidates)
+	return candidates, nil
+}
+
+// bestAddr returns the first IPv4 address that has a subnet around it, and a
+// self-assigned one only for want of any other.
+func bestAddr(addrs []net.Addr) netip.Prefix {
+	var best netip.Prefix
+	for _, addr := range addrs {
+		p, err := netip.ParsePrefix(addr.String())
+		if err != nil || !p.Addr().Is4() || p.Bits() > 30 {
+			continue
+		}
+		if !p.Addr().IsLinkLocalUnicast() {
+			return p
+		}
+		best = p
+	}
+	return best
+}

@@ -1,0 +1,160 @@
+package link
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// A kind is what an interface seems to be. Later kinds are likelier to be the LAN.
+type kind int
+
+const (
+	unknown  kind = iota // the system does not say; see candidate.kind
+	private              // a host's own containers or VMs, or a VPN: used only when named
+	doubtful             // a TAP, or a bridge without hardware: the LAN only if nothing else is
+	virtual              // a veth or the like: the LAN of a container
+	hardware             // Ethernet or Wi-Fi, or a bridge, bond or VLAN on top of it
+)
+
+// Products give their adapters these names, on Linux, macOS and Windows.
+var (
+	privateName = regexp.MustCompile(`(?i)^(docker|br-[0-9a-f]{12}$|podman|cni|flannel|cali|cilium|virbr|lx[cd]br|incusbr|mpqemubr|` +
+		`vboxnet|vmnet|vmenet|vnic|bridge1\d\d$|awdl|llw|zt|feth|ham\d|wg|utun)|` +
+		`vpn|tailscale|zerotier|wireguard|hamachi|virtualbox|vmware|\((wsl|default switch)`)
+	doubtfulName = regexp.MustCompile(`(?i)^(tap|tun|dummy|vethernet|bridge|bluetooth|bnep)`)
+)
+
+// A candidate is an interface with what the ranking knows about it.
+type candidate struct {
+	Interface
+	flags   net.Flags
+	device  kind // as the system tells it
+	gateway bool // a default route leads through it
+}
+
+// kind believes the system about hardware, and otherwise the name first.
+func (c candidate) kind() kind {
+	switch {
+	case c.device == hardware:
+		return hardware
+	case privateName.MatchString(c.Name):
+		return private
+	case doubtfulName.MatchString(c.Name):
+		return doubtful
+	}
+	return cmp.Or(c.device, virtual)
+}
+
+// flaw says why c cannot carry a group, or nothing if it can.
+func (c candidate) flaw() string {
+	switch {
+	case c.flags&net.FlagUp == 0:
+		return "is down"
+	case c.flags&net.FlagRunning == 0:
+		return "is not connected"
+	case c.flags&(net.FlagBroadcast|net.FlagLoopback) == 0:
+		return "cannot broadcast"
+	case !c.Addr.IsValid():
+		return "has no IPv4 subnet"
+	}
+	return ""
+}
+
+// merits lists what counts for c, the weightiest first. The default route comes
+// after the kind, because a VPN takes it.
+func (c candidate) merits() []int {
+	count := func(b bool) int {
+		if b {
+			return 1
+		}
+		return 0
+	}
+	addr := c.Addr.Addr()
+	return []int{
+		int(c.kind()),
+		count(!addr.IsLinkLocalUnicast()),
+		count(c.gateway),
+		count(c.Wireless), // where a laptop's peers are, if the networks differ
+		count(addr.IsPrivate()),
+		-c.Index,
+	}
+}
+
+func (c candidate) description() string {
+	what := "a virtual network"
+	if c.Wireless {
+		what = "Wi-Fi"
+	} else if c.kind() == hardware {
+		what = "Ethernet"
+	}
+	if c.gateway {
+		what += " with a default route"
+	}
+	return what
+}
+
+// best returns the candidate most likely to be the LAN.
+func best(candidates []candidate) (Interface, error) {
+	var usable []candidate
+	var flaws []string
+	for _, c := range candidates {
+		switch flaw := c.flaw(); {
+		case c.flags&net.FlagLoopback != 0:
+		case flaw != "":
+			flaws = append(flaws, c.Name+" "+flaw)
+		case c.kind() == private:
+			flaws = append(flaws, c.Name+" belongs to containers, VMs or a VPN")
+		default:
+			usable = append(usable, c)
+		}
+	}
+	if len(usable) == 0 {
+		return Interface{}, fmt.Errorf("no LAN interface (%s); connect to a network, or name one with --interface",
+			cmp.Or(brief(flaws), "only loopback exists"))
+	}
+	slices.SortFunc(usable, func(a, b candidate) int { return slices.Compare(b.merits(), a.merits()) })
+	chosen := usable[0].Interface
+	chosen.Reason = usable[0].description() + ", the only LAN"
+	if len(usable) > 1 {
+		chosen.Reason = usable[0].description() + ", ranked above " + brief(names(usable[1:]))
+	}
+	return chosen, nil
+}
+
+// named returns the candidate that the user asked for, whatever its kind.
+func named(candidates []candidate, name string) (Interface, error) {
+	i := slices.IndexFunc(candidates, func(c candidate) bool {
+		return c.Name == name || name == "lo" && c.flags&net.FlagLoopback != 0
+	})
+	if i < 0 {
+		return Interface{}, fmt.Errorf("no interface is named %q; set --interface to one of %s", name, brief(names(candidates)))
+	}
+	c := candidates[i]
+	if flaw := c.flaw(); flaw != "" {
+		return Interface{}, errors.New("interface " + c.Name + " " + flaw + "; connect it, or name another with --interface")
+	}
+	c.Reason = "named in the settings"
+	return c.Interface, nil
+}
+
+func names(candidates []candidate) []string {
+	var names []string
+	for _, c := range candidates {
+		names = append(names, c.Name)
+	}
+	return names
+}
+
+// brief joins items into part of one line, even on a host with many containers.
+func brief(items []string) string {
+	const most = 6
+	if len(items) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
+	}
+	return strings.Join(items, ", ")
+}

@@ -1,0 +1,79 @@
+package link
+
+import (
+	"encoding/binary"
+	"net"
+	"net/netip"
+
+	"golang.org/x/net/bpf"
+	"golang.org/x/net/ipv4"
+	"golang.org/x/sys/unix"
+)
+
+func groupAddr(ifc Interface) netip.Addr { return ifc.Broadcast() }
+
+// groupBindAddr is the wildcard, except that a group on loopback must not open
+// a port to the real network.
+func groupBindAddr(ifc Interface) netip.Addr {
+	if ifc.isLoopback() {
+		return ifc.Broadcast()
+	}
+	return netip.IPv4Unspecified()
+}
+
+func sharePort(fd uintptr) error { return option{unix.SOL_SOCKET, unix.SO_REUSEADDR, 1}.set(fd) }
+
+// pinInterface overrides the routing table, where a VPN may claim the subnet.
+// Unlike SO_BINDTODEVICE, it needs no privilege on any kernel.
+func pinInterface(fd uintptr, ifc Interface) error {
+	return option{unix.IPPROTO_IP, unix.IP_UNICAST_IF, networkOrder(ifc.Index)}.set(fd)
+}
+
+// growBuffers passes the system's cap if the process may, and else goes up to it.
+func growBuffers(fd uintptr) {
+	setFirst(fd, option{unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, receiveBuffer}, option{unix.SOL_SOCKET, unix.SO_RCVBUF, receiveBuffer})
+	setFirst(fd, option{unix.SOL_SOCKET, unix.SO_SNDBUFFORCE, sendBuffer}, option{unix.SOL_SOCKET, unix.SO_SNDBUF, sendBuffer})
+}
+
+func receiveBufferSize(fd uintptr) (int, error) {
+	size, err := unix.GetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_RCVBUF)
+	return size / 2, err // Linux doubles the request to cover its bookkeeping
+}
+
+func (l *Link) configure() error {
+	for _, conn := range []*net.UDPConn{l.group, l.own} {
+		if err := ipv4.NewPacketConn(conn).SetControlMessage(ipv4.FlagInterface, true); err != nil {
+			return err
+		}
+		if err := control(conn, func(fd uintptr) error {
+			setFirst(fd, option{unix.SOL_SOCKET, unix.SO_TIMESTAMPNS, 1})
+			setFirst(fd, option{unix.SOL_UDP, unix.UDP_GRO, 1})
+			return nil
+		}); err != nil {
+			return err
+		}
+	}
+	filter, err := echoFilter(l.local)
+	if err != nil {
+		return err
+	}
+	_ = ipv4.NewPacketConn(l.group).SetBPF(filter) // without it, the Reader drops the echoes
+	return nil
+}
+
+// echoFilter drops datagrams from local in the kernel, before they fill the
+// socket's buffer or wake a reader. Linux counts each among UDP's InErrors.
+func echoFilter(local netip.AddrPort) ([]bpf.RawInstruction, error) {
+	const (
+		sourcePort = 0                // offsets count from the UDP header,
+		sourceAddr = 0xfff0_0000 + 12 // or, from SKF_NET_OFF up, from the IP header
+	)
+	return bpf.Assemble([]bpf.Instruction{
+		bpf.LoadAbsolute{Off: sourcePort, Size: 2},
+		bpf.JumpIf{Cond: bpf.JumpNotEqual, Val: uint32(local.Port()), SkipTrue: 3},
+		bpf.LoadAbsolute{Off: sourceAddr, Size: 4},
+		bpf.JumpIf{Cond: bpf.JumpNotEqual, Val: binary.BigEndian.Uint32(local.Addr().AsSlice()), SkipTrue: 1},
+		bpf.RetConstant{Val: 0},
+		bpf.RetConstant{Val: 0xffff_ffff},
+	})
+}

@@ -1,0 +1,43 @@
+//go:build linux || darwin
+
+package link
+
+import (
+	"encoding/binary"
+
+	"golang.org/x/sys/unix"
+)
+
+// controlSpace has room for a message's interface, time and segment length.
+const controlSpace = 128
+
+const errQueueFull = unix.ENOBUFS
+
+// An option is a socket option that takes an integer.
+type option struct{ level, name, value int }
+
+func (o option) set(fd uintptr) error { return unix.SetsockoptInt(int(fd), o.level, o.name, o.value) }
+
+// setFirst sets the first of the options that the system allows, if any.
+func setFirst(fd uintptr, options ...option) {
+	for _, o := range options {
+		if o.set(fd) == nil {
+			return
+		}
+	}
+}
+
+func (m *message) parseControls(b []byte) {
+	for len(b) >= unix.SizeofCmsghdr {
+		header, data, rest, err := unix.ParseOneSocketControlMessage(b)
+		if err != nil {
+			return
+		}
+		if header.Level == unix.IPPROTO_IP && header.Type == unix.IP_PKTINFO && len(data) >= unix.SizeofInet4Pktinfo {
+			m.ifIndex = int(binary.NativeEndian.Uint32(data))
+		} else {
+			m.parseControl(header.Level, header.Type, data)
+		}
+		b = rest
+	}
+}
