@@ -1,0 +1,179 @@
+package store
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/gofrs/flock"
+)
+
+// fileSystem is all that the store asks of a disk, so that tests can fail it or
+// cut its power at any step. Names are relative and separated by slashes.
+type fileSystem interface {
+	Create(name string) (file, error) // empty, whatever was there
+	Open(name string) (file, error)   // for reading
+	Size(name string) (int64, error)
+	List(dir string) ([]string, error)
+	Mkdir(dir string) error // succeeds if it exists
+	Rename(from, to string) error
+	Remove(name string) error
+
+	// Flush makes the content of files and the entries of folders durable.
+	// It skips files that no longer exist.
+	Flush(files, dirs []string) error
+
+	Free() (int64, error)
+	Lock(name string) (io.Closer, error)
+}
+
+type file interface {
+	io.ReaderAt
+	io.WriteCloser
+}
+
+// osFS is the real folder at that path.
+type osFS string
+
+func (o osFS) path(name string) string { return filepath.Join(string(o), name) }
+
+func (o osFS) Create(name string) (file, error) {
+	return os.OpenFile(o.path(name), os.O_RDWR|os.O_CREATE|os.O_TRUNC|openFlags, 0o600)
+}
+
+func (o osFS) Open(name string) (file, error) {
+	return os.OpenFile(o.path(name), os.O_RDONLY|openFlags, 0)
+}
+
+func (o osFS) Size(name string) (int64, error) {
+	info, err := os.Stat(o.path(name))
+	if err != nil {
+		return 0, err
+	}
+	return info.Size(), nil
+}
+
+func (o osFS) List(dir string) ([]string, error) {
+	f, err := os.Open(o.path(dir))
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	return f.Readdirnames(0)
+}
+
+func (o osFS) Mkdir(dir string) error       { return os.MkdirAll(o.path(dir), 0o700) }
+func (o osFS) Rename(from, to string) error { return os.Rename(o.path(from), o.path(to)) }
+func (o osFS) Remove(name string) error     { return os.Remove(o.path(name)) }
+func (o osFS) Free() (int64, error)         { return freeSpace(string(o)) }
+
+// manyFiles is the number of files above which flushing the whole file system
+// is preferred: it also waits for other programs' writes, but commits only once.
+const manyFiles = 16
+
+func (o osFS) Flush(files, dirs []string) error {
+	if len(files) > manyFiles {
+		if err := syncFileSystem(string(o)); !errors.Is(err, errors.ErrUnsupported) {
+			return err
+		}
+	}
+	for _, name := range files {
+		if err := syncPath(o.path(name), os.O_WRONLY); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	for _, dir := range dirs {
+		if err := syncDir(o.path(dir)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func syncPath(path string, flag int) error {
+	f, err := os.OpenFile(path, flag, 0)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	return f.Sync()
+}
+
+// Lock takes a lock that the system releases when the process dies.
+func (o osFS) Lock(name string) (io.Closer, error) {
+	lock := flock.New(o.path(name))
+	ok, err := lock.TryLock()
+	if err == nil && !ok {
+		err = ErrLocked
+	}
+	return lock, err
+}
+
+// writeFile writes a file, without syncing it, or leaves none.
+func writeFile(fsys fileSystem, name string, data []byte) error {
+	f, err := fsys.Create(name)
+	if err != nil {
+		return err
+	}
+	_, err = f.Write(data)
+	if err = errors.Join(err, f.Close()); err != nil {
+		_ = fsys.Remove(name) // or else the next Open does
+	}
+	return err
+}
+
+// draftSuffix marks a file that replaceFile has yet to move into place.
+const draftSuffix = ".new"
+
+// replaceFile writes a file durably. A crash leaves the old content or the new.
+func replaceFile(fsys fileSystem, dir, name string, data []byte) error {
+	name = join(dir, name)
+	draft := name + draftSuffix
+	if err := writeFile(fsys, draft, data); err != nil {
+		return err
+	}
+	if err := fsys.Flush([]string{draft}, nil); err != nil {
+		return err
+	}
+	if err := fsys.Rename(draft, name); err != nil {
+		return err
+	}
+	return fsys.Flush(nil, []string{dir})
+}
+
+// readFile returns at most limit bytes from the start of a file.
+func readFile(fsys fileSystem, name string, limit int64) ([]byte, error) {
+	f, err := fsys.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	return io.ReadAll(io.NewSectionReader(f, 0, limit))
+}
+
+// removeFile succeeds if the file is gone, whoever removed it.
+func removeFile(fsys fileSystem, name string) error {
+	if err := fsys.Remove(name); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
+}
+
+// list takes a missing folder for an empty one, as a store has after a copy
+// that skips empty folders.
+func list(fsys fileSystem, dir string) ([]string, error) {
+	names, err := fsys.List(dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	return names, err
+}
+
+func join(dir, name string) string {
+	if dir == "." {
+		return name
+	}
+	return dir + "/" + name
+}

@@ -1,0 +1,194 @@
+package store
+
+import (
+	"cmp"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+)
+
+// An Importer makes a share from local files. It is not safe for concurrent use,
+// but several can work at once. After any error only Abort is of use.
+type Importer struct {
+	intake  intake
+	summary summary
+	order   order
+	table   *spool // also keeps these pieces from being collected
+	entries *spool
+	index   index
+	uses    []byte // the current file's list of pieces
+	err     error
+}
+
+var errFinished = errors.New("the import has finished")
+
+// Import starts a new share. Every Importer must end in Commit or Abort.
+func (s *Store) Import() *Importer {
+	im := &Importer{intake: intake{store: s}, table: &spool{fs: s.fs}, entries: &spool{fs: s.fs}}
+	im.index = newIndex(im.table, 0)
+	im.err = s.write(func() error {
+		s.imports[im] = struct{}{}
+		return nil
+	})
+	return im
+}
+
+// Add adds the next entry, in the order that [Entry] describes. For a file it
+// reads content, which may be nil if that is empty, to its end.
+func (im *Importer) Add(e Entry, content io.Reader) error {
+	if im.err == nil {
+		im.err = im.add(e, content)
+	}
+	return im.err
+}
+
+func (im *Importer) add(e Entry, content io.Reader) error {
+	last := im.order.path
+	if err := im.order.next(e); err != nil {
+		return err
+	}
+	if e.Path == Top {
+		im.summary.kind = e.Kind
+	}
+	im.summary.entries++
+	im.uses = im.uses[:0]
+	before := im.summary.size
+	if e.Kind == File && content != nil {
+		if err := im.intake.cut(content, im.addPiece); err != nil {
+			return err
+		}
+	}
+	e.Size = im.summary.size - before
+	if err := im.entries.append(append(appendEntry(nil, e, last), im.uses...)); err != nil {
+		return explain(err)
+	}
+	return im.measure()
+}
+
+func (im *Importer) addPiece(pc piece) error {
+	im.summary.size += int64(pc.length)
+	if err := cmp.Or(im.measure(), im.growIndex()); err != nil {
+		return err
+	}
+	number, err := im.index.add(pc.ref, im.summary.pieces)
+	if err != nil {
+		return err
+	}
+	if number < im.summary.pieces {
+		im.uses = binary.AppendUvarint(im.uses, uint64(number)+1)
+		return nil
+	}
+	im.uses = append(im.uses, firstUse)
+	im.summary.pieces++
+	return im.keep(pc)
+}
+
+// keep lists a piece before it stores it, so that no collection can come between.
+func (im *Importer) keep(pc piece) error {
+	if err := im.table.append(appendRef(nil, pc.ref)); err != nil {
+		return explain(err)
+	}
+	return im.intake.add(pc)
+}
+
+// measure brings the manifest's length up to date, and checks the limits.
+func (im *Importer) measure() error {
+	s := &im.summary
+	s.length = s.pieces*refSize + im.entries.len()
+	return checkLimits(uint64(s.size), uint64(s.entries), uint64(s.pieces), uint64(s.length))
+}
+
+// growIndex makes room for one more piece.
+func (im *Importer) growIndex() error {
+	n := im.summary.pieces
+	if n < im.index.capacity() {
+		return nil
+	}
+	im.index = newIndex(im.table, 256+n+n/2)
+	for i := range n {
+		r, err := im.table.ref(i)
+		if err == nil {
+			_, err = im.index.add(r, i)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Commit adds the share to the store, complete and durable. If the store had it
+// already, or a wish for it, label replaces the old one. A Commit that fails
+// aborts the import.
+func (im *Importer) Commit(label Label) (ID, error) {
+	defer im.Abort()
+	if err := cmp.Or(im.err, label.check()); err != nil {
+		return ID{}, err
+	}
+	if im.summary.entries == 0 {
+		return ID{}, invalid("it has no entries")
+	}
+	s := im.intake.store
+	id, err := im.seal()
+	if err == nil {
+		err = s.Sync() // the record must not reach the disk before its pieces
+	}
+	if err == nil {
+		err = s.Wish(id, label)
+	}
+	if err != nil {
+		return ID{}, err
+	}
+	im.finish()
+	if in, err := s.Info(id); err != nil || !in.Complete {
+		return ID{}, fmt.Errorf("the share did not stay whole: %w", cmp.Or(err, in.Err, ErrDamaged))
+	}
+	return id, nil
+}
+
+// seal stores the manifest and the root.
+func (im *Importer) seal() (ID, error) {
+	im.index = index{}
+	var body []byte
+	err := im.intake.cut(io.MultiReader(im.table.reader(), im.entries.reader()), func(pc piece) error {
+		if im.summary.inline() {
+			body = append(body, pc.data...)
+			return nil
+		}
+		body = append(body, pc.hash[:]...)
+		return im.keep(pc)
+	})
+	if err != nil {
+		return ID{}, err
+	}
+	b := encodeRoot(im.summary, body)
+	root := piece{refOf(b), b}
+	if err := im.keep(root); err != nil {
+		return ID{}, err
+	}
+	return ID(root.hash), im.intake.flush()
+}
+
+// Abort frees what the import stored. It does nothing after Commit, so it can
+// be deferred. What it fails to free goes with the next Remove or Open.
+func (im *Importer) Abort() {
+	if im.finish() && im.table.len() > 0 {
+		_ = im.intake.store.collect()
+	}
+}
+
+// finish reports whether the import was still under way.
+func (im *Importer) finish() bool {
+	if errors.Is(im.err, errFinished) {
+		return false
+	}
+	im.err = errFinished
+	s := im.intake.store
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	delete(s.imports, im)
+	im.table.discard()
+	im.entries.discard()
+	return true
+}

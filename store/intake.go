@@ -1,0 +1,132 @@
+package store
+
+import (
+	"errors"
+	"io"
+	"slices"
+)
+
+// An intake takes pieces from local files into the store. It gathers small ones
+// until they fill a pack.
+type intake struct {
+	store *Store
+	buf   []byte // the piece being cut
+	small []piece
+	arena []byte // their data
+}
+
+// cut calls f for each piece of a file. The data is valid only during the call.
+func (in *intake) cut(r io.Reader, f func(piece) error) error {
+	if in.buf == nil {
+		in.buf = make([]byte, ChunkSize)
+	}
+	for {
+		n, err := readPiece(r, in.buf)
+		if err != nil && err != io.EOF { //nolint:errorlint // only a bare EOF is an end, by io.Reader's contract
+			return err
+		}
+		if n > 0 {
+			if err := f(piece{refOf(in.buf[:n]), in.buf[:n]}); err != nil {
+				return err
+			}
+		}
+		if err != nil {
+			return nil
+		}
+	}
+}
+
+// readPiece is io.ReadFull, except that a short file is not confused with a
+// reader's own io.ErrUnexpectedEOF, which means that the file was cut off.
+func readPiece(r io.Reader, buf []byte) (n int, err error) {
+	for n < len(buf) && err == nil {
+		var more int
+		more, err = r.Read(buf[n:])
+		n += more
+	}
+	return n, err
+}
+
+func (in *intake) add(pc piece) error {
+	if pc.length >= looseMin {
+		return in.keep(pc)
+	}
+	if slices.ContainsFunc(in.small, func(other piece) bool { return other.hash == pc.hash }) {
+		return nil
+	}
+	if len(in.small) == maxGathered || len(in.arena)+pc.length > ChunkSize {
+		if err := in.flush(); err != nil {
+			return err
+		}
+	}
+	start := len(in.arena)
+	in.arena = append(in.arena, pc.data...)
+	in.small = append(in.small, piece{pc.ref, in.arena[start:]})
+	return nil
+}
+
+// maxGathered keeps the search for a repeated piece short.
+const maxGathered = 512
+
+func (in *intake) flush() error {
+	if len(in.small) == 0 {
+		return nil
+	}
+	err := in.keep(in.small...)
+	in.small, in.arena = in.small[:0], in.arena[:0]
+	return err
+}
+
+// keep checks any copy that the store has before relying on it, since the user
+// may well delete the original next.
+func (in *intake) keep(batch ...piece) error {
+	s := in.store
+	return s.write(func() error {
+		for _, pc := range batch {
+			if s.pieces.has(pc.ref) {
+				if err := s.dropIfRotten(s.pieces.read(piece{pc.ref, make([]byte, pc.length)})); err != nil {
+					return err
+				}
+			}
+		}
+		return s.keep(batch, nil)
+	})
+}
+
+// An Absorber takes from local files the pieces that a share lacks, so that they
+// need not be fetched. It is not safe for concurrent use.
+type Absorber struct {
+	intake intake
+	id     ID
+}
+
+// Absorb returns an Absorber for a share, which must be closed. It fails with
+// ErrNotHeld until the share's manifest is held.
+func (s *Store) Absorb(id ID) (*Absorber, error) {
+	if _, err := s.layoutOf(id); err != nil {
+		return nil, err
+	}
+	return &Absorber{intake{store: s}, id}, nil
+}
+
+// Add reads one file to its end. Its name and place do not matter.
+func (a *Absorber) Add(r io.Reader) error {
+	s := a.intake.store
+	return a.intake.cut(r, func(pc piece) error {
+		l, err := s.layoutOf(a.id)
+		if err != nil {
+			return err
+		}
+		number, err := l.index.find(pc.ref)
+		if err != nil || number < 0 {
+			return s.failedRead(a.id, err)
+		}
+		if err := s.checkHeld(a.id, number); !errors.Is(err, ErrNotHeld) {
+			return err
+		}
+		return a.intake.add(pc)
+	})
+}
+
+// Close stores the last pieces.
+func (a *Absorber) Close() error { return a.intake.flush() }

@@ -1,0 +1,88 @@
+package store
+
+import (
+	"context"
+	"errors"
+)
+
+// A Verdict is what Verify found in one share.
+type Verdict struct {
+	ID      ID
+	Bytes   int64 // read and found intact
+	Damaged int   // chunks that have to be fetched again
+}
+
+// Verify reads everything that the store holds, drops what is damaged, and
+// writes damaged labels anew. It returns a verdict for each share, in the order
+// of List, or for those that it finished before an error.
+func (s *Store) Verify(ctx context.Context) ([]Verdict, error) {
+	// A damaged piece is gone once found, so note first which shares have it.
+	var before []*State
+	for _, in := range s.List() {
+		if st, err := s.State(in.ID); err == nil {
+			before = append(before, st)
+		}
+	}
+	var verdicts []Verdict
+	buf := make([]byte, ChunkSize)
+	for _, st := range before {
+		v, err := s.verifyShare(ctx, st, buf)
+		if errors.Is(err, ErrUnknown) {
+			continue // removed meanwhile
+		}
+		if err != nil {
+			return verdicts, err
+		}
+		verdicts = append(verdicts, v)
+	}
+	return verdicts, nil
+}
+
+func (s *Store) verifyShare(ctx context.Context, before *State, buf []byte) (Verdict, error) {
+	v := Verdict{ID: before.ID}
+	// Backwards, so that the content is checked while the manifest still counts.
+	for index := before.Chunks; index > 0; {
+		index--
+		if err := ctx.Err(); err != nil {
+			return v, err
+		}
+		intact, damaged, err := s.verifyChunk(v.ID, index, buf)
+		if err != nil && !errors.Is(err, ErrNotHeld) {
+			return v, err
+		}
+		v.Bytes += int64(intact)
+		// A chunk may also have lost a piece when another share was read.
+		unlisted := err != nil && index >= before.Meta
+		if damaged || !unlisted && before.Held(index) && intact < before.Length(index) {
+			v.Damaged++
+		}
+	}
+	return v, s.verifyRecord(v.ID)
+}
+
+// verifyChunk returns how many bytes of a chunk are left once every damaged
+// piece is dropped, and whether there was one.
+func (s *Store) verifyChunk(id ID, index uint32, buf []byte) (intact int, damaged bool, err error) {
+	ranges, err := s.Fill(id, index, buf)
+	for tries := 0; errors.Is(err, ErrDamaged) && tries < maxPacked; tries++ {
+		damaged = true
+		ranges, err = s.Fill(id, index, buf)
+	}
+	for _, r := range ranges {
+		intact += r.End - r.Start
+	}
+	return intact, damaged, err
+}
+
+func (s *Store) verifyRecord(id ID) error {
+	s.recording.Lock()
+	defer s.recording.Unlock()
+	in, err := s.Info(id)
+	if err != nil {
+		return err
+	}
+	if _, err := readRecord(s.fs, id); !errors.Is(err, errBadRecord) {
+		return err
+	}
+	return writeRecord(s.fs, id, in.Label)
+}
