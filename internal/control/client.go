@@ -36,6 +36,23 @@ func NewClient(socket string) *Client {
 	}}
 }
 
+// Find returns the first of the sockets on which a daemon answers. Failing that,
+// it returns the one whose error will help the user most.
+func Find(ctx context.Context, sockets []string) string {
+	best := sockets[0]
+	for _, socket := range sockets {
+		conn, err := dial(ctx, socket)
+		if err == nil {
+			_ = conn.Close()
+			return socket
+		}
+		if errors.Is(err, fs.ErrPermission) {
+			best = socket
+		}
+	}
+	return best
+}
+
 func cannotConnect(socket string, err error) error {
 	switch {
 	case nobodyListens(err):

@@ -86,7 +86,7 @@ func serveImport(b Backend, w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	defer interruptReads(w, r)()
+	defer acceptUpload(w, r)()
 	share, err := b.Import(r.Context(), name, newDecoder(r.Body))
 	if err != nil {
 		return err
@@ -95,7 +95,7 @@ func serveImport(b Backend, w http.ResponseWriter, r *http.Request) error {
 }
 
 func serveAbsorb(b Backend, id ID, w http.ResponseWriter, r *http.Request) error {
-	defer interruptReads(w, r)()
+	defer acceptUpload(w, r)()
 	n, err := b.Absorb(r.Context(), id, newDecoder(r.Body))
 	if err != nil {
 		return err
@@ -122,7 +122,7 @@ func servePublish(b Backend, w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	defer interruptReads(w, r)()
+	defer acceptUpload(w, r)()
 	started := false
 	err = b.Publish(r.Context(), name, newRecordReader(r.Body), func(s Share) {
 		started = true
@@ -168,10 +168,13 @@ func content(w http.ResponseWriter) io.Writer {
 	return flushed{w, http.NewResponseController(w).Flush}
 }
 
-// interruptReads makes a read of the request's body end with its context, so
-// that a silent client cannot keep the daemon from stopping.
-func interruptReads(w http.ResponseWriter, r *http.Request) (stop func() bool) {
+// acceptUpload lets the answer go out before the request's body has ended, which
+// leaves the connection unfit for another request. It also makes reads of the
+// body end with the context, so a silent client cannot keep the daemon running.
+func acceptUpload(w http.ResponseWriter, r *http.Request) (stop func() bool) {
 	rc := http.NewResponseController(w)
+	_ = rc.EnableFullDuplex()
+	w.Header().Set("Connection", "close")
 	return context.AfterFunc(r.Context(), func() { _ = rc.SetReadDeadline(time.Now()) })
 }
 

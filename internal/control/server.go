@@ -67,9 +67,6 @@ func newHandler(b Backend) http.Handler {
 	mux := http.NewServeMux()
 	for pattern, serve := range routes {
 		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
-			// Without this, the server would read on in a large upload before
-			// it sent the answer that refuses it.
-			_ = http.NewResponseController(w).EnableFullDuplex()
 			if err := serve(b, w, r); err != nil {
 				refuse(w, err)
 			}

@@ -35,9 +35,9 @@ func unwritable(path string, err error) error {
 	return fmt.Errorf("cannot write %q: %w; choose another folder", path, cause(err))
 }
 
-// CheckSpace fails with ErrNoSpace if the disk that holds the folder dir is known
+// checkSpace fails with ErrNoSpace if the disk that holds the folder dir is known
 // to have no room for size bytes.
-func CheckSpace(dir string, size int64) error {
+func checkSpace(dir string, size int64) error {
 	if free, known := freeSpace(dir); known && size > 0 && uint64(size) > free {
 		return fmt.Errorf("%w in %q: %s needed, %s free; free some, or choose another folder",
 			ErrNoSpace, dir, humanize.IBytes(uint64(size)), humanize.IBytes(free))

@@ -22,6 +22,15 @@ func CheckName(name string) error {
 	return nil
 }
 
+// CheckLocalName says why a share cannot be written under name on this system,
+// or returns nil.
+func CheckLocalName(name string) error {
+	if checkLocal(name) != nil || isScratch(name) {
+		return fmt.Errorf("%q is a reserved name here", name)
+	}
+	return CheckName(name)
+}
+
 // isName reports whether s is exactly one step down. Unlike fs.ValidPath it
 // allows bytes that are not UTF-8, as Unix does.
 func isName(s string) bool {

@@ -3,7 +3,9 @@ package tree
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 )
@@ -54,11 +56,8 @@ type Stage struct {
 // NewStage prepares to write dir/name, making dir if need be. The caller must
 // Close the stage.
 func NewStage(dir, name string, opts StageOptions) (*Stage, error) {
-	if err := CheckName(name); err != nil {
+	if err := CheckLocalName(name); err != nil {
 		return nil, err
-	}
-	if checkLocal(name) != nil || isScratch(name) {
-		return nil, fmt.Errorf("cannot write %q: %w", name, errReserved)
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, unwritable(dir, err)
@@ -74,7 +73,7 @@ func NewStage(dir, name string, opts StageOptions) (*Stage, error) {
 		_ = dest.Close()
 		return nil, unwritable(dir, err)
 	}
-	if err := CheckSpace(dir, opts.Size); err != nil {
+	if err := checkSpace(dir, opts.Size); err != nil {
 		s.Close()
 		return nil, err
 	}
@@ -191,6 +190,20 @@ func (s *Stage) Write(p []byte) (int, error) {
 		return 0, unwritable(s.shown(s.file.entry.Path), err)
 	}
 	return len(p), nil
+}
+
+// Record takes the place of Begin and Write for a lone file whose size is not
+// known until fill has written it.
+func (s *Stage) Record(fill func(io.Writer) error) error {
+	if err := s.Begin(Entry{Path: Top, Size: math.MaxInt64}); err != nil {
+		return err
+	}
+	if err := fill(s); err != nil {
+		return err
+	}
+	s.entries[0].Size -= s.file.left
+	s.file.left = 0
+	return nil
 }
 
 func (s *Stage) endFile() error {

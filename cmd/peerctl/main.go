@@ -1,0 +1,126 @@
+// Command peerctl shares and gets files, folders and live streams through a
+// running peerd.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"swapcast/internal/config"
+	"swapcast/internal/control"
+	"swapcast/internal/display"
+	"swapcast/internal/fetch"
+)
+
+// Exit statuses.
+const (
+	done       = 0
+	failed     = 1
+	wrongUsage = 2
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	// The first signal lets a command clean up; a second one ends it at once.
+	context.AfterFunc(ctx, stop)
+	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+// app is what the commands have in common.
+type app struct {
+	socket  string
+	json    bool
+	in      io.Reader
+	out     io.Writer
+	console *display.Console
+	client  *control.Client // set once the command line is known to be right
+}
+
+func run(ctx context.Context, args []string, in io.Reader, out, errOut io.Writer) int {
+	a := &app{in: in, out: out, console: display.NewConsole("peerctl", out, errOut)}
+	root := a.root()
+	root.SetArgs(args)
+	root.SetOut(out)
+	root.SetErr(errOut)
+	cmd, err := root.ExecuteContextC(ctx)
+	a.console.ClearBars()
+	if a.client != nil {
+		a.client.Close()
+	}
+	switch {
+	case err == nil:
+		return done
+	case a.client == nil:
+		a.console.Failed(fmt.Errorf("%w; see '%s --help'", err, cmd.CommandPath()))
+		return wrongUsage
+	case !errors.Is(err, fetch.ErrReported):
+		a.console.Failed(err)
+	}
+	return failed
+}
+
+func (a *app) root() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "peerctl",
+		Short: "Share and get files, folders and live streams through a running peerd",
+		Example: `  peerctl share holiday/        # on one machine
+  peerctl get holiday           # on any number of others`,
+		Version:                    version(),
+		Args:                       needCommand,
+		Run:                        func(*cobra.Command, []string) {}, // or cobra would not check Args
+		PersistentPreRun:           func(cmd *cobra.Command, _ []string) { a.connect(cmd.Context()) },
+		SuggestionsMinimumDistance: 2,
+		SilenceErrors:              true,
+		SilenceUsage:               true,
+	}
+	root.PersistentFlags().StringVar(&a.socket, "socket", "", "the daemon's control socket, a `PATH` (default: your own daemon's, else the system's)")
+	root.AddCommand(a.share(), a.get(), a.ls(), a.peers(), a.status(), a.rm(), a.verify(), a.keygen())
+	return root
+}
+
+func needCommand(root *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return errors.New("name a command, such as share, get or ls")
+	}
+	if near := root.SuggestionsFor(args[0]); len(near) > 0 {
+		return fmt.Errorf("unknown command %q (did you mean %s?)", args[0], near[0])
+	}
+	return fmt.Errorf("unknown command %q", args[0])
+}
+
+func (a *app) connect(ctx context.Context) {
+	if a.socket == "" {
+		a.socket = control.Find(ctx, config.Sockets())
+	}
+	a.client = control.NewClient(a.socket)
+}
+
+// each does something for every argument, going on after a failure unless all
+// the rest would fail in the same way.
+func (a *app) each(ctx context.Context, args []string, do func(string) error) (result error) {
+	for _, arg := range args {
+		err := do(arg)
+		if err != nil && (errors.Is(err, control.Unavailable) || ctx.Err() != nil) {
+			return err
+		} else if err != nil {
+			a.console.Failed(err)
+			result = fetch.ErrReported
+		}
+	}
+	return result
+}
+
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "unknown"
+}

@@ -1,0 +1,77 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"swapcast/internal/control"
+	"swapcast/internal/display"
+	"swapcast/internal/tree"
+)
+
+func (a *app) share() *cobra.Command {
+	var name string
+	var stream bool
+	cmd := &cobra.Command{
+		Use:   "share PATH...",
+		Short: "Offer files, folders or a live stream to the group",
+		Long: `Share copies files and folders into the daemon's store and announces them.
+It prints a line for each that starts with its ID. The same content has the
+same ID on every host.`,
+		Example: `  peerctl share slides.pdf photos/
+  peerctl share build/out.img --name firmware.img
+  ffmpeg -re -i talk.mp4 -f mpegts - | peerctl share --stream --name talk -`,
+		Args: func(cmd *cobra.Command, paths []string) error {
+			return checkShare(paths, name, cmd.Flags().Changed("name"), stream)
+		},
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			ctx := cmd.Context()
+			if stream {
+				return a.client.Publish(ctx, name, a.in, func(s control.Share) { _ = display.Share(a.out, s.ID, s.Name) })
+			}
+			return a.each(ctx, paths, func(path string) error { return a.sharePath(ctx, path, name) })
+		},
+	}
+	cmd.Flags().StringVar(&name, "name", "", "announce it as `NAME` (default: the last part of the path)")
+	cmd.Flags().BoolVar(&stream, "stream", false, "publish standard input live, until it ends")
+	return cmd
+}
+
+func checkShare(paths []string, name string, named, stream bool) error {
+	switch {
+	case stream && (!named || !slices.Equal(paths, []string{"-"})):
+		return errors.New("a stream is shared as 'peerctl share --stream --name NAME -'")
+	case len(paths) == 0:
+		return errors.New("name a file or folder to share")
+	case !stream && slices.Contains(paths, "-"):
+		return errors.New("standard input can be shared only with --stream")
+	case named && len(paths) > 1:
+		return errors.New("--name goes with one path")
+	case named:
+		return tree.CheckName(name)
+	}
+	return nil
+}
+
+func (a *app) sharePath(ctx context.Context, path, name string) error {
+	if name == "" {
+		whole, err := filepath.Abs(path) // so that "." has a name
+		if err != nil {
+			return fmt.Errorf("cannot name %q: %w; use --name", path, err)
+		}
+		name = filepath.Base(whole)
+	}
+	share, err := a.client.Import(ctx, name, func(dst tree.Sink) error {
+		return tree.Walk(path, a.console.Metered(name, dst), tree.WalkOptions{Skipped: a.console.Failed})
+	})
+	a.console.ClearBars()
+	if err != nil {
+		return err
+	}
+	return display.Share(a.out, share.ID, share.Name)
+}

@@ -1,0 +1,78 @@
+package display
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"swapcast/internal/control"
+)
+
+// Offers prints what is on offer, by name.
+func Offers(w io.Writer, offers []control.Offer) error {
+	rows := [][]string{{"ID", "KIND", "SIZE", "HELD BY", "NAME"}}
+	byName := func(a, b control.Offer) int { return cmp.Compare(a.Name, b.Name) }
+	for _, o := range slices.SortedStableFunc(slices.Values(offers), byName) {
+		rows = append(rows, []string{o.ID.Short(), string(o.Kind), sizeOf(o.Kind, o.Size), holders(o), string(o.Name)})
+	}
+	return table(w, rows)
+}
+
+func sizeOf(kind control.Kind, n int64) string {
+	switch kind {
+	case control.Stream:
+		return "live"
+	case "":
+		return "?"
+	}
+	return size(n)
+}
+
+func holders(o control.Offer) string {
+	const shown = 3
+	names := o.Holders
+	if o.Complete {
+		names = append([]string{"this node"}, names...)
+	}
+	if len(names) > shown {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:shown-1], ", "), len(names)-shown+1)
+	}
+	return cmp.Or(strings.Join(names, ", "), "-")
+}
+
+// Peers prints who is there, and what each gave and took.
+func Peers(w io.Writer, peers []control.Peer) error {
+	rows := [][]string{{"ADDRESS", "GAVE", "TOOK", "LOSS", "PEER"}}
+	byName := func(a, b control.Peer) int { return cmp.Compare(a.Name, b.Name) }
+	for _, p := range slices.SortedStableFunc(slices.Values(peers), byName) {
+		name := p.Name
+		if p.Ignored != "" {
+			name += " (ignored: " + p.Ignored + ")"
+		}
+		rows = append(rows, []string{p.Address, size(p.Gave), size(p.Took), fmt.Sprintf("%.0f%%", 100*p.Loss), name})
+	}
+	return table(w, rows)
+}
+
+// Share prints the line that stands for one share. Scripts rely on its starting
+// with the ID.
+func Share(w io.Writer, id control.ID, name control.Name) error {
+	_, err := fmt.Fprintf(w, "%s  %s\n", id, Safe(name))
+	return err
+}
+
+// Verification prints the outcome of checking the store.
+func Verification(w io.Writer, v control.Verification) error {
+	if len(v.Damaged) == 0 {
+		_, err := fmt.Fprintf(w, "checked %s: nothing is damaged\n", size(v.Checked))
+		return err
+	}
+	fmt.Fprintf(w, "checked %s: fetching the damaged parts of %s again\n", size(v.Checked), count(len(v.Damaged), "share"))
+	rows := [][]string{{"ID", "DAMAGED", "NAME"}}
+	for _, d := range v.Damaged {
+		rows = append(rows, []string{d.ID.Short(), size(d.Bytes), string(d.Name)})
+	}
+	return table(w, rows)
+}

@@ -1,0 +1,93 @@
+package fetch
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+
+	"swapcast/internal/control"
+)
+
+const (
+	// minPrefix keeps a short name such as "a", which nobody has announced yet,
+	// from being taken for the start of some other share's ID.
+	minPrefix = 4
+	// maxCandidates keeps the report of an ambiguity to one readable line.
+	maxCandidates = 8
+)
+
+// resolve finds the offer that ref means, as an ID, the start of one or a name.
+// It returns nil if there is none yet.
+func resolve(ref string, offers []control.Offer) (*control.Offer, error) {
+	name := control.Name(strings.TrimRight(ref, "/")) // as a shell completes a folder's
+	prefix := strings.ToLower(ref)
+	// Anyone can name a share after another's ID, so a whole ID is never a name.
+	_, notID := control.ParseID(ref)
+
+	var found []control.Offer
+	seen := map[control.ID]int{}
+	for _, o := range offers {
+		named := notID != nil && o.Name == name
+		if !named && (len(prefix) < minPrefix || !strings.HasPrefix(o.ID.String(), prefix)) {
+			continue
+		}
+		if i, again := seen[o.ID]; !again {
+			seen[o.ID] = len(found)
+			found = append(found, o)
+		} else if named {
+			found[i] = o
+		}
+	}
+	switch len(found) {
+	case 0:
+		return nil, nil
+	case 1:
+		return &found[0], nil
+	}
+	return nil, ambiguous(ref, found)
+}
+
+func ambiguous(ref string, found []control.Offer) error {
+	var list []string
+	for _, o := range found[:min(len(found), maxCandidates)] {
+		from := ""
+		if len(o.Holders) > 0 {
+			from = ", from " + o.Holders[0]
+		}
+		list = append(list, fmt.Sprintf("%s (%q, %s%s)", o.ID.Short(), o.Name, humanize.IBytes(uint64(o.Size)), from))
+	}
+	if more := len(found) - len(list); more > 0 {
+		list = append(list, fmt.Sprintf("and %d more in 'peerctl ls'", more))
+	}
+	return fmt.Errorf("%q is ambiguous; use one of the IDs %s", ref, strings.Join(list, ", "))
+}
+
+// FindOwn returns the share that ref means among those that the daemon holds or
+// wishes for, under any name that it is known by.
+func FindOwn(ctx context.Context, c *control.Client, ref string) (control.Offer, error) {
+	status, err := c.Status(ctx)
+	if err != nil {
+		return control.Offer{}, err
+	}
+	catalog, err := c.Offers(ctx, "")
+	if err != nil {
+		return control.Offer{}, err
+	}
+	var own []control.Offer
+	isOwn := map[control.ID]bool{}
+	for _, s := range status.Shares {
+		own, isOwn[s.ID] = append(own, control.Offer{ID: s.ID, Name: s.Name, Size: s.Size}), true
+	}
+	aliases := slices.DeleteFunc(catalog.Offers, func(o control.Offer) bool { return !isOwn[o.ID] })
+	found, err := resolve(ref, append(own, aliases...))
+	if err != nil {
+		return control.Offer{}, err
+	}
+	if found == nil {
+		return control.Offer{}, fmt.Errorf("this node neither holds nor wishes for %q; 'peerctl status' lists what it does", ref)
+	}
+	return *found, nil
+}
