@@ -1,0 +1,193 @@
+package engine
+
+import (
+	"math"
+
+	"swapcast/backoff"
+	"swapcast/strategy"
+	"swapcast/wire"
+)
+
+// bid is an entry that waits for its moment to be claimed.
+type bid struct {
+	entry
+	place float64 // 0 to 1: how late among its rank it claims; 0 if it has no rival
+}
+
+// bidder is this node as a player: which races it enters, and with what backoff.
+type bidder struct {
+	*world
+	learner *strategy.Learner[wire.Tag]
+	turns   map[wire.Tag]float64 // recent bursts, by the sender's group
+}
+
+// draw runs an exponential timer against pool-1 rivals. The least of their
+// draws, scaled by the pool's rate, is about 1, and place spreads the few that
+// can win over the first part of the time for claims.
+func (b *bidder) draw(rank uint8, rate float64, pool int, wants wire.Tag) (bid, bool) {
+	if rate == 0 {
+		return bid{}, false
+	}
+	drawn := min(backoff.Draw(b.rng, rate), math.MaxFloat32)
+	out := bid{entry: entry{backoff.Bid{Rank: rank, Backoff: float32(drawn), Node: uint64(b.ID)}, wants}}
+	if drawn > 0 && pool > 1 {
+		x := drawn * rate * float64(pool)
+		out.place = x / (x + 2)
+	}
+	return out, true
+}
+
+// offer enters the race to initiate, if some peer could trade with this node.
+func (b *bidder) offer(now moment) (bid, bool) {
+	if len(b.shelf.wishes) == 0 || len(b.peers.all) == 0 {
+		return bid{}, false
+	}
+	start := b.rng.IntN(len(b.peers.all))
+	for n := range b.peers.all {
+		p := b.peers.all[(start+n)%len(b.peers.all)]
+		if !b.wishing(now, p) {
+			continue
+		}
+		if wants, ok := b.canGet(now, p); ok && b.canGive(p) {
+			view := b.view(now)
+			return b.draw(b.tradeRank(), b.learner.Gamma(view), view.Traders, wants)
+		}
+	}
+	return bid{}, false
+}
+
+// answer enters the race to respond to an offer.
+func (b *bidder) answer(now moment, offer entry) (bid, bool) {
+	p := b.peers.byID[offer.node()]
+	if p == nil || !b.wishing(now, p) || p.holdings[offer.wants] == nil {
+		return bid{}, false
+	}
+	wants, trading := b.canGet(now, p)
+	if !b.canGiveOf(p, p.holdings[offer.wants], b.entitlement(now, p, trading)) {
+		return bid{}, false
+	}
+	if !trading {
+		return b.draw(rankGift, 1, len(b.peers.all), 0)
+	}
+	pool := b.pool(now, offer)
+	return b.draw(b.tradeRank(), b.learner.Lambda(offer.wants, pool), pool, wants)
+}
+
+// gift enters the race to give. Nobody gains by it, so there is nothing to
+// learn: the most useful gift goes first, and chance breaks ties.
+func (b *bidder) gift(now moment) (bid, bool) {
+	value, live := b.giftValue(now)
+	if value == 0 {
+		return bid{}, false
+	}
+	rank := giftRank(value)
+	if live {
+		rank = rankStream
+	}
+	return b.draw(rank, 1, b.givers(), 0)
+}
+
+// givers counts the nodes, this one too, that may hold something that another wants.
+func (b *bidder) givers() int {
+	n := 1
+	for _, p := range b.peers.all {
+		if len(p.catalog) > 0 {
+			n++
+		}
+	}
+	return n
+}
+
+// pool counts the nodes that could respond to an offer in trade.
+func (b *bidder) pool(now moment, offer entry) (n int) {
+	s := b.shelf.byTag[offer.wants]
+	initiator := b.peers.byID[offer.node()]
+	lack := spans(nil)
+	if initiator != nil && initiator.holdings[offer.wants] != nil {
+		lack = initiator.holdings[offer.wants].lack
+	} else if s != nil && offer.node() == b.ID {
+		lack = s.lack
+	}
+	for _, p := range b.peers.all {
+		if p == initiator || !b.wishing(now, p) {
+			continue
+		}
+		// Peers that fetch the same share run a chunk or two ahead of each other,
+		// but have nothing to trade with each other for it.
+		if h := p.holdings[offer.wants]; p.catalog[offer.wants].Complete || h != nil && initiator != nil && p.group != initiator.group && lack.meets(h.have) {
+			n++
+		}
+	}
+	if offer.node() != b.ID && b.couldRespond(offer.wants) {
+		n++
+	}
+	return n
+}
+
+func (b *bidder) couldRespond(wants wire.Tag) bool {
+	s := b.shelf.byTag[wants]
+	return s != nil && len(b.shelf.wishes) > 0 && (s.listing.Complete || len(b.shelf.wishes) > 1)
+}
+
+// view counts the players as the paper does, each by the first file that it needs.
+func (b *bidder) view(now moment) strategy.View[wire.Tag] {
+	v := strategy.View[wire.Tag]{Needs: b.shelf.wishes[0].tag, Traders: 1, Alike: 1, First: true}
+	files := map[wire.Tag]bool{v.Needs: true}
+	for _, p := range b.peers.all {
+		if !b.wishing(now, p) {
+			continue
+		}
+		needs := p.wishes[0].tag
+		if v.Traders++; needs == v.Needs {
+			v.Alike++
+		}
+		files[needs], v.First = true, v.First && v.Needs <= needs
+	}
+	v.Files = len(files)
+	return v
+}
+
+// observe learns from a trade that has begun.
+func (b *bidder) observe(now moment, p proposal) {
+	if len(b.shelf.wishes) == 0 {
+		return
+	}
+	b.learner.Observe(b.view(now), strategy.Round[wire.Tag]{
+		File:       p.opener.wants,
+		Offer:      float64(p.opener.Backoff),
+		Response:   float64(p.answer.Backoff),
+		Pool:       b.pool(now, p.opener),
+		CanRespond: p.opener.node() != b.ID && b.couldRespond(p.opener.wants),
+		Reply:      p.answer.wants,
+	})
+	for group, n := range b.turns {
+		if b.turns[group] = n * 0.995; n < 0.01 || len(b.turns) > MaxPeers {
+			delete(b.turns, group)
+		}
+	}
+	for _, id := range [...]wire.NodeID{p.opener.node(), p.answer.node()} {
+		if q := b.peers.byID[id]; q != nil {
+			b.turns[q.group]++
+		} else if id == b.ID {
+			b.turns[b.shelf.group()]++
+		}
+	}
+}
+
+// tradeRank makes the groups take even turns. A coded burst serves every group
+// but its sender's, so a group that sends more than its share finishes last.
+func (b *bidder) tradeRank() uint8 {
+	if b.Coding != CodeBoth || len(b.turns) == 0 {
+		return rankTrade
+	}
+	mine, fewer := b.turns[b.shelf.group()], 0
+	for _, n := range b.turns {
+		if n < mine {
+			fewer++
+		}
+	}
+	if mine > 0 && 2*fewer >= len(b.turns)-1 {
+		return rankTradeAhead
+	}
+	return rankTrade
+}

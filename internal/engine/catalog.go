@@ -1,0 +1,144 @@
+package engine
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"swapcast/wire"
+)
+
+// catalog announces this node's shares. A change is broadcast once; every hello
+// and report carries a digest of the whole, by which a peer notices that it has
+// missed one, and then asks for everything.
+type catalog struct {
+	*world
+	listings map[wire.Tag]wire.Listing
+	digest   uint32
+	changed  []wire.Tag
+	resume   int64  // the tag from which the whole is being repeated, or -1
+	again    bool   // a peer asked while it was
+	due      moment // of the next page
+}
+
+// follow brings the announcement of a share into line with the shelf.
+func (c *catalog) follow(now moment, tag wire.Tag) {
+	old, was := c.listings[tag]
+	s := c.shelf.byTag[tag]
+	is := s != nil && s.listed
+	if was == is && (!is || old == s.listing) {
+		return
+	}
+	if was {
+		c.digest -= old.Digest()
+		delete(c.listings, tag)
+	}
+	if is {
+		c.digest += s.listing.Digest()
+		c.listings[tag] = s.listing
+	}
+	if !slices.Contains(c.changed, tag) {
+		c.changed = append(c.changed, tag)
+	}
+	c.due = min(c.due, now)
+}
+
+// repeat starts to send the whole catalog.
+func (c *catalog) repeat(now moment) {
+	if c.resume < 0 {
+		c.resume, c.due = 0, min(c.due, now)
+	} else if c.resume > 0 {
+		c.again = true
+	}
+}
+
+func (c *catalog) deadline() moment { return c.due }
+
+// advance sends one page, and leaves most of the air free before the next.
+func (c *catalog) advance(now moment) {
+	if len(c.changed) > 0 {
+		page := c.page(slices.Min(c.changed), slices.Max(c.changed))
+		c.changed = slices.DeleteFunc(c.changed, func(t wire.Tag) bool { return t <= page.To })
+		c.broadcast(page)
+	} else if c.resume >= 0 {
+		page := c.page(wire.Tag(c.resume), math.MaxUint32)
+		if c.resume = int64(page.To) + 1; page.To == math.MaxUint32 {
+			if c.resume = -1; c.again {
+				c.resume, c.again = 0, false
+			}
+		}
+		c.broadcast(page)
+	}
+	if c.due = never; len(c.changed) > 0 || c.resume >= 0 {
+		c.due = now + c.channel.airtime(4)
+	}
+}
+
+// page lists the shares from one tag on, up to another or as many as fit.
+func (c *catalog) page(from, to wire.Tag) *wire.Catalog {
+	page, room := &wire.Catalog{From: from, To: to}, wire.MaxFrame-12
+	for _, tag := range slices.Sorted(maps.Keys(c.listings)) {
+		if l := c.listings[tag]; from <= tag && tag <= to {
+			if room -= l.Len(); room < 0 {
+				page.To = tag - 1
+				break
+			}
+			page.Listings = append(page.Listings, l)
+		}
+	}
+	return page
+}
+
+// relist applies a page of p's catalog, and reports whether it changed anything.
+func (t *peerTable) relist(now moment, p *peer, page *wire.Catalog) bool {
+	before, since := p.digest, map[wire.ShareID]moment{}
+	for tag, l := range p.catalog {
+		if page.From <= tag && tag <= page.To {
+			since[l.ID], p.digest = l.since, p.digest-l.Digest()
+			delete(p.catalog, tag)
+			t.listings--
+		}
+	}
+	for _, l := range page.Listings {
+		if _, twice := p.catalog[l.ID.Tag()]; !twice && len(p.catalog) < MaxShares && t.listings < MaxListings {
+			p.catalog[l.ID.Tag()], p.digest = listed{l, cmp.Or(since[l.ID], now)}, p.digest+l.Digest()
+			t.listings++
+		}
+	}
+	return p.digest != before
+}
+
+// offers merges the peers' catalogs.
+func (t *peerTable) offers() (offers []Offer) {
+	type key struct {
+		id   wire.ShareID
+		name string
+	}
+	type announcement struct {
+		listed
+		by *peer
+	}
+	var all []announcement
+	for _, p := range t.all {
+		for _, l := range p.catalog {
+			if l.Kind <= wire.Stream {
+				all = append(all, announcement{l, p})
+			}
+		}
+	}
+	slices.SortStableFunc(all, func(a, b announcement) int {
+		return cmp.Or(cmp.Compare(a.since, b.since), cmp.Compare(a.ID.Tag(), b.ID.Tag()))
+	})
+	index := map[key]int{}
+	for _, a := range all {
+		n, ok := index[key{a.ID, a.Name}]
+		if !ok {
+			n = len(offers)
+			index[key{a.ID, a.Name}], offers = n, append(offers, Offer{Listing: a.Listing})
+		}
+		o := &offers[n]
+		o.Holders, o.Listing.Complete = append(o.Holders, a.by.name), o.Listing.Complete || a.Complete
+	}
+	return offers
+}

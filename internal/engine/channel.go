@@ -1,0 +1,169 @@
+package engine
+
+import (
+	"time"
+
+	"swapcast/wire"
+)
+
+const (
+	// defaultPace, about 6 Mbit/s, serves until the channel has been measured.
+	defaultPace = 2 * time.Millisecond
+	// Below minPace the CPU sets the speed, and a probe measures only noise.
+	minPace = 10 * time.Microsecond
+	maxPace = 65 * time.Millisecond
+	// heldAbove is the delay from which broadcasts are taken to wait for beacons.
+	heldAbove = 25 * time.Millisecond
+	// beaconQueue is how many broadcasts an access point holds for one beacon.
+	beaconQueue = 128
+	// queueTarget is the backlog that keeps the channel busy between two
+	// acknowledgements, and so what a transfer adds to others' latency.
+	queueTarget = 40 * time.Millisecond
+	// burstTarget makes a burst far longer than the races that it hides.
+	burstTarget = 200 * time.Millisecond
+)
+
+// channel is what a node believes about the segment. Every time-out, window
+// and burst length follows from it.
+type channel struct {
+	probed   wire.Channel // Age is unused
+	probedAt moment       // 0 until a probe has been made or heard of
+	pace     time.Duration
+	ceiling  time.Duration // the least time between frames that the configured rate allows
+	best     recentMin     // of pace
+	pulled   recentMin     // the airtime of a frame while pulling
+	loss     float64
+	heard    int // frames behind loss, up to lossMemory
+}
+
+func newChannel(rate float64) channel {
+	c := channel{pace: defaultPace}
+	if rate > 0 {
+		c.ceiling = time.Duration(wire.MaxDatagram * 8 / rate * float64(time.Second))
+	}
+	return c
+}
+
+// adopt takes the result of a probe that was made at the given moment.
+func (c *channel) adopt(m wire.Channel, at moment) {
+	m.Broadcast, m.Delay = clamp(m.Broadcast, minPace, maxPace), min(m.Delay, 2*time.Second)
+	if m.Unicast > 0 {
+		m.Unicast = clamp(m.Unicast, minPace, maxPace)
+	}
+	c.probed, c.probedAt, c.pace = m, at, m.Broadcast
+	c.best, c.pulled = recentMin{}, recentMin{}
+}
+
+// setPace follows the airtime that a sender has measured during a burst.
+func (c *channel) setPace(now moment, pace time.Duration) {
+	c.pace = clamp(pace, minPace, maxPace)
+	c.best.add(now, c.pace)
+}
+
+// lossMemory is about how many frames the loss rate is averaged over.
+const lossMemory = 2000
+
+// count notes that a frame arrived after missed others did not.
+func (c *channel) count(missed int) {
+	n := missed + 1
+	c.heard = min(c.heard+n, lossMemory)
+	c.loss += (float64(missed) - c.loss*float64(n)) / float64(max(c.heard, n, 100))
+}
+
+func (c *channel) delay() time.Duration { return c.probed.Delay }
+
+// held reports whether broadcasts wait for a DTIM beacon, or as long.
+func (c *channel) held() bool { return c.delay() > heldAbove }
+
+// airtime is how long n full broadcast frames take.
+func (c *channel) airtime(n int) time.Duration { return time.Duration(n) * c.limited(c.pace) }
+
+func (c *channel) limited(pace time.Duration) time.Duration {
+	return max(pace, c.ceiling, c.delay()/beaconQueue)
+}
+
+// smallFrame is the cost of a control frame: mostly contention and preamble,
+// but a whole place in the beacon's queue where that is the limit.
+func (c *channel) smallFrame() time.Duration {
+	if slot := c.delay() / beaconQueue; c.probed.Broadcast < slot {
+		return slot
+	}
+	return max(c.pace*3/10, 20*time.Microsecond)
+}
+
+// transit is the longest that a broadcast takes to arrive on a quiet channel.
+func (c *channel) transit() time.Duration { return c.delay()*5/4 + 2*time.Millisecond }
+
+// lag is the longest that a broadcast takes from one engine to another during a
+// burst, behind the queue and the other end's scheduler.
+func (c *channel) lag() time.Duration {
+	return max(c.transit(), c.airtime(c.window())) + 30*time.Millisecond
+}
+
+// window is how many broadcast frames may be on their way.
+func (c *channel) window() int {
+	frames := int((queueTarget + c.transit()) / c.airtime(1))
+	if c.airtime(1) < 150*time.Microsecond { // faster than any Wi-Fi broadcast
+		return min(frames, 1024)
+	}
+	// An access point's queue must also take everyone's reports and claims.
+	return clamp(frames, 16, beaconQueue-12)
+}
+
+// ackEvery is how many frames one acknowledgement covers. Behind a beacon each
+// frame still unacknowledged is one fewer in the next batch.
+func (c *channel) ackEvery() int {
+	if c.held() {
+		return max(c.window()/10, 4)
+	}
+	return min(c.window()/2, 128)
+}
+
+// burstFrames is the length of a full burst. It outlasts the frames on their
+// way, so that the next round is settled in time, and is shorter when a stream
+// must not wait behind it.
+func (c *channel) burstFrames(streaming bool) int {
+	frames := max(int(burstTarget/c.airtime(1)), 4*c.window())
+	if streaming {
+		frames /= 2
+	}
+	return min(frames, 8192)
+}
+
+// costs returns the airtime of a frame by each way, ignoring passing stalls.
+// Unicast is 0 if it is not known to work.
+func (c *channel) costs(now moment) (broadcast, unicast time.Duration) {
+	broadcast, unicast = c.probed.Broadcast, c.probed.Unicast
+	if pace, ok := c.best.get(now); ok {
+		broadcast = pace
+	}
+	// Pullers share the channel unevenly, so only a large gap overrules the probe.
+	if pace, ok := c.pulled.get(now); ok && pace > 3*max(unicast, c.ceiling) {
+		unicast = pace
+	}
+	if unicast > 0 {
+		unicast = max(unicast, c.ceiling)
+	}
+	return c.limited(broadcast), unicast
+}
+
+// recentMin is the least value of the last second or two of samples. It has no
+// value until they span a second, nor long after they stop.
+type recentMin struct {
+	current, previous time.Duration
+	began, last       moment
+}
+
+func (m *recentMin) add(now moment, v time.Duration) {
+	switch {
+	case now-m.last > 30*time.Second:
+		*m = recentMin{current: v, began: now}
+	case now-m.began > time.Second:
+		m.previous, m.current, m.began = m.current, v, now
+	}
+	m.current, m.last = min(m.current, v), now
+}
+
+func (m *recentMin) get(now moment) (time.Duration, bool) {
+	return min(m.current, m.previous), m.previous > 0 && now-m.last <= 30*time.Second
+}

@@ -1,0 +1,78 @@
+package engine
+
+import (
+	"time"
+
+	"swapcast/wire"
+)
+
+// smallManifest is the most symbols of root and manifest that are always pulled.
+// Until a node has them it can keep nothing that it overhears.
+const smallManifest = 32
+
+// listeners estimates how many peers one broadcast for s would serve, this node
+// among them: those that want s too, and those that could strip it from a mix
+// and want something that this node could strip.
+func (w *world) listeners(now moment, s *share, holder *peer) int {
+	n := 1
+	for _, p := range w.peers.all {
+		if p == holder || !w.wishing(now, p) {
+			continue
+		}
+		if h := p.holdings[s.tag]; h != nil && len(h.lack) > 0 {
+			n++
+		} else if w.Coding != CodeOff && p.catalog[s.tag].Complete && w.mixes(p, holder) {
+			n++
+		}
+	}
+	return n
+}
+
+func (w *world) mixes(p, holder *peer) bool {
+	for _, h := range p.wishes {
+		if s := w.shelf.byTag[h.tag]; s != nil && s.listing.Complete && holder.catalog[h.tag].Complete {
+			return true
+		}
+	}
+	return false
+}
+
+// remaining returns the symbols that s still needs, counting no further than a
+// number beyond which it makes no difference to the choice of delivery.
+func remaining(s *share) (symbols int, content bool) {
+	for i := range s.lack.common(everything) {
+		if p := s.begun[i]; p != nil && p.symbols > 0 {
+			symbols += p.missing
+		} else {
+			symbols += max(int(s.symbolsOf(i)), 1)
+		}
+		if content = i >= s.free; symbols > 64*wire.MaxSymbols {
+			break
+		}
+	}
+	return symbols, content
+}
+
+// unicastPays reports whether all who want s would be served sooner one by one.
+// Each receiver decides for itself and says so in its report, so that senders
+// and receivers cannot disagree.
+func (w *world) unicastPays(now moment, s *share, holder *peer, quiet bool) bool {
+	broadcast, unicast := w.channel.costs(now)
+	if w.BroadcastOnly || unicast == 0 {
+		return false
+	}
+	symbols, content := remaining(s)
+	if !content && symbols <= smallManifest {
+		return true
+	}
+	byBroadcast := float64(broadcast) / (1 - min(w.channel.loss, 0.9))
+	if quiet && s.live == nil && w.channel.held() {
+		// Feedback and then repair would each wait for a beacon.
+		byBroadcast += float64(2*w.channel.delay()) / float64(max(symbols, 1))
+	}
+	byUnicast := float64(unicast * time.Duration(w.listeners(now, s, holder)))
+	if !s.pulling {
+		byUnicast *= 1.1 // on a tie broadcast wins, as latecomers gain from it
+	}
+	return byUnicast < byBroadcast
+}

@@ -1,0 +1,113 @@
+package engine
+
+import (
+	"time"
+
+	"swapcast/wire"
+)
+
+// pacer clocks broadcast data out by one receiver's acknowledgements.
+//
+// Broadcast has no back-pressure, and loss says nothing about congestion. But
+// if a fixed number of frames is on its way, the next can only leave as fast as
+// the channel delivers, whatever its rate is or becomes. Lost frames used the
+// air too, so an acknowledgement covers everything before it.
+type pacer struct {
+	seq, acked uint16 // the next frame to send, and the first not yet accounted for
+	clear      moment // when all that was sent should have arrived
+	sentAt     [2048]moment
+
+	markSeq uint16 // where the current sample of the pace began
+	markAt  moment // 0 if none has
+
+	wait  time.Duration // how long the last frame after a silence had waited
+	waits int           // how many in a row waited alike
+}
+
+func (p *pacer) inFlight() int { return int(p.seq - p.acked) }
+
+func (p *pacer) sent(now moment, n int, c *channel) {
+	p.clear = max(p.clear, now+c.delay()/2) + c.airtime(n)
+	for range n {
+		p.sentAt[int(p.seq)%len(p.sentAt)] = now
+		p.seq++
+	}
+}
+
+// pause ends the current sample, as the channel was not ours all along.
+func (p *pacer) pause() { p.markAt = 0 }
+
+// timeout is when the frames on their way are given up for unacknowledged.
+func (p *pacer) timeout(c *channel) moment {
+	return p.clear + c.transit() + max(20*time.Millisecond, c.airtime(c.ackEvery()))
+}
+
+func (p *pacer) giveUp() { p.acked, p.markAt = p.seq, 0 }
+
+// onAck takes an acknowledgement that arrived at the given moment.
+func (p *pacer) onAck(at moment, a *wire.Ack, c *channel) {
+	covered := int(a.Seq + 1 - p.acked)
+	if covered == 0 || covered > p.inFlight() {
+		return
+	}
+	sent := p.sentAt[int(a.Seq)%len(p.sentAt)]
+	arrived := max(at-a.Delay, sent)
+	p.acked = a.Seq + 1
+	p.watchForBeacons(at, arrived-sent, a.Silence, c)
+
+	frames, span := int(p.acked-p.markSeq), arrived-p.markAt
+	if p.markAt == 0 {
+		p.markSeq, p.markAt = p.acked, arrived
+	} else if frames >= 8 && span >= max(60*time.Millisecond, 2*c.delay()) {
+		c.setPace(at, (c.pace+span/time.Duration(frames))/2)
+		p.markSeq, p.markAt = p.acked, arrived
+	}
+	p.clear = arrived + c.airtime(p.inFlight())
+}
+
+// watchForBeacons notices a station that starts to save power mid-transfer:
+// frames then wait, again and again and for equally long, on a silent channel.
+func (p *pacer) watchForBeacons(now moment, wait, silence time.Duration, c *channel) {
+	if silence == 0 || wait < max(heldAbove, c.delay()*3/2) {
+		return
+	}
+	if (wait - p.wait).Abs() > wait/6 {
+		p.waits = 0
+	}
+	if p.wait, p.waits = wait, p.waits+1; p.waits >= 4 {
+		measured := c.probed
+		measured.Delay, p.waits = wait*9/8, 0
+		c.adopt(measured, now)
+		p.pause()
+	}
+}
+
+// throttle keeps data, by broadcast and unicast together, under the configured rate.
+type throttle struct {
+	rate float64 // bit/s, or 0
+	free moment  // when all that was sent has been paid for
+}
+
+// throttleSlack is how much may leave at once. Timers are too coarse for less.
+const throttleSlack = 4 * time.Millisecond
+
+// allow returns how many of n frames with the given mix may leave now, and charges them.
+func (t *throttle) allow(now moment, n int, mix []wire.Term) int {
+	if t.rate == 0 {
+		return n
+	}
+	bytes := wire.MaxDatagram - wire.MaxMix
+	for _, term := range mix {
+		bytes += term.Len()
+	}
+	each := max(time.Duration(float64(bytes)*8/t.rate*float64(time.Second)), 1)
+	if t.free = max(t.free, now-throttleSlack); t.free > now {
+		return 0
+	}
+	n = min(n, int((now-t.free)/each)+1)
+	t.free += time.Duration(n) * each
+	return n
+}
+
+// ready is when a batch may next leave.
+func (t *throttle) ready() moment { return t.free + throttleSlack/4 }

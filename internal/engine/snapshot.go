@@ -1,0 +1,61 @@
+package engine
+
+import (
+	"time"
+
+	"swapcast/wire"
+)
+
+// Offers returns what peers announce, one for each distinct ID and name, the first heard first.
+func (e *Engine) Offers() []Offer { return e.peers.offers() }
+
+// Status returns a snapshot that shares nothing with the engine.
+func (e *Engine) Status(t time.Time) Status {
+	now := e.at(t)
+	st := Status{Rounds: e.rounds.counts, Frames: e.frames, Channel: e.channelStatus(now), Lambda: map[wire.ShareID]float64{}}
+	for _, p := range e.peers.all {
+		ps := PeerStatus{
+			ID: p.id, Name: p.name, Addr: p.addr, HearsUs: p.confirmed,
+			Silent: now - p.heard, Loss: p.loss, Gave: p.gave, Took: p.took,
+		}
+		if p.ignored(now) {
+			ps.Ignored = p.offence
+		}
+		st.Peers = append(st.Peers, ps)
+	}
+	for _, s := range e.shelf.wishes {
+		st.Wishes = append(st.Wishes, e.wishStatus(now, s))
+	}
+	var lambda map[wire.Tag]float64
+	st.Gamma, lambda, st.Updates = e.rounds.race.learner.Rates()
+	for tag, rate := range lambda {
+		if s := e.shelf.byTag[tag]; s != nil {
+			st.Lambda[s.listing.ID] = rate
+		}
+	}
+	return st
+}
+
+func (e *Engine) channelStatus(now moment) ChannelStatus {
+	c := ChannelStatus{
+		Channel: e.channel.probed, Measured: e.channel.probedAt != 0, Probing: e.prober.target != nil,
+		Loss: e.channel.loss, Unit: e.unit(),
+	}
+	if c.Broadcast = e.channel.pace; c.Measured {
+		c.Age = now - e.channel.probedAt
+	}
+	return c
+}
+
+func (e *Engine) wishStatus(now moment, s *share) WishStatus {
+	ws := WishStatus{ID: s.listing.ID, Unicast: s.pulling, Audience: 1}
+	for _, p := range e.peers.all {
+		if p.catalog[s.tag].ID == s.listing.ID {
+			ws.Holders++
+		}
+		if !ws.Available && s.lack.meets(p.held(s)) {
+			ws.Available, ws.Audience = true, e.listeners(now, s, p)
+		}
+	}
+	return ws
+}

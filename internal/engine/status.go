@@ -1,0 +1,70 @@
+package engine
+
+import (
+	"net/netip"
+	"time"
+
+	"swapcast/wire"
+)
+
+// Offer is a share that peers announce under one name.
+type Offer struct {
+	Listing wire.Listing // as first heard; Complete if any holder has all of it
+	Holders []string
+}
+
+// Status is a snapshot of the engine.
+type Status struct {
+	Peers   []PeerStatus
+	Wishes  []WishStatus
+	Rounds  RoundCounts
+	Frames  FrameCounts
+	Channel ChannelStatus
+	Gamma   float64
+	Lambda  map[wire.ShareID]float64
+	Updates int
+}
+
+// PeerStatus describes a node that this one hears.
+type PeerStatus struct {
+	ID      wire.NodeID
+	Name    string
+	Addr    netip.AddrPort
+	HearsUs bool          // false: heard in one direction only, so far
+	Silent  time.Duration // since its last frame
+	Loss    float64       // of broadcasts, as it last reported
+	Gave    int64         // symbols of use to this node that it sent
+	Took    int64         // symbols that this node sent for it
+	Ignored string        // why it is not answered, or empty
+}
+
+// WishStatus describes a share that is being fetched.
+type WishStatus struct {
+	ID        wire.ShareID
+	Holders   int  // peers that announce it
+	Available bool // some peer is known to hold a chunk that is still lacking
+	Unicast   bool // it is being pulled
+	Audience  int  // peers that one broadcast for it would serve, this node among them
+}
+
+// RoundCounts counts rounds by this node's part in them.
+type RoundCounts struct {
+	Initiated, Responded, Overheard int
+	Gifts                           int // given by this node
+}
+
+// FrameCounts counts data frames.
+type FrameCounts struct {
+	Broadcast, Unicast int64 // sent
+	Saved              int64 // broadcasts that mixing spared: a frame of n terms spares n-1
+	Taken              int64 // received, and of use
+}
+
+// ChannelStatus is what is known of the segment.
+type ChannelStatus struct {
+	wire.Channel
+	Measured bool    // false: the figures are defaults
+	Probing  bool    // a measurement is under way
+	Loss     float64 // of broadcasts, at this node
+	Unit     time.Duration
+}
