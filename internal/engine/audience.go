@@ -45,12 +45,11 @@ func (w *world) audience(now moment, trading bool, partner *peer) (a audience) {
 			furthest = max(furthest, p.lacking)
 		}
 	}
-	patience := time.Second + 2*w.reportInterval() + 4*w.unit()
 	for _, p := range a.members {
 		// The transfer ends when the peer furthest behind has finished, so that
 		// one counts most. A peer that has long got nothing overtakes it.
 		behind := min(float64(p.lacking)/float64(furthest), 1)
-		starved := clamp(float64(now-p.served)/float64(patience)-1, 0, 4)
+		starved := w.starved(now, p)
 		weight := (0.1 + math.Pow(behind, 3)) * (1 + starved*starved*4)
 		if a.straggler(p) {
 			weight = 0.1 * (1 + starved)
@@ -61,13 +60,24 @@ func (w *world) audience(now moment, trading bool, partner *peer) (a audience) {
 	return a
 }
 
+// starved grows from 0 to 4 once p has gone without a chunk for longer than turns and feedback explain.
+func (w *world) starved(now moment, p *peer) float64 {
+	patience := time.Second + 2*w.reportInterval() + 4*w.unit()
+	return clamp(float64(now-p.served)/float64(patience)-1, 0, 4)
+}
+
 // straggler reports whether p loses so much more than the others that keeping
 // up with it would hold them all back. It gets its repairs last.
 func (a *audience) straggler(p *peer) bool { return p.loss > 1.5*a.medianLoss+0.15 }
 
-// giftValue estimates, between 0 and 1, how much of the audience a gift would
-// serve for how much of a burst, and says whether a stream is part of it.
-func (w *world) giftValue(now moment) (value float64, live bool) {
+// worth is what a gift from this node would do.
+type worth struct {
+	value    float64 // 0 to 1: how much of the audience it serves, for how much of a burst
+	live     bool    // it carries a stream
+	pressing bool    // it is more than repairs that can wait
+}
+
+func (w *world) giftWorth(now moment) (g worth) {
 	a := w.audience(now, false, nil)
 	burst, total := float64(w.burstFrames()), 0.0
 	for n, p := range a.members {
@@ -75,17 +85,18 @@ func (w *world) giftValue(now moment) (value float64, live bool) {
 		for _, h := range p.wishes {
 			for nd := range w.needs(p, h) {
 				if a.entitled[n](nd) {
-					symbols, live = symbols+nd.symbols, live || nd.share.live != nil
+					symbols, g.live = symbols+nd.symbols, g.live || nd.share.live != nil
+					g.pressing = g.pressing || g.live || !nd.repair || w.starved(now, p) > 0 && !a.straggler(p)
 				}
 				if symbols >= burst {
 					break
 				}
 			}
 		}
-		value, total = value+a.weights[n]*min(symbols/burst, 1), total+a.weights[n]
+		g.value, total = g.value+a.weights[n]*min(symbols/burst, 1), total+a.weights[n]
 	}
-	if total == 0 {
-		return 0, false
+	if total > 0 {
+		g.value /= total
 	}
-	return value / total, live
+	return g
 }

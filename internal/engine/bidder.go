@@ -75,13 +75,17 @@ func (b *bidder) answer(now moment, offer entry) (bid, bool) {
 
 // gift enters the race to give. Nobody gains by it, so there is nothing to
 // learn: the most useful gift goes first, and chance breaks ties.
-func (b *bidder) gift(now moment) (bid, bool) {
-	value, live := b.giftValue(now)
-	if value == 0 {
+//
+// After any loss most receivers could mend something for another, but whoever
+// is sending will mend it too, and mix it better. So they wait while another
+// node has the channel.
+func (b *bidder) gift(now moment, channelTaken bool) (bid, bool) {
+	g := b.giftWorth(now)
+	if g.value == 0 || channelTaken && !g.pressing {
 		return bid{}, false
 	}
-	rank := giftRank(value)
-	if live {
+	rank := giftRank(g.value)
+	if g.live {
 		rank = rankStream
 	}
 	return b.draw(rank, 1, b.givers(), 0)

@@ -43,6 +43,14 @@ type transmitter struct {
 
 func (t *transmitter) busy() bool { return len(t.passes) > 0 }
 
+// left returns the frames still to send.
+func (t *transmitter) left() int {
+	if !t.busy() {
+		return 0
+	}
+	return int(t.header.Left) + 1
+}
+
 // begin starts a burst and returns its length. One with no passes is a single
 // empty frame, which tells everyone not to wait.
 func (t *transmitter) begin(at turn, partner uint16, passes []pass) (frames int) {

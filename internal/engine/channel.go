@@ -28,6 +28,7 @@ const (
 type channel struct {
 	probed   wire.Channel // Age is unused
 	probedAt moment       // 0 until a probe has been made or heard of
+	awaited  moment       // until then, content waits for the first probe
 	pace     time.Duration
 	ceiling  time.Duration // the least time between frames that the configured rate allows
 	best     recentMin     // of pace
@@ -51,8 +52,12 @@ func (c *channel) adopt(m wire.Channel, at moment) {
 		m.Unicast = clamp(m.Unicast, minPace, maxPace)
 	}
 	c.probed, c.probedAt, c.pace = m, at, m.Broadcast
-	c.best, c.pulled = recentMin{}, recentMin{}
+	c.best, c.pulled, c.awaited = recentMin{}, recentMin{}, 0
 }
+
+// ready reports whether content may flow. It would spoil the first probe, and
+// without that would go by the wrong way.
+func (c *channel) ready(now moment) bool { return now >= c.awaited }
 
 // setPace follows the airtime that a sender has measured during a burst.
 func (c *channel) setPace(now moment, pace time.Duration) {
@@ -102,19 +107,20 @@ func (c *channel) lag() time.Duration {
 
 // window is how many broadcast frames may be on their way.
 func (c *channel) window() int {
-	frames := int((queueTarget + c.transit()) / c.airtime(1))
+	frames := int((queueTarget + c.delay()) / c.airtime(1))
 	if c.airtime(1) < 150*time.Microsecond { // faster than any Wi-Fi broadcast
 		return min(frames, 1024)
 	}
-	// An access point's queue must also take everyone's reports and claims.
-	return clamp(frames, 16, beaconQueue-12)
+	// An access point's queue must also take everyone's reports and claims, and
+	// the slower the channel, the more of those it can carry between two beacons.
+	return clamp(frames, 16, beaconQueue-clamp(int(c.delay()/c.smallFrame()/16), 10, 24))
 }
 
 // ackEvery is how many frames one acknowledgement covers. Behind a beacon each
 // frame still unacknowledged is one fewer in the next batch.
 func (c *channel) ackEvery() int {
 	if c.held() {
-		return max(c.window()/10, 4)
+		return max(c.window()/16, 4)
 	}
 	return min(c.window()/2, 128)
 }

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"slices"
 	"time"
 
 	"swapcast/wire"
@@ -12,18 +13,19 @@ type echoer struct {
 	echo        wire.Echo
 	first, last moment
 	left        uint8
-	pause       time.Duration // the longest gap in the train, and the frames that it spans
-	pauseFrames int
+	gaps        []time.Duration
 }
 
 func (e *echoer) onProbe(w *world, now, at moment, p *peer, probe *wire.Probe) {
-	if e.prober != p || e.echo.Train != probe.Train {
-		*e = echoer{prober: p, echo: wire.Echo{Train: probe.Train, First: probe.Left}, first: at, last: at, left: probe.Left}
-	} else if probe.Left >= e.left {
+	switch {
+	case e.prober != p || e.echo.Train != probe.Train:
+		*e = echoer{prober: p, echo: wire.Echo{Train: probe.Train, First: probe.Left}, first: at}
+	case probe.Left >= e.left:
 		return
-	}
-	if gap := at - e.last; gap > e.pause {
-		e.pause, e.pauseFrames = gap, int(e.left-probe.Left)
+	default:
+		gap := (at - e.last) / time.Duration(e.left-probe.Left)
+		n, _ := slices.BinarySearch(e.gaps, gap)
+		e.gaps = slices.Insert(e.gaps, n, gap)
 	}
 	e.echo.Heard++
 	if e.last, e.left = at, probe.Left; e.left == 0 {
@@ -31,13 +33,14 @@ func (e *echoer) onProbe(w *world, now, at moment, p *peer, probe *wire.Probe) {
 	}
 }
 
-// spacing leaves out the longest gap, in which a beacon or a scheduler may have split the train.
-func (e *echoer) spacing() time.Duration {
-	span, frames := e.last-e.first, int(e.echo.First-e.left)
-	if frames > e.pauseFrames {
-		span, frames = span-e.pause, frames-e.pauseFrames
+// spacing is the mean of the middle gaps. The longest hold other traffic or a
+// beacon, and the shortest are frames that a driver handed over together.
+func (e *echoer) spacing() (mean time.Duration) {
+	middle := e.gaps[len(e.gaps)/4 : (len(e.gaps)*2+2)/3]
+	for _, gap := range middle {
+		mean += gap / time.Duration(len(middle))
 	}
-	return span / time.Duration(max(frames, 1))
+	return mean
 }
 
 func (e *echoer) deadline() moment {

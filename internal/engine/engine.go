@@ -47,7 +47,7 @@ func New(c Config, now time.Time) *Engine {
 	e.catalog = catalog{world: w, listings: map[wire.Tag]wire.Listing{}, resume: -1, due: never}
 	e.greeter = greeter{world: w, catalog: &e.catalog, due: firstMoment}
 	e.rounds = rounds{world: w, race: race{bidder: player}, tx: transmitter{world: w, throttle: &e.throttle}}
-	e.prober = prober{world: w, greeter: &e.greeter, rounds: &e.rounds, due: never}
+	e.prober = prober{world: w, greeter: &e.greeter, due: never}
 	e.collector = collector{world: w, suspects: map[Chunk]suspicion{}}
 	e.reporter = reporter{world: w, collector: &e.collector, catalog: &e.catalog, rounds: &e.rounds, early: never}
 	e.acker = acker{world: w}
@@ -79,6 +79,8 @@ func (e *Engine) Receive(t time.Time, a Arrival) (Take, bool) {
 		e.onHello(now, p, h)
 	} else if d, ok := a.Frame.(*wire.Data); ok && p.confirmed && !p.ignored(now) {
 		return e.onData(now, at, p, d, a.Busy)
+	} else if probe, ok := a.Frame.(*wire.Probe); ok {
+		e.prober.onProbe(now, at, p, probe)
 	} else if p.confirmed {
 		e.onControl(now, at, p, a.Frame)
 	}
@@ -105,7 +107,7 @@ func (e *Engine) onHello(now moment, p *peer, h *wire.Hello) {
 		e.forget(p)
 		return
 	}
-	known := p.confirmed
+	known, ready := p.confirmed, e.channel.ready(now)
 	if asked := e.greeter.onHello(now, p, h); asked {
 		e.reporter.news = true
 	}
@@ -113,12 +115,15 @@ func (e *Engine) onHello(now moment, p *peer, h *wire.Hello) {
 		e.prober.onHello(now, h.Channel)
 	}
 	if p.confirmed && !known {
-		e.prober.consider(now)
+		e.prober.onPeer(now)
+	}
+	if !ready && e.channel.ready(now) {
+		e.puller.wake(now)
 	}
 }
 
 func (e *Engine) onData(now, at moment, p *peer, d *wire.Data, busy bool) (take Take, ok bool) {
-	if d.Stage != wire.Direct {
+	if e.prober.busyAt = now; d.Stage != wire.Direct {
 		e.acker.onData(now, at, p, d)
 		e.rounds.onData(now, at, p, d)
 	}
@@ -145,8 +150,6 @@ func (e *Engine) onControl(now, at moment, p *peer, frame wire.Frame) {
 	case *wire.Ack:
 		e.rounds.tx.pacer.onAck(at, f, &e.channel)
 		e.rounds.advance(now)
-	case *wire.Probe:
-		e.prober.onProbe(now, at, p, f)
 	case *wire.Echo:
 		e.prober.onEcho(now, at, p, f)
 	case *wire.Refusal:
@@ -270,7 +273,7 @@ func (e *Engine) Rejoin(t time.Time) {
 	e.reporter.soon(now)
 	e.puller.wake(now)
 	e.channel.probedAt = min(e.channel.probedAt, now-probeLifetime) // it may be another channel
-	e.prober.reconsider(now)
+	e.prober.schedule(now)
 }
 
 // Leave says goodbye, so that peers do not wait for this node.

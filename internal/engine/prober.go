@@ -2,27 +2,33 @@ package engine
 
 import (
 	"net/netip"
+	"slices"
 	"time"
 
 	"swapcast/wire"
 )
 
-// probeLifetime is the age at which an idle group measures its channel again.
-const probeLifetime = 5 * time.Minute
+const (
+	// probeLifetime is the age at which an idle group measures its channel again.
+	probeLifetime = 5 * time.Minute
+	// probeGrace is how long a first transfer waits for the first measurement.
+	probeGrace = 3 * time.Second
+	probeTries = 4
+)
 
-// The trains of one measurement. The first finds a beacon, so that the second,
-// sent on its echo, waits for the whole interval to the next.
+// The trains of one measurement. The first finds a beacon, if there are any, so
+// that each later one, sent on an echo, waits for a whole interval. Two must
+// wait, since one may merely have queued behind other traffic.
 var trains = [...]struct {
 	frames  int
 	unicast bool
-}{{3, false}, {24, false}, {32, true}}
+}{{4, false}, {4, false}, {24, false}, {32, true}}
 
-// prober measures the channel with trains of frames. One node does it for the
-// group, and hellos spread the result.
+// prober measures the channel with trains of frames. The node with the lowest
+// ID does it for the group, and hellos spread the result.
 type prober struct {
 	*world
 	greeter *greeter
-	rounds  *rounds
 
 	due    moment // of the next measurement, or of the current train's time-out
 	target *peer  // nil between measurements
@@ -30,31 +36,32 @@ type prober struct {
 	tries  int
 	train  uint16
 	sentAt moment
+	busyAt moment // when other traffic was last heard
 	result wire.Channel
 
 	echo echoer
 }
 
-// consider schedules a measurement if there is a peer and no result yet. The
-// node with the lowest ID goes first, and the others only if it does not.
-func (m *prober) consider(now moment) {
-	if m.target != nil || m.due != never {
-		return
-	}
-	m.due = max(now, m.channel.probedAt+probeLifetime) + 20*time.Millisecond
-	for _, p := range m.peers.all {
-		if p.confirmed && p.id < m.ID {
-			m.due += 1500*time.Millisecond + m.within(m.helloInterval())
-			break
+// onPeer schedules the first measurement once there is a peer to answer.
+func (m *prober) onPeer(now moment) {
+	if m.due == never {
+		if m.schedule(now); m.channel.probedAt == 0 {
+			m.channel.awaited = now + probeGrace
 		}
 	}
 }
 
-func (m *prober) reconsider(now moment) {
+func (m *prober) schedule(now moment) {
 	if m.target == nil {
-		m.due = never
-		m.consider(now)
+		m.due = max(now, m.channel.probedAt+probeLifetime) + 20*time.Millisecond
+		if m.outranked() {
+			m.due += 1500*time.Millisecond + m.within(m.helloInterval())
+		}
 	}
+}
+
+func (m *prober) outranked() bool {
+	return slices.ContainsFunc(m.peers.all, func(p *peer) bool { return p.id < m.ID })
 }
 
 // force measures now, whatever is known.
@@ -66,17 +73,24 @@ func (m *prober) force(now moment) {
 
 // onHello takes a peer's result if it is newer than the one here.
 func (m *prober) onHello(now moment, c wire.Channel) {
+	known := m.channel.probed
 	// Each retelling makes a result look newer by the hello's time in transit.
-	at := now - c.Age - m.channel.lag()
-	if c.Broadcast > 0 && at > m.channel.probedAt && (c.Broadcast != m.channel.probed.Broadcast || c.Delay != m.channel.probed.Delay) {
+	if at := now - c.Age - m.channel.lag(); c.Broadcast > 0 && at > m.channel.probedAt &&
+		(c.Broadcast != known.Broadcast || c.Delay != known.Delay || at > m.channel.probedAt+probeLifetime/2) {
+		if m.channel.probedAt == 0 {
+			m.target = nil
+		}
 		m.channel.adopt(c, at)
-		m.reconsider(now)
+		m.schedule(now)
 	}
 }
 
 func (m *prober) onProbe(now, at moment, p *peer, probe *wire.Probe) {
-	if m.target == nil && m.due != never {
-		m.due = max(m.due, now+2*time.Second) // somebody else is at it
+	if m.busyAt = now; p.id < m.ID {
+		m.target = nil
+	}
+	if m.target == nil && m.due < now+2*time.Second {
+		m.due = now + 2*time.Second + m.within(m.helloInterval())
 	}
 	if probe.Target == m.ID.Short() {
 		m.echo.onProbe(m.world, now, at, p, probe)
@@ -104,7 +118,11 @@ func (m *prober) sendTrain(now moment) {
 	for left := t.frames - 1; left >= 0; left-- {
 		m.send(to, &wire.Probe{Train: m.train, Left: uint8(left), Target: m.target.id.Short()}, 1)
 	}
-	m.sentAt, m.due = now, now+(250*time.Millisecond+m.channel.airtime(t.frames))<<m.tries
+	wait := 350 * time.Millisecond
+	if m.step > 0 {
+		wait = 50*time.Millisecond + 2*m.result.Delay + time.Duration(2*t.frames)*m.result.Broadcast
+	}
+	m.sentAt, m.due = now, now+max(wait, 350*time.Millisecond)<<m.tries
 }
 
 func (m *prober) onEcho(now, at moment, p *peer, e *wire.Echo) {
@@ -112,37 +130,41 @@ func (m *prober) onEcho(now, at moment, p *peer, e *wire.Echo) {
 		return
 	}
 	t := trains[m.step]
-	switch {
-	case m.step > 0 && int(e.Heard) < t.frames/4:
+	if m.step > 1 && (int(e.Heard) < t.frames/4 || m.busyAt > m.sentAt) {
 		m.retry(now)
 		return
-	case t.unicast:
+	}
+	if t.unicast {
 		m.result.Unicast = max(e.Spacing, 1)
 		m.finish(now)
 		return
-	case m.step > 0:
-		// The first frame to arrive also waited for its own airtime and that of those lost before it.
-		queued := time.Duration(t.frames-int(e.First)) * e.Spacing
-		m.result.Broadcast, m.result.Delay = max(e.Spacing, 1), max(at-m.sentAt-e.Delay-queued, 0)
-		if m.result.Delay > heldAbove {
-			m.result.Delay += time.Duration(trains[0].frames) * e.Spacing
-		}
 	}
-	m.step, m.tries = m.step+1, 0
+	// The first frame to arrive also waited for its own airtime and that of those
+	// lost before it. It missed the time that the previous train took.
+	spacing := max(e.Spacing, 1)
+	wait := max(at-m.sentAt-e.Delay-time.Duration(t.frames-int(e.First))*spacing, 0)
+	if wait > heldAbove {
+		wait += time.Duration(trains[0].frames) * spacing
+	}
+	if m.step > 1 {
+		wait = min(wait, m.result.Delay)
+	}
+	m.result.Broadcast, m.result.Delay = spacing, wait
+	m.step++
 	m.sendTrain(now)
 }
 
 func (m *prober) retry(now moment) {
 	switch m.tries++; {
-	case m.tries < 4:
+	case m.tries < probeTries:
 		if !trains[m.step].unicast {
 			m.step = 0
 		}
 		m.sendTrain(now)
-	case trains[m.step].unicast:
+	case trains[m.step].unicast && m.busyAt < m.sentAt:
 		m.finish(now) // unicast does not work here
 	default:
-		m.target, m.due = nil, now+5*m.helloInterval()
+		m.target, m.due = nil, now+2*m.helloInterval()
 	}
 }
 
@@ -150,9 +172,11 @@ func (m *prober) finish(now moment) {
 	m.channel.adopt(m.result, now)
 	m.trace("channel: broadcast %v, unicast %v, delay %v", m.result.Broadcast, m.result.Unicast, m.result.Delay)
 	m.target = nil
-	m.reconsider(now)
-	m.broadcast(m.greeter.hello(now))
-	m.greeter.soon(now) // twice, as everyone needs it
+	m.schedule(now)
+	for range 3 { // everyone needs it, and losses come in runs
+		m.broadcast(m.greeter.hello(now))
+	}
+	m.greeter.soon(now)
 }
 
 func (m *prober) deadline() moment { return min(m.due, m.echo.deadline()) }
@@ -165,8 +189,8 @@ func (m *prober) advance(now moment) {
 	case now < m.due:
 	case m.target != nil:
 		m.retry(now)
-	case m.channel.probedAt != 0 && (m.peers.wishing > 0 || len(m.shelf.wishes) > 0) && now < m.rounds.free()+probeLifetime:
-		m.due = now + 10*time.Second // a transfer would spoil the measurement
+	case now-m.busyAt < time.Second || m.channel.probedAt != 0 && m.pullers() > 0:
+		m.due = now + time.Second + m.within(m.helloInterval()) // a transfer would spoil it
 	default:
 		m.begin(now)
 	}

@@ -81,8 +81,9 @@ func (u *puller) choose(now moment) {
 // leastWindow leaves room in the holder's queue for everyone who pulls.
 func (u *puller) leastWindow() int { return clamp(200/(u.pullers()+1), 8, 32) }
 
-func (u *puller) pullers() (n int) {
-	for _, p := range u.peers.all {
+// pullers counts the peers that fetch by unicast.
+func (w *world) pullers() (n int) {
+	for _, p := range w.peers.all {
 		if len(p.wishes) > 0 && p.wishes[0].pulling {
 			n++
 		}
@@ -227,7 +228,7 @@ func (u *puller) deadline() moment {
 	if u.BroadcastOnly || len(u.shelf.wishes) == 0 && len(u.requests) == 0 {
 		return never
 	}
-	return min(u.review, u.timeout())
+	return max(min(u.review, u.timeout()), u.channel.awaited)
 }
 
 // wake makes the choice of delivery afresh, since a wish or a holder has changed.

@@ -152,11 +152,12 @@ func (r *race) repeat(now moment) {
 }
 
 // advance makes the claims that are due.
-func (r *race) advance(now moment, busy time.Duration) {
+func (r *race) advance(now moment, busy time.Duration, channelTaken bool) {
 	if b, ok := r.offering.ring(now, r.offer); ok && now >= r.resting {
 		r.propose(now, proposal{opener: b.entry, offer: true}, false, busy)
 	}
-	if b, ok := r.giving.ring(now, r.gift); ok {
+	gift := func(now moment) (bid, bool) { return r.gift(now, channelTaken) }
+	if b, ok := r.giving.ring(now, gift); ok {
 		r.propose(now, proposal{opener: b.entry}, b.place == 0, busy)
 	}
 	answer := func(now moment) (bid, bool) { return r.answer(now, r.best.opener) }

@@ -41,6 +41,10 @@ func (r *reporter) deadline() moment {
 	if !r.active && len(r.shelf.wishes) == 0 && r.shelf.streams == 0 {
 		return never
 	}
+	return max(r.due(), r.channel.awaited)
+}
+
+func (r *reporter) due() moment {
 	regular := scale(r.reportInterval(), 0.75+r.phase/2)
 	if !r.news {
 		return min(r.early, r.last+max(r.silence, min(regular, r.rounds.quiet()-r.last)))

@@ -16,7 +16,7 @@ type rounds struct {
 	tx   transmitter
 
 	air      burst // the latest turn
-	previous burst // the one before, whose end may still be on its way
+	previous burst // of the earlier ones, that which ends last
 	plan     *wire.Plan
 	planner  wire.NodeID
 	booked   bool // previous is in the trails to its end
@@ -29,12 +29,16 @@ type rounds struct {
 	counts  RoundCounts
 }
 
-// ends is when the last frame of the latest burst should arrive.
+// ends is when the last frame of the bursts on the air should arrive.
 func (r *rounds) ends() moment {
-	if r.air.sender == r.ID {
-		return r.tx.pacer.clear + r.channel.airtime(r.air.left)
+	return max(r.end(&r.air), r.end(&r.previous))
+}
+
+func (r *rounds) end(b *burst) moment {
+	if b.sender == r.ID {
+		return r.tx.pacer.clear + r.channel.airtime(r.tx.left())
 	}
-	return r.air.heard + r.channel.airtime(r.air.left)
+	return b.heard + r.channel.airtime(b.left)
 }
 
 // patience is how long a node whose turn it is may stay silent before it is
@@ -100,7 +104,10 @@ func (r *rounds) onData(now, at moment, p *peer, d *wire.Data) {
 		r.yield(order, int(d.Left))
 		r.begin(now, burst{turn: heard, sender: p.id, partner: d.Partner, left: int(d.Left), heard: at})
 	default:
-		b = &burst{} // a loser of a tie, which will stop when it hears the winner
+		// The loser of a tie. It stops when it hears the winner, unless that has little to send.
+		if b = (&burst{turn: heard, sender: p.id, left: int(d.Left), heard: at}); r.end(b) > r.ends() {
+			r.previous, r.booked = *b, false
+		}
 	}
 	b.left, b.heard = min(b.left, int(d.Left)), at
 	if len(d.Mix) > 0 {
@@ -120,11 +127,11 @@ func (r *rounds) onData(now, at moment, p *peer, d *wire.Data) {
 	}
 }
 
-// yield stops this node's burst for one that has the better right. A successor
-// that has merely started a little early is let be.
+// yield stops this node's burst for one that has the better right, unless that
+// is a successor that has started a little early, or will be over in a moment.
 func (r *rounds) yield(order, theirs int) {
-	if r.tx.busy() && theirs > 0 && (order == 0 || r.air.left > r.channel.window()) {
-		r.trace("round %d: yielding with %d frames left", r.air.round, r.air.left)
+	if left := r.tx.left(); left > 0 && 4*theirs >= left && (order == 0 || left > r.channel.window()) {
+		r.trace("round %d: yielding with %d frames left", r.air.round, left)
 		r.tx.abort()
 	}
 }
@@ -137,7 +144,10 @@ func (r *rounds) begin(now moment, b burst) {
 	} else if b.round != r.air.round {
 		r.judge(now)
 	}
-	r.previous, r.air, r.booked, r.owed = r.air, b, false, nil
+	if r.end(&r.air) >= r.end(&r.previous) {
+		r.previous, r.booked = r.air, false
+	}
+	r.air, r.owed = b, nil
 	if b.sender != r.ID {
 		r.tx.pacer.pause()
 	}
@@ -239,7 +249,7 @@ func (r *rounds) start(now moment) {
 		r.counts.Gifts++
 	}
 	r.begin(now, b)
-	r.booked = booked
+	r.booked = booked && r.previous.sender == r.planner
 }
 
 var stageNames = [...]string{wire.Gift: "gift", wire.Response: "response", wire.Return: "return"}
@@ -277,14 +287,14 @@ func (r *rounds) ahead(now moment) (frames int, until moment) {
 }
 
 func (r *rounds) advance(now moment) {
-	r.race.advance(now, r.busy(now))
+	r.race.advance(now, r.busy(now), r.air.sender != r.ID && now < r.quiet())
 	if now >= r.abandonAt() {
 		r.judge(now)
 		r.race.abandon(now)
 	}
 	if now >= r.startAt() {
 		r.start(now)
-		r.race.advance(now, r.busy(now))
+		r.race.advance(now, r.busy(now), r.air.sender != r.ID && now < r.quiet())
 	}
 	if r.tx.busy() {
 		ahead, _ := r.ahead(now)

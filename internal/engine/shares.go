@@ -31,7 +31,7 @@ func (e *Engine) SetShare(t time.Time, in Share) error {
 		s.live = &liveState{symbols: map[uint32]uint8{}, joined: in.Want == 0 || in.FromStart, end: wire.MaxChunks}
 	}
 	if old != nil {
-		if s.begun, s.pulling = old.begun, old.pulling; s.live != nil && old.live != nil {
+		if s.begun = old.begun; s.live != nil && old.live != nil {
 			s.live, s.have, s.first = old.live, old.have, old.first
 		}
 	}
