@@ -2,7 +2,6 @@ package wire
 
 import (
 	"crypto/cipher"
-	"encoding/binary"
 	"errors"
 )
 
@@ -53,12 +52,12 @@ func (o *Opener) Open(dst, datagram []byte) (NodeID, []byte, error) {
 	}
 	// Only now may the header move a window: a forged counter would shut the
 	// true sender out.
-	sender := NodeID(binary.BigEndian.Uint64(header[senderOffset:]))
+	sender := NodeID(be.Uint64(header[senderOffset:]))
 	if sender == o.self {
 		return 0, dst, ErrReplay
 	}
 	window := o.window(sender)
-	if !window.admit(binary.BigEndian.Uint32(header[counterOffset:])) {
+	if !window.admit(be.Uint32(header[counterOffset:])) {
 		return 0, dst, ErrReplay
 	}
 	o.opened++

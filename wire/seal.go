@@ -2,7 +2,6 @@ package wire
 
 import (
 	"crypto/cipher"
-	"encoding/binary"
 	"errors"
 	"math"
 	"slices"
@@ -47,9 +46,8 @@ func (s *Sealer) Seal(dst []byte, f Frame) ([]byte, error) {
 	if counter > math.MaxUint32 {
 		return dst, ErrExhausted
 	}
-	b := append(dst, Version)
-	b = binary.BigEndian.AppendUint64(b, uint64(s.sender))
-	b = binary.BigEndian.AppendUint32(b, uint32(counter))
+	b := be.AppendUint64(append(dst, Version), uint64(s.sender))
+	b = be.AppendUint32(b, uint32(counter))
 	body := len(b)
 	b = Append(b, f)
 	if len(b)-body > MaxFrame {
