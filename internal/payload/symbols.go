@@ -1,6 +1,7 @@
 package payload
 
 import (
+	"slices"
 	"sync"
 
 	"swapcast/coding"
@@ -21,8 +22,9 @@ type symbols struct {
 // adopt makes s stand for chunk, and takes over its memory.
 func (s *symbols) adopt(chunk []byte) {
 	s.dropParity()
-	padding := coding.Symbols(len(chunk))*coding.SymbolSize - len(chunk)
-	s.data = append(chunk, make([]byte, padding)...)
+	size := coding.Symbols(len(chunk)) * coding.SymbolSize
+	s.data = slices.Grow(chunk, size-len(chunk))[:size]
+	clear(s.data[len(chunk):])
 }
 
 // set makes s stand for a copy of chunk.
