@@ -2,7 +2,6 @@ package link
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"net"
 	"regexp"
@@ -16,7 +15,8 @@ type kind int
 const (
 	unknown  kind = iota // the system does not say; see candidate.kind
 	private              // a host's own containers or VMs, or a VPN: used only when named
-	doubtful             // a TAP, or a bridge without hardware: the LAN only if nothing else is
+	suspect              // named like a tunnel or a host's own switch
+	doubtful             // a TAP, or a bridge without hardware
 	virtual              // a veth or the like: the LAN of a container
 	hardware             // Ethernet or Wi-Fi, or a bridge, bond or VLAN on top of it
 )
@@ -26,7 +26,7 @@ var (
 	privateName = regexp.MustCompile(`(?i)^(docker|br-[0-9a-f]{12}$|podman|cni|flannel|cali|cilium|virbr|lx[cd]br|incusbr|mpqemubr|` +
 		`vboxnet|vmnet|vmenet|vnic|bridge1\d\d$|awdl|llw|zt|feth|ham\d|wg|utun)|` +
 		`vpn|tailscale|zerotier|wireguard|hamachi|virtualbox|vmware|\((wsl|default switch)`)
-	doubtfulName = regexp.MustCompile(`(?i)^(tap|tun|dummy|vethernet|bridge|bluetooth|bnep)`)
+	suspectName = regexp.MustCompile(`(?i)^(tap|tun|dummy|vethernet|bridge|bluetooth|bnep)`)
 )
 
 // A candidate is an interface with what the ranking knows about it.
@@ -37,15 +37,14 @@ type candidate struct {
 	gateway bool // a default route leads through it
 }
 
-// kind believes the system about hardware, and otherwise the name first.
+// kind goes by a product's name first, since the drivers of some VM adapters
+// pass for hardware.
 func (c candidate) kind() kind {
 	switch {
-	case c.device == hardware:
-		return hardware
 	case privateName.MatchString(c.Name):
 		return private
-	case doubtfulName.MatchString(c.Name):
-		return doubtful
+	case suspectName.MatchString(c.Name) && c.device != hardware && c.device != private:
+		return suspect
 	}
 	return cmp.Or(c.device, virtual)
 }
@@ -136,7 +135,7 @@ func named(candidates []candidate, name string) (Interface, error) {
 	}
 	c := candidates[i]
 	if flaw := c.flaw(); flaw != "" {
-		return Interface{}, errors.New("interface " + c.Name + " " + flaw + "; connect it, or name another with --interface")
+		return Interface{}, fmt.Errorf("interface %s %s; connect it, or name another with --interface", c.Name, flaw)
 	}
 	c.Reason = "named in the settings"
 	return c.Interface, nil

@@ -2,6 +2,7 @@ package link
 
 import (
 	"encoding/binary"
+	"errors"
 	"net"
 	"net/netip"
 
@@ -26,7 +27,11 @@ func sharePort(fd uintptr) error { return option{unix.SOL_SOCKET, unix.SO_REUSEA
 // pinInterface overrides the routing table, where a VPN may claim the subnet.
 // Unlike SO_BINDTODEVICE, it needs no privilege on any kernel.
 func pinInterface(fd uintptr, ifc Interface) error {
-	return option{unix.IPPROTO_IP, unix.IP_UNICAST_IF, networkOrder(ifc.Index)}.set(fd)
+	err := option{unix.IPPROTO_IP, unix.IP_UNICAST_IF, networkOrder(ifc.Index)}.set(fd)
+	if errors.Is(err, unix.ENOPROTOOPT) {
+		return nil // emulators such as qemu-user lack it, and then the routing table decides
+	}
+	return err
 }
 
 // growBuffers passes the system's cap if the process may, and else goes up to it.
