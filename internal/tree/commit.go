@@ -27,10 +27,9 @@ func (s *Stage) Commit() error {
 }
 
 func (s *Stage) makeLinks() error {
-	isFolder := func(path string) bool { return s.folders[path] }
 	for _, e := range s.links {
 		var err error
-		if staysInside(e.Path, e.Target, isFolder) {
+		if staysInside(e.Path, e.Target) {
 			err = s.create(e)
 		} else {
 			err = s.refuse(e, fmt.Errorf("its target %q %w", e.Target, errEscapes))

@@ -36,7 +36,7 @@ type Entry struct {
 	Size       int64     // of a file's content
 	Executable bool      // files only
 	Modified   time.Time // zero if unknown
-	Target     string    // links only: relative, separated by slashes
+	Target     string    // links only: relative, separated by slashes, with any ".." first
 }
 
 // A Sink takes a sequence of entries, as a tar.Writer does: Begin, then, for a

@@ -48,7 +48,7 @@ type Stage struct {
 	cursor  cursor // in the scratch folder
 
 	entries []Entry         // written so far, parents first
-	links   []Entry         // made last, when all the folders are known
+	links   []Entry         // made last, since Windows must see what they lead to
 	folders map[string]bool // false for one that was refused, with all in it
 	file    output
 }

@@ -151,12 +151,11 @@ func (w *walker) link(path string) error {
 	if err != nil {
 		return w.cannotOpen(name, err)
 	}
-	target = filepath.ToSlash(target)
-	isFolder := func(path string) bool {
+	target = straighten(path, filepath.ToSlash(target), func(path string) bool {
 		info, err := os.Lstat(w.onDisk(path))
 		return err == nil && info.IsDir()
-	}
-	if !staysInside(path, target, isFolder) {
+	})
+	if !staysInside(path, target) {
 		w.skip(fmt.Errorf("skipped %q: its target %q %w", name, target, errEscapes))
 		return nil
 	}

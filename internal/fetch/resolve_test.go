@@ -1,0 +1,36 @@
+package fetch
+
+import (
+	"testing"
+
+	"swapcast/internal/control"
+)
+
+func TestResolve(t *testing.T) {
+	a, b, c := control.ID{0xca, 0xfe, 0x01}, control.ID{0xbe, 0xef, 0x01}, control.ID{0xbe, 0xef, 0x02}
+	offers := []control.Offer{
+		{ID: c, Name: control.Name(a.String())},
+		{ID: a, Name: "first"}, {ID: a, Name: "second"}, {ID: a, Name: "cafe"},
+		{ID: b, Name: "cafe01"},
+	}
+	for ref, want := range map[string]control.Name{
+		a.String(): "first",
+		"second":   "second",
+		"cafe":     "cafe",
+		"BEEF01":   "cafe01",
+		"caf":      "none",
+		"First":    "none",
+		"beef":     "ambiguous",
+		"cafe01":   "ambiguous",
+	} {
+		got := control.Name("none")
+		if offer, err := resolve(ref, offers); err != nil {
+			got = "ambiguous"
+		} else if offer != nil {
+			got = offer.Name
+		}
+		if got != want {
+			t.Errorf("%s: got %s, want %s", ref, got, want)
+		}
+	}
+}

@@ -1,0 +1,46 @@
+package fetch
+
+import (
+	"testing"
+	"time"
+
+	"swapcast/internal/control"
+)
+
+func TestAStallIsExplainedOnceForEachReason(t *testing.T) {
+	var said screen
+	w := newWatcher(&said)
+	now := w.follow(control.Offer{Kind: control.File, Size: 9}, "a").moved
+	peers := []control.Peer{{}}
+	for i, step := range []struct {
+		after  time.Duration
+		have   int64
+		reason string
+		want   string
+	}{
+		{patience / 2, 0, "x", ""},
+		{patience / 2, 0, "x", "\"a\" is not moving: x\n"},
+		{patience, 0, "x", ""},
+		{0, 0, "y", "\"a\" is not moving: y\n"},
+		{patience, 1, "y", ""},
+		{patience, 1, "", "\"a\" is not moving: nothing has arrived lately\n"},
+	} {
+		said.text, now = nil, now.Add(step.after)
+		w.update(now, control.Status{Peers: peers, Shares: []control.Share{{Have: step.have, Reason: step.reason}}})
+		if said.String() != step.want {
+			t.Errorf("step %d: said %q, want %q", i, &said, step.want)
+		}
+	}
+}
+
+func TestWaitingAloneIsExplainedOnce(t *testing.T) {
+	var said screen
+	w := newWatcher(&said)
+	w.setWaiting(true)
+	for i := range time.Duration(4) {
+		w.update(time.Unix(1, 0).Add(i*patience), control.Status{})
+	}
+	if want := "still waiting: " + noPeers + "\n"; said.String() != want {
+		t.Errorf("said %q", &said)
+	}
+}
