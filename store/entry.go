@@ -25,7 +25,7 @@ type Entry struct {
 	Kind       Kind
 	Executable bool   // files only; that of Top is kept in the Label
 	Size       int64  // files only; Importer.Add measures it instead
-	Target     string // links only: relative, with any ".." at its start
+	Target     string // links only: relative, and leading to a place in the share
 }
 
 // An order checks a sequence of entries. It needs only the last one, because in
@@ -34,6 +34,8 @@ type order struct {
 	count int
 	path  string // empty for Top
 	kind  Kind
+
+	detours []string // see follow
 }
 
 // next accepts e as the following entry, or says why not.
@@ -45,14 +47,16 @@ func (o *order) next(e Entry) error {
 		if e.Path != Top || e.Kind == Link {
 			return invalid("it must start with the file or folder %q", Top)
 		}
-		*o = order{1, "", e.Kind}
+		o.count, o.kind = 1, e.Kind
 		return nil
 	}
 	if err := checkPath(e.Path); err != nil {
 		return err
 	}
-	if e.Kind == Link && !staysInside(e.Path, e.Target) {
-		return invalid("the link %.200q may lead out of the folder, to %.200q", e.Path, e.Target)
+	if e.Kind == Link {
+		if err := o.follow(e.Path, e.Target); err != nil {
+			return err
+		}
 	}
 
 	// dir is the parent with its slash, and within the way to the last entry.
@@ -68,7 +72,7 @@ func (o *order) next(e Entry) error {
 	if sibling, _, _ := strings.Cut(rest, "/"); e.Path[len(dir):] <= sibling {
 		return invalid("%.200q is out of order, or there twice", e.Path)
 	}
-	*o = order{o.count + 1, e.Path, e.Kind}
+	o.count, o.path, o.kind = o.count+1, e.Path, e.Kind
 	return nil
 }
 
@@ -82,26 +86,4 @@ func checkPath(path string) error {
 		}
 	}
 	return nil
-}
-
-// staysInside reports whether a link's target is in the tree. A target may climb
-// only before it descends: the link's own parents are real folders, but a name
-// may be another link, after which ".." could lead anywhere.
-func staysInside(path, target string) bool {
-	if target == "" || target[0] == '/' || len(target) > maxPath || strings.Contains(target, "\x00") {
-		return false
-	}
-	parents := strings.Count(path, "/")
-	for name := range strings.SplitSeq(target, "/") {
-		switch name {
-		case "", ".":
-		case "..":
-			if parents--; parents < 0 {
-				return false
-			}
-		default:
-			parents = 0
-		}
-	}
-	return true
 }

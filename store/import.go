@@ -167,7 +167,14 @@ func (im *Importer) seal() (ID, error) {
 	if err := im.keep(root); err != nil {
 		return ID{}, err
 	}
-	return ID(root.hash), im.intake.flush()
+	if err := im.intake.flush(); err != nil {
+		return ID{}, err
+	}
+	parsed, err := parseRoot(b)
+	if err == nil {
+		err = checkDetours(manifest{parsed, im.intake.store.pages.get}, im.order.detours)
+	}
+	return ID(root.hash), err
 }
 
 // Abort frees what the import stored. It does nothing after Commit, so it can

@@ -93,7 +93,7 @@ func checkEntries(m manifest, lengths []int32) error {
 	if size != m.size || d.used != m.pieces || d.offset != m.length {
 		return invalid("its manifest does not agree with its root")
 	}
-	return nil
+	return checkDetours(m, d.order.detours)
 }
 
 // span returns a content chunk by its number.

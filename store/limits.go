@@ -13,6 +13,7 @@ const (
 	maxManifest = 1 << 29   // bytes
 	maxPath     = 4096      // bytes of a path or a link's target
 	maxDepth    = 256       // elements of a path
+	maxDetours  = 1024      // times that the links of a share enter a folder only to leave it
 	maxPacked   = 4096      // pieces in a chunk
 
 	maxShares = 4096 // in a store, wishes included

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -102,9 +103,12 @@ func (s *Store) load() error {
 	clear(s.changes)
 	removeSpools(s.fs)
 
+	// What a killed run did must be durable before anything is built on it.
+	err = cmp.Or(s.fs.Flush(nil, []string{sharesDir, packsDir}), s.Sync())
+
 	// A share with a damaged manifest cannot say which pieces are its own, so
 	// spare them all: it may be whole again in a moment.
-	if s.pieces.dropped == 0 && s.fs.Flush(nil, []string{sharesDir}) == nil && s.Sync() == nil {
+	if err == nil && s.pieces.dropped == 0 {
 		_ = s.collect()
 	}
 	return nil

@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
-	"slices"
 	"strconv"
 )
 
@@ -14,12 +13,6 @@ type pack struct {
 	count int // pieces in the file
 	live  int // of them, those that the index points to
 }
-
-// A packKey is half a digest, which halves the index. Were two pieces made to
-// share one, at a cost of 2⁶⁴ hashes, reading would still tell them apart.
-type packKey [16]byte
-
-func keyOf(d digest) packKey { return packKey(d[:]) }
 
 // A place is where a small piece is. No pack has the number 0.
 type place struct{ pack, offset, length uint32 }
@@ -33,7 +26,10 @@ func packName(n uint32) string { return fmt.Sprintf("%08x", n) }
 
 func parsePackName(name string) (uint32, bool) {
 	n, err := strconv.ParseUint(name, 16, 32)
-	return uint32(n), err == nil && n > 0 && name == packName(uint32(n))
+	if err != nil || name != packName(uint32(n)) {
+		return 0, false
+	}
+	return uint32(n), n > 0
 }
 
 func packHeaderSize(count int) int { return 2 + count*refSize + crc32.Size }
@@ -79,10 +75,13 @@ func parsePack(b []byte) []piece {
 	return batch
 }
 
-// readPack parses at most limit bytes of a pack. What cannot be read is missing
-// from the result.
-func (p *pieces) readPack(path string, limit int) ([]piece, error) {
-	b, err := readFile(p.fs, path, int64(limit))
+// readHeader returns the refs of a pack, or none if they are damaged.
+func (p *pieces) readHeader(n uint32) ([]piece, error) {
+	path := p.path(packName(n))
+	b, err := readFile(p.fs, path, 2)
+	if len(b) == 2 {
+		b, err = readFile(p.fs, path, int64(packHeaderSize(int(binary.BigEndian.Uint16(b)))))
+	}
 	if err != nil && !isLost(err) {
 		return nil, err
 	}
@@ -107,12 +106,11 @@ func (p *pieces) index(n uint32, batch []piece) {
 	p.packs[n] = pk
 	offset := packHeaderSize(len(batch))
 	for _, pc := range batch {
-		key := keyOf(pc.hash)
-		if old, ok := p.packed[key]; old.pack < n {
+		if old, ok := p.packed[pc.hash]; old.pack < n {
 			if ok {
 				p.packs[old.pack].live--
 			}
-			p.packed[key] = place{n, uint32(offset), uint32(pc.length)}
+			p.packed[pc.hash] = place{n, uint32(offset), uint32(pc.length)}
 			pk.live++
 		}
 		offset += pc.length
@@ -120,71 +118,15 @@ func (p *pieces) index(n uint32, batch []piece) {
 }
 
 // unindex forgets a small piece and returns the pack that it was in.
-func (p *pieces) unindex(key packKey) (uint32, bool) {
+func (p *pieces) unindex(hash digest) (uint32, bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	at, ok := p.packed[key]
+	at, ok := p.packed[hash]
 	if ok {
-		delete(p.packed, key)
+		delete(p.packed, hash)
 		p.packs[at.pack].live--
 	}
 	return at.pack, ok
-}
-
-// repack frees the room that a pack's dead pieces take. The live ones move to a
-// new pack, and the old one stays until that is synced.
-func (p *pieces) repack(n uint32) error {
-	if p.packs[n].live == 0 {
-		if err := p.remove(packName(n)); err != nil {
-			return err
-		}
-		delete(p.packs, n)
-		return nil
-	}
-	batch, err := p.readPack(p.path(packName(n)), maxPackSize)
-	if err != nil {
-		return err
-	}
-	batch = slices.DeleteFunc(batch, func(pc piece) bool {
-		return pc.data == nil || p.packed[keyOf(pc.hash)].pack != n
-	})
-	if len(batch) != p.packs[n].live {
-		return nil // more of it is damaged, which reading those pieces will find
-	}
-	if err := p.createPack(encodePack(batch)); err != nil {
-		return err
-	}
-	delete(p.packs, n)
-	p.retired = append(p.retired, n)
-	return nil
-}
-
-// sweepPacks forgets the small pieces that are not wanted and frees their room.
-func (p *pieces) sweepPacks(wanted marks) error {
-	for key := range p.packed {
-		if !wanted.has(key[:]) {
-			p.unindex(key)
-		}
-	}
-	// Dead packs go first: on a full disk they make the room to copy the others.
-	var dead, mixed []uint32
-	for n, pk := range p.packs {
-		if pk.live == 0 {
-			dead = append(dead, n)
-		} else if pk.live < pk.count {
-			mixed = append(mixed, n)
-		}
-	}
-	slices.Sort(dead)
-	slices.Sort(mixed)
-	for _, n := range append(dead, mixed...) {
-		if err := p.repack(n); isFull(err) {
-			break // the rest waits for a collection with more room
-		} else if err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func appendChecksum(b []byte) []byte {

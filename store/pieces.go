@@ -26,7 +26,7 @@ type pieces struct {
 	mu        sync.RWMutex
 	fresh     map[string]uint64 // the files in freshDir, each with a serial number
 	condemned map[digest]bool   // damaged loose pieces that could not be removed
-	packed    map[packKey]place
+	packed    map[digest]place
 
 	packs   map[uint32]*pack
 	retired []uint32 // packs to remove once their successors are synced
@@ -41,7 +41,7 @@ func newPieces(fsys fileSystem, limit int64) *pieces {
 		limit:     limit,
 		fresh:     make(map[string]uint64),
 		condemned: make(map[digest]bool),
-		packed:    make(map[packKey]place),
+		packed:    make(map[digest]place),
 		packs:     make(map[uint32]*pack),
 	}
 }
@@ -64,14 +64,14 @@ func home(name string) string {
 
 func (p *pieces) has(r ref) bool {
 	if r.length < looseMin {
-		return int(p.packed[keyOf(r.hash)].length) == r.length
+		return int(p.packed[r.hash].length) == r.length
 	}
 	return p.looseLength(r.hash) == r.length
 }
 
 // lookup finds a piece of unknown length, as a root is.
 func (p *pieces) lookup(hash digest) (ref, bool) {
-	if at, ok := p.packed[keyOf(hash)]; ok {
+	if at, ok := p.packed[hash]; ok {
 		return ref{hash, int(at.length)}, true
 	}
 	n := p.looseLength(hash)
@@ -155,7 +155,7 @@ func (p *pieces) remove(name string) error {
 func (p *pieces) drop(r ref) {
 	p.dropped++
 	if r.length < looseMin {
-		if n, ok := p.unindex(keyOf(r.hash)); ok {
+		if n, ok := p.unindex(r.hash); ok {
 			_ = p.repack(n) // the next collection tries again
 		}
 	} else if p.remove(r.hash.String()) != nil {
@@ -195,7 +195,7 @@ func (p *pieces) readUnverified(batch []piece) error {
 // readRun reads the first piece, and those after it that are in the same pack.
 // It returns how many it has read.
 func (p *pieces) readRun(batch []piece) (int, error) {
-	first, packed := p.packed[keyOf(batch[0].hash)]
+	first, packed := p.packed[batch[0].hash]
 	name := packName(first.pack)
 	if !packed {
 		name, batch = batch[0].hash.String(), batch[:1]
@@ -206,7 +206,7 @@ func (p *pieces) readRun(batch []piece) (int, error) {
 	}
 	defer f.Close()
 	for i, pc := range batch {
-		at := p.packed[keyOf(pc.hash)]
+		at := p.packed[pc.hash]
 		if at.pack != first.pack {
 			return i, nil
 		}

@@ -58,8 +58,8 @@ func (s *Store) collect() error {
 // piece for longer.
 type marks []uint64
 
-func (m marks) has(hash []byte) bool {
-	_, ok := slices.BinarySearch(m, binary.BigEndian.Uint64(hash))
+func (m marks) has(hash digest) bool {
+	_, ok := slices.BinarySearch(m, binary.BigEndian.Uint64(hash[:]))
 	return ok
 }
 
@@ -100,7 +100,7 @@ func (s *Store) markWanted() (m marks, err error) {
 // sweep removes the pieces that are not wanted.
 func (p *pieces) sweep(wanted marks) error {
 	err := p.eachLoose(func(hash digest, _ string) error {
-		if wanted.has(hash[:]) {
+		if wanted.has(hash) {
 			return nil
 		}
 		return p.remove(hash.String())

@@ -1,8 +1,11 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"maps"
+	"slices"
 )
 
 // A Verdict is what Verify found in one share.
@@ -13,8 +16,8 @@ type Verdict struct {
 }
 
 // Verify reads everything that the store holds, drops what is damaged, and
-// writes damaged labels anew. It returns a verdict for each share, in the order
-// of List, or for those that it finished before an error.
+// writes damaged labels and lists of pieces anew. It returns a verdict for each
+// share, in the order of List, or for those that it finished before an error.
 func (s *Store) Verify(ctx context.Context) ([]Verdict, error) {
 	// A damaged piece is gone once found, so note first which shares have it.
 	var before []*State
@@ -35,7 +38,20 @@ func (s *Store) Verify(ctx context.Context) ([]Verdict, error) {
 		}
 		verdicts = append(verdicts, v)
 	}
-	return verdicts, nil
+	return verdicts, s.verifyPacks(ctx)
+}
+
+// verifyPacks takes a pack at a time, so that transfers go on meanwhile.
+func (s *Store) verifyPacks(ctx context.Context) error {
+	s.writing.Lock()
+	packs := slices.Collect(maps.Keys(s.pieces.packs))
+	s.writing.Unlock()
+	for _, n := range packs {
+		if err := cmp.Or(ctx.Err(), s.write(func() error { return s.pieces.mendHeader(n) })); err != nil {
+			return err
+		}
+	}
+	return s.Sync()
 }
 
 func (s *Store) verifyShare(ctx context.Context, before *State, buf []byte) (Verdict, error) {
