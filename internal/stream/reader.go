@@ -76,7 +76,7 @@ func (r *Reader) take() (record, <-chan struct{}, error) {
 			return nil, nil, ErrLagged
 		}
 	}
-	return nil, w.changed, w.err
+	return nil, w.changed.Next(), w.err
 }
 
 // Close gives up the reader's place.

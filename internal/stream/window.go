@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 
+	"swapcast/internal/wakeup"
 	"swapcast/wire"
 )
 
@@ -28,7 +29,7 @@ type Window struct {
 	started bool  // start is known
 	err     error // why no more chunks will come
 	readers map[*Reader]struct{}
-	changed chan struct{}
+	changed wakeup.Signal
 }
 
 // A Span is the part of a stream that a window covers.
@@ -39,7 +40,7 @@ type Span struct {
 
 // NewWindow returns an empty window on the stream with the given ID.
 func NewWindow(id wire.ShareID) *Window {
-	return &Window{id: id, readers: map[*Reader]struct{}{}, changed: make(chan struct{})}
+	return &Window{id: id, readers: map[*Reader]struct{}{}}
 }
 
 // Put checks a chunk and keeps a copy, dropping the oldest chunks to make room.
@@ -66,7 +67,7 @@ func (w *Window) Put(index uint32, padded []byte) (Span, error) {
 	for w.held > windowBytes {
 		w.dropBelow(w.span.First + 1)
 	}
-	w.wake()
+	w.changed.Raise()
 	return w.span, nil
 }
 
@@ -75,6 +76,13 @@ func (w *Window) Chunk(index uint32) []byte {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	return w.at(index)
+}
+
+// Span returns the part of the stream that w covers.
+func (w *Window) Span() Span {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.span
 }
 
 // Bytes returns how much content has passed through the window.
@@ -93,10 +101,12 @@ func (w *Window) Start(index uint32) {
 		return
 	}
 	w.start, w.started = index, true
+	w.dropBelow(max(index, w.span.First))
+	w.span.Next = max(w.span.Next, w.span.First)
 	for r := range w.readers {
 		r.next = index
 	}
-	w.wake()
+	w.changed.Raise()
 }
 
 // Close says that no more chunks will come. Readers get err in place of the
@@ -106,7 +116,7 @@ func (w *Window) Close(err error) {
 	defer w.mu.Unlock()
 	if w.err == nil {
 		w.err = err
-		w.wake()
+		w.changed.Raise()
 	}
 }
 
@@ -124,6 +134,17 @@ func (w *Window) Outruns(lead uint32) bool {
 	for r := range w.readers {
 		from = max(from, r.next)
 	}
+	return w.halfFrom(from)
+}
+
+// HalfFull reports whether a listener at the oldest chunk would be half a window behind.
+func (w *Window) HalfFull() bool {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.halfFrom(0)
+}
+
+func (w *Window) halfFrom(from uint32) bool {
 	from = max(from, w.span.First)
 	backlog := 0
 	for i := from; i < w.span.Next; i++ {
@@ -145,9 +166,4 @@ func (w *Window) dropBelow(first uint32) {
 		w.ring[i%windowChunks] = nil
 	}
 	w.span.First = first
-}
-
-func (w *Window) wake() {
-	close(w.changed)
-	w.changed = make(chan struct{})
 }

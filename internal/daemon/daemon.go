@@ -1,0 +1,167 @@
+// Package daemon is peerd without its command line. It joins the store, the
+// driver of the engine, the streams and the inbox, and answers the control socket.
+package daemon
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"runtime/debug"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+
+	"swapcast/internal/config"
+	"swapcast/internal/control"
+	"swapcast/internal/driver"
+	"swapcast/internal/engine"
+	"swapcast/internal/inbox"
+	"swapcast/internal/library"
+	"swapcast/internal/live"
+	"swapcast/internal/wakeup"
+	"swapcast/store"
+	"swapcast/wire"
+)
+
+// ledgerFile is the inbox's memory, beside the store.
+const ledgerFile = "inbox.json"
+
+// A daemon is one node. It implements [control.Backend].
+type daemon struct {
+	config  config.Config
+	log     *zap.Logger
+	started time.Time
+
+	store   *store.Store
+	driver  *driver.Driver
+	library *library.Library
+	streams *live.Streams
+	inbox   *inbox.Inbox // nil unless something is followed
+
+	listed wakeup.Signal // what is on offer, here or at a peer, may have changed
+	heard  announcements
+}
+
+// Run runs a daemon until ctx ends, and then stops it cleanly.
+func Run(ctx context.Context, c config.Config, log *zap.Logger) (err error) {
+	d := &daemon{config: c, log: log, started: time.Now()}
+	d.heard.outdated = make(chan struct{}, 1)
+	key, err := d.readKey()
+	if err != nil {
+		return err
+	}
+	if d.store, err = store.Open(c.Dir, store.Options{Cap: c.StoreLimit}); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, d.store.Close()) }()
+	socket, err := control.Listen(c.Socket, access(c.Socket))
+	if err != nil {
+		return err
+	}
+	defer socket.Close()
+	if d.driver, err = driver.New(d.driverConfig(key), host{d}); err != nil {
+		return err
+	}
+	d.library = library.New(d.store, d.driver, &d.listed, log)
+	d.streams = live.New(d.driver, &d.listed, log)
+
+	// The engine is the last to stop, since everything else calls it.
+	defer start(context.WithoutCancel(ctx), d.driver.Run)()
+	if err := cmp.Or(d.library.Start(), d.openInbox()); err != nil {
+		return err
+	}
+	tasks := []func(context.Context){d.library.Run, d.followAnnouncements, d.sweepStreams, d.notifySystemd}
+	if d.inbox != nil {
+		tasks = append(tasks, d.inbox.Run)
+	}
+	defer start(ctx, tasks...)()
+	if c.Metrics != "" {
+		log.Warn("this version serves no metrics; 'peerctl status --json' has the same figures")
+	}
+	log.Info("ready", zap.String("name", c.Name), zap.String("socket", c.Socket), zap.Stringer("group", key))
+	return control.Serve(ctx, socket, d)
+}
+
+// start gives each task a goroutine. stop ends them, and waits until they have.
+func start(ctx context.Context, tasks ...func(context.Context)) (stop func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	var running sync.WaitGroup
+	for _, task := range tasks {
+		running.Go(func() { task(ctx) })
+	}
+	return func() {
+		cancel()
+		running.Wait()
+	}
+}
+
+// every calls f at an interval until ctx ends.
+func every(ctx context.Context, interval time.Duration, f func()) {
+	ticker := time.NewTicker(interval)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ticker.C:
+			f()
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+func (d *daemon) sweepStreams(ctx context.Context) {
+	every(ctx, time.Second, func() { d.streams.Sweep(d.heard.get()) })
+}
+
+func (d *daemon) readKey() (wire.Key, error) {
+	passphrase, warning, err := config.ReadKey(d.config.KeyFile)
+	if warning != "" {
+		d.log.Warn("the key is exposed", zap.String("why", warning))
+	}
+	if passphrase == "" {
+		return wire.Key{}, err
+	}
+	defer debug.FreeOSMemory() // stretching takes more than an idle daemon ever needs
+	return wire.NewKey(passphrase), nil
+}
+
+// access opens the socket to the daemon's group only in a folder that systemd
+// manages. A user's own group may well have other members.
+func access(socket string) control.Access {
+	if filepath.Dir(socket) == os.Getenv("RUNTIME_DIRECTORY") {
+		return control.Group
+	}
+	return control.Owner
+}
+
+func (d *daemon) driverConfig(key wire.Key) driver.Config {
+	c := d.config
+	return driver.Config{
+		Key: key, Interface: c.Interface, Port: c.Port, Log: d.log,
+		Engine: engine.Config{
+			Name: c.Name, Strategy: c.Strategy, Coding: engine.Coding(c.Coding), Barter: c.Barter, Rate: c.Rate,
+			BroadcastOnly: c.Delivery == config.DeliverBroadcast, Trace: d.log.Core().Enabled(zap.DebugLevel),
+		},
+	}
+}
+
+func (d *daemon) openInbox() (err error) {
+	if c := d.config; len(c.Follow) > 0 {
+		d.inbox, err = inbox.Open(inbox.Config{
+			Folder: c.Inbox, Ledger: filepath.Join(c.Dir, ledgerFile), Follows: c.Follows,
+			Shares: d.library, Offers: d.obtainable, Log: d.log,
+		})
+	}
+	return err
+}
+
+// Version returns the version of this program, as the Go command recorded it.
+func Version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "unknown"
+}

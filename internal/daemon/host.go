@@ -1,0 +1,55 @@
+package daemon
+
+import (
+	"time"
+
+	"go.uber.org/zap"
+
+	"swapcast/internal/engine"
+	"swapcast/wire"
+)
+
+// host is the daemon as its driver sees it. Frames name a share only by its
+// tag, which is either a stream's or the library's.
+type host struct{ *daemon }
+
+func (h host) AppendChunk(dst []byte, tag wire.Tag, index uint32) ([]byte, error) {
+	if h.streams.Has(tag) {
+		return h.streams.AppendChunk(dst, tag, index)
+	}
+	return h.library.AppendChunk(dst, tag, index)
+}
+
+func (h host) Keep(c engine.Chunk, padded []byte) (int, error) {
+	if h.streams.Has(c.Share) {
+		return h.streams.Keep(c, padded)
+	}
+	return h.library.Keep(c, padded)
+}
+
+func (h host) Known(c engine.Chunk, add func(symbol int, b []byte)) error {
+	return h.library.Known(c, add)
+}
+
+func (h host) Restore(now time.Time, e *engine.Engine) {
+	h.library.Restore()
+	h.streams.Restore(now, e)
+	h.heard.outdate()
+}
+
+func (h host) Hear(event engine.Event) {
+	switch event.Kind {
+	case engine.OffersChanged:
+		h.heard.outdate()
+	case engine.StreamJoined, engine.StreamLagged:
+		h.streams.Hear(event)
+	case engine.PeerJoined:
+		h.log.Info("peer joined", zap.String("peer", event.Name))
+	case engine.PeerLeft:
+		h.log.Info("peer left", zap.String("peer", event.Name))
+	case engine.Ignored:
+		h.log.Warn("ignoring a peer", zap.String("peer", event.Name), zap.String("why", event.Text))
+	case engine.Trace:
+		h.log.Debug("round", zap.String("step", event.Text))
+	}
+}

@@ -1,0 +1,125 @@
+package daemon
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"swapcast/internal/config"
+	"swapcast/internal/control"
+	"swapcast/internal/driver"
+	"swapcast/internal/engine"
+	"swapcast/wire"
+)
+
+// A view is what the engine and the link know at one moment.
+type view struct {
+	engine.Status
+	link   driver.Status
+	config config.Config
+}
+
+func (d *daemon) Status(context.Context) (control.Status, error) {
+	v := view{link: d.driver.Status(), config: d.config}
+	if d.driver.Do(func(now time.Time, e *engine.Engine) { v.Status = e.Status(now) }) != nil {
+		return control.Status{}, context.Canceled
+	}
+	usage, _ := d.store.Usage() // only the free space can fail
+	s := control.Status{
+		Name: d.config.Name, Version: Version(), Keyed: d.config.KeyFile != "", Uptime: time.Since(d.started).Seconds(),
+		Interface: v.link.Interface, Address: v.link.Address, Port: d.config.Port,
+		SentBytes: v.link.Sent, ReceivedBytes: v.link.Received,
+		Peers: v.peers(), Shares: d.shares(v), Channel: v.channel(),
+		Rounds: control.Rounds{
+			Initiated: uint64(v.Rounds.Initiated), Responded: uint64(v.Rounds.Responded), Overheard: uint64(v.Rounds.Overheard),
+		},
+		Frames:   control.Frames{Data: uint64(v.Frames.Broadcast + v.Frames.Unicast), Saved: uint64(v.Frames.Saved)},
+		Strategy: control.Strategy{Gamma: v.Gamma, Lambda: map[control.ID]float64{}, Updates: v.Updates},
+		Store:    control.Store{Bytes: usage.Used, Limit: usage.Cap},
+	}
+	for _, share := range s.Shares {
+		if rate, ok := v.Lambda[wire.ShareID(share.ID)]; ok {
+			s.Strategy.Lambda[share.ID] = rate
+		}
+	}
+	return s, nil
+}
+
+// peers leaves out the nodes that have yet to answer, as they may be recordings.
+func (v view) peers() (peers []control.Peer) {
+	for _, p := range v.Peers {
+		if p.HearsUs {
+			peers = append(peers, control.Peer{
+				Name: p.Name, Address: p.Addr.Addr().String(), Loss: p.Loss, Ignored: p.Ignored,
+				Gave: uint64(p.Gave) * wire.SymbolSize, Took: uint64(p.Took) * wire.SymbolSize,
+			})
+		}
+	}
+	slices.SortStableFunc(peers, func(a, b control.Peer) int { return cmp.Compare(a.Name, b.Name) })
+	return peers
+}
+
+func (d *daemon) shares(v view) (shares []control.Share) {
+	announced := map[wire.ShareID]wire.Listing{}
+	for _, o := range slices.Backward(d.heard.get()) {
+		if !o.Listing.Hidden {
+			announced[o.Listing.ID] = o.Listing
+		}
+	}
+	for _, held := range d.library.List() {
+		s := shareOf(held.Listing, held.Have)
+		claim, onOffer := announced[held.ID]
+		if !held.Known {
+			if s.Kind = ""; onOffer {
+				s.Kind, s.Size = kinds[claim.Kind], int64(claim.Size)
+			}
+		}
+		if s.Reason = held.Reason; s.Reason == "" && !s.Complete {
+			s.Reason = v.whyStalled(held.ID, onOffer)
+		}
+		shares = append(shares, s)
+	}
+	for _, stream := range d.streams.List() {
+		s := shareOf(stream.Listing, stream.Bytes)
+		s.Size = stream.Bytes
+		if _, onOffer := announced[stream.ID]; !stream.Own && !onOffer {
+			s.Reason = cmp.Or(v.whyAlone(), "its publisher no longer announces it")
+		}
+		shares = append(shares, s)
+	}
+	slices.SortStableFunc(shares, func(a, b control.Share) int { return cmp.Compare(a.Name, b.Name) })
+	return shares
+}
+
+// channel says which way this node's data travels, and why.
+func (v view) channel() control.Channel {
+	c, airtime := control.Channel{Delivery: "broadcast"}, v.Channel.Broadcast
+	pulled := slices.IndexFunc(v.Wishes, func(w engine.WishStatus) bool { return w.Unicast })
+	switch {
+	case v.config.Delivery == config.DeliverBroadcast:
+		c.Reason = "as the settings say"
+	case !v.Channel.Measured:
+		c.Reason = "the channel has not been measured yet"
+	case v.Channel.Unicast == 0:
+		c.Reason = "unicast does not arrive"
+	case pulled >= 0:
+		c.Delivery, airtime = "unicast", v.Channel.Unicast
+		c.Reason = fmt.Sprintf("a broadcast takes the air of %.1f unicasts, and would serve %d", v.premium(), v.Wishes[pulled].Audience)
+	case len(v.Wishes) == 0 && v.Frames.Unicast > v.Frames.Broadcast:
+		c.Delivery, airtime = "unicast", v.Channel.Unicast
+		c.Reason = fmt.Sprintf("peers have mostly asked for it, as a broadcast takes the air of %.1f unicasts", v.premium())
+	default:
+		c.Reason = fmt.Sprintf("a broadcast takes the air of %.1f unicasts", v.premium())
+	}
+	if airtime > 0 {
+		c.Rate = 8 * wire.MaxDatagram / airtime.Seconds()
+	}
+	if ceiling := v.config.Rate; ceiling > 0 {
+		c.Rate = min(c.Rate, ceiling)
+	}
+	return c
+}
+
+func (v view) premium() float64 { return v.Channel.Broadcast.Seconds() / v.Channel.Unicast.Seconds() }

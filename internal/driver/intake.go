@@ -1,0 +1,95 @@
+package driver
+
+import (
+	"errors"
+	"sync"
+	"sync/atomic"
+
+	"go.uber.org/zap"
+
+	"swapcast/internal/engine"
+	"swapcast/internal/link"
+	"swapcast/wire"
+)
+
+// arrivalQueue is short, because the socket's buffer is the cheaper place to wait.
+const arrivalQueue = 512
+
+// A packet is one frame on its way from a reader through the loop to the
+// assembler. One without a frame tells the assembler to discard a chunk.
+type packet struct {
+	engine.Arrival
+	take    engine.Take
+	discard engine.Chunk
+
+	data  wire.Data // what Frame points to, if it is a data frame
+	plain [wire.MaxFrame]byte
+}
+
+var packets = sync.Pool{New: func() any { return new(packet) }}
+
+func newPacket() *packet { return packets.Get().(*packet) }
+
+func (p *packet) release() {
+	p.Frame = nil
+	packets.Put(p)
+}
+
+// An intake opens and parses datagrams for the loop.
+type intake struct {
+	arrivals  chan *packet
+	received  atomic.Uint64
+	strangers strangers
+
+	// All sockets share one opener, or a datagram that was heard on one could
+	// be replayed to another.
+	mu     sync.Mutex
+	opener *wire.Opener
+}
+
+func newIntake(opener *wire.Opener, log *zap.Logger) *intake {
+	return &intake{arrivals: make(chan *packet, arrivalQueue), strangers: strangers{log: log}, opener: opener}
+}
+
+// read serves one socket until it is closed.
+func (in *intake) read(r *link.Reader, stopped <-chan struct{}) {
+	var opened []*packet
+	for {
+		datagrams, err := r.Read()
+		if err != nil {
+			return
+		}
+		// Opening all before passing any on wakes the loop once for the batch.
+		opened = in.open(opened[:0], datagrams)
+		for _, p := range opened {
+			select {
+			case in.arrivals <- p:
+			case <-stopped:
+				return
+			}
+		}
+	}
+}
+
+func (in *intake) open(opened []*packet, datagrams []link.Datagram) []*packet {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	for _, d := range datagrams {
+		in.received.Add(uint64(len(d.Data)))
+		p := newPacket()
+		from, plain, err := in.opener.Open(p.plain[:0], d.Data)
+		if err == nil {
+			p.From, p.Addr, p.At = from, d.From, d.At
+			p.Frame, err = wire.Parse(plain, &p.data)
+		}
+		if err == nil {
+			opened = append(opened, p)
+			continue
+		}
+		p.release()
+		if errors.Is(err, wire.ErrWrongKey) || errors.Is(err, wire.ErrOtherVersion) {
+			in.strangers.note(d.From.Addr(), d.At, err)
+		}
+	}
+	return opened
+}

@@ -1,0 +1,119 @@
+package library
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"swapcast/internal/tree"
+	"swapcast/store"
+	"swapcast/wire"
+)
+
+// Export passes a share to dst, waiting for whatever has yet to arrive.
+func (l *Library) Export(ctx context.Context, id wire.ShareID, dst tree.Sink) error {
+	defer l.demand(store.ID(id))()
+	return explain(l.export(ctx, store.ID(id), dst))
+}
+
+// Await returns once all of a share is held.
+func (l *Library) Await(ctx context.Context, id wire.ShareID) error {
+	defer l.demand(store.ID(id))()
+	_, err := l.await(ctx, store.ID(id), func(in store.Info) bool { return in.Complete })
+	return explain(err)
+}
+
+// demand has a share's content fetched, whatever the wish says, until release.
+func (l *Library) demand(id store.ID) (release func()) {
+	l.mu.Lock()
+	sh := l.shares[id]
+	l.mu.Unlock()
+	count := func(n int) {
+		if sh == nil {
+			return
+		}
+		l.mu.Lock()
+		sh.exports += n
+		matters := sh.manifestOnly
+		sh.stale = sh.stale || matters
+		l.mu.Unlock()
+		if matters {
+			_ = l.refresh() // if the daemon is stopping, so is the caller
+		}
+	}
+	count(1)
+	return func() { count(-1) }
+}
+
+func (l *Library) export(ctx context.Context, id store.ID, dst tree.Sink) error {
+	in, err := l.await(ctx, id, hasManifest)
+	if err != nil {
+		return err
+	}
+	times, err := l.awaitTimes(ctx, in)
+	if err != nil {
+		return err
+	}
+	r := l.store.NewReader(id)
+	buf := make([]byte, store.ChunkSize)
+	for {
+		e, err := persist(ctx, l, r.Next)
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		entry := tree.Entry{Path: e.Path, Type: treeTypes[e.Kind], Size: e.Size, Executable: e.Executable, Target: e.Target}
+		if in.Kind == store.File {
+			entry.Modified, entry.Executable = instant(in.Label.Modified), in.Label.Executable
+		} else if e.Kind != store.Link {
+			entry.Modified = times.next()
+		}
+		if err := dst.Begin(entry); err != nil {
+			return err
+		}
+		for left := e.Size; left > 0; {
+			n, err := persist(ctx, l, func() (int, error) { return r.Read(buf) })
+			if err != nil {
+				return err
+			}
+			if _, err := dst.Write(buf[:n]); err != nil {
+				return err
+			}
+			left -= int64(n)
+		}
+	}
+}
+
+func hasManifest(in store.Info) bool { return in.HasManifest && in.Label.Note != noteUnannounced }
+
+// await returns a share's progress once it is ready.
+func (l *Library) await(ctx context.Context, id store.ID, ready func(store.Info) bool) (store.Info, error) {
+	return persist(ctx, l, func() (store.Info, error) {
+		in, err := l.store.Info(id)
+		switch {
+		case err != nil:
+			return in, err
+		case in.Err != nil:
+			return in, in.Err
+		case !ready(in):
+			return in, store.ErrNotHeld
+		}
+		return in, nil
+	})
+}
+
+// persist repeats try after each change, for as long as it lacks a chunk.
+func persist[T any](ctx context.Context, l *Library, try func() (T, error)) (v T, err error) {
+	for ctx.Err() == nil {
+		changed := l.progress.Next()
+		if v, err = try(); !errors.Is(err, store.ErrNotHeld) {
+			return v, err
+		}
+		select {
+		case <-changed:
+		case <-ctx.Done():
+		}
+	}
+	return v, context.Cause(ctx)
+}

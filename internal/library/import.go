@@ -1,0 +1,120 @@
+package library
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"io"
+
+	"go.uber.org/zap"
+
+	"swapcast/internal/tree"
+	"swapcast/store"
+	"swapcast/wire"
+)
+
+var (
+	storeKinds = [...]store.Kind{tree.File: store.File, tree.Folder: store.Folder, tree.Link: store.Link}
+	treeTypes  = [...]tree.Type{store.File: tree.File, store.Folder: tree.Folder, store.Link: tree.Link}
+)
+
+// Import stores and announces a file or folder, as shared at the given Unix
+// time in nanoseconds. It keeps nothing unless src ends with io.EOF.
+func (l *Library) Import(name string, shared int64, src tree.Source) (wire.Listing, error) {
+	im := l.store.Import()
+	defer im.Abort()
+	label := store.Label{Name: name, Shared: shared}
+	var times *timesWriter
+	err := eachEntry(src, func(e tree.Entry) error {
+		if e.Path == tree.Top {
+			label.Modified, label.Executable, e.Executable = nanoseconds(e.Modified), e.Executable, false
+			if e.Type == tree.Folder {
+				times = newTimesWriter()
+			}
+		}
+		if times != nil && e.Type != tree.Link {
+			times.add(e.Modified)
+		}
+		return im.Add(store.Entry{Path: e.Path, Kind: storeKinds[e.Type], Executable: e.Executable, Target: e.Target}, src)
+	})
+	if err == nil {
+		err = l.store.Sync() // the slow part of a commit, done before others have to wait
+	}
+	if err != nil {
+		return wire.Listing{}, explain(err)
+	}
+	in, err := l.commit(im, label, times)
+	if err != nil {
+		return wire.Listing{}, explain(err)
+	}
+	l.log.Info("sharing", named(in), zap.Int64("bytes", in.Size))
+	return listingOf(in), nil
+}
+
+func (l *Library) commit(im *store.Importer, label store.Label, times *timesWriter) (in store.Info, err error) {
+	l.editing.Lock()
+	defer l.editing.Unlock()
+	defer l.dropOrphans()
+	if times != nil {
+		if label.Times, err = l.importTimes(times.blob); err != nil {
+			return in, err
+		}
+	}
+	id, err := im.Commit(label)
+	if err != nil {
+		return in, err
+	}
+	l.track(id, nil)
+	if err := cmp.Or(l.refresh(), l.refusal(id)); err != nil {
+		return in, err
+	}
+	return l.store.Info(id)
+}
+
+func (l *Library) importTimes(blob []byte) (store.ID, error) {
+	im := l.store.Import()
+	defer im.Abort()
+	if err := im.Add(store.Entry{Path: store.Top}, bytes.NewReader(blob)); err != nil {
+		return store.ID{}, err
+	}
+	id, err := im.Commit(store.Label{Hidden: true})
+	if err == nil {
+		l.track(id, nil)
+	}
+	return id, err
+}
+
+// Absorb waits for a share's manifest, then keeps the pieces of src that the
+// share lacks. It returns their size.
+func (l *Library) Absorb(ctx context.Context, id wire.ShareID, src tree.Source) (int64, error) {
+	before, err := l.await(ctx, store.ID(id), hasManifest)
+	if err != nil {
+		return 0, explain(err)
+	}
+	absorber, err := l.store.Absorb(before.ID)
+	if err != nil {
+		return 0, explain(err)
+	}
+	err = eachEntry(src, func(tree.Entry) error { return absorber.Add(src) })
+	if err := cmp.Or(err, absorber.Close()); err != nil {
+		return 0, explain(err)
+	}
+	after, err := l.store.Info(before.ID)
+	return max(0, before.Missing-after.Missing), explain(err)
+}
+
+func eachEntry(src tree.Source, f func(tree.Entry) error) error {
+	for {
+		e, err := src.Next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err == nil {
+			err = f(e)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}

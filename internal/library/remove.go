@@ -1,0 +1,87 @@
+package library
+
+import (
+	"cmp"
+	"time"
+
+	"go.uber.org/zap"
+
+	"swapcast/internal/engine"
+	"swapcast/store"
+	"swapcast/wire"
+)
+
+// Remove drops a share or a wish, and frees what no other share uses.
+func (l *Library) Remove(id wire.ShareID) error {
+	l.editing.Lock()
+	defer l.editing.Unlock()
+	err := l.remove(store.ID(id))
+	l.dropOrphans()
+	return explain(cmp.Or(err, l.refresh()))
+}
+
+// Release drops the unattended shares that are obsolete. It leaves alone
+// whatever a user has shared or asked for.
+func (l *Library) Release(obsolete func(wire.Listing) bool) error {
+	l.editing.Lock()
+	defer l.editing.Unlock()
+	var err error
+	for _, in := range l.store.List() {
+		if in.Label.Note == noteUnattended && obsolete(listingOf(in)) {
+			err = cmp.Or(l.remove(in.ID), err)
+		}
+	}
+	l.dropOrphans()
+	return explain(cmp.Or(err, l.refresh()))
+}
+
+// dropOrphans removes the times that no folder refers to.
+func (l *Library) dropOrphans() {
+	infos := l.store.List()
+	used := map[store.ID]bool{}
+	for _, in := range infos {
+		used[in.Label.Times] = true
+	}
+	for _, in := range infos {
+		if !in.Label.Hidden || used[in.ID] {
+			continue
+		}
+		if err := l.remove(in.ID); err != nil {
+			l.log.Warn("cannot remove a folder's old times", zap.Error(err))
+		}
+	}
+}
+
+// remove withdraws a share before it deletes it, so that peers do not ask for
+// what is going. The caller holds l.editing.
+func (l *Library) remove(id store.ID) error {
+	defer l.listed.Raise()
+	defer l.progress.Raise()
+	if err := l.withdraw(id); err != nil {
+		return err
+	}
+	err := l.store.Remove(id)
+	if _, gone := l.store.Info(id); gone == nil {
+		l.track(id, nil)
+	}
+	return err
+}
+
+func (l *Library) withdraw(id store.ID) error {
+	l.telling.Lock()
+	defer l.telling.Unlock()
+	tag := wire.ShareID(id).Tag()
+	defer l.driver.Forget(tag)
+	return l.driver.Do(func(now time.Time, e *engine.Engine) {
+		e.RemoveShare(now, wire.ShareID(id))
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		if l.tags[tag] == l.shares[id] {
+			delete(l.tags, tag)
+		}
+		delete(l.shares, id)
+		for _, sh := range l.shares {
+			sh.stale = sh.stale || sh.refusal != nil // it may fit now
+		}
+	})
+}

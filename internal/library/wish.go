@@ -1,0 +1,130 @@
+package library
+
+import (
+	"cmp"
+
+	"go.uber.org/zap"
+
+	"swapcast/store"
+	"swapcast/wire"
+)
+
+// A Wish asks for a file or folder.
+type Wish struct {
+	Listing      wire.Listing // the announcement whose name and times count
+	Unannounced  bool         // there is none yet: only the ID is set, and perhaps a name
+	ManifestOnly bool
+	Unattended   bool // no user asked, so Release may drop the share
+}
+
+// Wish records the wishes durably, and then starts on all of them together.
+func (l *Library) Wish(wishes ...Wish) error {
+	l.editing.Lock()
+	defer l.editing.Unlock()
+	var err error
+	var ids []store.ID
+	for _, w := range wishes {
+		if err = l.record(w); err != nil {
+			break
+		}
+		ids = append(ids, store.ID(w.Listing.ID))
+	}
+	l.dropOrphans()
+	return explain(cmp.Or(err, l.refresh(), l.refusal(ids...)))
+}
+
+func (l *Library) record(w Wish) error {
+	id := store.ID(w.Listing.ID)
+	label := w.label()
+	if old, err := l.store.Info(id); err == nil {
+		label = w.relabel(old.Label)
+	}
+	if _, err := l.store.Info(label.Times); err != nil && label.Times != (store.ID{}) {
+		if err := l.store.Wish(label.Times, store.Label{Hidden: true, Fetched: true}); err != nil {
+			return err
+		}
+		l.track(label.Times, nil)
+	}
+	if err := l.store.Wish(id, label); err != nil {
+		return err
+	}
+	l.track(id, func(sh *share) { sh.manifestOnly = w.ManifestOnly })
+	return nil
+}
+
+func (w Wish) label() store.Label {
+	from := w.Listing
+	label := store.Label{Name: from.Name, Modified: from.Modified, Shared: from.Shared, Executable: from.Executable, Fetched: true}
+	if from.Kind == wire.Folder {
+		label.Times = store.ID(from.Times)
+	}
+	if w.Unannounced {
+		label.Note = noteUnannounced
+	} else if w.Unattended {
+		label.Note = noteUnattended
+	}
+	return label
+}
+
+// relabel returns the label of a share that is here already.
+func (w Wish) relabel(old store.Label) store.Label {
+	switch {
+	case old.Hidden && !w.Unannounced:
+		return w.label()
+	case !old.Fetched || w.Unannounced:
+		return old // what a user shared keeps its name
+	case w.Unattended && old.Note != noteUnattended:
+		if old.Note == noteUnannounced {
+			w.Unattended = false
+			return w.label()
+		}
+		return old // what a user asked for stays theirs
+	}
+	return w.label()
+}
+
+// refusal returns the reason why the engine would not take one of the shares.
+func (l *Library) refusal(ids ...store.ID) error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for _, id := range ids {
+		if sh := l.shares[id]; sh != nil && sh.refusal != nil {
+			return sh.refusal
+		}
+	}
+	return nil
+}
+
+// Resolve starts on the wishes that were made before their announcement, as far
+// as find has one now. Those that turn out to be for streams, which are not
+// stored, it drops and returns.
+func (l *Library) Resolve(find func(id wire.ShareID, name string) (wire.Listing, bool)) (streams []wire.Listing) {
+	l.editing.Lock()
+	defer l.editing.Unlock()
+	for _, in := range l.store.List() {
+		if in.Label.Note != noteUnannounced {
+			continue
+		}
+		listing, found := find(wire.ShareID(in.ID), in.Label.Name)
+		if !found {
+			continue
+		}
+		var err error
+		if listing.Kind == wire.Stream {
+			streams, err = append(streams, listing), l.remove(in.ID)
+		} else {
+			err = cmp.Or(l.record(Wish{Listing: listing, ManifestOnly: l.manifestOnly(in.ID)}), l.refresh())
+		}
+		if err != nil {
+			l.log.Warn("cannot update a wish", named(in), zap.Error(err))
+		}
+	}
+	return streams
+}
+
+func (l *Library) manifestOnly(id store.ID) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	sh := l.shares[id]
+	return sh != nil && sh.manifestOnly
+}
