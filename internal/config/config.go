@@ -3,6 +3,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -61,10 +62,7 @@ func Default() Config {
 func hostName() string {
 	host, _ := os.Hostname()
 	host, _, _ = strings.Cut(host, ".")
-	if name, err := tidyName(strings.ToValidUTF8(host, "")); err == nil {
-		return name
-	}
-	return "peer"
+	return cmp.Or(strings.ToValidUTF8(host, ""), "peer")
 }
 
 // TOML returns every setting in its canonical spelling. Read as a file, that

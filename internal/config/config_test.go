@@ -92,7 +92,7 @@ func TestSpellingsHaveOneCanonicalForm(t *testing.T) {
 		`gamma = 0.0`:             {"gamma=-0"},
 		`port = 80`:               {"port=80.0", "port=080"},
 		`barter = true`:           {"barter=True", "barter=yes", "barter=1"},
-		`coding = "return"`:       {"coding=Return", `coding="return"`},
+		`coding = "return"`:       {"coding=Return", "coding=ｒｅｔｕｒｎ", `coding="return"`},
 		`name = "007"`:            {"name=007"},
 		`name = "é"`:              {"name=e\u0301"},
 		`name = "a=b"`:            {"name=a=b"},
@@ -135,6 +135,9 @@ func TestFilesAsEditorsSaveThem(t *testing.T) {
 			t.Errorf("%s: got %+v", how, c)
 		}
 	}
+	if c := mustLoad(t, "--config", write(t, file, "\u00a0name\u00a0=\u00a0'a\u00a0b'\ndir = '/a\u00a0b'")); c.Name != "a b" || filepath.Base(c.Dir) != "a\u00a0b" {
+		t.Errorf("no-break spaces: got %+v", c)
+	}
 	if c := mustLoad(t, "--config", write(t, file, "# Latin-1: caf\xe9\nport = 9")); c.Port != 9 {
 		t.Errorf("a comment in another code page: got %+v", c)
 	}
@@ -173,6 +176,8 @@ func TestRefusalsNameTheKeyAndTheFix(t *testing.T) {
 		"follow = '*'\nkey_file = 'key'": "follow needs inbox",
 
 		strings.Repeat("#", setting.MaxFile+1): "larger than 1 MiB",
+		strings.Repeat("a.", 20_000) + "a = 1": "nested too deeply",
+		strings.Repeat("a = {", 20_000):        "nested too deeply",
 	} {
 		_, err := load("--config", write(t, file, content))
 		if err == nil || !strings.Contains(err.Error(), want) || strings.ContainsAny(err.Error(), "\n\x1b") {

@@ -2,7 +2,6 @@ package config
 
 import (
 	"errors"
-	"fmt"
 	"net"
 	"os"
 	"path"
@@ -10,8 +9,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"swapcast/internal/config/setting"
 	"swapcast/wire"
@@ -22,7 +19,7 @@ import (
 func (c *Config) keys(folder string) setting.Keys {
 	tidyPath := func(p string) (string, error) { return resolve(folder, p) }
 	return slices.Concat(setting.Keys{
-		setting.String("name", &c.Name, tidyName),
+		setting.Name("name", &c.Name, wire.MaxName),
 		setting.String("dir", &c.Dir, tidyPath),
 		setting.String("socket", &c.Socket, tidyPath),
 		setting.String("interface", &c.Interface, tidyInterface),
@@ -38,13 +35,6 @@ func (c *Config) keys(folder string) setting.Keys {
 		setting.Choice("log_level", &c.LogLevel, "debug", "info", "warn", "error"),
 		setting.Choice("log_format", &c.LogFormat, "text", "json"),
 	})
-}
-
-func tidyName(name string) (string, error) {
-	if name = norm.NFC.String(name); name == "" || len(name) > wire.MaxName {
-		return "", setting.Refuse(name, fmt.Sprintf("a name of 1 to %d bytes", wire.MaxName))
-	}
-	return name, nil
 }
 
 func tidyInterface(name string) (string, error) {

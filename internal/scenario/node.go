@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/text/unicode/norm"
-
 	"swapcast/internal/config"
 	"swapcast/internal/config/setting"
 	"swapcast/strategy"
@@ -31,8 +29,8 @@ type Node struct {
 func (s *Scenario) addNodes(table map[string]any) error {
 	n, count := Node{Strategy: s.Strategy}, 1
 	keys := slices.Concat(setting.Keys{
-		setting.String("name", &n.Name, tidyName),
-		setting.String("needs", &n.Needs, tidyName),
+		setting.Name("name", &n.Name, maxName),
+		setting.Name("needs", &n.Needs, maxName),
 		setting.Int("count", &count, 1, MaxNodes),
 		setting.Number("gamma", &n.Strategy.Gamma, 0, math.Inf(1)),
 		setting.Number("lambda", &n.Strategy.Lambda, 0, math.Inf(1)),
@@ -64,13 +62,6 @@ func (s *Scenario) addNodes(table map[string]any) error {
 		s.Nodes = append(s.Nodes, n)
 	}
 	return nil
-}
-
-func tidyName(name string) (string, error) {
-	if name = norm.NFC.String(name); name == "" || len(name) > maxName {
-		return "", setting.Refuse(name, fmt.Sprintf("a name of 1 to %d bytes", maxName))
-	}
-	return name, nil
 }
 
 // nameNodes calls the unnamed nodes that need A a1, a2 and so on, as the paper does.

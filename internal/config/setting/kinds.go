@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // New returns a key of any kind: parse reads a value and spell writes it.
@@ -76,6 +78,18 @@ func String(name string, p *string, tidy func(string) (string, error)) Key {
 	}, itself)
 }
 
+// Name is text of 1 to limit bytes. Names that look the same are the same,
+// however their spaces and accents were typed.
+func Name(name string, p *string, limit int) Key {
+	return String(name, p, func(text string) (string, error) {
+		text = norm.NFC.String(strings.Join(strings.Fields(text), " "))
+		if text == "" || len(text) > limit {
+			return "", Refuse(text, fmt.Sprintf("a name of 1 to %d bytes", limit))
+		}
+		return text, nil
+	})
+}
+
 // Number is a number from lo to hi.
 func Number(name string, p *float64, lo, hi float64) Key {
 	return New(name, p, func(value any) (float64, error) {
@@ -120,7 +134,7 @@ func Choice[V any](name string, p *V, choices ...V) Key {
 	}
 	return New(name, p, func(value any) (V, error) {
 		word, _ := AsText(value)
-		if i := slices.Index(words, strings.ToLower(word)); i >= 0 {
+		if i := slices.Index(words, fold(word)); i >= 0 {
 			return choices[i], nil
 		}
 		want := `one of "` + strings.Join(words, `", "`) + `"`

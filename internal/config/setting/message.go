@@ -5,15 +5,20 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/unicode/norm"
 )
+
+// fold turns capitals and full-width letters into the plain ones of keywords.
+func fold(word string) string { return strings.ToLower(norm.NFKC.String(word)) }
 
 // nearest returns the choice of which word is most likely a misspelling or an
 // abbreviation, or "" if none is close.
 func nearest(word string, choices []string) string {
-	word = strings.ToLower(clip(word, 64))
-	best, least := "", len(word)/3+2
+	word = fold(clip(word, 64))
+	best, least := "", utf8.RuneCountInString(word)/3+2
 	for _, choice := range choices {
 		distance := levenshtein.ComputeDistance(word, choice)
 		if len(word) > 2 && (strings.Contains(choice, word) || strings.Contains(word, choice)) {
