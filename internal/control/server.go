@@ -31,19 +31,19 @@ func Serve(ctx context.Context, l net.Listener, b Backend) error {
 		MaxHeaderBytes:    maxHeader,
 	}
 	failed := make(chan error, 1)
-	go func() { failed <- srv.Serve(l) }()
-	select {
-	case err := <-failed:
-		_ = srv.Close()
-		return fmt.Errorf("the control socket failed: %w", err)
-	case <-ctx.Done():
-	}
+	go func() {
+		defer cancel()
+		failed <- srv.Serve(l)
+	}()
+	<-ctx.Done()
 	grace, stop := context.WithTimeout(context.WithoutCancel(ctx), stopGrace)
 	defer stop()
 	if srv.Shutdown(grace) != nil {
 		_ = srv.Close()
 	}
-	<-failed
+	if err := <-failed; !errors.Is(err, http.ErrServerClosed) {
+		return fmt.Errorf("the control socket failed: %w", err)
+	}
 	return nil
 }
 
