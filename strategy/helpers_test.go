@@ -165,7 +165,7 @@ func (r *room) play(rounds int) (throughput float64) {
 		elapsed += offer + response + 2
 		for _, p := range r.players {
 			p.Observe(p.view, strategy.Round[string]{
-				File: file, Offer: offer, Response: response, Pool: pool, CanRespond: p.Needs != file, Reply: responder.Needs,
+				File: file, Offer: offer, Response: response, Pool: pool, CanRespond: p.Needs != file,
 			})
 		}
 	}

@@ -93,5 +93,4 @@ type Round[File cmp.Ordered] struct {
 	Offer, Response float64
 	Pool            int  // nodes that could have responded
 	CanRespond      bool // this node was one of them
-	Reply           File // what the responder needs
 }

@@ -162,7 +162,6 @@ func (b *bidder) observe(now moment, p proposal) {
 		Response:   float64(p.answer.Backoff),
 		Pool:       b.pool(now, p.opener),
 		CanRespond: p.opener.node() != b.ID && b.couldRespond(p.opener.wants),
-		Reply:      p.answer.wants,
 	})
 	for group, n := range b.turns {
 		if b.turns[group] = n * 0.995; n < 0.01 || len(b.turns) > MaxPeers {

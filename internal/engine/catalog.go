@@ -20,10 +20,31 @@ type catalog struct {
 	resume   int64  // the tag from which the whole is being repeated, or -1
 	again    bool   // a peer asked while it was
 	due      moment // of the next page
+
+	pending   map[wire.Tag]bool // fetched shares whose progress is not announced yet
+	pendingAt moment
+}
+
+// progress announces in its own time that a share has been begun or completed.
+// A whole group does that at once, in the middle of a transfer, and reports
+// have told those who need to know.
+func (c *catalog) progress(now moment, s *share) {
+	if old, was := c.listings[s.tag]; !s.fetched || s.live != nil || !s.listed || old.Complete && was {
+		c.follow(now, s.tag)
+	} else if !was || old != s.listing {
+		wait := c.helloInterval()
+		if len(c.shelf.wishes) == 0 {
+			wait = c.spread(len(c.peers.all), 0.01) + 2*c.channel.lag()
+		}
+		if c.pending[s.tag] = true; c.pendingAt > now+2*wait {
+			c.pendingAt = now + wait + c.within(wait)
+		}
+	}
 }
 
 // follow brings the announcement of a share into line with the shelf.
 func (c *catalog) follow(now moment, tag wire.Tag) {
+	delete(c.pending, tag)
 	old, was := c.listings[tag]
 	s := c.shelf.byTag[tag]
 	is := s != nil && s.listed
@@ -53,10 +74,16 @@ func (c *catalog) repeat(now moment) {
 	}
 }
 
-func (c *catalog) deadline() moment { return c.due }
+func (c *catalog) deadline() moment { return min(c.due, c.pendingAt) }
 
 // advance sends one page, and leaves most of the air free before the next.
 func (c *catalog) advance(now moment) {
+	if now >= c.pendingAt {
+		for tag := range c.pending {
+			c.follow(now, tag)
+		}
+		c.pendingAt = never
+	}
 	if len(c.changed) > 0 {
 		page := c.page(slices.Min(c.changed), slices.Max(c.changed))
 		c.changed = slices.DeleteFunc(c.changed, func(t wire.Tag) bool { return t <= page.To })

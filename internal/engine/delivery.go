@@ -1,31 +1,36 @@
 package engine
 
-import (
-	"time"
+import "swapcast/wire"
 
-	"swapcast/wire"
+// Until a node has a share's manifest it can keep nothing that it overhears, so
+// it pulls a small one at once, unless a crowd may be doing the same.
+const (
+	smallManifest = 32 // symbols
+	crowd         = 40 // peers
 )
-
-// smallManifest is the most symbols of root and manifest that are always pulled.
-// Until a node has them it can keep nothing that it overhears.
-const smallManifest = 32
 
 // listeners estimates how many peers one broadcast for s would serve, this node
 // among them: those that want s too, and those that could strip it from a mix
 // and want something that this node could strip.
-func (w *world) listeners(now moment, s *share, holder *peer) int {
-	n := 1
+// It also returns how many of the others pull.
+func (w *world) listeners(now moment, s *share, holder *peer) (n, pulling int) {
+	n = 1
 	for _, p := range w.peers.all {
 		if p == holder || !w.wishing(now, p) {
 			continue
 		}
-		if h := p.holdings[s.tag]; h != nil && len(h.lack) > 0 {
-			n++
-		} else if w.Coding != CodeOff && p.catalog[s.tag].Complete && w.mixes(p, holder) {
-			n++
+		h := p.holdings[s.tag]
+		if h == nil || len(h.lack) == 0 {
+			if w.Coding == CodeOff || !p.catalog[s.tag].Complete || !w.mixes(p, holder) {
+				continue
+			}
+			h = p.wishes[0]
+		}
+		if n++; h.pulling {
+			pulling++
 		}
 	}
-	return n
+	return n, pulling
 }
 
 func (w *world) mixes(p, holder *peer) bool {
@@ -63,16 +68,21 @@ func (w *world) unicastPays(now moment, s *share, holder *peer, quiet bool) bool
 	}
 	symbols, content := remaining(s)
 	if !content && symbols <= smallManifest {
-		return true
+		return len(w.peers.all) < crowd
 	}
 	byBroadcast := float64(broadcast) / (1 - min(w.channel.loss, 0.9))
 	if quiet && s.live == nil && w.channel.held() {
 		// Feedback and then repair would each wait for a beacon.
 		byBroadcast += float64(2*w.channel.delay()) / float64(max(symbols, 1))
 	}
-	byUnicast := float64(unicast * time.Duration(w.listeners(now, s, holder)))
-	if !s.pulling {
-		byUnicast *= 1.1 // on a tie broadcast wins, as latecomers gain from it
+	listeners, pulling := w.listeners(now, s, holder)
+	if s.pulling {
+		pulling++
 	}
-	return byUnicast < byBroadcast
+	// A divided audience pays for both ways, so a close call goes with the majority.
+	margin := 1.1
+	if 2*pulling > listeners {
+		margin = 0.98
+	}
+	return float64(unicast)*float64(listeners)*margin < byBroadcast
 }

@@ -44,7 +44,7 @@ func New(c Config, now time.Time) *Engine {
 	*w = world{Config: c, rng: rand.New(rand.NewPCG(c.Seed, uint64(c.ID))), channel: newChannel(c.Rate)}
 	player := &bidder{world: w, learner: strategy.NewLearner[wire.Tag](c.Strategy), turns: map[wire.Tag]float64{}}
 
-	e.catalog = catalog{world: w, listings: map[wire.Tag]wire.Listing{}, resume: -1, due: never}
+	e.catalog = catalog{world: w, listings: map[wire.Tag]wire.Listing{}, resume: -1, due: never, pending: map[wire.Tag]bool{}, pendingAt: never}
 	e.greeter = greeter{world: w, catalog: &e.catalog, due: firstMoment}
 	e.rounds = rounds{world: w, race: race{bidder: player}, tx: transmitter{world: w, throttle: &e.throttle}}
 	e.prober = prober{world: w, greeter: &e.greeter, due: never}
@@ -98,7 +98,9 @@ func (e *Engine) sender(now moment, a Arrival) *peer {
 		}
 		e.greeter.meet(now)
 	}
-	p.heard, p.addr = now, a.Addr
+	if p.heard, p.addr = now, a.Addr; p != e.prober.target {
+		e.prober.chatterAt = now
+	}
 	return p
 }
 
@@ -148,7 +150,11 @@ func (e *Engine) onControl(now, at moment, p *peer, frame wire.Frame) {
 	case *wire.Report:
 		e.onReport(now, p, f)
 	case *wire.Ack:
-		e.rounds.tx.pacer.onAck(at, f, &e.channel)
+		ack := *f
+		if ack.Silence > 0 && e.pullers() > 0 {
+			ack.Silence = 0 // the acknowledging node could not hear the unicast that filled it
+		}
+		e.rounds.tx.pacer.onAck(at, &ack, &e.channel)
 		e.rounds.advance(now)
 	case *wire.Echo:
 		e.prober.onEcho(now, at, p, f)

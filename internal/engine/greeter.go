@@ -42,7 +42,7 @@ func (g *greeter) meet(now moment) {
 func (g *greeter) onDigest(now moment, p *peer, digest uint32) {
 	if digest != p.claimed && digest != p.digest {
 		g.patience = 0
-		g.due = min(g.due, now+g.channel.transit()+g.within(g.retry()))
+		g.due = min(g.due, now+g.channel.transit()+g.within(g.retry()+g.spread(len(g.peers.all), 0.02)))
 	}
 	p.claimed = digest
 }

@@ -13,8 +13,9 @@ import (
 const (
 	maxCandidates = 512
 	maxPasses     = 512
-	// overdueAfter is how long a repair may wait for others to be mixed with.
-	overdueAfter = 600 * time.Millisecond
+	// overdueAfter is how long a repair may wait for others to be mixed with,
+	// beyond the time that it takes to hear from everyone who needs it.
+	overdueAfter = 450 * time.Millisecond
 )
 
 // The order in which chunks get to seed a mix.
@@ -34,9 +35,20 @@ type pass struct {
 // lane is a chunk that the burst may carry, with what the audience needs of it.
 type lane struct {
 	next    wire.Term
-	tier    int
+	urgent  bool
+	overdue coding.Receivers
 	missing []float64 // by member of the audience
 	sent    []int     // symbols that this plan gives each
+}
+
+func (l *lane) tier() int {
+	switch {
+	case l.urgent:
+		return tierUrgent
+	case l.overdue != coding.Receivers{}:
+		return tierOverdue
+	}
+	return tierBulk
 }
 
 // planner decides what one burst carries. Trades, gifts and repairs are all the
@@ -97,7 +109,7 @@ func (pl *planner) gather(now moment) {
 func (pl *planner) addLane(now moment, s *share, i uint32) {
 	l := lane{
 		next:    wire.Term{Share: s.tag, Chunk: i, Symbols: s.symbolsOf(i)},
-		tier:    tierBulk,
+		urgent:  s.urgent(i),
 		missing: make([]float64, len(pl.members)),
 		sent:    make([]int, len(pl.members)),
 	}
@@ -128,12 +140,9 @@ func (pl *planner) addLane(now moment, s *share, i uint32) {
 		if cycle := l.next.Cycle(); int(part.Next) < cycle && (t == nil && part.Next > l.next.Symbol || distance(l.next.Symbol, part.Next, cycle) <= cycle/2) {
 			l.next.Symbol = part.Next
 		}
-		if !pl.straggler(p) && (t == nil || now-t.began > overdueAfter || len(h.partials) > MaxPartials/3) {
-			l.tier = tierOverdue
+		if !pl.straggler(p) && (t == nil || now-t.began > overdueAfter+pl.reportInterval() || len(h.partials) > MaxPartials/2) {
+			l.overdue.Add(n)
 		}
-	}
-	if s.urgent(i) {
-		l.tier = tierUrgent
 	}
 	pl.lanes, pl.candidates = append(pl.lanes, l), append(pl.candidates, c)
 }
@@ -159,7 +168,7 @@ func (pl *planner) seeds() []int {
 		if c.Wanted == (coding.Receivers{}) {
 			continue
 		}
-		key := pl.lanes[i].tier
+		key := pl.lanes[i].tier()
 		if key != tierUrgent && !pl.servesPartner(c.Wanted) {
 			key += tierBulk
 		}
@@ -191,8 +200,10 @@ func (pl *planner) bestMix() (best []int, bestServed coding.Receivers) {
 	bestWeight := 0.0
 	for _, seed := range pl.seeds() {
 		keep := pl.partner
-		if pl.lanes[seed].tier != tierBulk {
+		if l := &pl.lanes[seed]; l.tier() == tierUrgent {
 			keep = pl.candidates[seed].Wanted
+		} else if l.tier() == tierOverdue {
+			keep = l.overdue
 		}
 		mix, served := coding.Choose(pl.candidates, pl.weights, seed, keep, pl.room)
 		if weight := served.Weight(pl.weights); weight > bestWeight {
@@ -231,6 +242,7 @@ func (pl *planner) commit(mix []int, served coding.Receivers, frames int, spare 
 			}
 			if l.sent[n] += frames; pl.satisfied(l, n) {
 				c.Wanted.Remove(n)
+				l.overdue.Remove(n)
 			}
 			if l.next.Chunk >= pl.shelf.byTag[l.next.Share].free {
 				p.served = append(p.served, pl.members[n])

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 	"time"
@@ -30,14 +31,15 @@ type prober struct {
 	*world
 	greeter *greeter
 
-	due    moment // of the next measurement, or of the current train's time-out
-	target *peer  // nil between measurements
-	step   int
-	tries  int
-	train  uint16
-	sentAt moment
-	busyAt moment // when other traffic was last heard
-	result wire.Channel
+	due       moment // of the next measurement, or of the current train's time-out
+	target    *peer  // nil between measurements
+	step      int
+	tries     int
+	train     uint16
+	sentAt    moment
+	busyAt    moment // when data or another probe was last heard
+	chatterAt moment // when any third node was
+	result    wire.Channel
 
 	echo echoer
 }
@@ -135,8 +137,7 @@ func (m *prober) onEcho(now, at moment, p *peer, e *wire.Echo) {
 		return
 	}
 	if t.unicast {
-		m.result.Unicast = max(e.Spacing, 1)
-		m.finish(now)
+		m.onUnicastEcho(now, max(e.Spacing, 1))
 		return
 	}
 	// The first frame to arrive also waited for its own airtime and that of those
@@ -154,6 +155,25 @@ func (m *prober) onEcho(now, at moment, p *peer, e *wire.Echo) {
 	m.sendTrain(now)
 }
 
+// onUnicastEcho keeps the best of a few trains, unless one had the channel to
+// itself. Even small broadcasts outlast unicast frames, and take turns with them.
+func (m *prober) onUnicastEcho(now moment, spacing time.Duration) {
+	if m.result.Unicast == 0 {
+		m.tries = 0
+	}
+	m.result.Unicast = min(cmp.Or(m.result.Unicast, spacing), spacing)
+	if m.chatterAt < m.sentAt {
+		m.finish(now)
+	} else if m.tries++; m.tries < probeTries {
+		m.sendTrain(now)
+	} else {
+		first := m.channel.probedAt == 0
+		if m.finish(now); first {
+			m.due = now + 5*time.Second // once the group has finished meeting
+		}
+	}
+}
+
 func (m *prober) retry(now moment) {
 	switch m.tries++; {
 	case m.tries < probeTries:
@@ -161,8 +181,8 @@ func (m *prober) retry(now moment) {
 			m.step = 0
 		}
 		m.sendTrain(now)
-	case trains[m.step].unicast && m.busyAt < m.sentAt:
-		m.finish(now) // unicast does not work here
+	case trains[m.step].unicast && (m.busyAt < m.sentAt || m.result.Unicast > 0):
+		m.finish(now) // with no echo at all, unicast does not work here
 	default:
 		m.target, m.due = nil, now+2*m.helloInterval()
 	}

@@ -39,7 +39,11 @@ type puller struct {
 	frames int           // in it
 }
 
-const reviewInterval = 50 * time.Millisecond
+const (
+	reviewInterval = 50 * time.Millisecond
+	// firstWindow is small, as a whole group may start to pull at once.
+	firstWindow = 8
+)
 
 // holderOf returns a peer from which to pull one of the given chunks of s. It
 // stays with one for as long as it can, so that answers come in order.
@@ -72,6 +76,7 @@ func (u *puller) choose(now moment) {
 		}
 		if pulling != s.pulling {
 			s.pulling = pulling
+			u.trace("share %v: by unicast %v", s.tag, pulling)
 			u.reporter.soon(now)
 		}
 	}
@@ -79,7 +84,7 @@ func (u *puller) choose(now moment) {
 }
 
 // leastWindow leaves room in the holder's queue for everyone who pulls.
-func (u *puller) leastWindow() int { return clamp(200/(u.pullers()+1), 8, 32) }
+func (u *puller) leastWindow() int { return clamp(200/(u.pullers()+1), firstWindow, 32) }
 
 // pullers counts the peers that fetch by unicast.
 func (w *world) pullers() (n int) {
@@ -94,7 +99,7 @@ func (w *world) pullers() (n int) {
 // fill asks for more while half of the window is free.
 func (u *puller) fill(now moment) {
 	if u.window == 0 {
-		u.window = u.leastWindow()
+		u.window = firstWindow
 	}
 	slice := min(u.window/2, wire.MaxSymbols)
 	for _, s := range u.shelf.wishes {
@@ -201,7 +206,7 @@ func (u *puller) measure(at moment) {
 	default:
 		each := span / time.Duration(u.frames)
 		u.window = clamp(int((2*u.rtt+queueTarget/2)/max(each, 1)), u.leastWindow(), 1024)
-		if u.inFlight > u.window/4 {
+		if u.inFlight > u.window/4 && u.rounds.quiet() < u.mark {
 			u.channel.pulled.add(at, each/time.Duration(u.pullers()+1))
 		}
 	}
@@ -236,7 +241,7 @@ func (u *puller) wake(now moment) { u.review = min(u.review, now) }
 
 func (u *puller) advance(now moment) {
 	if now >= u.timeout() {
-		if u.timeouts++; u.timeouts >= 3 {
+		if u.timeouts++; u.timeouts >= 4 {
 			u.requests[0].holder.avoided, u.timeouts, u.review = now+10*time.Second, 0, now
 		}
 		u.drop(func(request) bool { return true })

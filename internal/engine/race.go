@@ -88,6 +88,8 @@ func (r *race) open(now moment, round uint16, busy time.Duration, incumbent bool
 	r.offering, r.giving, r.answering = stopped, stopped, stopped
 	if r.wake(now, busy); incumbent {
 		r.giving.due = now
+	} else {
+		r.giving.due = max(r.giving.due, now+1) // once the burst that opened it is in the trails
 	}
 }
 
@@ -101,7 +103,7 @@ func (r *race) wake(now moment, busy time.Duration) {
 	case live && r.best.author() != r.ID && r.giving.bid.Node == 0, live && !empty && r.best.opener.Rank != rankStream:
 		r.giving = newTimer(now, r.window(busy), rankStream)
 	case empty && r.giving.due == never:
-		if r.giving = newTimer(now, r.window(busy), rankGift); r.givers() == 1 {
+		if r.giving = newTimer(now, r.window(busy), rankGift); busy == 0 && r.givers() == 1 {
 			r.giving.due = now
 		}
 	}

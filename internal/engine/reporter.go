@@ -25,6 +25,7 @@ type reporter struct {
 	last     moment
 	early    moment        // a report is due by then, whatever the channel carries
 	news     bool          // something has changed since the last report
+	remind   bool          // the next report must not be lost, so another follows it
 	silence  time.Duration // between reports without news; it doubles
 	phase    float64       // 0 to 1, so that nodes do not all speak at once
 	active   bool          // the last report had holdings
@@ -33,7 +34,7 @@ type reporter struct {
 
 // soon asks for a report ahead of the interval, as senders are acting on a wrong picture.
 func (r *reporter) soon(now moment) {
-	r.news = true
+	r.news, r.remind = true, true
 	r.early = min(r.early, now+scale(r.spread(r.peers.wishing+1, 0.5), r.phase))
 }
 
@@ -68,7 +69,7 @@ func (r *reporter) advance(now moment) {
 	}
 	// Without news a report is only a reminder. The last one, which withdraws all
 	// wishes, is repeated too: the peers would otherwise go on serving them.
-	r.active = len(shares) > 0 || r.active && r.news
+	r.active = len(shares) > 0 && (len(r.shelf.wishes) > 0 || r.shelf.streams > 0) || r.active && r.news
 	limit := r.helloInterval()
 	if r.supplied = supplied; supplied {
 		limit = r.wishLifetime() / 3
@@ -78,6 +79,9 @@ func (r *reporter) advance(now moment) {
 	}
 	r.silence = clamp(2*r.silence, min(r.channel.lag()+r.spread(r.peers.wishing+1, 0.25), limit), limit)
 	r.last, r.early, r.news, r.phase = now, never, false, r.rng.Float64()
+	if r.remind {
+		r.early, r.remind = now+r.silence, false
+	}
 }
 
 // choose returns the shares to report, and whether a peer could help with any.
@@ -104,15 +108,15 @@ func (r *reporter) choose() (shares []*share, supplied bool) {
 		r.rng.Shuffle(len(waiting), func(i, j int) { waiting[i], waiting[j] = waiting[j], waiting[i] })
 	}
 	shares = append(shares, waiting...)
-	shares = append(shares, r.paused()...)
+	shares = append(shares, r.unlisted()...)
 	return shares[:min(len(shares), maxHoldings)], supplied
 }
 
-// paused returns the shares that are held in part and not being fetched, of
-// which a peer lacks something. Those still serve.
-func (r *reporter) paused() []*share {
+// unlisted returns the shares that are not being fetched, of which a peer lacks
+// something, and which the catalog does not show as complete.
+func (r *reporter) unlisted() []*share {
 	return r.shelf.inOrder(func(s *share) bool {
-		return s.live == nil && len(s.lack) == 0 && !s.listing.Complete && slices.ContainsFunc(r.peers.all, func(p *peer) bool {
+		return s.live == nil && len(s.lack) == 0 && !r.catalog.listings[s.tag].Complete && slices.ContainsFunc(r.peers.all, func(p *peer) bool {
 			h := p.holdings[s.tag]
 			return h != nil && h.lack.meets(s.have)
 		})

@@ -102,7 +102,7 @@ func (r *rounds) onData(now, at moment, p *peer, d *wire.Data) {
 		b = &r.previous
 	case order > 0, order == 0 && p.id < r.air.sender, !r.tx.busy() && now > r.free()+r.patience():
 		r.yield(order, int(d.Left))
-		r.begin(now, burst{turn: heard, sender: p.id, partner: d.Partner, left: int(d.Left), heard: at})
+		r.begin(now, burst{turn: heard, sender: p.id, partner: d.Partner, left: int(d.Left), heard: at}, false)
 	default:
 		// The loser of a tie. It stops when it hears the winner, unless that has little to send.
 		if b = (&burst{turn: heard, sender: p.id, left: int(d.Left), heard: at}); r.end(b) > r.ends() {
@@ -137,7 +137,9 @@ func (r *rounds) yield(order, theirs int) {
 }
 
 // begin moves on to a new turn, this node's or another's.
-func (r *rounds) begin(now moment, b burst) {
+//
+// A giver that has more to give is the incumbent of the next race.
+func (r *rounds) begin(now moment, b burst, incumbent bool) {
 	returning := b.stage == wire.Return && b.round == r.air.round
 	if r.air.stage == wire.Response && returning {
 		r.response = r.air.frames
@@ -156,7 +158,7 @@ func (r *rounds) begin(now moment, b burst) {
 	}
 	// The race may be further on already, if this node gave up on the round too soon.
 	if next := b.round + 1; r.race.round != next {
-		r.race.open(now, next, r.busy(now), b.sender == r.ID && b.stage == wire.Gift)
+		r.race.open(now, next, r.busy(now), incumbent)
 	}
 }
 
@@ -248,7 +250,7 @@ func (r *rounds) start(now moment) {
 	if next.stage == wire.Gift && len(passes) > 0 {
 		r.counts.Gifts++
 	}
-	r.begin(now, b)
+	r.begin(now, b, next.stage == wire.Gift && b.left == frames)
 	r.booked = booked && r.previous.sender == r.planner
 }
 
@@ -293,8 +295,9 @@ func (r *rounds) advance(now moment) {
 		r.race.abandon(now)
 	}
 	if now >= r.startAt() {
-		r.start(now)
-		r.race.advance(now, r.busy(now), r.air.sender != r.ID && now < r.quiet())
+		if r.start(now); r.race.giving.due <= now {
+			r.race.advance(now, r.busy(now), false) // ahead of the burst in the queue
+		}
 	}
 	if r.tx.busy() {
 		ahead, _ := r.ahead(now)

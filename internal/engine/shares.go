@@ -108,7 +108,7 @@ func (e *Engine) changed(now moment, s *share) {
 	lacked := len(s.lack) > 0
 	e.shelf.update(s)
 	e.collector.prune(s)
-	e.catalog.follow(now, s.tag)
+	e.catalog.progress(now, s)
 	if e.reporter.news = true; lacked && len(s.lack) == 0 && !s.pulling {
 		e.reporter.soon(now)
 	}

@@ -54,7 +54,8 @@ func (e *Engine) wishStatus(now moment, s *share) WishStatus {
 			ws.Holders++
 		}
 		if !ws.Available && s.lack.meets(p.held(s)) {
-			ws.Available, ws.Audience = true, e.listeners(now, s, p)
+			ws.Available = true
+			ws.Audience, _ = e.listeners(now, s, p)
 		}
 	}
 	return ws

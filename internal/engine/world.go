@@ -54,9 +54,11 @@ func (w *world) spread(nodes int, share float64) time.Duration {
 }
 
 // reportInterval keeps the feedback of all nodes together at a fixed share of
-// the air, whatever their number.
+// the air, whatever their number: 2%, or 5% if partial chunks would otherwise pile up.
 func (w *world) reportInterval() time.Duration {
-	return max(150*time.Millisecond, w.spread(w.peers.wishing+1, 0.02))
+	nodes := w.peers.wishing + 1
+	pileUp := w.channel.airtime(wire.MaxSymbols * MaxPartials / 8)
+	return max(150*time.Millisecond, clamp(pileUp, w.spread(nodes, 0.05), w.spread(nodes, 0.02)))
 }
 
 // wishLifetime is how long a report's wishes are served without another.

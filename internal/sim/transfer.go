@@ -31,7 +31,7 @@ func NewTransfer(o Options, work workload.Workload, c engine.Config) *Transfer {
 			t.Nodes[host].Share(t.Files[i])
 		}
 	}
-	t.Run(time.Second + time.Duration(len(t.Nodes))*10*time.Millisecond)
+	t.Run(time.Second + time.Duration(len(t.Nodes))*30*time.Millisecond)
 	return t
 }
 
