@@ -156,7 +156,7 @@ func (r *room) play(rounds int) (throughput float64) {
 	for range rounds {
 		offerer, offer := r.race(func(p *player) float64 { return p.Gamma(p.view) })
 		file, pool := offerer.Needs, r.pool(offerer.Needs)
-		responder, response := r.race(func(p *player) float64 {
+		_, response := r.race(func(p *player) float64 {
 			if p.Needs == file {
 				return 0
 			}
