@@ -77,7 +77,7 @@ func (in *Inbox) write(ctx context.Context, listing wire.Listing) error {
 	in.writing.Lock()
 	defer in.writing.Unlock()
 	name := listing.Name
-	stage, err := tree.NewStage(in.Folder, name, tree.StageOptions{Size: int64(listing.Size)})
+	stage, err := tree.NewStage(in.Folder, name, tree.StageOptions{Size: int64(listing.Size), Existing: tree.Swap})
 	if err != nil {
 		return err
 	}
@@ -88,8 +88,8 @@ func (in *Inbox) write(ctx context.Context, listing wire.Listing) error {
 	}
 	if exists, err := in.owns(ctx, name); err != nil {
 		return err
-	} else if exists {
-		stage.Existing = tree.Swap
+	} else if !exists {
+		stage.Existing = tree.Keep // whatever appears now is someone else's
 	}
 	next := &copyOf{versionOf(listing), sum.digest()}
 	if err := in.ledger.set(name, record{Written: in.ledger.get(name).Written, Writing: next}); err != nil {

@@ -1,0 +1,55 @@
+//go:build unix
+
+package e2e
+
+import (
+	"net"
+	"strings"
+	"testing"
+)
+
+func TestMistakesGetOneLine(t *testing.T) {
+	g := newGroup(t)
+	n, peer, idle := g.add(), g.add(), g.prepare()
+	n.share("twin", noise(10))
+	peer.share("twin", noise(10))
+	n.share("taken", noise(10))
+	noise(10).write(t, n.path("got", "taken"))
+	n.awaitOffers(3)
+
+	taken, err := net.ListenUDP("udp4", &net.UDPAddr{Port: freePort(t)})
+	must(t, err)
+	defer taken.Close()
+	_, takenPort, _ := net.SplitHostPort(taken.LocalAddr().String())
+
+	check := func(p *process, status int, words ...string) {
+		t.Helper()
+		p.fails(status, words...)
+		if strings.Count(p.stderr.String(), "\n") != 1 || p.stdout.String() != "" {
+			t.Errorf("%v printed %q and %q", p.cmd.Args, &p.stdout, &p.stderr)
+		}
+	}
+	check(n.peerd("--socket", "other.sock"), 1, "another daemon")
+	check(n.peerd("--dir", "other"), 1, "another peerd", "--socket")
+	check(idle.peerd("--port", takenPort), 1, takenPort, "--port")
+	check(idle.peerd("--set", "key_file=absent"), 1, "key_file", "absent")
+	check(idle.peerd("--set", "wait_cots=2"), 2, "wait_cots", "wait_cost")
+	check(idle.peerd("--set", "follow=*"), 2, "key_file")
+	check(idle.peerd("--frobnicate"), 2, "--help")
+	check(idle.ctl("status"), 1, "start peerd")
+	check(n.ctl("share", "absent"), 1, "absent", "check the path")
+	check(n.ctl("rm", "absent"), 1, "absent")
+	check(n.get("twin"), 1, "ambiguous")
+	check(n.get("taken"), 1, "--force")
+	check(n.get(), 2, "--help")
+
+	n.get("taken", "--force").succeeds() // and the daemon is none the worse
+}
+
+func TestCheckOpensNothing(t *testing.T) {
+	n := newGroup(t).prepare("rate=12 mbps")
+	settings := n.peerd("--check").succeeds()
+	if !strings.Contains(settings, `rate = "12Mbit"`) || exists(n.path("state")) || exists(n.path("peerd.sock")) {
+		t.Errorf("it made its folder or socket, or printed:\n%s", settings)
+	}
+}

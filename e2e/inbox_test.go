@@ -1,0 +1,65 @@
+//go:build unix
+
+package e2e
+
+import (
+	"os"
+	"testing"
+)
+
+func (n *node) awaitDelivery(name string, want content) {
+	n.t.Helper()
+	eventually(n.t, name+" in the inbox", func() bool { return want.isAt(n.path("inbox", name)) })
+}
+
+func TestInboxKeepsTheNewestVersion(t *testing.T) {
+	g := newGroup(t, keyFile(t, "the fleet's passphrase"))
+	laptop, pi := g.add(), g.add("inbox=inbox", "follow=fw-*")
+	laptop.share("holiday", noise(1000))
+	v1 := folder{"image": noise(mib), "dropped": noise(10)}
+	laptop.share("fw-main", v1)
+	pi.awaitDelivery("fw-main", v1)
+
+	pi.daemon.kill()
+	v2 := folder{"image": noise(mib)}
+	id := laptop.share("fw-main", v2)
+	pi.start()
+	pi.awaitDelivery("fw-main", v2)
+	eventually(t, "the old version to be freed", func() bool {
+		s := pi.status()
+		return len(s.Shares) == 1 && s.Store.Bytes < mib*3/2
+	})
+
+	// Now only the old version is on offer, and it must not come back.
+	laptop.ctl("rm", id).succeeds()
+	pi.stop()
+	pi.start()
+	marker := noise(10)
+	laptop.share("fw-marker", marker)
+	pi.awaitDelivery("fw-marker", marker)
+	if !v2.isAt(pi.path("inbox", "fw-main")) || exists(pi.path("inbox", "holiday")) || len(pi.status().Shares) != 2 {
+		t.Errorf("the inbox took what it should not: %+v", pi.status().Shares)
+	}
+}
+
+func TestInboxLeavesOthersFilesAlone(t *testing.T) {
+	g := newGroup(t, keyFile(t, "the fleet's passphrase"))
+	laptop, pi := g.add(), g.add("inbox=inbox", "follow=*")
+	mine, theirs := file("mine"), file("theirs")
+	mine.write(t, pi.path("inbox", "notes"))
+	laptop.share("notes", theirs)
+	pi.daemon.says("someone else's")
+	if !mine.isAt(pi.path("inbox", "notes")) {
+		t.Error("replaced a file that it did not write")
+	}
+	must(t, os.Remove(pi.path("inbox", "notes")))
+	pi.awaitDelivery("notes", theirs)
+
+	edited := file("THEIRS")
+	edited.write(t, pi.path("inbox", "notes"))
+	laptop.share("notes", file("newer"))
+	pi.daemon.says("has been changed")
+	if !edited.isAt(pi.path("inbox", "notes")) {
+		t.Error("replaced a file that someone had edited")
+	}
+}

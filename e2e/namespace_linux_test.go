@@ -1,0 +1,132 @@
+package e2e
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"strings"
+	"syscall"
+	"testing"
+)
+
+// A segment is a bridge in a namespace of its own, with a namespace for each host.
+type segment struct {
+	*group
+	bridge string
+}
+
+func needRoot(t *testing.T, what string, err error) {
+	t.Helper()
+	if err != nil && os.Getenv("CI") != "true" {
+		t.Skipf("cannot make %s, which takes root: %v", what, err)
+	}
+	must(t, err)
+}
+
+func newSegment(t *testing.T, settings ...string) *segment {
+	s := &segment{group: newGroup(t, settings...)}
+	s.bridge = s.newNamespace("bridge")
+	s.run(s.bridge, "ip link add br0 up type bridge")
+	return s
+}
+
+func (s *segment) newNamespace(role string) string {
+	name := fmt.Sprintf("swapcast-%d-%d-%s", os.Getpid(), s.port, role)
+	needRoot(s.t, "a network namespace", exec.Command("ip", "netns", "add", name).Run())
+	s.t.Cleanup(func() { _ = exec.Command("ip", "netns", "delete", name).Run() })
+	return name
+}
+
+func (s *segment) run(namespace, format string, args ...any) {
+	s.t.Helper()
+	argv := append([]string{"netns", "exec", namespace}, strings.Fields(fmt.Sprintf(format, args...))...)
+	if out, err := exec.Command("ip", argv...).CombinedOutput(); err != nil {
+		s.t.Fatalf("%v: %s", argv, out)
+	}
+}
+
+// host prepares a node that has no interface yet.
+func (s *segment) host() *node {
+	n := s.prepare()
+	n.namespace = s.newNamespace(n.name)
+	return n
+}
+
+func (s *segment) plug(n *node, address int) {
+	s.run(s.bridge, "ip link add %s up master br0 type veth peer name eth0 netns %s", n.name, n.namespace)
+	s.run(n.namespace, "ip address add 10.77.0.%d/24 broadcast + dev eth0", address)
+	s.run(n.namespace, "ip link set eth0 up")
+}
+
+// lose makes a host drop some of the datagrams that reach it.
+func (s *segment) lose(n *node, percent int) {
+	s.run(s.bridge, "ip link set %s gso_max_segs 1", n.name) // or a whole batch would be one packet
+	s.run(n.namespace, "nft add table ip air")
+	s.run(n.namespace, "nft add chain ip air in { type filter hook input priority 0 ; }")
+	s.run(n.namespace, "nft add rule ip air in meta l4proto udp numgen random mod 100 < %d drop", percent)
+}
+
+func TestSwapOnALossySegment(t *testing.T) {
+	s := newSegment(t, onAir...)
+	var nodes []*node
+	for i := range 4 {
+		n := s.host()
+		s.plug(n, i+1)
+		s.lose(n, 15)
+		n.start()
+		nodes = append(nodes, n)
+	}
+	swap(nodes, 2, 2*mib)
+	if status := nodes[0].status(); status.Interface != "eth0" || status.Peers[0].Address != "10.77.0.2" {
+		t.Errorf("got %+v", status)
+	}
+}
+
+func TestDaemonFollowsItsNetwork(t *testing.T) {
+	s := newSegment(t, slow)
+	a, b := s.host(), s.host()
+	s.plug(a, 1)
+	a.start()
+	b.start()
+	f := noise(5 * mib)
+	id := a.share("big", f)
+	get := b.get(id)
+	b.awaitReason(id, "no LAN interface")
+
+	s.plug(b, 2)
+	b.awaitBytes(id, mib/2)
+	s.run(s.bridge, "ip link delete %s", b.name)
+	b.awaitReason(id, "no LAN interface")
+	s.plug(b, 3)
+	get.succeeds()
+	b.received("big", f)
+	if address := b.status().Address; address != "10.77.0.3" {
+		t.Errorf("its address is %s", address)
+	}
+}
+
+func TestWishOutlastsAFailingDisk(t *testing.T) {
+	g := newGroup(t, slow)
+	a, b := g.add(), g.prepare()
+	disk := b.path("state")
+	must(t, os.Mkdir(disk, 0o700))
+	needRoot(t, "a small disk", syscall.Mount("tmpfs", disk, "tmpfs", 0, "size=8m"))
+	t.Cleanup(func() { _ = syscall.Unmount(disk, syscall.MNT_DETACH) })
+	b.start()
+	own, f := noise(mib), noise(4*mib)
+	b.share("own", own)
+	id := a.share("big", f)
+	get := b.get("big")
+	b.awaitBytes(id, 1)
+
+	if os.WriteFile(b.path("state", "ballast"), make([]byte, 8*mib), 0o600) == nil {
+		t.Fatal("the disk did not fill")
+	}
+	b.awaitReason(id, "disk")
+	a.get("own").succeeds()
+	a.received("own", own)
+
+	must(t, os.Remove(b.path("state", "ballast")))
+	get.succeeds()
+	b.received("big", f)
+}

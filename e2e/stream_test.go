@@ -1,0 +1,137 @@
+//go:build unix
+
+package e2e
+
+import (
+	"io"
+	"os"
+	"strings"
+	"testing"
+)
+
+// publish starts a stream, whose input the caller writes and closes.
+func (n *node) publish(name string) (*process, io.WriteCloser) {
+	r, w, err := os.Pipe()
+	must(n.t, err)
+	defer r.Close()
+	n.t.Cleanup(func() { _ = w.Close() })
+	cmd := command(n.dir, "", "peerctl", "--socket", "peerd.sock", "share", "--stream", "--name", name, "-")
+	cmd.Stdin = r
+	return spawn(n.t, cmd), w
+}
+
+// awaitStream starts a listener to a stream that does not exist yet.
+func (n *node) awaitStream(name string) *process {
+	p := n.ctl("get", name, "--output", "-")
+	p.says("waiting for")
+	return p
+}
+
+// relay writes some text to a stream and waits until it has been played.
+func relay(w io.Writer, text string, listener *process) {
+	listener.t.Helper()
+	_, err := io.WriteString(w, text)
+	must(listener.t, err)
+	eventually(listener.t, text+" to be played", func() bool { return strings.HasSuffix(listener.stdout.String(), text) })
+}
+
+func TestWaitingListenersHearEverything(t *testing.T) {
+	nodes := newGroup(t, "rate=100Mbit").addMany(3)
+	meet(nodes...)
+	var listeners []*process
+	for _, n := range nodes {
+		listeners = append(listeners, n.awaitStream("film"))
+	}
+	film := noise(6 * mib)
+	publisher, w := nodes[0].publish("film")
+	_, err := w.Write(film)
+	must(t, err)
+	must(t, w.Close())
+	publisher.succeeds()
+	for i, l := range listeners {
+		if out := l.succeeds(); out != string(film) {
+			t.Errorf("listener %d heard %d bytes of %d", i, len(out), len(film))
+		}
+	}
+}
+
+func TestPublisherWaitsForItsListener(t *testing.T) {
+	g := newGroup(t, "rate=100Mbit")
+	a, b := g.add(), g.add()
+	meet(a, b)
+	listener := b.awaitStream("dump")
+	dump := noise(40 * mib) // five windows, there for the taking
+	_, w := a.publish("dump")
+	_, err := w.Write(dump)
+	must(t, err)
+	must(t, w.Close())
+	if out := listener.succeeds(); out != string(dump) {
+		t.Errorf("heard %d bytes of %d", len(out), len(dump))
+	}
+}
+
+func TestLateListenerJoinsNearTheEdge(t *testing.T) {
+	g := newGroup(t)
+	a, b, c := g.add(), g.add(), g.add()
+	meet(a, b, c)
+	early := b.awaitStream("talk")
+	publisher, w := a.publish("talk")
+	for _, word := range []string{"one ", "two ", "three ", "four ", "five "} {
+		relay(w, word, early)
+	}
+	late := c.ctl("get", "talk", "--output", "-")
+	relay(w, "six", late)
+	must(t, w.Close())
+	publisher.succeeds()
+	all, tail := early.succeeds(), late.succeeds()
+	if all != "one two three four five six" || !strings.HasSuffix(all, tail) || strings.Contains(tail, "one") {
+		t.Errorf("the listeners heard %q and %q", all, tail)
+	}
+}
+
+func TestStuckListenerIsToldAndStallsNobody(t *testing.T) {
+	g := newGroup(t, "rate=100Mbit")
+	a, b := g.add(), g.add()
+	meet(a, b)
+	pipe, stuckOutput, err := os.Pipe()
+	must(t, err)
+	defer pipe.Close()
+	cmd := command(b.dir, "", "peerctl", "--socket", "peerd.sock", "get", "film", "--output", "-")
+	cmd.Stdout = stuckOutput
+	stuck := spawn(t, cmd)
+	must(t, stuckOutput.Close())
+	stuck.says("waiting for")
+	keen := b.awaitStream("film")
+
+	film := noise(14 * mib)
+	_, w := a.publish("film")
+	_, err = w.Write(film)
+	must(t, err)
+	must(t, w.Close())
+	if out := keen.succeeds(); out != string(film) {
+		t.Errorf("heard %d bytes of %d", len(out), len(film))
+	}
+	head, _ := io.ReadAll(pipe)
+	stuck.fails(1, "fell out of the stream's window")
+	if !strings.HasPrefix(string(film), string(head)) {
+		t.Error("the stuck listener was given something after its gap")
+	}
+}
+
+func TestListenerLearnsThatAStreamWasCutShort(t *testing.T) {
+	for words, interrupt := range map[string]func(*node, *process){
+		"cut off":            func(_ *node, publisher *process) { publisher.kill() },
+		"publisher has gone": func(n *node, _ *process) { n.daemon.kill() },
+	} {
+		t.Run(words, func(t *testing.T) {
+			g := newGroup(t)
+			a, b := g.add(), g.add()
+			meet(a, b)
+			listener := b.awaitStream("talk")
+			publisher, w := a.publish("talk")
+			relay(w, "so far", listener)
+			interrupt(a, publisher)
+			listener.fails(1, words)
+		})
+	}
+}

@@ -1,0 +1,177 @@
+//go:build unix
+
+package e2e
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"testing"
+	"time"
+
+	"swapcast/store"
+	"swapcast/wire"
+)
+
+// onAir makes loopback behave like a shared channel: every datum is broadcast,
+// slowly enough for a busy test machine to keep up.
+var onAir = []string{"delivery=broadcast", "rate=40Mbit"}
+
+// swap gives each of the kinds of node all the files but one, has them get that
+// one, and returns the bytes sent in files.
+func swap(nodes []*node, kinds, size int) float64 {
+	files := make([]file, kinds)
+	for f := range files {
+		files[f] = noise(size)
+		for i, n := range nodes {
+			if i%kinds != f {
+				n.share(fmt.Sprint("file", f), files[f])
+			}
+		}
+	}
+	meet(nodes...)
+	var gets []*process
+	for i, n := range nodes {
+		gets = append(gets, n.get(fmt.Sprint("file", i%kinds)))
+	}
+	for i, n := range nodes {
+		gets[i].succeeds()
+		n.received(fmt.Sprint("file", i%kinds), files[i%kinds])
+	}
+	return float64(sentBytes(nodes...)) / float64(size)
+}
+
+func TestCodingServesThreeFilesInLessAirThanThree(t *testing.T) {
+	nodes := newGroup(t, onAir...).addMany(6)
+	if files := swap(nodes, 3, 4*mib); files >= 3 {
+		t.Errorf("sent %.2f files' worth", files)
+	}
+	var rounds, saved uint64
+	for _, n := range nodes {
+		s := n.status()
+		rounds, saved = rounds+s.Rounds.Initiated, saved+s.Frames.Saved
+	}
+	if rounds == 0 || saved == 0 {
+		t.Errorf("%d rounds saved %d frames", rounds, saved)
+	}
+}
+
+func TestSwapWithDefaultSettings(t *testing.T) {
+	swap(newGroup(t).addMany(4), 2, 4*mib)
+}
+
+func TestOneBroadcastServesEveryone(t *testing.T) {
+	nodes := newGroup(t, onAir...).addMany(5)
+	meet(nodes...)
+	var gets []*process
+	for _, n := range nodes[1:] {
+		gets = append(gets, n.get("lecture"))
+		gets[len(gets)-1].says("waiting for")
+	}
+	f := noise(4 * mib)
+	nodes[0].share("lecture", f)
+	for i, n := range nodes[1:] {
+		gets[i].succeeds()
+		n.received("lecture", f)
+	}
+	if sent := sentBytes(nodes...); sent > 2*uint64(len(f)) {
+		t.Errorf("sent %d bytes to give %d to four", sent, len(f))
+	}
+}
+
+func TestBarterersCompleteAnEqualSwap(t *testing.T) {
+	swap(newGroup(t, append(onAir, "barter=true", "coding=return")...).addMany(4), 2, 2*mib)
+}
+
+func TestBartererGivesNoGifts(t *testing.T) {
+	g := newGroup(t)
+	barterer, rider := g.add("barter=true"), g.add()
+	id := barterer.share("goods", noise(mib))
+	rider.awaitOffers(1)
+	rider.get("goods", "--timeout", "2s").fails(1, "timed out", "barter")
+	if have := rider.progress(id).Have; have != 0 || exists(rider.path("got", "goods")) {
+		t.Errorf("got %d bytes for nothing", have)
+	}
+}
+
+func TestSizesAtTheEdges(t *testing.T) {
+	g := newGroup(t)
+	a, b := g.add(), g.add()
+	files := map[string]file{}
+	var names []string
+	for _, edge := range []int{1, wire.SymbolSize, store.ChunkSize, 2 * store.ChunkSize} {
+		for size := edge - 1; size <= edge+1; size++ {
+			name := fmt.Sprint("size", size)
+			files[name], names = noise(size), append(names, name)
+		}
+	}
+	files["zeros"], names = make(file, 3*store.ChunkSize+5), append(names, "zeros")
+	for name, f := range files {
+		a.share(name, f)
+	}
+	b.get(names...).succeeds()
+	for name, f := range files {
+		b.received(name, f)
+	}
+}
+
+func TestNameAndTimeComeFromTheChosenAnnouncement(t *testing.T) {
+	g := newGroup(t)
+	a, b, c := g.add(), g.add(), g.add()
+	f, when := noise(1000), time.Date(2001, 2, 3, 4, 5, 6, 0, time.UTC)
+	id := a.share("first", f)
+	c.awaitOffers(1)
+	f.write(t, b.path("second"))
+	must(t, os.Chmod(b.path("second"), 0o755))
+	must(t, os.Chtimes(b.path("second"), when, when))
+	if out := b.ctl("share", "second").succeeds(); out[:len(id)] != id {
+		t.Fatalf("equal content has the IDs %s and %s", id, out)
+	}
+	c.get("second").succeeds()
+	info, err := os.Stat(c.path("got", "second"))
+	must(t, err)
+	if !info.ModTime().Equal(when) || info.Mode()&0o100 == 0 {
+		t.Errorf("got mode %v and time %v", info.Mode(), info.ModTime())
+	}
+	if out := c.ctl("get", id[:8], "--output", "-").succeeds(); out != string(f) {
+		t.Error("standard output differs from the file")
+	}
+}
+
+func TestStatusHasTheFieldsThatScriptsRead(t *testing.T) {
+	g := newGroup(t)
+	a, b := g.add(), g.add()
+	id := a.share("a.iso", noise(1000))
+	b.get(id).succeeds()
+	var s struct {
+		Name, Interface string
+		Peers           []struct{ Name, Address string }
+		Shares          []struct {
+			ID, Name   string
+			Size, Have int
+			Complete   bool
+		}
+		Sent     int `json:"sent_bytes"`
+		Received int `json:"received_bytes"`
+	}
+	must(t, json.Unmarshal([]byte(b.ctl("status", "--json").succeeds()), &s))
+	got := fmt.Sprint(s.Name, s.Peers, s.Shares)
+	if want := "h1[{h0 127.0.0.1}] [{" + id + " a.iso 1000 1000 true}]"; got != want || s.Interface == "" || s.Sent == 0 || s.Received < 1000 {
+		t.Errorf("got %+v, want %s", s, want)
+	}
+}
+
+func TestGroupsWithDifferentKeysShareAPort(t *testing.T) {
+	g := newGroup(t)
+	ours, theirs := keyFile(t, "one passphrase"), keyFile(t, "another passphrase")
+	stranger, a, b := g.add(theirs), g.add(ours), g.add(ours)
+	f := noise(mib)
+	id := a.share("secret", f)
+	stranger.get(id)
+	b.get("secret").succeeds()
+	b.received("secret", f)
+	stranger.awaitReason(id, "another key")
+	if s := stranger.status(); len(s.Peers) > 0 || s.Shares[0].Name != "" || s.Store.Bytes > 0 {
+		t.Errorf("the stranger learnt %+v", s)
+	}
+}

@@ -1,0 +1,206 @@
+package driver
+
+import (
+	"bytes"
+	"context"
+	"math/rand/v2"
+	"net"
+	"net/netip"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"go.uber.org/goleak"
+	"go.uber.org/zap"
+
+	"swapcast/internal/engine"
+	"swapcast/internal/link"
+	"swapcast/wire"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+const (
+	chunks    = 60 // more than the queues hold
+	chunkSize = wire.MaxSymbols * wire.SymbolSize
+)
+
+var truth = func() (all [chunks][]byte) {
+	for i := range all {
+		all[i] = make([]byte, chunkSize)
+		_, _ = rand.NewChaCha8([32]byte{byte(i)}).Read(all[i])
+	}
+	return all
+}()
+
+// A node is a driver whose host has one share, in memory.
+type node struct {
+	*Driver
+	lies     bool
+	disk     sync.RWMutex // locked to stall it
+	held     [chunks]atomic.Bool
+	ignoring atomic.Bool
+}
+
+func (n *node) AppendChunk(dst []byte, _ wire.Tag, index uint32) ([]byte, error) {
+	if n.lies {
+		index = (index + 1) % chunks
+	}
+	return append(dst, truth[index]...), nil
+}
+
+func (n *node) Keep(c engine.Chunk, padded []byte) (int, error) {
+	n.disk.RLock()
+	defer n.disk.RUnlock()
+	if !bytes.Equal(padded, truth[c.Index]) {
+		return 0, ErrWrong
+	}
+	n.held[c.Index].Store(true)
+	return chunkSize, nil
+}
+
+func (n *node) Known(engine.Chunk, func(int, []byte)) error { return nil }
+
+func (n *node) Hear(event engine.Event) {
+	if event.Kind == engine.Ignored {
+		n.ignoring.Store(true)
+	}
+}
+
+func (n *node) Restore(now time.Time, e *engine.Engine) {
+	_ = e.SetShare(now, engine.Share{
+		Listing: wire.Listing{ID: wire.ShareID{1}}, Listed: true, Want: chunks,
+		Symbols: bytes.Repeat([]byte{wire.MaxSymbols}, chunks), Held: func(i uint32) bool { return n.held[i].Load() },
+	})
+}
+
+func (n *node) count() (held int) {
+	for i := range n.held {
+		if n.held[i].Load() {
+			held++
+		}
+	}
+	return held
+}
+
+func (n *node) complete() bool { return n.count() == chunks }
+
+func holder(n *node) *node {
+	for i := range n.held {
+		n.held[i].Store(true)
+	}
+	return n
+}
+
+func start(t *testing.T, port int, n *node) *node {
+	t.Helper()
+	var err error
+	if n.Driver, err = New(Config{Engine: engine.Config{Rate: 100e6}, Interface: "lo", Port: port, Log: zap.NewNop()}, n); err != nil {
+		t.Fatal(err)
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	var running sync.WaitGroup
+	running.Go(func() { n.Run(ctx) })
+	t.Cleanup(func() { cancel(); running.Wait() })
+	if err := n.Do(n.Restore); err != nil {
+		t.Fatal(err)
+	}
+	return n
+}
+
+func freePort(t *testing.T) int {
+	conn, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close()
+	return conn.LocalAddr().(*net.UDPAddr).Port
+}
+
+func eventually(t *testing.T, what string, holds func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(5 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("gave up waiting for %s", what)
+		}
+	}
+}
+
+func TestStalledDiskSlowsOnlyItsNode(t *testing.T) {
+	port, stalled := freePort(t), &node{}
+	stalled.disk.Lock()
+	resume := sync.OnceFunc(stalled.disk.Unlock)
+	defer resume()
+	start(t, port, stalled)
+	start(t, port, holder(&node{}))
+	eventually(t, "the healthy node", start(t, port, &node{}).complete)
+	if err := stalled.Do(func(time.Time, *engine.Engine) {}); err != nil || stalled.count() > 0 {
+		t.Errorf("the stalled node has %d chunks, and its loop says %v", stalled.count(), err)
+	}
+	resume()
+	eventually(t, "the stalled node", stalled.complete)
+}
+
+func TestLiarIsIgnored(t *testing.T) {
+	port := freePort(t)
+	start(t, port, holder(&node{lies: true}))
+	victim := start(t, port, &node{})
+	eventually(t, "the liar to be found out", victim.ignoring.Load)
+	start(t, port, holder(&node{}))
+	eventually(t, "the honest peer's chunks", victim.complete)
+}
+
+func TestNodeGoesOnUnderANewID(t *testing.T) {
+	port := freePort(t)
+	source, sink := start(t, port, holder(&node{})), start(t, port, &node{})
+	eventually(t, "a first chunk", func() bool { return sink.count() > 0 })
+	spent := sink.outlet.sealer.Load()
+	sink.outlet.exhausted.Store(true)
+	eventually(t, "a second peer", func() (two bool) {
+		_ = source.Do(func(now time.Time, e *engine.Engine) { two = len(e.Status(now).Peers) == 2 })
+		return two
+	})
+	if eventually(t, "the rest", sink.complete); sink.outlet.sealer.Load() == spent {
+		t.Error("the sealer is the same")
+	}
+}
+
+func TestStrangersAreCountedWithinBounds(t *testing.T) {
+	in := newIntake(wire.NewOpener(wire.Key{}, 1), zap.NewNop())
+	damaged, _ := wire.NewSealer(wire.Key{}, 2).Seal(nil, &wire.Hello{})
+	later := slices.Clone(damaged)
+	later[0]++
+	damaged[len(damaged)-1]++
+	var from netip.AddrPort
+	for i := range 3 * maxStrangers {
+		from = netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 0, 0, byte(i)}), 1)
+		at := time.Unix(int64(i), 0)
+		batch := []link.Datagram{{Data: damaged, From: from, At: at}, {Data: damaged, From: from, At: at}, {Data: later, From: from, At: at}}
+		if len(in.open(nil, batch)) > 0 {
+			t.Fatal("a datagram was opened")
+		}
+	}
+	all := in.strangers.list()
+	if last := all[0]; len(all) != maxStrangers || last.Addr != from.Addr() || last.OtherKey != 2 || last.OtherVersion != 1 {
+		t.Errorf("remembers %d, the last of them %+v", len(all), last)
+	}
+}
+
+// BenchmarkSealAndOpen is what the driver itself spends on a data frame.
+func BenchmarkSealAndOpen(b *testing.B) {
+	in, out := newIntake(wire.NewOpener(wire.Key{}, 1), zap.NewNop()), new(outlet)
+	out.network = new(network)
+	out.sealer.Store(wire.NewSealer(wire.Key{}, 2))
+	frame := &wire.Data{Mix: []wire.Term{{Symbols: wire.MaxSymbols}}, Payload: truth[0][:wire.SymbolSize]}
+	batch, datagrams, opened := out.newBatch(), make([]link.Datagram, 1), make([]*packet, 1)
+	b.SetBytes(wire.SymbolSize)
+	b.ReportAllocs()
+	for b.Loop() {
+		batch.add(netip.AddrPort{}, frame)
+		datagrams[0].Data = batch.datagrams[0]
+		in.open(opened[:0], datagrams)[0].release()
+		batch.flush()
+	}
+}
