@@ -53,12 +53,15 @@ func (t *transmitter) left() int {
 
 // begin starts a burst and returns its length. One with no passes is a single
 // empty frame, which tells everyone not to wait.
-func (t *transmitter) begin(at turn, partner uint16, passes []pass) (frames int) {
+func (t *transmitter) begin(now moment, at turn, partner uint16, passes []pass) (frames int) {
 	if len(passes) == 0 {
 		passes = []pass{{frames: 1}}
 	}
 	for _, p := range passes {
 		frames += p.frames
+		for _, term := range p.mix { // at once, as the next race is judged while they are sent
+			t.trails.sent(term, p.frames, max(now, t.pacer.clear)+t.channel.airtime(frames), t.channel.lag())
+		}
 	}
 	t.header = wire.Data{Stage: at.stage, Round: at.round, Partner: partner, Left: uint16(frames - 1)}
 	t.passes = passes
@@ -139,10 +142,11 @@ func (t *transmitter) emitRun(now moment, p *pass, n int) {
 	}
 	t.send(netip.AddrPort{}, &d, n)
 	t.pacer.sent(now, n, &t.channel)
+	t.channel.busyAt = t.pacer.clear
 	t.header.Left -= uint16(n)
 	p.frames -= n
 	for i, term := range p.mix {
-		t.trails.sent(term, n, t.pacer.clear, t.channel.lag())
+		t.trails.of(chunkOf(term)).prolong(t.pacer.clear)
 		p.mix[i] = term.Plus(n)
 	}
 	for _, peer := range p.served {

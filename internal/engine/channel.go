@@ -29,6 +29,7 @@ type channel struct {
 	probed   wire.Channel // Age is unused
 	probedAt moment       // 0 until a probe has been made or heard of
 	awaited  moment       // until then, content waits for the first probe
+	busyAt   moment       // when data or another probe was last on the air
 	pace     time.Duration
 	ceiling  time.Duration // the least time between frames that the configured rate allows
 	best     recentMin     // of pace
@@ -107,7 +108,7 @@ func (c *channel) lag() time.Duration {
 
 // window is how many broadcast frames may be on their way.
 func (c *channel) window() int {
-	frames := int((queueTarget + c.delay()) / c.airtime(1))
+	frames := int((queueTarget + c.delay()*5/4) / c.airtime(1))
 	if c.airtime(1) < 150*time.Microsecond { // faster than any Wi-Fi broadcast
 		return min(frames, 1024)
 	}

@@ -23,6 +23,27 @@ type partial struct {
 
 func (p *partial) decoding() bool { return p.symbols > 0 && p.missing == 0 }
 
+// resume returns the symbol from which senders should go on: the one after the
+// last received, unless held symbols follow it and there is a longer gap.
+func (p *partial) resume() uint8 {
+	t := wire.Term{Symbols: p.symbols}
+	gap := func(from uint8) (n int) {
+		for t.Symbol = from; n < p.missing && !p.has(t.Symbol); t = t.Plus(1) {
+			n++
+		}
+		return n
+	}
+	best, longest := p.next, gap(p.next)
+	for from := 0; from < t.Cycle() && longest < p.missing; from++ {
+		if n := gap(uint8(from)); n > longest {
+			best, longest = uint8(from), n
+		}
+	}
+	return best
+}
+
+func (p *partial) has(symbol uint8) bool { return p.held[symbol/64]&(1<<(symbol%64)) != 0 }
+
 // newPartial starts a chunk from the data symbols on hand. With any of those,
 // only parity is sure to be new.
 func newPartial(symbols uint8, known [2]uint64) *partial {
@@ -91,11 +112,10 @@ func (c *collector) take(now moment, from *peer, mix []wire.Term) (Take, bool) {
 	if p.asked == 0 {
 		p.next = t.Plus(1).Symbol
 	}
-	word, bit := &p.held[t.Symbol/64], uint64(1)<<(t.Symbol%64)
-	if *word&bit != 0 {
+	if p.has(t.Symbol) {
 		return Take{}, false
 	}
-	*word |= bit
+	p.held[t.Symbol/64] |= 1 << (t.Symbol % 64)
 	p.missing, p.touched = p.missing-1, now
 	if c.frames.Taken++; t.Chunk >= s.free {
 		from.gave++

@@ -46,6 +46,7 @@ func New(c Config, now time.Time) *Engine {
 
 	e.catalog = catalog{world: w, listings: map[wire.Tag]wire.Listing{}, resume: -1, due: never, pending: map[wire.Tag]bool{}, pendingAt: never}
 	e.greeter = greeter{world: w, catalog: &e.catalog, due: firstMoment}
+	e.catalog.announced = e.greeter.remind
 	e.rounds = rounds{world: w, race: race{bidder: player}, tx: transmitter{world: w, throttle: &e.throttle}}
 	e.prober = prober{world: w, greeter: &e.greeter, due: never}
 	e.collector = collector{world: w, suspects: map[Chunk]suspicion{}}
@@ -125,7 +126,7 @@ func (e *Engine) onHello(now moment, p *peer, h *wire.Hello) {
 }
 
 func (e *Engine) onData(now, at moment, p *peer, d *wire.Data, busy bool) (take Take, ok bool) {
-	if e.prober.busyAt = now; d.Stage != wire.Direct {
+	if e.prober.onData(now); d.Stage != wire.Direct {
 		e.acker.onData(now, at, p, d)
 		e.rounds.onData(now, at, p, d)
 	}

@@ -20,7 +20,8 @@ type greeter struct {
 	catalog  *catalog
 	due      moment
 	patience time.Duration // before unanswered asks are repeated; it doubles
-	asked    bool          // a peer waits for the catalog
+	encores  int
+	asked    bool // a peer waits for the catalog
 }
 
 // soon brings the next hello forward. Everyone answers a newcomer, so the
@@ -36,6 +37,25 @@ func (g *greeter) meet(now moment) {
 	g.patience = 0
 	g.soon(now)
 }
+
+// remind follows a change of the catalog with a hello, whose digest shows the
+// change to those who missed it.
+func (g *greeter) remind(now moment) {
+	g.due = min(g.due, now+g.retry()+g.within(g.spread(len(g.peers.all), 0.02)))
+}
+
+// proclaim sends a few hellos that everyone needs, apart in time as losses come in runs.
+func (g *greeter) proclaim(now moment) { g.due, g.encores = now, 3 }
+
+// hurry repeats any open asks now, as a transfer may be waiting for an answer.
+func (g *greeter) hurry(now moment) {
+	if slices.ContainsFunc(g.peers.all, (*peer).unsettled) {
+		g.meet(now)
+	}
+}
+
+// unsettled reports whether p has yet to greet this node or to complete its catalog.
+func (p *peer) unsettled() bool { return !p.confirmed || p.claimed != p.digest }
 
 // onDigest compares p's catalog with the copy here. On a difference it waits for
 // pages that may be on their way before it asks.
@@ -81,7 +101,7 @@ func (g *greeter) advance(now moment) {
 	h, more := g.hello(now), false
 	for _, n := range g.rng.Perm(len(g.peers.all)) {
 		p := g.peers.all[n]
-		ask := !p.confirmed || p.claimed != p.digest
+		ask := p.unsettled()
 		switch {
 		case !ask && !p.greet:
 			continue
@@ -105,6 +125,9 @@ func (g *greeter) advance(now moment) {
 	if len(h.Asks) > 0 || len(g.peers.all) == 0 || more {
 		g.patience = clamp(g.patience*3/2, min(g.retry(), wait), wait)
 		wait = g.patience
+	}
+	if g.encores > 0 {
+		g.encores, wait = g.encores-1, min(wait, 20*time.Millisecond+g.channel.delay()/2)
 	}
 	g.due = now + wait*3/4 + g.within(wait/2)
 }

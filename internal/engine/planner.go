@@ -115,9 +115,7 @@ func (pl *planner) addLane(now moment, s *share, i uint32) {
 	}
 	c := coding.Candidate{Size: l.next.Len()}
 	t := pl.trails.of(chunkOf(l.next))
-	if t != nil {
-		l.next.Symbol = t.next
-	}
+	asked := -1 // the furthest symbol from which a peer asks to go on
 	for n, p := range pl.members {
 		h := p.holdings[s.tag]
 		if p.held(s).has(i) {
@@ -136,14 +134,12 @@ func (pl *planner) addLane(now moment, s *share, i uint32) {
 		if !begun {
 			continue
 		}
-		// The peer may have heard symbols that this node missed.
-		if cycle := l.next.Cycle(); int(part.Next) < cycle && (t == nil && part.Next > l.next.Symbol || distance(l.next.Symbol, part.Next, cycle) <= cycle/2) {
-			l.next.Symbol = part.Next
-		}
+		asked = max(asked, int(part.Next)%l.next.Cycle())
 		if !pl.straggler(p) && (t == nil || now-t.began > overdueAfter+pl.reportInterval() || len(h.partials) > MaxPartials/2) {
 			l.overdue.Add(n)
 		}
 	}
+	l.next.Symbol = t.resume(asked, l.next.Cycle(), now-pl.channel.lag()-pl.reportInterval())
 	pl.lanes, pl.candidates = append(pl.lanes, l), append(pl.candidates, c)
 }
 

@@ -37,8 +37,7 @@ type prober struct {
 	tries     int
 	train     uint16
 	sentAt    moment
-	busyAt    moment // when data or another probe was last heard
-	chatterAt moment // when any third node was
+	chatterAt moment // when a third node was last heard
 	result    wire.Channel
 
 	echo echoer
@@ -66,6 +65,15 @@ func (m *prober) outranked() bool {
 	return slices.ContainsFunc(m.peers.all, func(p *peer) bool { return p.id < m.ID })
 }
 
+// onData notes that the channel is in use. If the others have stopped waiting for
+// a result, this node has missed it, and its hello will ask.
+func (m *prober) onData(now moment) {
+	if m.channel.busyAt = now; !m.channel.ready(now) {
+		m.channel.awaited = 0
+		m.greeter.soon(now)
+	}
+}
+
 // force measures now, whatever is known.
 func (m *prober) force(now moment) {
 	if m.target == nil {
@@ -76,6 +84,9 @@ func (m *prober) force(now moment) {
 // onHello takes a peer's result if it is newer than the one here.
 func (m *prober) onHello(now moment, c wire.Channel) {
 	known := m.channel.probed
+	if c.Broadcast == 0 && now-m.channel.probedAt > m.channel.lag() && known.Broadcast > 0 && m.rng.IntN(len(m.peers.all)) < 4 {
+		m.greeter.soon(now) // a few answers are enough
+	}
 	// Each retelling makes a result look newer by the hello's time in transit.
 	if at := now - c.Age - m.channel.lag(); c.Broadcast > 0 && at > m.channel.probedAt &&
 		(c.Broadcast != known.Broadcast || c.Delay != known.Delay || at > m.channel.probedAt+probeLifetime/2) {
@@ -88,7 +99,7 @@ func (m *prober) onHello(now moment, c wire.Channel) {
 }
 
 func (m *prober) onProbe(now, at moment, p *peer, probe *wire.Probe) {
-	if m.busyAt = now; p.id < m.ID {
+	if m.channel.busyAt = now; p.id < m.ID {
 		m.target = nil
 	}
 	if m.target == nil && m.due < now+2*time.Second {
@@ -132,7 +143,7 @@ func (m *prober) onEcho(now, at moment, p *peer, e *wire.Echo) {
 		return
 	}
 	t := trains[m.step]
-	if m.step > 1 && (int(e.Heard) < t.frames/4 || m.busyAt > m.sentAt) {
+	if m.step > 1 && (int(e.Heard) < t.frames/4 || m.channel.busyAt > m.sentAt) {
 		m.retry(now)
 		return
 	}
@@ -181,7 +192,7 @@ func (m *prober) retry(now moment) {
 			m.step = 0
 		}
 		m.sendTrain(now)
-	case trains[m.step].unicast && (m.busyAt < m.sentAt || m.result.Unicast > 0):
+	case trains[m.step].unicast && (m.channel.busyAt < m.sentAt || m.result.Unicast > 0):
 		m.finish(now) // with no echo at all, unicast does not work here
 	default:
 		m.target, m.due = nil, now+2*m.helloInterval()
@@ -193,10 +204,7 @@ func (m *prober) finish(now moment) {
 	m.trace("channel: broadcast %v, unicast %v, delay %v", m.result.Broadcast, m.result.Unicast, m.result.Delay)
 	m.target = nil
 	m.schedule(now)
-	for range 3 { // everyone needs it, and losses come in runs
-		m.broadcast(m.greeter.hello(now))
-	}
-	m.greeter.soon(now)
+	m.greeter.proclaim(now)
 }
 
 func (m *prober) deadline() moment { return min(m.due, m.echo.deadline()) }
@@ -209,7 +217,7 @@ func (m *prober) advance(now moment) {
 	case now < m.due:
 	case m.target != nil:
 		m.retry(now)
-	case now-m.busyAt < time.Second || m.channel.probedAt != 0 && m.pullers() > 0:
+	case now-m.channel.busyAt < time.Second || m.channel.probedAt != 0 && m.pullers() > 0:
 		m.due = now + time.Second + m.within(m.helloInterval()) // a transfer would spoil it
 	default:
 		m.begin(now)

@@ -139,6 +139,9 @@ func (u *puller) ask(now moment, holder *peer, s *share, i uint32, part *partial
 	if len(u.requests) == 0 {
 		u.heard = now
 	}
+	if part.asked == 0 && part.symbols > 0 {
+		part.next = part.resume()
+	}
 	first := wire.Term{Share: s.tag, Chunk: i, Symbol: part.next, Symbols: part.symbols}
 	weight := min(count, limit)
 	u.number++
@@ -163,9 +166,6 @@ func (u *puller) onData(now, at moment, p *peer, d *wire.Data) {
 			u.rtt = rtt
 		}
 		r.sentAt = 0
-	}
-	if len(d.Mix) == 1 && r.part.asked == r.left && d.Left == 0 {
-		r.part.next = d.Mix[0].Plus(1).Symbol
 	}
 	u.settle(r, int(d.Left))
 	u.heard, u.timeouts = now, 0

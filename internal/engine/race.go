@@ -16,9 +16,9 @@ const maxRepeats = 3
 // about the order of their merit, only so that the first silences the rest.
 type race struct {
 	*bidder
-	round   uint16
+	state
+	last    state // of the race before
 	opened  moment
-	best    proposal
 	changed moment // when best was last stated
 	alone   bool   // best is this node's, and no other could better it
 	repeats int
@@ -26,9 +26,26 @@ type race struct {
 
 	offering, giving, answering timer
 
-	offered    bool          // this node made an offer for this round
 	unanswered time.Duration // grows while its offers find no response
 	resting    moment        // it makes none before this
+}
+
+// state is how a race stands.
+type state struct {
+	round   uint16
+	best    proposal
+	offered bool // this node made an offer
+}
+
+// outcome returns how the race for a round went. Claims for the next round can
+// overtake a round's first frame, so that may be the race before this one.
+func (r *race) outcome(round uint16) (best proposal, offered bool) {
+	for _, s := range [...]state{r.state, r.last} {
+		if s.round == round {
+			return s.best, s.offered
+		}
+	}
+	return proposal{}, false
 }
 
 // timer is one of a node's three ways into a round. Judging a bid is costly and
@@ -84,12 +101,10 @@ func (r *race) window(busy time.Duration) time.Duration {
 // open starts the race for a round. The node that is giving already needs no
 // time to think, and claiming first spares all others the effort.
 func (r *race) open(now moment, round uint16, busy time.Duration, incumbent bool) {
-	*r = race{bidder: r.bidder, round: round, unanswered: r.unanswered, resting: r.resting}
+	*r = race{bidder: r.bidder, state: state{round: round}, last: r.state, unanswered: r.unanswered, resting: r.resting}
 	r.offering, r.giving, r.answering = stopped, stopped, stopped
 	if r.wake(now, busy); incumbent {
 		r.giving.due = now
-	} else {
-		r.giving.due = max(r.giving.due, now+1) // once the burst that opened it is in the trails
 	}
 }
 

@@ -26,7 +26,7 @@ type reporter struct {
 	early    moment        // a report is due by then, whatever the channel carries
 	news     bool          // something has changed since the last report
 	remind   bool          // the next report must not be lost, so another follows it
-	silence  time.Duration // between reports without news; it doubles
+	silence  time.Duration // between reports without news; it grows
 	phase    float64       // 0 to 1, so that nodes do not all speak at once
 	active   bool          // the last report had holdings
 	supplied bool          // a peer could help with one of them
@@ -70,14 +70,14 @@ func (r *reporter) advance(now moment) {
 	// Without news a report is only a reminder. The last one, which withdraws all
 	// wishes, is repeated too: the peers would otherwise go on serving them.
 	r.active = len(shares) > 0 && (len(r.shelf.wishes) > 0 || r.shelf.streams > 0) || r.active && r.news
-	limit := r.helloInterval()
+	limit, growth := r.helloInterval(), 2.0
 	if r.supplied = supplied; supplied {
-		limit = r.wishLifetime() / 3
+		limit, growth = r.wishLifetime()/3, 1.2
 	}
 	if r.news {
 		r.silence = 0
 	}
-	r.silence = clamp(2*r.silence, min(r.channel.lag()+r.spread(r.peers.wishing+1, 0.25), limit), limit)
+	r.silence = clamp(scale(r.silence, growth), min(r.channel.lag()+r.spread(r.peers.wishing+1, 0.25), limit), limit)
 	r.last, r.early, r.news, r.phase = now, never, false, r.rng.Float64()
 	if r.remind {
 		r.early, r.remind = now+r.silence, false
@@ -97,7 +97,7 @@ func (r *reporter) choose() (shares []*share, supplied bool) {
 			supplied = supplied || available
 		case available:
 			shares, supplied = append(shares, s), true
-		case len(s.have) > 0:
+		default:
 			waiting = append(waiting, s)
 		}
 		if len(shares) >= maxHoldings {
@@ -175,7 +175,7 @@ func partialsOf(s *share) (partials []wire.Partial) {
 	}
 	for _, i := range slices.Sorted(maps.Keys(all)) {
 		if p := all[i]; p.missing < int(p.symbols) {
-			partials = append(partials, wire.Partial{Chunk: i, Missing: uint8(p.missing), Next: p.next})
+			partials = append(partials, wire.Partial{Chunk: i, Missing: uint8(p.missing), Next: p.resume()})
 		}
 	}
 	return partials

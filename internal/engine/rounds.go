@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"time"
 
 	"swapcast/wire"
@@ -17,16 +18,16 @@ type rounds struct {
 
 	air      burst // the latest turn
 	previous burst // of the earlier ones, that which ends last
-	plan     *wire.Plan
-	planner  wire.NodeID
+	tail     tail
 	booked   bool // previous is in the trails to its end
 
 	owed     *peer // the responder that waits for this node's return
 	debtor   *peer // the initiator whose return is still to be judged
 	response int   // frames heard of the response that it took
 
-	newWish moment // when a peer last began to want something
-	counts  RoundCounts
+	expected moment // by when a round that was settled but not heard should have begun
+	newWish  moment // when a peer last began to want something
+	counts   RoundCounts
 }
 
 // ends is when the last frame of the bursts on the air should arrive.
@@ -84,15 +85,19 @@ func (r *rounds) onProposal(now moment, round uint16, p proposal) {
 		if int16(round-r.race.round) < 0 && !idle {
 			return
 		}
+		if round == r.race.round+1 && r.race.best.sender() != 0 { // its first frame should follow
+			r.expected = now + r.channel.transit() + r.channel.airtime(2)
+		}
 		r.race.open(now, round, r.busy(now), false)
 	}
 	r.race.hear(now, p, r.busy(now))
 }
 
-func (r *rounds) onPlan(p *peer, plan *wire.Plan) { r.plan, r.planner = plan, p.id }
+func (r *rounds) onPlan(p *peer, plan *wire.Plan) { r.tail.announce(p.id, plan) }
 
 // onData follows a broadcast frame of p's.
 func (r *rounds) onData(now, at moment, p *peer, d *wire.Data) {
+	r.tx.pacer.pause()
 	heard := turn{d.Round, d.Stage}
 	is := func(b *burst) bool { return b.sender == p.id && b.turn == heard }
 	b, order := &r.air, heard.compare(r.air.turn)
@@ -113,8 +118,9 @@ func (r *rounds) onData(now, at moment, p *peer, d *wire.Data) {
 	if len(d.Mix) > 0 {
 		b.frames++
 	}
-	if b == &r.air && d.Pace > 0 && !r.tx.busy() {
-		r.channel.setPace(at, d.Pace)
+	if b == &r.air && !r.tx.busy() {
+		r.channel.setPace(at, cmp.Or(d.Pace, r.channel.pace))
+		r.tail.guess(p.id, d)
 	}
 	if b == &r.previous && r.booked {
 		return
@@ -149,10 +155,7 @@ func (r *rounds) begin(now moment, b burst, incumbent bool) {
 	if r.end(&r.air) >= r.end(&r.previous) {
 		r.previous, r.booked = r.air, false
 	}
-	r.air, r.owed = b, nil
-	if b.sender != r.ID {
-		r.tx.pacer.pause()
-	}
+	r.air, r.owed, r.expected = b, nil, 0
 	if b.stage == wire.Response {
 		r.beginTrade(now)
 	}
@@ -163,14 +166,15 @@ func (r *rounds) begin(now moment, b burst, incumbent bool) {
 }
 
 func (r *rounds) beginTrade(now moment) {
-	if best := r.race.best; r.race.round == r.air.round && best.trade() && best.sender() == r.air.sender {
+	best, offered := r.race.outcome(r.air.round)
+	if best.trade() && best.sender() == r.air.sender {
 		r.race.observe(now, best)
 	}
 	r.debtor, r.response = r.peers.byMark(r.air.partner), 0
 	switch {
 	case r.air.sender == r.ID:
 		r.counts.Responded++
-	case r.air.partner == r.ID.Mark() && (r.race.offered || r.debtor == nil):
+	case r.air.partner == r.ID.Mark() && (offered || r.debtor == nil):
 		r.counts.Initiated++
 		r.owed, r.debtor, r.race.unanswered = r.peers.byID[r.air.sender], nil, 0
 	default:
@@ -205,7 +209,7 @@ func (r *rounds) startAt() moment {
 	case r.air.sender == r.ID && r.air.stage != wire.Response && !r.race.best.trade():
 		return r.race.settled() // the window alone keeps this node's own bursts apart
 	}
-	return max(r.roundDue()-r.channel.transit(), r.race.settled())
+	return max(r.roundDue()-r.channel.transit(), r.race.settled(), r.expected)
 }
 
 // roundDue is when the next round's first frame should be on the air.
@@ -224,7 +228,7 @@ func (r *rounds) abandonAt() moment {
 	case r.race.best.sender() == 0:
 		return max(r.free(), r.race.changed+r.race.answerTime(0)+r.channel.transit())
 	}
-	return max(r.roundDue(), r.race.settled()) + r.patience()
+	return max(r.roundDue(), r.race.settled(), r.expected) + r.patience()
 }
 
 func (r *rounds) start(now moment) {
@@ -232,10 +236,14 @@ func (r *rounds) start(now moment) {
 	if r.owed != nil {
 		next, partner = turn{r.air.round, wire.Return}, r.owed
 	}
-	booked := r.book(now)
+	booked := r.air.sender != r.ID && r.tail.book(r.world, now, &r.air)
 	frames := r.burstFrames()
 	if now-r.newWish < r.channel.lag() && r.Burst == 0 && next.stage != wire.Return {
 		frames /= 3 // others are probably about to ask too, and would miss a long burst
+	}
+	passes := r.plan(now, next.stage, partner, frames)
+	if len(passes) == 0 && next.stage == wire.Response {
+		next.stage = wire.Gift // nothing is owed for nothing
 	}
 	b := burst{turn: next, sender: r.ID, heard: now}
 	if next.stage != wire.Gift && partner != nil {
@@ -244,39 +252,16 @@ func (r *rounds) start(now moment) {
 	if r.tx.pacer.inFlight() == 0 {
 		r.tx.pacer.pause()
 	}
-	passes := r.world.plan(now, next.stage, partner, frames)
-	b.left = r.tx.begin(next, b.partner, passes)
+	b.left = r.tx.begin(now, next, b.partner, passes)
 	r.trace("round %d: sending a %s of %d frames in %d passes", next.round, stageNames[next.stage], b.left, len(passes))
 	if next.stage == wire.Gift && len(passes) > 0 {
 		r.counts.Gifts++
 	}
 	r.begin(now, b, next.stage == wire.Gift && b.left == frames)
-	r.booked = booked && r.previous.sender == r.planner
+	r.booked = booked && r.previous.sender == r.tail.sender
 }
 
 var stageNames = [...]string{wire.Gift: "gift", wire.Response: "response", wire.Return: "return"}
-
-// book enters the part of the current burst that has not been heard yet in the
-// trails, if its sender has announced it.
-func (r *rounds) book(now moment) bool {
-	if r.plan == nil || r.planner != r.air.sender || (turn{r.plan.Round, r.plan.Stage}) != r.air.turn {
-		return false
-	}
-	heard := -r.air.left
-	for _, p := range r.plan.Passes {
-		heard += int(p.Frames)
-	}
-	for _, p := range r.plan.Passes {
-		skip := clamp(heard, 0, int(p.Frames))
-		heard -= skip
-		for _, term := range p.Mix {
-			if skip < int(p.Frames) {
-				r.trails.sent(term.Plus(skip), int(p.Frames)-skip, now+r.channel.transit(), r.channel.lag())
-			}
-		}
-	}
-	return true
-}
 
 // ahead returns how many frames of the previous sender still wait for a beacon,
 // and until when they are believed to.

@@ -57,6 +57,7 @@ func (v *server) advance(now moment) {
 		}
 		v.send(a.to.addr, &wire.Data{Stage: wire.Direct, Round: a.number, Left: uint16(a.left - 1), Mix: mix}, n)
 		v.frames.Unicast += int64(n)
+		v.channel.busyAt = now
 		if a.next, a.left = a.next.Plus(n), a.left-n; a.left == 0 {
 			v.queue = v.queue[1:]
 		}

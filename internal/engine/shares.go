@@ -42,7 +42,9 @@ func (e *Engine) SetShare(t time.Time, in Share) error {
 	}
 	e.changed(now, s)
 	e.reporter.soon(now)
-	e.puller.wake(now)
+	if e.puller.wake(now); old == nil && len(s.lack) > 0 {
+		e.greeter.hurry(now)
+	}
 	return nil
 }
 

@@ -38,6 +38,32 @@ func (t *trail) since(m moment) (n int) {
 	return n
 }
 
+// prolong notes that the last spell lasts longer than was planned.
+func (t *trail) prolong(to moment) {
+	if t != nil {
+		t.last.end = max(t.last.end, to)
+	}
+}
+
+// resume returns the symbol with which to go on, given the one that receivers ask
+// for, or -1. The trail knows better while it is fresher than their reports, or
+// only a few lost symbols further. Otherwise it may have come round to symbols
+// that they hold.
+func (t *trail) resume(asked, cycle int, fresh moment) uint8 {
+	const lostRun = 24
+	switch {
+	case t == nil:
+		return uint8(max(asked, 0))
+	case asked < 0:
+		return t.next
+	}
+	ahead := distance(uint8(asked), t.next, cycle)
+	if ahead <= lostRun || t.last.end > fresh && ahead <= t.last.symbols+lostRun && ahead < cycle-lostRun {
+		return t.next
+	}
+	return uint8(asked)
+}
+
 // distance returns how many symbols on from from to is, around the cycle.
 func distance(from, to uint8, cycle int) int { return (int(to) - int(from) + cycle) % cycle }
 

@@ -132,8 +132,9 @@ func (n *Node) receive(station int, p packet) {
 	}
 	d := p.frame.(*wire.Data)
 	if n.bytes != nil {
-		n.flush() // discards come in order with what is taken
-		n.bytes.take(p.from, d, take)
+		if n.flush(); n.Engine != nil { // discards come in order with what is taken
+			n.bytes.take(p.from, d, take)
+		}
 	} else if take.Last {
 		n.store(d.Mix[take.Term])
 	}

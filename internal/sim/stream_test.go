@@ -1,0 +1,103 @@
+package sim
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"swapcast/internal/engine"
+	"swapcast/wire"
+)
+
+// A stream of 2 Mbit/s, cut ten times a second.
+const (
+	cutEvery     = 100 * time.Millisecond
+	chunkSymbols = 19
+)
+
+var live = wire.Listing{ID: wire.ShareID{1}, Kind: wire.Stream, Name: "live"}
+
+func setStream(t *testing.T, n *Node, s engine.Share) {
+	t.Helper()
+	s.Listing = live
+	n.Do(func(e *engine.Engine, now time.Time) {
+		if err := e.SetShare(now, s); err != nil {
+			t.Fatal(err)
+		}
+	})
+}
+
+// publish adds chunks in real time to a window of the given length, and returns when each was cut.
+func publish(n *Node, from, to, window uint32) (cut []time.Duration) {
+	for i := from; i < to; i++ {
+		cut = append(cut, n.net.Now())
+		n.Do(func(e *engine.Engine, now time.Time) {
+			e.Stored(now, engine.Chunk{Share: live.ID.Tag(), Index: i}, chunkSymbols)
+			e.Trim(now, live.ID.Tag(), max(i, window)-window)
+		})
+		n.net.Run(cutEvery)
+	}
+	return cut
+}
+
+func TestAStreamArrivesPromptlyBesideBulk(t *testing.T) {
+	for _, bulk := range []bool{false, true} {
+		tr := transfer(t, on("lossy", 1), "swap:5x1", 200*mib, defaults)
+		const chunks = 300
+		arrived := make([][chunks]time.Duration, len(tr.Nodes))
+		setStream(t, tr.Nodes[0], engine.Share{Listed: true})
+		for _, n := range tr.Nodes[1:] {
+			setStream(t, n, engine.Share{Want: 1, FromStart: true})
+			n.OnStored = func(c engine.Chunk) {
+				if c.Share == live.ID.Tag() {
+					arrived[n.Index][c.Index] = tr.Now()
+				}
+			}
+		}
+		if bulk {
+			tr.Begin()
+		}
+		cut := publish(tr.Nodes[0], 0, chunks, 1000)
+		tr.Run(5 * time.Second)
+
+		var delays []time.Duration
+		for _, times := range arrived[1:] {
+			if slices.Contains(times[:], 0) {
+				t.Fatalf("bulk %v: a chunk is missing", bulk)
+			}
+			for i := range times { // played in order
+				delays = append(delays, slices.Max(times[:i+1])-cut[i])
+			}
+		}
+		slices.Sort(delays)
+		p99 := delays[len(delays)*99/100]
+		if t.Logf("bulk %v: median %v, 99%% within %v", bulk, delays[len(delays)/2], p99); p99 > time.Second-cutEvery {
+			t.Error("want 99% within a second of being written")
+		}
+	}
+}
+
+func TestListenersJoinAtTheEdgeAndLearnOfFallingBehind(t *testing.T) {
+	tr := transfer(t, on("lossy", 1), "fanout:2", 1, defaults)
+	publisher, listener := tr.Nodes[0], tr.Nodes[1]
+	var events []engine.Event
+	listener.OnEvent = func(e engine.Event) {
+		if e.Kind == engine.StreamJoined || e.Kind == engine.StreamLagged {
+			events = append(events, e)
+		}
+	}
+	setStream(t, publisher, engine.Share{Listed: true})
+	publish(publisher, 0, 50, 30)
+	setStream(t, listener, engine.Share{Want: 1})
+	publish(publisher, 50, 80, 30)
+	if len(events) != 1 || events[0].Kind != engine.StreamJoined || events[0].Chunk < 44 || events[0].Chunk > 54 {
+		t.Fatalf("want one join near chunk 50, got %+v", events)
+	}
+	listener.Asleep = true
+	publish(publisher, 80, 140, 30)
+	listener.Asleep = false
+	publish(publisher, 140, 160, 30)
+	if len(events) < 2 || events[1].Kind != engine.StreamLagged {
+		t.Errorf("want the listener told that it fell behind, got %+v", events)
+	}
+}
