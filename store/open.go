@@ -100,15 +100,12 @@ func (s *Store) load() error {
 			}
 		}
 	}
+	s.loadListed(names)
 	clear(s.changes)
 	removeSpools(s.fs)
 
 	// What a killed run did must be durable before anything is built on it.
-	err = cmp.Or(s.fs.Flush(nil, []string{sharesDir, packsDir}), s.Sync())
-
-	// A share with a damaged manifest cannot say which pieces are its own, so
-	// spare them all: it may be whole again in a moment.
-	if err == nil && s.pieces.dropped == 0 {
+	if cmp.Or(s.fs.Flush(nil, []string{sharesDir, packsDir}), s.Sync()) == nil {
 		_ = s.collect()
 	}
 	return nil

@@ -32,7 +32,6 @@ type pieces struct {
 	retired []uint32 // packs to remove once their successors are synced
 	newest  uint32   // the highest number that any pack has had
 	serial  uint64
-	dropped int // pieces found damaged
 }
 
 func newPieces(fsys fileSystem, limit int64) *pieces {
@@ -153,7 +152,6 @@ func (p *pieces) remove(name string) error {
 
 // drop forgets a damaged piece, even if the disk will not let go of it.
 func (p *pieces) drop(r ref) {
-	p.dropped++
 	if r.length < looseMin {
 		if n, ok := p.unindex(r.hash); ok {
 			_ = p.repack(n) // the next collection tries again

@@ -7,6 +7,9 @@ import (
 
 // Remove drops a share or a wish, and frees the pieces that no other share or
 // import names. It leaves alone the share that the label's Times points to.
+//
+// While any share's [Info.LostManifest] is set, the freeing waits. It follows
+// with the first Sync after that share is mended, or with its removal.
 func (s *Store) Remove(id ID) error {
 	if err := s.forget(id); err != nil {
 		return err
@@ -29,6 +32,7 @@ func (s *Store) forget(id ID) error {
 		return explain(err)
 	}
 	return s.write(func() error {
+		_ = removeFile(s.fs, listedPath(id)) // or the next Open does
 		s.update(func() {
 			delete(s.shares, id)
 			delete(s.changes, id)
@@ -40,18 +44,27 @@ func (s *Store) forget(id ID) error {
 // collect frees every piece that nothing names. Marking afresh each time costs
 // a pass over the manifests, but leaves no counts for a crash to falsify.
 func (s *Store) collect() error {
-	err := s.write(func() error {
-		wanted, err := s.markWanted()
-		if err != nil {
-			// With a manifest unread, any piece might be wanted.
-			return s.dropIfRotten(err)
-		}
-		return s.pieces.sweep(wanted)
-	})
-	if err != nil {
+	if err := s.write(s.sweep); err != nil {
 		return err
 	}
 	return s.Sync()
+}
+
+// sweep is the writer's part of collect. With a manifest lost or unread, any
+// piece might be wanted, so it is put off.
+func (s *Store) sweep() error {
+	s.putOff = true
+	for _, sh := range s.shares {
+		if sh.lostManifest() {
+			return nil
+		}
+	}
+	wanted, err := s.markWanted()
+	if err != nil {
+		return s.dropIfRotten(err)
+	}
+	s.putOff = false
+	return s.pieces.sweep(wanted)
 }
 
 // marks is a sorted set of the starts of hashes. A false match only keeps a

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"io"
 	"testing"
 )
@@ -56,6 +57,67 @@ func TestRotIsNeverServedAndIsFetchedAgain(t *testing.T) {
 				sm.expectIn(t, openOn(t, disk), id)
 			})
 		}
+	}
+}
+
+func TestContentOutlastsItsManifest(t *testing.T) {
+	from, sm, other := openMem(t), rotSample(), oneFile(noise(2, ChunkSize))
+	id := sm.importTo(t, from)
+	alone := used(t, from)
+	root := make([]byte, ChunkSize)
+	n, err := from.ReadChunk(id, 0, root)
+	check(t, err)
+	lastRef := appendRef(nil, refOf(sm[len(sm)-1].data))
+	for name, damage := range map[string]func(*memFS) bool{
+		"rotten root":     func(disk *memFS) bool { return disk.rot(root[:n]) },
+		"rotten manifest": func(disk *memFS) bool { return disk.rot(append(lastRef, byte(Folder))) },
+		"deleted manifest": func(disk *memFS) bool {
+			chunk := from.shares[id].root.meta[1].hash.String()
+			return disk.Remove(join(home(chunk), chunk)) == nil
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			disk := from.fs.(*memFS).kill()
+			s := openOn(t, disk)
+			otherID := other.importTo(t, s)
+			check(t, s.Close())
+			if !damage(disk) {
+				t.Fatal("nothing to damage")
+			}
+			check(t, openOn(t, disk).Close())
+			s = openOn(t, disk)
+			check(t, s.Remove(otherID))
+			im := s.Import()
+			check(t, im.Add(Entry{Path: Top}, bytes.NewReader(noise(3, ChunkSize))))
+			im.Abort()
+			if in := infoOf(t, s, id); !in.LostManifest {
+				t.Fatalf("the damage went unnoticed: %+v", in)
+			}
+
+			given := openOn(t, disk.kill())
+			check(t, given.Remove(id))
+			if left := used(t, given); left != 0 {
+				t.Errorf("giving the share up left %d bytes", left)
+			}
+
+			if n := fetch(t, from, s, id, isComplete); n != 1 {
+				t.Errorf("mending took %d chunks", n)
+			}
+			check(t, s.Sync())
+			sm.expectIn(t, s, id)
+			if now := used(t, s); now > alone+ChunkSize/2 {
+				t.Errorf("once mended the store has %d bytes, and the share alone takes %d", now, alone)
+			}
+		})
+	}
+}
+
+func TestNewWishHoldsNothingBack(t *testing.T) {
+	s := openMem(t)
+	check(t, s.Wish(ID{1}, Label{}))
+	check(t, s.Remove(oneFile(noise(1, ChunkSize)).importTo(t, s)))
+	if left := used(t, s); left != 0 {
+		t.Errorf("%d bytes are left", left)
 	}
 }
 

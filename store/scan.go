@@ -37,7 +37,6 @@ func (p *pieces) loadPacks() error {
 		p.newest = max(p.newest, n)
 		p.index(n, batch)
 		if batch == nil {
-			p.dropped++
 			_ = p.repack(n) // the next collection tries again
 		}
 	}

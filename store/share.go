@@ -18,6 +18,7 @@ type share struct {
 	layout    *layout // nil until the whole manifest is held
 	held      bitset  // over the manifest's table
 	heldBytes int64
+	listed    bool // it has had a layout, in this run or an earlier one
 }
 
 func (sh *share) complete() bool { return sh.layout != nil && sh.heldBytes == sh.layout.bytes }
@@ -120,6 +121,7 @@ func (s *Store) loadLayout(sh *share) error {
 		}
 	}
 	s.update(func() { sh.layout, sh.held, sh.heldBytes = l, held, bytes })
+	s.noteListed(sh)
 	s.announce(sh)
 	return nil
 }

@@ -27,12 +27,16 @@ type Info struct {
 	HasRoot      bool
 	HasManifest  bool
 
+	// LostManifest is set from when damage takes the root or a part of the
+	// manifest until that is back. The store frees nothing meanwhile.
+	LostManifest bool
+
 	// Err matches ErrInvalid if the share can never be completed.
 	Err error
 }
 
 func (sh *share) info() Info {
-	in := Info{ID: sh.id, Label: sh.label, Meta: 1, Chunks: 1, Err: sh.err}
+	in := Info{ID: sh.id, Label: sh.label, Meta: 1, Chunks: 1, LostManifest: sh.lostManifest(), Err: sh.err}
 	if sh.root == nil {
 		return in
 	}

@@ -54,6 +54,7 @@ type Store struct {
 	writing sync.Mutex
 	imports map[*Importer]struct{}
 	timer   *time.Timer // the pending automatic Sync
+	putOff  bool        // a collection waits for a lost manifest
 
 	// mu is never held across a system call. Changing shares, any share in it
 	// or closed takes both writing and mu, so either is enough for reading.
@@ -131,6 +132,9 @@ func (s *Store) Sync() error {
 		if s.timer != nil {
 			s.timer.Stop()
 			s.timer = nil
+		}
+		if s.putOff {
+			_ = s.sweep() // the next collection tries again
 		}
 		b = s.pieces.unsynced()
 		return nil

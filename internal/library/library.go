@@ -103,6 +103,9 @@ func (sh *share) reason(in store.Info) string {
 		return in.Err.Error() + "; remove it, and ask its owner to share it afresh"
 	case sh.fault != nil:
 		return sh.fault.Error()
+	case in.LostManifest:
+		return "its list of contents was damaged on disk, and no space is freed until a peer supplies it; " +
+			"if none does, share the original again or remove it"
 	case in.HasManifest && sh.heldBack():
 		return "only its manifest is wished for; get it again to fetch the rest"
 	}
