@@ -65,6 +65,9 @@ func (c *Console) above(w io.Writer) io.Writer {
 	return w
 }
 
+// HasBars reports whether progress is drawn.
+func (c *Console) HasBars() bool { return c.terminal }
+
 // Progress moves the bar of the given name, and makes it if need be.
 func (c *Console) Progress(name string, have, size int64) {
 	c.mu.Lock()
