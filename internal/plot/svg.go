@@ -1,0 +1,139 @@
+package plot
+
+import (
+	"bytes"
+	"image/color"
+	"math"
+	"os"
+	"slices"
+
+	"github.com/dustin/go-humanize"
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+const (
+	width, height = vg.Length(540), vg.Length(290) // without the legend
+	margin        = vg.Length(12)
+	legendRow     = vg.Length(15)
+)
+
+// Okabe and Ito's colours stay apart for colour-blind readers, and the shapes do in print.
+var (
+	colours = []color.Color{
+		color.Gray{0x60}, color.RGBA{0x00, 0x72, 0xb2, 0xff}, color.RGBA{0xd5, 0x5e, 0x00, 0xff},
+		color.RGBA{0x00, 0x9e, 0x73, 0xff}, color.RGBA{0xcc, 0x79, 0xa7, 0xff}, color.RGBA{0xe6, 0x9f, 0x00, 0xff},
+	}
+	shapes = []draw.GlyphDrawer{draw.CrossGlyph{}, draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.SquareGlyph{}}
+)
+
+func sans(size vg.Length) font.Font {
+	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
+}
+
+// Save draws the chart into an SVG file.
+func (c *Chart) Save(path string) error {
+	svg, err := c.SVG()
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(path, svg, 0o666)
+}
+
+// SVG draws the chart, with its legend underneath where it hides nothing.
+func (c *Chart) SVG() ([]byte, error) {
+	p := plot.New()
+	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = c.Title, sans(13), margin
+	grid := plotter.NewGrid()
+	grid.Vertical.Color, grid.Horizontal.Color = nil, color.Gray{0xe4}
+	p.Add(grid)
+
+	var legends [2]plot.Legend
+	for i := range legends {
+		legends[i] = plot.NewLegend()
+		legends[i].Top, legends[i].Left, legends[i].TextStyle.Font, legends[i].Padding = true, true, sans(10), 3
+	}
+	rows := (len(c.Series) + 1) / 2
+	for i, s := range c.Series {
+		samples, err := s.addTo(p)
+		if err != nil {
+			return nil, err
+		}
+		legends[i/rows].Add(s.Name, samples...)
+	}
+	c.X.apply(&p.X)
+	c.Y.apply(&p.Y)
+
+	below := vg.Length(rows)*legendRow + margin
+	svg := vgsvg.New(width, height+below)
+	page := draw.New(svg)
+	page.SetColor(color.White) // or a dark page would show through
+	page.Fill(page.Rectangle.Path())
+	p.Draw(draw.Crop(page, margin, -margin, below+margin, -margin))
+	for i := range legends {
+		legends[i].Draw(draw.Crop(page, 3*margin+vg.Length(i)*(width/2-margin), 0, 0, -height))
+	}
+	var out bytes.Buffer
+	_, err := svg.WriteTo(&out)
+	// Most browsers do not have Liberation Sans, whose widths are those of the other two.
+	return bytes.ReplaceAll(out.Bytes(), []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,Helvetica,sans-serif")), err
+}
+
+func (a Axis) apply(to *plot.Axis) {
+	to.Label.Text, to.Label.TextStyle.Font, to.Label.Padding, to.Tick.Label.Font = a.Label, sans(11), 6, sans(10)
+	if a.Log {
+		to.Scale, to.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
+	}
+	if len(a.Ticks) > 0 {
+		var ticks plot.ConstantTicks
+		for _, at := range a.Ticks {
+			ticks = append(ticks, plot.Tick{Value: at, Label: humanize.CommafWithDigits(at, 4)})
+		}
+		to.Tick.Marker, to.Min, to.Max = ticks, min(to.Min, slices.Min(a.Ticks)), max(to.Max, slices.Max(a.Ticks))
+	} else if !a.Log && !math.IsInf(to.Min, 0) {
+		to.Min = min(to.Min, 0)
+	}
+}
+
+// addTo draws a series, and returns what stands for it in the legend.
+func (s Series) addTo(p *plot.Plot) ([]plot.Thumbnailer, error) {
+	data := points(s.Points)
+	line, marks, err := plotter.NewLinePoints(data)
+	if err != nil {
+		return nil, err
+	}
+	colour := colours[s.Colour%len(colours)]
+	line.Color, line.Width = colour, 1.2
+	marks.GlyphStyle = draw.GlyphStyle{Color: colour, Radius: 2.8, Shape: shapes[s.Colour%len(shapes)]}
+	if slices.ContainsFunc(s.Points, func(p Point) bool { return p.Error > 0 }) {
+		bars, err := plotter.NewYErrorBars(data)
+		if err != nil {
+			return nil, err
+		}
+		bars.Color, bars.Width, bars.CapWidth = colour, 0.7, 5
+		p.Add(bars)
+	}
+	switch s.Style {
+	case Marks:
+		p.Add(marks)
+		return []plot.Thumbnailer{marks}, nil
+	case Joined:
+		p.Add(line, marks)
+		return []plot.Thumbnailer{line, marks}, nil
+	case Dashed:
+		line.Dashes = []vg.Length{5, 3}
+	}
+	p.Add(line)
+	return []plot.Thumbnailer{line}, nil
+}
+
+// points is a series as gonum reads it.
+type points []Point
+
+func (p points) Len() int                         { return len(p) }
+func (p points) XY(i int) (x, y float64)          { return p[i].X, p[i].Y }
+func (p points) YError(i int) (low, high float64) { return p[i].Error, p[i].Error }
