@@ -46,8 +46,13 @@ func (in *Inbox) pursue(ctx context.Context, listing wire.Listing) {
 
 func (in *Inbox) deliver(ctx context.Context, listing wire.Listing) error {
 	name, v := listing.Name, versionOf(listing)
+	wish := library.Wish{Listing: listing, Unattended: true}
 	if written := in.ledger.get(name).Written; written != nil && written.ID == v.ID {
-		// The same content, shared again.
+		// The same content, shared again. This node must announce the later date,
+		// or a peer with a version from in between would never step back to it.
+		if err := in.Shares.Wish(wish); err != nil {
+			return err
+		}
 		return in.ledger.set(name, record{Written: &copyOf{v, written.Digest}})
 	}
 	// Nothing is fetched that could not be delivered.
@@ -57,10 +62,13 @@ func (in *Inbox) deliver(ctx context.Context, listing wire.Listing) error {
 	if written := in.ledger.get(name).Written; written != nil && !v.after(written.version) {
 		return nil // it was in place when the last run ended
 	}
-	if err := in.Shares.Wish(library.Wish{Listing: listing, Unattended: true}); err != nil {
+	if err := in.Shares.Wish(wish); err != nil {
 		return err
 	}
-	in.release()
+	if err := in.Shares.AwaitManifest(ctx, listing.ID); err != nil {
+		return err
+	}
+	in.supersede(name)
 	if err := in.Shares.Await(ctx, listing.ID); err != nil {
 		return err
 	}

@@ -23,6 +23,7 @@ const maxJobs = 256
 // Shares is the part of a [library.Library] that an inbox uses.
 type Shares interface {
 	Wish(...library.Wish) error
+	AwaitManifest(context.Context, wire.ShareID) error
 	Await(context.Context, wire.ShareID) error
 	Export(context.Context, wire.ShareID, tree.Sink) error
 	Release(obsolete func(wire.Listing) bool) error
@@ -54,6 +55,7 @@ type Inbox struct {
 type job struct {
 	listing wire.Listing
 	cancel  context.CancelFunc
+	listed  bool // its manifest is held, so the store keeps what it has in common with older ones
 }
 
 // Open reads an inbox's ledger.
@@ -125,7 +127,7 @@ func (in *Inbox) admit(ctx context.Context, listing wire.Listing) (context.Conte
 		return nil, false
 	}
 	ctx, cancel := context.WithCancel(ctx)
-	in.jobs[listing.Name] = &job{listing, cancel}
+	in.jobs[listing.Name] = &job{listing: listing, cancel: cancel}
 	return ctx, true
 }
 
@@ -136,8 +138,16 @@ func (in *Inbox) retire(name string) {
 	delete(in.jobs, name)
 }
 
-// release frees the versions that a later one has overtaken. The one in the
-// folder stays until it is replaced, since the next will have much of it.
+// supersede frees the older versions of a name as soon as the newest has claimed
+// what it can use of them, so that the store never needs room for two.
+func (in *Inbox) supersede(name string) {
+	in.mu.Lock()
+	in.jobs[name].listed = true
+	in.mu.Unlock()
+	in.release()
+}
+
+// release frees the versions that a later one has overtaken.
 func (in *Inbox) release() {
 	err := in.Shares.Release(func(held wire.Listing) bool {
 		in.mu.Lock()
@@ -148,11 +158,13 @@ func (in *Inbox) release() {
 				return false
 			}
 		}
-		if in.ledger.has(held.ID) {
-			return false
+		for _, name := range in.ledger.namesOf(held.ID) {
+			if j := in.jobs[name]; j == nil || !j.listed {
+				return false
+			}
 		}
 		j, written := in.jobs[held.Name], in.ledger.get(held.Name).Written
-		return j != nil && versionOf(j.listing).after(versionOf(held)) || written != nil && written.after(versionOf(held))
+		return j != nil && j.listed && versionOf(j.listing).after(versionOf(held)) || written != nil && written.after(versionOf(held))
 	})
 	if err != nil {
 		in.Log.Warn("cannot free an old version", zap.Error(err))

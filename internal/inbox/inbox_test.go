@@ -105,6 +105,8 @@ func (f *fleet) Wish(wishes ...library.Wish) error {
 	return nil
 }
 
+func (f *fleet) AwaitManifest(ctx context.Context, id wire.ShareID) error { return f.Await(ctx, id) }
+
 func (f *fleet) Await(ctx context.Context, id wire.ShareID) error {
 	f.mu.Lock()
 	_, ok := f.content[id]
@@ -145,6 +147,9 @@ func TestANameOnlyMovesForward(t *testing.T) {
 		if f.expect(map[string]string{"fw": "two"}, 1); f.exports != 1 {
 			f.t.Errorf("wrote %d times", f.exports)
 		}
+		if announced := f.held[listing("fw", "two", 4).ID].Shared; announced != 4 {
+			f.t.Errorf("announces the date %d", announced)
+		}
 		f.offer("fw", "one", 5) // a deliberate step back
 		f.expect(map[string]string{"fw": "one"}, 1)
 	})
@@ -157,7 +162,7 @@ func TestOldVersionStaysUntilTheNewIsWhole(t *testing.T) {
 		f.expect(map[string]string{"fw": "one"}, 2)
 		f.do(func() { f.broken = true })
 		f.offer("fw", "three", 3)
-		f.expect(map[string]string{"fw": "one"}, 2)
+		f.expect(map[string]string{"fw": "one"}, 1)
 		f.do(func() { f.broken = false })
 		f.expect(map[string]string{"fw": "three"}, 1)
 	})

@@ -95,16 +95,16 @@ func (l *ledger) get(name string) record {
 	return l.records[name]
 }
 
-// has reports whether a share is what some name was last given.
-func (l *ledger) has(id wire.ShareID) bool {
+// namesOf returns the names that were last given a share.
+func (l *ledger) namesOf(id wire.ShareID) (names []string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	for _, r := range l.records {
+	for name, r := range l.records {
 		if r.Written != nil && r.Written.ID == control.ID(id) {
-			return true
+			names = append(names, name)
 		}
 	}
-	return false
+	return names
 }
 
 // set changes a record durably, or not at all.
