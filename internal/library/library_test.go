@@ -29,6 +29,14 @@ func TestTimesSurviveTheirEncoding(t *testing.T) {
 	})
 }
 
+func TestFarTimesDoNotWrapAround(t *testing.T) {
+	for year, want := range map[int]int{1601: 1677, 1966: 1966, 2286: 2262} {
+		if got := instant(nanoseconds(time.Date(year, 6, 1, 0, 0, 0, 0, time.UTC))).Year(); got != want {
+			t.Errorf("the year %d became %d", year, got)
+		}
+	}
+}
+
 func FuzzTimes(f *testing.F) {
 	f.Add([]byte(timesHeader + "\x02\x81\x01"))
 	f.Add([]byte(timesHeader + "\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff"))

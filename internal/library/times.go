@@ -28,11 +28,12 @@ const (
 	timesPatience = 10 * time.Second
 )
 
+// nanoseconds gives a time before 1678 or after 2262 the nearest value that fits.
 func nanoseconds(t time.Time) int64 {
 	if t.IsZero() {
 		return unknownTime
 	}
-	return t.UnixNano()
+	return max(int64(t.Sub(time.Unix(0, 0))), unknownTime+1)
 }
 
 func instant(ns int64) time.Time {
