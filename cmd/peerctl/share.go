@@ -11,6 +11,7 @@ import (
 
 	"swapcast/internal/control"
 	"swapcast/internal/display"
+	"swapcast/internal/fetch"
 	"swapcast/internal/tree"
 )
 
@@ -65,6 +66,9 @@ func (a *app) sharePath(ctx context.Context, path, name string) error {
 			return fmt.Errorf("cannot name %q: %w; use --name", path, err)
 		}
 		name = filepath.Base(whole)
+		if err := tree.CheckName(name); err != nil {
+			return fmt.Errorf("%w; choose another with --name", err)
+		}
 	}
 	share, err := a.client.Import(ctx, name, func(dst tree.Sink) error {
 		return tree.Walk(path, a.console.Metered(name, dst), tree.WalkOptions{Skipped: a.console.Failed})
@@ -72,6 +76,10 @@ func (a *app) sharePath(ctx context.Context, path, name string) error {
 	a.console.ClearBars()
 	if err != nil {
 		return err
+	}
+	older, _ := fetch.Namesakes(ctx, a.client, share) // the share is made, whatever becomes of the hint
+	if len(older) > 0 {
+		a.console.Note(fmt.Sprintf("this node still offers an older %q, so the name is ambiguous; 'peerctl rm %s' drops it", name, older[0].ID.Short()))
 	}
 	return display.Share(a.out, share.ID, share.Name)
 }

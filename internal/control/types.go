@@ -25,6 +25,9 @@ type Offer struct {
 	Complete bool `json:"complete"`
 }
 
+// NewestFirst orders offers by when they were shared.
+func NewestFirst(a, b Offer) int { return b.Shared.Compare(a.Shared) }
+
 // A Wish asks the daemon to fetch a share.
 type Wish struct {
 	ID ID `json:"id"`

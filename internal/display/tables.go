@@ -6,16 +6,19 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
 
 	"swapcast/internal/control"
 )
 
-// Offers prints what is on offer, by name.
+// Offers prints what is on offer, by name and then newest first.
 func Offers(w io.Writer, offers []control.Offer) error {
-	rows := [][]string{{"ID", "KIND", "SIZE", "HELD BY", "NAME"}}
-	byName := func(a, b control.Offer) int { return cmp.Compare(a.Name, b.Name) }
+	rows := [][]string{{"ID", "KIND", "SIZE", "SHARED", "HELD BY", "NAME"}}
+	byName := func(a, b control.Offer) int { return cmp.Or(cmp.Compare(a.Name, b.Name), control.NewestFirst(a, b)) }
 	for _, o := range slices.SortedStableFunc(slices.Values(offers), byName) {
-		rows = append(rows, []string{o.ID.Short(), string(o.Kind), sizeOf(o.Kind, o.Size), holders(o), string(o.Name)})
+		rows = append(rows, []string{o.ID.Short(), string(o.Kind), sizeOf(o.Kind, o.Size), age(o.Shared), holders(o), string(o.Name)})
 	}
 	return table(w, rows)
 }
@@ -28,6 +31,13 @@ func sizeOf(kind control.Kind, n int64) string {
 		return "?"
 	}
 	return size(n)
+}
+
+func age(t time.Time) string {
+	if t.IsZero() {
+		return "-"
+	}
+	return humanize.Time(t)
 }
 
 func holders(o control.Offer) string {

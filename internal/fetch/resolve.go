@@ -51,18 +51,28 @@ func resolve(ref string, offers []control.Offer) (*control.Offer, error) {
 }
 
 func ambiguous(ref string, found []control.Offer) error {
+	slices.SortStableFunc(found, control.NewestFirst)
 	var list []string
 	for _, o := range found[:min(len(found), maxCandidates)] {
 		from := ""
+		if !o.Shared.IsZero() {
+			from = ", shared " + humanize.Time(o.Shared)
+		}
 		if len(o.Holders) > 0 {
-			from = ", from " + o.Holders[0]
+			from += ", from " + o.Holders[0]
 		}
 		list = append(list, fmt.Sprintf("%s (%q, %s%s)", o.ID.Short(), o.Name, humanize.IBytes(uint64(o.Size)), from))
 	}
 	if more := len(found) - len(list); more > 0 {
 		list = append(list, fmt.Sprintf("and %d more in 'peerctl ls'", more))
 	}
-	return fmt.Errorf("%q is ambiguous; use one of the IDs %s", ref, strings.Join(list, ", "))
+	return fmt.Errorf("%q is ambiguous; use one of these IDs, newest first: %s", ref, strings.Join(list, ", "))
+}
+
+// Namesakes returns the other shares that the daemon holds under a share's name.
+func Namesakes(ctx context.Context, c *control.Client, s control.Share) ([]control.Offer, error) {
+	catalog, err := c.Offers(ctx, "")
+	return slices.DeleteFunc(catalog.Offers, func(o control.Offer) bool { return !o.Complete || o.Name != s.Name || o.ID == s.ID }), err
 }
 
 // FindOwn returns the share that ref means among those that the daemon holds or
@@ -82,7 +92,7 @@ func FindOwn(ctx context.Context, c *control.Client, ref string) (control.Offer,
 		own, isOwn[s.ID] = append(own, control.Offer{ID: s.ID, Name: s.Name, Size: s.Size}), true
 	}
 	aliases := slices.DeleteFunc(catalog.Offers, func(o control.Offer) bool { return !isOwn[o.ID] })
-	found, err := resolve(ref, append(own, aliases...))
+	found, err := resolve(ref, append(aliases, own...))
 	if err != nil {
 		return control.Offer{}, err
 	}

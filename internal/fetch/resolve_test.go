@@ -1,10 +1,21 @@
 package fetch
 
 import (
+	"strings"
 	"testing"
+	"time"
 
 	"swapcast/internal/control"
 )
+
+func TestAmbiguityListsTheNewestFirst(t *testing.T) {
+	old := control.Offer{ID: control.ID{1}, Name: "notes", Shared: time.Now().Add(-3 * time.Hour)}
+	recent := control.Offer{ID: control.ID{2}, Name: "notes", Shared: time.Now()}
+	_, err := resolve("notes", []control.Offer{old, recent})
+	if err == nil || !strings.Contains(err.Error(), "first: "+recent.ID.Short()) || !strings.Contains(err.Error(), "3 hours ago") {
+		t.Errorf("got %v", err)
+	}
+}
 
 func TestResolve(t *testing.T) {
 	a, b, c := control.ID{0xca, 0xfe, 0x01}, control.ID{0xbe, 0xef, 0x01}, control.ID{0xbe, 0xef, 0x02}
