@@ -60,6 +60,16 @@ func (d folder) isAt(path string) bool {
 	return err == nil && maps.EqualFunc(d, found, func(a, b file) bool { return bytes.Equal(a, b) })
 }
 
+func diskUse(t *testing.T, dir string) (size int64) {
+	must(t, filepath.Walk(dir, func(_ string, info fs.FileInfo, err error) error {
+		if err == nil && info.Mode().IsRegular() {
+			size += info.Size()
+		}
+		return err
+	}))
+	return size
+}
+
 func exists(path string) bool {
 	_, err := os.Lstat(path)
 	return err == nil

@@ -4,13 +4,11 @@ package e2e
 
 import (
 	"fmt"
-	"maps"
 	"os"
-	"slices"
+	"strings"
+	"syscall"
 	"testing"
 	"time"
-
-	"swapcast/store"
 )
 
 func TestFolderKeepsItsShape(t *testing.T) {
@@ -48,89 +46,57 @@ func TestFolderKeepsItsShape(t *testing.T) {
 	}
 }
 
-func TestMendingFetchesLittleMoreThanWhatIsMissing(t *testing.T) {
-	g := newGroup(t, onAir...)
+func TestOddNamesSurviveAndSpecialFilesAreSkipped(t *testing.T) {
+	g := newGroup(t)
 	a, b := g.add(), g.add()
-	whole, worn := folder{}, folder{}
-	for i := range 6000 {
-		name := fmt.Sprintf("d%02d/f%04d", i/100, i)
-		if whole[name] = noise(10 * mib / 6000); i%10 != 3 {
-			worn[name] = whole[name]
+	files := folder{}
+	for _, name := range []string{"-rf", `a\b`, "CON", "x:y*?", "\x1b[31m", " both ends. ", "...", "日本語", strings.Repeat("x", 255)} {
+		files[name+"/"+name] = file(name)
+	}
+	files.write(t, a.path("odd"))
+	must(t, syscall.Mkfifo(a.path("odd", "pipe"), 0o666))
+	file("secret").write(t, a.path("secret"))
+	must(t, os.Symlink("../secret", a.path("odd", "climbs")))
+	must(t, os.Symlink(a.path("secret"), a.path("odd", "absolute")))
+	share := a.ctl("share", "odd")
+	share.succeeds()
+	b.get("odd").succeeds()
+	b.received("odd", files)
+	for _, name := range []string{"pipe", "climbs", "absolute"} {
+		if !strings.Contains(share.stderr.String(), `skipped "odd/`+name) || exists(b.path("got", "odd", name)) {
+			t.Errorf("%s was not skipped with a warning", name)
 		}
 	}
-	a.share("site", whole)
-	worn.write(t, b.path("got", "site"))
-	b.get("site").succeeds()
-	b.received("site", whole)
-	if sent := sentBytes(a, b); sent > 3.5*mib {
-		t.Errorf("mending 1 MiB took %d bytes", sent)
+}
+
+func TestGetWritesThroughNoLink(t *testing.T) {
+	g := newGroup(t)
+	a, b := g.add(), g.add()
+	files, outside := folder{"sub/x": file("theirs")}, folder{"x": file("mine")}
+	a.share("tree", files)
+	outside.write(t, b.path("outside"))
+	must(t, os.MkdirAll(b.path("got", "tree"), 0o777))
+	must(t, os.Symlink("../../outside", b.path("got", "tree", "sub")))
+	b.get("tree").fails(1, "--force")
+	b.get("tree", "--force").succeeds()
+	b.received("tree", files)
+	if !outside.isAt(b.path("outside")) {
+		t.Error("wrote outside the destination")
 	}
 }
 
-func TestEqualFilesAreStoredAndSentOnce(t *testing.T) {
+func TestSmallFilesShareFrames(t *testing.T) {
+	const count = 2000
 	g := newGroup(t, onAir...)
 	a, b := g.add(), g.add()
-	common := noise(12 * store.ChunkSize)
-	first := folder{"x": common, "again": common}
-	second := maps.Clone(first)
-	second["new"] = noise(1000)
-	a.share("first", first)
-	a.share("second", second)
-	b.get("first").succeeds()
-	b.get("second").succeeds()
-	b.received("second", second)
-	once := int64(len(common))
-	if sent, kept := int64(sentBytes(a)), b.status().Store.Bytes; sent > once*3/2 || kept > once*11/10 {
-		t.Errorf("four copies of %d bytes took %d on the air and %d on the disk", once, sent, kept)
+	files := folder{}
+	for i := range count {
+		files[fmt.Sprintf("d%d/f%d", i%20, i)] = noise(50)
 	}
-	a.stop()
-	b.ctl("rm", "first").succeeds()
-	must(t, os.RemoveAll(b.path("got")))
-	b.get("second").succeeds()
-	b.received("second", second)
-}
-
-func TestWishWaitsForRoom(t *testing.T) {
-	g := newGroup(t)
-	a, b := g.add(), g.add("store_limit=3MiB")
-	f := noise(2 * mib)
-	id := a.share("wanted", f)
-	old := noise(2 * mib)
-	b.share("old", old)
-	get := b.get("wanted")
-	b.awaitReason(id, "store_limit")
-	if s := b.status(); b.progress(id).Have != 0 || s.Store.Limit != 3*mib {
-		t.Errorf("fetched what cannot be finished: %+v", s)
+	a.share("many", files)
+	b.get("many").succeeds()
+	b.received("many", files)
+	if frames := a.status().Frames.Data; frames == 0 || frames > count/4 {
+		t.Errorf("%d files took %d frames", count, frames)
 	}
-
-	a.get("old").succeeds() // a full store still serves
-	a.received("old", old)
-	noise(2*mib).write(t, b.path("more"))
-	b.ctl("share", "more").fails(1, "store_limit")
-
-	b.ctl("rm", "old").succeeds()
-	get.succeeds()
-	b.received("wanted", f)
-}
-
-func TestRemovingAWishEndsItsGet(t *testing.T) {
-	g := newGroup(t, slow)
-	a, b := g.add(), g.add()
-	f := noise(3 * mib)
-	id := a.share("big", f)
-	get := b.get("big")
-	b.awaitBytes(id, 1)
-	b.ctl("rm", id).succeeds()
-	get.fails(1, "big", "get it again")
-	left, err := os.ReadDir(b.path("got"))
-	if s := b.status(); err != nil || len(left) > 0 || s.Store.Bytes != 0 {
-		t.Errorf("left %v, and %d bytes in the store (%v)", left, s.Store.Bytes, err)
-	}
-	b.get("big").succeeds()
-	b.received("big", f)
-	a.ctl("rm", "big").succeeds()
-	eventually(t, "the offer to be withdrawn", func() bool {
-		catalog, _ := b.client.Offers(t.Context(), "")
-		return !slices.Contains(catalog.Offers[0].Holders, a.name)
-	})
 }

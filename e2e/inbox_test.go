@@ -42,6 +42,45 @@ func TestInboxKeepsTheNewestVersion(t *testing.T) {
 	}
 }
 
+func TestFleetCatchesUpWithoutTheLaptop(t *testing.T) {
+	key := keyFile(t, "the fleet's passphrase")
+	g := newGroup(t)
+	follower := []string{key, "inbox=inbox", "follow=*"}
+	laptop, first, second := g.add(key), g.add(follower...), g.prepare(follower...)
+	g.add().share("junk", noise(1000)) // a stranger on the same port
+	maps, songs := folder{"north": noise(mib)}, noise(mib)
+	laptop.share("maps", maps)
+	first.awaitDelivery("maps", maps)
+	first.stop()
+	laptop.ctl("rm", "maps").succeeds()
+	laptop.share("songs", songs)
+	second.start()
+	second.awaitDelivery("songs", songs)
+	laptop.stop()
+
+	first.start()
+	first.awaitDelivery("songs", songs)
+	second.awaitDelivery("maps", maps)
+	if shares := second.status().Shares; len(shares) != 2 {
+		t.Errorf("the inbox took %+v", shares)
+	}
+}
+
+func TestInboxNeedsRoomForOneVersionAndFetchesTheDifference(t *testing.T) {
+	g := newGroup(t, append(onAir, keyFile(t, "the fleet's passphrase"))...)
+	laptop, pi := g.add(), g.add("inbox=inbox", "follow=*", "store_limit=4.5MiB")
+	version := folder{"base": noise(3 * mib)}
+	var sent uint64
+	for range 2 {
+		version["app"], sent = noise(mib), sentBytes(laptop)
+		laptop.share("fw", version)
+		pi.awaitDelivery("fw", version)
+	}
+	if update := sentBytes(laptop) - sent; update > 3*mib {
+		t.Errorf("changing 1 MiB took %d bytes", update)
+	}
+}
+
 func TestInboxLeavesOthersFilesAlone(t *testing.T) {
 	g := newGroup(t, keyFile(t, "the fleet's passphrase"))
 	laptop, pi := g.add(), g.add("inbox=inbox", "follow=*")

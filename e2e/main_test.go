@@ -26,7 +26,7 @@ var binaries string
 
 func TestMain(m *testing.M) {
 	// The tests mostly wait, so more of them than there are cores can run at once.
-	_ = flag.Set("test.parallel", "4")
+	_ = flag.Set("test.parallel", "6")
 	os.Exit(buildAndRun(m))
 }
 

@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 )
 
 // A segment is a bridge in a namespace of its own, with a namespace for each host.
@@ -66,19 +68,45 @@ func (s *segment) lose(n *node, percent int) {
 	s.run(n.namespace, "nft add rule ip air in meta l4proto udp numgen random mod 100 < %d drop", percent)
 }
 
-func TestSwapOnALossySegment(t *testing.T) {
-	s := newSegment(t, onAir...)
-	var nodes []*node
-	for i := range 4 {
+func (s *segment) lossyHosts(count, percent int) (nodes []*node) {
+	for i := range count {
 		n := s.host()
 		s.plug(n, i+1)
-		s.lose(n, 15)
+		s.lose(n, percent)
 		n.start()
 		nodes = append(nodes, n)
 	}
+	return nodes
+}
+
+func TestSwapOnALossySegment(t *testing.T) {
+	nodes := newSegment(t, onAir...).lossyHosts(4, 15)
 	swap(nodes, 2, 2*mib)
 	if status := nodes[0].status(); status.Interface != "eth0" || status.Peers[0].Address != "10.77.0.2" {
 		t.Errorf("got %+v", status)
+	}
+}
+
+func TestStreamLosesNoByteOnALossySegment(t *testing.T) {
+	s := newSegment(t, onAir...)
+	nodes := s.lossyHosts(5, 10)
+	meet(nodes...)
+	var listeners []*process
+	for _, n := range nodes[1:] {
+		listeners = append(listeners, n.awaitStream("talk"))
+	}
+	talk := noise(500_000)
+	_, w := nodes[0].publish("talk")
+	for part := range slices.Chunk(talk, 2500) { // at 2 Mbit/s
+		_, err := w.Write(part)
+		must(t, err)
+		time.Sleep(10 * time.Millisecond)
+	}
+	must(t, w.Close())
+	for i, l := range listeners {
+		if out := l.succeeds(); out != string(talk) {
+			t.Errorf("listener %d heard %d bytes of %d", i, len(out), len(talk))
+		}
 	}
 }
 

@@ -20,25 +20,7 @@ var onAir = []string{"delivery=broadcast", "rate=40Mbit"}
 // swap gives each of the kinds of node all the files but one, has them get that
 // one, and returns the bytes sent in files.
 func swap(nodes []*node, kinds, size int) float64 {
-	files := make([]file, kinds)
-	for f := range files {
-		files[f] = noise(size)
-		for i, n := range nodes {
-			if i%kinds != f {
-				n.share(fmt.Sprint("file", f), files[f])
-			}
-		}
-	}
-	meet(nodes...)
-	var gets []*process
-	for i, n := range nodes {
-		gets = append(gets, n.get(fmt.Sprint("file", i%kinds)))
-	}
-	for i, n := range nodes {
-		gets[i].succeeds()
-		n.received(fmt.Sprint("file", i%kinds), files[i%kinds])
-	}
-	return float64(sentBytes(nodes...)) / float64(size)
+	return complete(nodes, kinds, size, func(n, f int) bool { return n%kinds != f })
 }
 
 func TestCodingServesThreeFilesInLessAirThanThree(t *testing.T) {
