@@ -19,6 +19,7 @@ type bidder struct {
 	*world
 	learner *strategy.Learner[wire.Tag]
 	turns   map[wire.Tag]float64 // recent bursts, by the sender's group
+	census  census
 }
 
 // draw runs an exponential timer against pool-1 rivals. The least of their
@@ -100,55 +101,6 @@ func (b *bidder) givers() int {
 		}
 	}
 	return n
-}
-
-// pool counts the nodes that could respond to an offer in trade.
-func (b *bidder) pool(now moment, offer entry) (n int) {
-	s := b.shelf.byTag[offer.wants]
-	initiator := b.peers.byID[offer.node()]
-	lack := spans(nil)
-	if initiator != nil && initiator.holdings[offer.wants] != nil {
-		lack = initiator.holdings[offer.wants].lack
-	} else if s != nil && offer.node() == b.ID {
-		lack = s.lack
-	}
-	for _, p := range b.peers.all {
-		if p == initiator || !b.wishing(now, p) {
-			continue
-		}
-		// Peers that fetch the same share run a chunk or two ahead of each other,
-		// but have nothing to trade with each other for it.
-		if h := p.holdings[offer.wants]; p.catalog[offer.wants].Complete || h != nil && initiator != nil && p.group != initiator.group && lack.meets(h.have) {
-			n++
-		}
-	}
-	if offer.node() != b.ID && b.couldRespond(offer.wants) {
-		n++
-	}
-	return n
-}
-
-func (b *bidder) couldRespond(wants wire.Tag) bool {
-	s := b.shelf.byTag[wants]
-	return s != nil && len(b.shelf.wishes) > 0 && (s.listing.Complete || len(b.shelf.wishes) > 1)
-}
-
-// view counts the players as the paper does, each by the first file that it needs.
-func (b *bidder) view(now moment) strategy.View[wire.Tag] {
-	v := strategy.View[wire.Tag]{Needs: b.shelf.wishes[0].tag, Traders: 1, Alike: 1, First: true}
-	files := map[wire.Tag]bool{v.Needs: true}
-	for _, p := range b.peers.all {
-		if !b.wishing(now, p) {
-			continue
-		}
-		needs := p.wishes[0].tag
-		if v.Traders++; needs == v.Needs {
-			v.Alike++
-		}
-		files[needs], v.First = true, v.First && v.Needs <= needs
-	}
-	v.Files = len(files)
-	return v
 }
 
 // observe learns from a trade that has begun.

@@ -145,6 +145,7 @@ func (e *Engine) onControl(now, at moment, p *peer, frame wire.Frame) {
 	switch f := frame.(type) {
 	case *wire.Catalog:
 		if e.peers.relist(now, p, f) {
+			e.peers.recount() // a wish of p's may turn out to be for a stream
 			e.emit(Event{Kind: OffersChanged})
 			e.onSupply(now, p)
 		}
@@ -178,13 +179,13 @@ func (e *Engine) onControl(now, at moment, p *peer, frame wire.Frame) {
 }
 
 func (e *Engine) onReport(now moment, p *peer, r *wire.Report) {
-	supplied, wished := e.supplies(p), len(p.wishes) > 0
+	supplied, group := e.supplies(p), p.group
 	e.greeter.onDigest(now, p, r.Digest)
 	newWish := p.apply(now, r)
 	if newWish {
 		e.rounds.newWish = now
 	}
-	if newWish || wished != (len(p.wishes) > 0) {
+	if newWish || p.group != group {
 		e.peers.recount()
 	}
 	e.followStreams(now, p)
@@ -249,9 +250,8 @@ func (e *Engine) sweep(now moment) {
 	for _, p := range e.greeter.gone(now) {
 		e.forget(p)
 	}
-	e.trails.forget(now - 2*e.wishLifetime())
+	e.trails.forget(now, 2*e.wishLifetime())
 	e.collector.sweep(now)
-	e.peers.recount()
 	if e.peers.wishing > 0 {
 		e.rounds.wake(now)
 	}

@@ -67,7 +67,10 @@ func (t *trail) resume(asked, cycle int, fresh moment) uint8 {
 // distance returns how many symbols on from from to is, around the cycle.
 func distance(from, to uint8, cycle int) int { return (int(to) - int(from) + cycle) % cycle }
 
-type trails struct{ byChunk map[Chunk]*trail }
+type trails struct {
+	byChunk map[Chunk]*trail
+	swept   moment
+}
 
 func (ts *trails) of(c Chunk) *trail { return ts.byChunk[c] }
 
@@ -115,9 +118,12 @@ func (ts *trails) heard(term wire.Term, at moment, lag time.Duration) {
 	}
 }
 
-// forget drops the trails that ended before the given moment.
-func (ts *trails) forget(before moment) {
-	maps.DeleteFunc(ts.byChunk, func(_ Chunk, t *trail) bool { return t.last.end < before })
+// forget drops the trails that have outlived their use, a good many at a time.
+func (ts *trails) forget(now moment, lifetime time.Duration) {
+	if now-ts.swept >= lifetime/8 {
+		ts.swept = now
+		maps.DeleteFunc(ts.byChunk, func(_ Chunk, t *trail) bool { return t.last.end < now-lifetime })
+	}
 }
 
 // shortfall returns how many symbols a receiver probably still needs, if it was

@@ -10,7 +10,6 @@ import (
 	"slices"
 	"time"
 
-	"swapcast/internal/config"
 	"swapcast/internal/engine"
 	"swapcast/internal/medium"
 	"swapcast/internal/scenario"
@@ -84,7 +83,8 @@ func (g *group) boot(nodes []int) {
 		node := g.net.Nodes[n]
 		node.Start(engine.Config{
 			Name: g.Nodes[n].Name, Strategy: g.Nodes[n].Strategy, Coding: engine.Coding(g.Coding), Barter: g.Barter,
-			BroadcastOnly: g.Delivery == config.DeliverBroadcast, Rate: g.Rate / coarseness, Burst: burstFrames,
+			Rate: g.Rate / coarseness, Burst: burstFrames,
+			BroadcastOnly: true, // with no access point, unicast is never quicker
 		})
 		for _, name := range g.Files() {
 			if name != g.Nodes[n].Needs {
