@@ -66,8 +66,8 @@ type demoShow struct {
 
 func (s *demoShow) Note(text string) { s.console.Note(text) }
 
-func (s *demoShow) Trading(plan demo.Plan) {
-	fmt.Fprintf(s.out, "Six daemons are running on loopback, port %d. Nothing leaves this machine.\n", plan.Port)
+func (s *demoShow) Starting(plan demo.Plan) {
+	fmt.Fprintf(s.out, "Starting six daemons on loopback, port %d. Nothing leaves this machine.\n", plan.Port)
 	fmt.Fprint(s.out, "Each pair holds what the other two pairs want.\n\n")
 	for _, lot := range plan.Lots {
 		origin := ""
@@ -77,6 +77,9 @@ func (s *demoShow) Trading(plan demo.Plan) {
 		fmt.Fprintf(s.out, "  %s want %s (%s%s)\n",
 			strings.Join(lot.Wanters, " and "), display.Safe(lotName(lot)), humanize.IBytes(uint64(lot.Size())), origin)
 	}
+}
+
+func (s *demoShow) Trading(plan demo.Plan) {
 	fmt.Fprintf(s.out, "\nThey trade by UDP broadcast, at up to %.0f Mbit/s.\n\n", plan.Rate/1e6)
 	s.lastLine = time.Now()
 }
@@ -119,6 +122,9 @@ func (s *demoShow) result(r demo.Result) {
 		fmt.Fprintf(s.out, "  sent            %-*s %7s frames\n\n", width, strings.Repeat("█", int(math.Round(width*share))), humanize.Comma(sent))
 		fmt.Fprintf(s.out, "Coding saved %s frames (%.0f%%). A daemon sends the XOR of two files, and each\n", humanize.Comma(saved), 100*(1-share))
 		fmt.Fprintln(s.out, "listener cancels the one that it holds, so one frame serves two pairs.")
+		if share > 0.75 {
+			fmt.Fprintln(s.out, "Three files of one size, a few MiB each, save close to 50%.")
+		}
 	}
 	fmt.Fprintln(s.out, "\nThe daemons are stopped and their files removed. On real machines, run 'peerd'")
 	fmt.Fprintln(s.out, "on each, then 'peerctl share FILE' on one and 'peerctl get NAME' on the others.")

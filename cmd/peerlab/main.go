@@ -70,7 +70,9 @@ func (l *lab) root() *cobra.Command {
 		SilenceUsage:     true,
 	}
 	root.AddCommand(
+		l.demo(), demoDaemon(),
 		l.plan(),
+		l.sim(),
 	)
 	return root
 }

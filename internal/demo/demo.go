@@ -43,6 +43,7 @@ type Plan struct {
 // A Reporter hears how the demo goes.
 type Reporter interface {
 	Note(text string)
+	Starting(Plan) // the daemons
 	Trading(Plan)
 	Progress([]Progress)
 }
@@ -82,6 +83,10 @@ func Run(ctx context.Context, opts Options, report Reporter) (_ Result, err erro
 		return Result{}, err
 	}
 	plan.Rate = rateFor(plan.Lots)
+	report.Starting(plan)
+	if plan.Rate > 3*wifiRate {
+		report.Note("every daemon stores all of these, so this may take a minute")
+	}
 
 	var g group
 	defer func() { g.stop() }()
