@@ -39,6 +39,9 @@ type station struct {
 type Medium[T any] struct {
 	Profile Profile // may be changed between calls, except for its Loss
 	Counters
+	// Watch, if set, hears of each hop as it starts. A frame makes two hops if
+	// there is an access point.
+	Watch func(f *Frame[T], airtime time.Duration, lastHop bool)
 
 	deliver  func(to int, f *Frame[T], at time.Duration)
 	rng      *rand.Rand
@@ -127,6 +130,9 @@ func (m *Medium[T]) transmit(queue int, start time.Duration) {
 	airtime := m.Profile.hopTime(m.onAir.Size, m.lastHop && m.onAir.To == Everyone)
 	m.freeAt = start + airtime
 	m.Airtime += airtime
+	if m.Watch != nil {
+		m.Watch(&m.onAir, airtime, m.lastHop)
+	}
 }
 
 func (m *Medium[T]) finish() {

@@ -31,7 +31,7 @@ type Workload struct {
 //	patch:NxF  N hosts each lack a random quarter of F files
 func Parse(text string, size int, seed uint64) (Workload, error) {
 	kind, shape, _ := strings.Cut(text, ":")
-	first, second, _ := strings.Cut(shape, "x")
+	first, second, pair := strings.Cut(shape, "x")
 	n, m := count(first), count(second)
 	w := Workload{Size: size}
 	switch {
@@ -40,25 +40,38 @@ func Parse(text string, size int, seed uint64) (Workload, error) {
 		for host := range n * m {
 			w.Lacks = append(w.Lacks, []int{host / m})
 		}
-	case kind == "fanout" && n >= 1 && n < maxHosts && second == "":
+	case kind == "fanout" && n >= 1 && n < maxHosts && !pair:
 		w.Files, w.Lacks = 1, append([][]int{nil}, slices.Repeat([][]int{{0}}, n)...)
-	case kind == "gather" && n >= 2 && second == "":
+	case kind == "gather" && n >= 2 && !pair:
 		w.Files = n
 		for host := range n {
 			w.Lacks = append(w.Lacks, slices.Delete(upTo(n), host, host+1))
 		}
 	case kind == "patch" && n >= 2 && m >= 4:
-		w.Files = m
-		for rng := rand.New(rand.NewPCG(seed, 2)); w.Lacks == nil || w.orphan(); {
-			w.Lacks = nil
-			for range n {
-				w.Lacks = append(w.Lacks, slices.Sorted(slices.Values(rng.Perm(m)[:m/4])))
-			}
-		}
+		w.patch(n, m, rand.New(rand.NewPCG(seed, 2)))
 	default:
 		return w, fmt.Errorf("%q is not a workload: write swap:FxN, fanout:N, gather:N or patch:NxF, with 2 to %d hosts", text, maxHosts)
 	}
 	return w, nil
+}
+
+// patch draws again until every file has a holder. For a few hosts and many files
+// that could take for ever, so in the end the last host keeps what the rest lack.
+func (w *Workload) patch(hosts, files int, rng *rand.Rand) {
+	const draws = 100
+	quarter := func(of []int) []int { return slices.Sorted(slices.Values(of[:files/4])) }
+	w.Files = files
+	for range draws {
+		w.Lacks = nil
+		for range hosts {
+			w.Lacks = append(w.Lacks, quarter(rng.Perm(files)))
+		}
+		if !slices.ContainsFunc(upTo(files), w.orphan) {
+			return
+		}
+	}
+	w.Lacks = w.Lacks[:hosts-1]
+	w.Lacks = append(w.Lacks, quarter(slices.DeleteFunc(rng.Perm(files), w.orphan)))
 }
 
 func count(text string) int {
@@ -76,10 +89,7 @@ func upTo(n int) []int {
 	return all
 }
 
-// orphan reports whether some file has no holder.
-func (w Workload) orphan() bool {
-	return slices.ContainsFunc(upTo(w.Files), func(f int) bool { return len(w.Holders(f)) == 0 })
-}
+func (w Workload) orphan(file int) bool { return len(w.Holders(file)) == 0 }
 
 // Holders returns the hosts that start with a file.
 func (w Workload) Holders(file int) []int {
