@@ -70,6 +70,7 @@ func (l *lab) root() *cobra.Command {
 		SilenceUsage:     true,
 	}
 	root.AddCommand(
+		l.bench(), benchTrial(),
 		l.demo(), demoDaemon(),
 		l.plan(),
 		l.sim(),

@@ -1,0 +1,134 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"swapcast/internal/bench"
+	"swapcast/internal/display"
+)
+
+const benchTrialCommand = "bench-trial"
+
+func (l *lab) bench() *cobra.Command {
+	var suite bench.Suite
+	var sizes []float64
+	var asJSON bool
+	var chart string
+	cmd := &cobra.Command{
+		Use:     "bench [PROFILE [WORKLOAD...]]...",
+		Short:   "Time real daemons on an emulated Wi-Fi channel, beside other tools",
+		Long:    benchHelp,
+		Example: benchExamples,
+		Args: func(_ *cobra.Command, words []string) (err error) {
+			suite.Cases, err = bench.Select(words, sizes, suite.Changes)
+			return cmp.Or(err, suite.Check(), checkChartPath(chart))
+		},
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			self, err := os.Executable()
+			if err != nil {
+				return err
+			}
+			suite.Command = []string{self, benchTrialCommand}
+			signal.Ignore(syscall.SIGPIPE) // or a closed pipe would leave the temporary files behind
+			report, err := suite.Run(cmd.Context(), l.console.Note)
+			if len(report.Rows) == 0 {
+				return err
+			}
+			if n := report.Failures(); n > 0 && err == nil {
+				err = fmt.Errorf("swapcast failed %d of its trials; --keep keeps the logs, and --limit allows more time", n)
+			}
+			return cmp.Or(l.printBench(report, asJSON, chart), err)
+		},
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringSliceVar(&suite.Tools, "tools", nil, "the `TOOLS` to time (default: all that are installed)")
+	flags.UintSliceVar(&suite.Seeds, "seeds", []uint{1}, "run a trial with each of these `SEEDS`, and report the median")
+	flags.Float64SliceVar(&sizes, "mib", nil, "the `SIZES` of each file, in MiB; a standard case has its own, and others 16")
+	flags.Lookup("mib").DefValue = ""
+	flags.StringArrayVar(&suite.Settings, "set", nil, "give every peerd the setting `KEY=VALUE`; may be repeated")
+	flags.DurationVar(&suite.Limit, "limit", 100*time.Second, "give a transfer up after this `TIME`")
+	channelFlags(flags, &suite.Changes)
+	flags.BoolVar(&asJSON, "json", false, "print JSON, with every trial")
+	flags.StringVar(&chart, "plot", "", "also draw the times over the floor into `FILE.svg`")
+	flags.StringVar(&suite.Bin, "bin", "", "use peerd and peerctl from `DIR` (default: build them, or else find them)")
+	flags.BoolVar(&suite.Keep, "keep", false, "keep the hosts' folders and logs")
+	return cmd
+}
+
+func channelFlags(flags *pflag.FlagSet, c *bench.Changes) {
+	number := func(name, usage string, to **float64, parse func(string) (float64, error), want string) {
+		flags.Func(name, usage, func(text string) error {
+			value, err := parse(strings.TrimSpace(text))
+			if *to = &value; err != nil {
+				return errors.New("write " + want)
+			}
+			return nil
+		})
+	}
+	plain := func(text string) (float64, error) { return strconv.ParseFloat(text, 64) }
+	share := func(text string) (float64, error) {
+		if percent, ok := strings.CutSuffix(text, "%"); ok {
+			return plain(percent + "e-2")
+		}
+		return plain(text)
+	}
+	seconds := func(text string) (float64, error) {
+		d, err := time.ParseDuration(text)
+		return d.Seconds(), err
+	}
+	number("broadcast", "broadcast at `MBIT`/s", &c.Broadcast, plain, "a number of Mbit/s, such as 5.5")
+	number("loss", "each host misses this `SHARE` of broadcasts, such as 0.25 or 25%", &c.Loss, share, "0.25 or 25%")
+	number("dtim", "the access point holds broadcasts for beacons this `TIME` apart; 0 for none", &c.DTIM, seconds, "a time, such as 102.4ms")
+	number("straggler", "the last host misses this `SHARE` of broadcasts; the others are also timed alone", &c.Straggler, share, "0.6 or 60%")
+	flags.Func("change", "change the broadcast rate in mid-transfer, as `MBIT@TIME`; may be repeated", c.AddRateChange)
+	flags.StringVar(&c.Beside, "beside", "", "run `tcp|ping` beside the transfer, and report how it fares")
+}
+
+// checkChartPath spares the user from learning of a typo after an hour's trials.
+func checkChartPath(path string) error {
+	if path == "" {
+		return nil
+	}
+	if !strings.EqualFold(filepath.Ext(path), ".svg") {
+		return errors.New("--plot takes a file name that ends in .svg")
+	}
+	if info, err := os.Stat(filepath.Dir(path)); err != nil || !info.IsDir() {
+		return fmt.Errorf("--plot: there is no folder %s", filepath.Dir(path))
+	}
+	return nil
+}
+
+func (l *lab) printBench(report bench.Report, asJSON bool, chart string) (err error) {
+	if asJSON {
+		err = display.JSON(l.out, report)
+	} else {
+		err = report.Print(l.out)
+	}
+	if chart != "" {
+		err = cmp.Or(err, report.SaveChart(chart))
+	}
+	return err
+}
+
+func benchTrial() *cobra.Command {
+	return &cobra.Command{
+		Use:    benchTrialCommand,
+		Hidden: true,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return bench.Trial(cmd.Context(), cmd.InOrStdin(), cmd.OutOrStdout())
+		},
+	}
+}

@@ -1,0 +1,130 @@
+package bench
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// A Report is what a suite measured.
+type Report struct {
+	Machine  string   `json:"machine"`
+	Tools    []string `json:"tools"`
+	Seeds    []uint   `json:"seeds"`
+	Settings []string `json:"settings,omitempty"`
+	Changes  Changes  `json:"changes"`
+	Rows     []Row    `json:"rows"`
+}
+
+// A Row is the trials of one tool on one case.
+type Row struct {
+	Case
+	Tool string `json:"tool"`
+	// Target is in floors. Only Swapcast has one, in a standard case as it stands.
+	Target float64  `json:"target,omitempty"`
+	Median Result   `json:"median"`
+	Trials []Result `json:"trials"`
+}
+
+// A Result is one trial. If it failed, the figures are those up to the failure.
+type Result struct {
+	Seed    uint    `json:"seed"`
+	Failure string  `json:"failure,omitempty"`
+	Seconds float64 `json:"seconds"` // from the first request to the last byte
+	Floor   float64 `json:"floor_seconds,omitempty"`
+	Floors  float64 `json:"over_floor,omitempty"`
+	// Others is the seconds that all but the straggler took.
+	Others float64 `json:"others_seconds,omitempty"`
+
+	Air     *AirUse    `json:"air,omitempty"`
+	Daemons *DaemonUse `json:"daemons,omitempty"`
+	TCP     *TCPUse    `json:"tcp,omitempty"`
+	Ping    *PingTimes `json:"ping,omitempty"`
+}
+
+// AirUse is what crossed the channel during the transfer.
+type AirUse struct {
+	Broadcast      Frames `json:"broadcast"`
+	ShortBroadcast Frames `json:"short_broadcast"`
+	Unicast        Frames `json:"unicast"`
+	ShortUnicast   Frames `json:"short_unicast"`
+	Overflows      int    `json:"overflows"`
+}
+
+// Frames is how many there were of one kind, and their time on the air.
+type Frames struct {
+	Count   int     `json:"frames"`
+	Seconds float64 `json:"airtime_seconds"`
+}
+
+// DaemonUse is what the transfer cost Swapcast's daemons.
+type DaemonUse struct {
+	CPU        float64 `json:"cpu_seconds"`         // of all together
+	CPUPerGiB  float64 `json:"cpu_seconds_per_gib"` // delivered, counting every copy
+	PeakMemory int64   `json:"peak_memory_bytes"`   // resident, of the largest
+}
+
+// TCPUse is how a download fared beside the transfer.
+type TCPUse struct {
+	Share float64 `json:"share_of_air"`
+	Mbit  float64 `json:"mbit"`
+}
+
+// PingTimes are median round trips.
+type PingTimes struct {
+	Idle float64 `json:"idle_ms"`
+	Busy float64 `json:"busy_ms"`
+	Lost float64 `json:"lost"` // the share with no answer during the transfer
+}
+
+func (r Result) String() string {
+	switch {
+	case r.Failure != "":
+		return "failed: " + r.Failure
+	case r.Floor == 0:
+		return fmt.Sprintf("%.2f s", r.Seconds)
+	}
+	return fmt.Sprintf("%.2f s, %.2f × floor", r.Seconds, r.Floors)
+}
+
+// median returns the middle trial, or the slower of two. Failures are slowest.
+func median(trials []Result) Result {
+	slowness := func(r Result) float64 {
+		if r.Failure != "" {
+			return math.Inf(1)
+		}
+		return cmp.Or(r.Floors, r.Seconds)
+	}
+	sorted := slices.SortedStableFunc(slices.Values(trials), func(a, b Result) int { return cmp.Compare(slowness(a), slowness(b)) })
+	return sorted[len(sorted)/2]
+}
+
+// Failures counts the trials that Swapcast failed. That another tool fails is
+// only a result.
+func (r Report) Failures() (n int) {
+	for _, row := range r.Rows {
+		for _, trial := range row.Trials {
+			if row.Tool == Swapcast && trial.Failure != "" {
+				n++
+			}
+		}
+	}
+	return n
+}
+
+func (r Report) cases() (cases []Case) {
+	for _, row := range r.Rows {
+		if !slices.Contains(cases, row.Case) {
+			cases = append(cases, row.Case)
+		}
+	}
+	return cases
+}
+
+func (r Report) find(c Case, tool string) (Row, bool) {
+	if i := slices.IndexFunc(r.Rows, func(row Row) bool { return row.Case == c && row.Tool == tool }); i >= 0 {
+		return r.Rows[i], true
+	}
+	return Row{}, false
+}

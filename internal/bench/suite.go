@@ -1,0 +1,137 @@
+package bench
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+)
+
+// A Suite says what to measure.
+type Suite struct {
+	Cases    []Case
+	Tools    []string // none means all that are installed
+	Seeds    []uint
+	Settings []string // KEY=VALUE, for every peerd
+	Changes  Changes
+	Limit    time.Duration // of one transfer
+
+	Bin  string // the folder of peerd and peerctl; empty builds or finds them
+	Keep bool   // the hosts' folders and logs
+	// Command runs [Trial] in a new process.
+	Command []string
+}
+
+// A spec is one trial, as its process is told it.
+type spec struct {
+	Case     Case
+	Tool     string
+	Seed     uint
+	Settings []string
+	Changes  Changes
+	Limit    time.Duration
+	Bin, Dir string
+}
+
+// Check finds the mistakes that need no look at the machine.
+func (s Suite) Check() error {
+	for _, name := range s.Tools {
+		if !slices.Contains(Tools(), name) {
+			return fmt.Errorf("%q is not a tool: choose from %s", name, strings.Join(Tools(), ", "))
+		}
+	}
+	if s.Limit <= 0 {
+		return errors.New("--limit must be more than 0")
+	}
+	return nil
+}
+
+// Run runs the trials one after another. Even with an error, the report has the
+// rows that were finished.
+func (s Suite) Run(ctx context.Context, note func(string)) (r Report, err error) {
+	defer func() {
+		if err != nil && ctx.Err() != nil {
+			err = errors.New("interrupted")
+		}
+	}()
+	r = Report{Seeds: s.Seeds, Settings: s.Settings, Changes: s.Changes}
+	r.Machine = fmt.Sprintf("%s/%s, %d cores", runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
+	if err := possible(); err != nil {
+		return r, err
+	}
+	if r.Tools, err = installed(s.Tools, note); err != nil {
+		return r, err
+	}
+	root, err := os.MkdirTemp("", "peerlab")
+	if err == nil {
+		root, err = filepath.Abs(root)
+	}
+	if err != nil {
+		return r, fmt.Errorf("cannot make a temporary folder: %w; set TMPDIR to a folder that you can write to", err)
+	}
+	if s.Keep {
+		note("keeping the hosts' folders and logs in " + root)
+	} else {
+		defer func() { err = errors.Join(err, os.RemoveAll(root)) }()
+	}
+	if slices.Contains(r.Tools, Swapcast) {
+		if s.Bin, err = findSwapcast(ctx, s.Bin, root, note); err != nil {
+			return r, err
+		}
+		if out, err := exec.CommandContext(ctx, filepath.Join(s.Bin, "peerd"), daemonFlags(s.Settings, "--check")...).CombinedOutput(); err != nil {
+			return r, errors.New(cmp.Or(lastLine(out), err.Error()))
+		}
+	}
+	err = s.runAll(ctx, &r, root, note)
+	return r, err
+}
+
+// daemonFlags keep the machine's own settings file out of the measurement.
+func daemonFlags(settings []string, more ...string) []string {
+	flags := append([]string{"--config", os.DevNull}, more...)
+	for _, setting := range settings {
+		flags = append(flags, "--set", setting)
+	}
+	return flags
+}
+
+func (s Suite) runAll(ctx context.Context, r *Report, root string, note func(string)) error {
+	n, total := 0, len(s.Cases)*len(r.Tools)*len(s.Seeds)
+	note(fmt.Sprintf("trials to run: %d, each given up after %v", total, s.Limit))
+	for _, c := range s.Cases {
+		for _, tool := range r.Tools {
+			row := Row{Case: c, Tool: tool}
+			for _, seed := range s.Seeds {
+				n++
+				result, err := s.runOne(ctx, spec{c, tool, seed, s.Settings, s.Changes, s.Limit, s.Bin, filepath.Join(root, fmt.Sprint(n))})
+				if err != nil {
+					return err
+				}
+				note(fmt.Sprintf("[%d/%d] %v, %s, seed %d: %v", n, total, c, tool, seed, result))
+				row.Trials = append(row.Trials, result)
+			}
+			if row.Median = median(row.Trials); tool == Swapcast && s.Changes.none() {
+				row.Target = c.target()
+			}
+			r.Rows = append(r.Rows, row)
+		}
+	}
+	return nil
+}
+
+func (s Suite) runOne(ctx context.Context, trial spec) (Result, error) {
+	if err := os.Mkdir(trial.Dir, 0o700); err != nil {
+		return Result{}, err
+	}
+	if !s.Keep {
+		defer os.RemoveAll(trial.Dir)
+	}
+	return isolate(ctx, s.Command, trial)
+}
