@@ -18,7 +18,7 @@ type bid struct {
 type bidder struct {
 	*world
 	learner *strategy.Learner[wire.Tag]
-	turns   map[wire.Tag]float64 // recent bursts, by the sender's group
+	turns   turns
 	census  census
 }
 
@@ -51,7 +51,8 @@ func (b *bidder) offer(now moment) (bid, bool) {
 		}
 		if wants, ok := b.canGet(now, p); ok && b.canGive(p) {
 			view := b.view(now)
-			return b.draw(b.tradeRank(), b.learner.Gamma(view), view.Traders, wants)
+			rank, boost := b.tradeRank(nil)
+			return b.draw(rank, boost*b.learner.Gamma(view), view.Traders, wants)
 		}
 	}
 	return bid{}, false
@@ -71,7 +72,8 @@ func (b *bidder) answer(now moment, offer entry) (bid, bool) {
 		return b.draw(rankGift, 1, len(b.peers.all), 0)
 	}
 	pool := b.pool(now, offer)
-	return b.draw(b.tradeRank(), b.learner.Lambda(offer.wants, pool), pool, wants)
+	rank, boost := b.tradeRank(p)
+	return b.draw(rank, boost*b.learner.Lambda(offer.wants, pool), pool, wants)
 }
 
 // gift enters the race to give. Nobody gains by it, so there is nothing to
@@ -115,34 +117,31 @@ func (b *bidder) observe(now moment, p proposal) {
 		Pool:       b.pool(now, p.opener),
 		CanRespond: p.opener.node() != b.ID && b.couldRespond(p.opener.wants),
 	})
-	for group, n := range b.turns {
-		if b.turns[group] = n * 0.995; n < 0.01 || len(b.turns) > MaxPeers {
-			delete(b.turns, group)
+}
+
+// noteTrade counts the turns of a trade's two senders. It goes by the response's
+// frames, which are missed far more rarely than its one claim.
+func (b *bidder) noteTrade(responder wire.NodeID, initiator uint16) {
+	b.turns.age()
+	for _, p := range [...]*peer{b.peers.byID[responder], b.peers.byMark(initiator)} {
+		if p != nil {
+			b.turns[p.group]++
 		}
 	}
-	for _, id := range [...]wire.NodeID{p.opener.node(), p.answer.node()} {
-		if q := b.peers.byID[id]; q != nil {
-			b.turns[q.group]++
-		} else if id == b.ID {
-			b.turns[b.shelf.group()]++
-		}
+	if responder == b.ID || initiator == b.ID.Mark() {
+		b.turns[b.shelf.group()]++
 	}
 }
 
-// tradeRank makes the groups take even turns. A coded burst serves every group
-// but its sender's, so a group that sends more than its share finishes last.
-func (b *bidder) tradeRank() uint8 {
-	if b.Coding != CodeBoth || len(b.turns) == 0 {
-		return rankTrade
+// tradeRank returns this node's rank in a race for a trade, and the factor for
+// its rate. It is the race to answer initiator, unless that is nil.
+func (b *bidder) tradeRank(initiator *peer) (rank uint8, boost float64) {
+	if b.Coding != CodeBoth {
+		return rankTrade, 1
 	}
-	mine, fewer := b.turns[b.shelf.group()], 0
-	for _, n := range b.turns {
-		if n < mine {
-			fewer++
-		}
+	var absent wire.Tag
+	if initiator != nil {
+		absent = initiator.group
 	}
-	if mine > 0 && 2*fewer >= len(b.turns)-1 {
-		return rankTradeAhead
-	}
-	return rankTrade
+	return b.turns.rank(b.shelf.group(), absent)
 }

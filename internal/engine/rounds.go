@@ -170,6 +170,7 @@ func (r *rounds) beginTrade(now moment) {
 	if best.trade() && best.sender() == r.air.sender {
 		r.race.observe(now, best)
 	}
+	r.race.noteTrade(r.air.sender, r.air.partner)
 	r.debtor, r.response = r.peers.byMark(r.air.partner), 0
 	switch {
 	case r.air.sender == r.ID:
