@@ -84,12 +84,12 @@ func (b *bidder) answer(now moment, offer entry) (bid, bool) {
 // node has the channel.
 func (b *bidder) gift(now moment, channelTaken bool) (bid, bool) {
 	g := b.giftWorth(now)
-	if g.value == 0 || channelTaken && !g.pressing {
+	if g.value == 0 || channelTaken && !g.pressing && !g.urgent {
 		return bid{}, false
 	}
 	rank := giftRank(g.value)
-	if g.live {
-		rank = rankStream
+	if g.urgent {
+		rank = rankUrgent
 	}
 	return b.draw(rank, 1, b.givers(), 0)
 }

@@ -108,6 +108,14 @@ func (t *transmitter) announce(at turn) *wire.Plan {
 	return plan
 }
 
+// review ends the burst with its next frame if all whom it serves have lost interest.
+func (t *transmitter) review() {
+	wanted := func(p pass) bool { return len(p.served) == 0 || slices.ContainsFunc(p.served, (*peer).listens) }
+	if t.busy() && !slices.ContainsFunc(t.passes, wanted) {
+		t.passes, t.passes[0].frames, t.header.Left = t.passes[:1], 1, 0
+	}
+}
+
 func (t *transmitter) abort() { t.passes = nil }
 
 // pump sends what the window and the throttle allow, given that others have

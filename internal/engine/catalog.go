@@ -168,6 +168,7 @@ func (t *peerTable) offers() (offers []Offer) {
 		}
 		o := &offers[n]
 		o.Holders, o.Listing.Complete = append(o.Holders, a.by.name), o.Listing.Complete || a.Complete
+		o.Listing.Shared = max(o.Listing.Shared, a.Shared) // sharing an old version again makes it the newest
 	}
 	return offers
 }

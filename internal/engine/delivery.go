@@ -3,7 +3,8 @@ package engine
 import "swapcast/wire"
 
 // Until a node has a share's manifest it can keep nothing that it overhears, so
-// it pulls a small one at once, unless a crowd may be doing the same.
+// it pulls a small one at once. In a crowd, which may all be doing the same, it
+// first waits for a broadcast.
 const (
 	smallManifest = 32 // symbols
 	crowd         = 40 // peers
@@ -68,7 +69,7 @@ func (w *world) unicastPays(now moment, s *share, holder *peer, quiet bool) bool
 	}
 	symbols, content := remaining(s)
 	if !content && symbols <= smallManifest {
-		return len(w.peers.all) < crowd
+		return len(w.peers.all) < crowd || now-s.offered > 3*w.channel.lag()
 	}
 	byBroadcast := float64(broadcast) / (1 - min(w.channel.loss, 0.9))
 	if quiet && s.live == nil && w.channel.held() {

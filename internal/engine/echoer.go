@@ -47,7 +47,7 @@ func (e *echoer) deadline() moment {
 	if e.prober == nil {
 		return never
 	}
-	return e.last + 20*time.Millisecond + time.Duration(e.left+1)*e.spacing()
+	return e.last + 40*time.Millisecond + time.Duration(e.left+1)*e.spacing()
 }
 
 func (e *echoer) flush(w *world, now moment) {

@@ -76,14 +76,19 @@ func (e *Engine) Receive(t time.Time, a Arrival) (Take, bool) {
 	if p == nil {
 		return Take{}, false
 	}
+	if probe, ok := a.Frame.(*wire.Probe); ok {
+		e.prober.onProbe(now, at, p, probe)
+		return Take{}, false
+	}
+	e.prober.onFrame(now, p, a.Frame)
 	if h, ok := a.Frame.(*wire.Hello); ok {
 		e.onHello(now, p, h)
 	} else if d, ok := a.Frame.(*wire.Data); ok && p.confirmed && !p.ignored(now) {
 		return e.onData(now, at, p, d, a.Busy)
-	} else if probe, ok := a.Frame.(*wire.Probe); ok {
-		e.prober.onProbe(now, at, p, probe)
 	} else if p.confirmed {
 		e.onControl(now, at, p, a.Frame)
+	} else if ok {
+		e.greeter.soon(now) // its burst is lost on this node until they have met
 	}
 	return Take{}, false
 }
@@ -99,9 +104,7 @@ func (e *Engine) sender(now moment, a Arrival) *peer {
 		}
 		e.greeter.meet(now)
 	}
-	if p.heard, p.addr = now, a.Addr; p != e.prober.target {
-		e.prober.chatterAt = now
-	}
+	p.heard, p.addr = now, a.Addr
 	return p
 }
 
@@ -156,8 +159,9 @@ func (e *Engine) onControl(now, at moment, p *peer, frame wire.Frame) {
 		if ack.Silence > 0 && e.pullers() > 0 {
 			ack.Silence = 0 // the acknowledging node could not hear the unicast that filled it
 		}
-		e.rounds.tx.pacer.onAck(at, &ack, &e.channel)
-		e.rounds.advance(now)
+		if e.rounds.tx.pacer.onAck(at, &ack, &e.channel); now >= e.prober.hushed {
+			e.rounds.advance(now)
+		}
 	case *wire.Echo:
 		e.prober.onEcho(now, at, p, f)
 	case *wire.Refusal:
@@ -188,11 +192,12 @@ func (e *Engine) onReport(now moment, p *peer, r *wire.Report) {
 	if newWish || p.group != group {
 		e.peers.recount()
 	}
+	e.watchForStarvation(now, p)
 	e.followStreams(now, p)
 	if !supplied {
 		e.onSupply(now, p)
 	}
-	e.rounds.wake(now)
+	e.rounds.onReport(now, p)
 }
 
 // onSupply speaks up if p turns out to hold something that this node has been waiting for.
@@ -220,14 +225,22 @@ func (e *Engine) Advance(t time.Time) {
 	if now >= e.swept+sweepInterval {
 		e.sweep(now)
 	}
+	ring(now, &e.prober, &e.acker, &e.server)
+	if now < e.prober.hushed {
+		return
+	}
 	// In this order: a node greets before it lists, and chooses its delivery before it reports.
-	for _, part := range [...]timed{&e.greeter, &e.catalog, &e.prober, &e.acker, &e.puller, &e.reporter, &e.server} {
+	ring(now, &e.greeter, &e.catalog, &e.puller, &e.reporter)
+	if now >= e.rounds.deadline(now) {
+		e.rounds.advance(now)
+	}
+}
+
+func ring(now moment, parts ...timed) {
+	for _, part := range parts {
 		if now >= part.deadline() {
 			part.advance(now)
 		}
-	}
-	if now >= e.rounds.deadline(now) {
-		e.rounds.advance(now)
 	}
 }
 
@@ -239,8 +252,8 @@ type timed interface {
 
 // Deadline returns when Advance next has something to do. Any input can change it.
 func (e *Engine) Deadline() time.Time {
-	next := min(e.swept+sweepInterval, e.greeter.deadline(), e.catalog.deadline(), e.prober.deadline(),
-		e.acker.deadline(), e.puller.deadline(), e.reporter.deadline(), e.server.deadline(), e.rounds.deadline(e.now))
+	next := min(e.greeter.deadline(), e.catalog.deadline(), e.puller.deadline(), e.reporter.deadline(), e.rounds.deadline(e.now))
+	next = min(max(next, e.prober.hushed), e.swept+sweepInterval, e.prober.deadline(), e.acker.deadline(), e.server.deadline())
 	return e.epoch.Add(max(next, e.now) - firstMoment)
 }
 

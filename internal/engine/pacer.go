@@ -6,6 +6,13 @@ import (
 	"swapcast/wire"
 )
 
+const (
+	// maxSlack bounds what late acknowledgements add to the time-out.
+	maxSlack = time.Second
+	// paceSample is how long the frames of a sample took, or should have taken.
+	paceSample = 60 * time.Millisecond
+)
+
 // pacer clocks broadcast data out by one receiver's acknowledgements.
 //
 // Broadcast has no back-pressure, and loss says nothing about congestion. But
@@ -14,6 +21,8 @@ import (
 // air too, so an acknowledgement covers everything before it.
 type pacer struct {
 	seq, acked uint16 // the next frame to send, and the first not yet accounted for
+	givenUp    int    // frames before acked that only a time-out accounted for
+	slack      time.Duration
 	clear      moment // when all that was sent should have arrived
 	sentAt     [2048]moment
 
@@ -39,26 +48,33 @@ func (p *pacer) pause() { p.markAt = 0 }
 
 // timeout is when the frames on their way are given up for unacknowledged.
 func (p *pacer) timeout(c *channel) moment {
-	return p.clear + c.transit() + max(20*time.Millisecond, c.airtime(c.ackEvery()))
+	return p.clear + c.transit() + max(20*time.Millisecond, c.airtime(c.ackEvery()), p.slack)
 }
 
-func (p *pacer) giveUp() { p.acked, p.markAt = p.seq, 0 }
+func (p *pacer) giveUp() {
+	p.givenUp, p.acked, p.markAt = min(p.givenUp+p.inFlight(), len(p.sentAt)/2), p.seq, 0
+}
 
 // onAck takes an acknowledgement that arrived at the given moment.
 func (p *pacer) onAck(at moment, a *wire.Ack, c *channel) {
-	covered := int(a.Seq + 1 - p.acked)
-	if covered == 0 || covered > p.inFlight() {
+	covered := int(int16(a.Seq + 1 - p.acked))
+	if covered <= -p.givenUp || covered > p.inFlight() {
 		return
 	}
 	sent := p.sentAt[int(a.Seq)%len(p.sentAt)]
 	arrived := max(at-a.Delay, sent)
-	p.acked = a.Seq + 1
+	// Frames that were given up may only be slow. They count as on their way
+	// again, or a channel that has slowed would be flooded at the old pace.
+	if p.slack -= p.slack / 8; covered <= 0 {
+		p.slack = min(max(p.slack, at-sent), maxSlack)
+	}
+	p.acked, p.givenUp = a.Seq+1, 0
 	p.watchForBeacons(at, arrived-sent, a.Silence, c)
 
 	frames, span := int(p.acked-p.markSeq), arrived-p.markAt
 	if p.markAt == 0 {
 		p.markSeq, p.markAt = p.acked, arrived
-	} else if frames >= 8 && span >= max(60*time.Millisecond, 2*c.delay()) {
+	} else if frames >= 8 && span >= 2*c.delay() && max(span, c.airtime(frames)) >= paceSample {
 		c.setPace(at, (c.pace+span/time.Duration(frames))/2)
 		p.markSeq, p.markAt = p.acked, arrived
 	}

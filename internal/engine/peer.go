@@ -29,6 +29,7 @@ type peer struct {
 	loss     float64
 	full     bool
 	served   moment // when it last made progress
+	favoured moment // until when it goes first, having starved
 
 	seq      uint16 // of its last broadcast data frame
 	seqHeard moment
@@ -74,6 +75,11 @@ func (h *holding) partial(i uint32) (wire.Partial, bool) {
 	return h.partials[n], true
 }
 
+// listens reports whether p waits for something to be broadcast.
+func (p *peer) listens() bool {
+	return slices.ContainsFunc(p.wishes, func(h *holding) bool { return !h.pulling })
+}
+
 // held returns the chunks of s that p is known to hold.
 func (p *peer) held(s *share) spans {
 	if l, ok := p.catalog[s.tag]; ok && l.ID != s.listing.ID {
@@ -116,6 +122,7 @@ type peerTable struct {
 	listings  int     // in all catalogs
 	wishing   int     // peers with wishes
 	streaming bool    // a peer listens to a stream
+	favoured  moment  // until when some peer is
 }
 
 // add returns a new peer, or nil if there is no room.

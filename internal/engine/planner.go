@@ -21,7 +21,7 @@ const (
 // The order in which chunks get to seed a mix.
 const (
 	tierUrgent  = iota // streams and manifests
-	tierOverdue        // repairs that have waited long enough
+	tierOverdue        // repairs that have waited long enough, and starved peers
 	tierBulk
 )
 
@@ -131,11 +131,11 @@ func (pl *planner) addLane(now moment, s *share, i uint32) {
 		c.Wanted.Add(n)
 		l.missing[n] = nd.symbols
 		part, begun := h.partial(i)
-		if !begun {
-			continue
+		if begun {
+			asked = max(asked, int(part.Next)%l.next.Cycle())
 		}
-		asked = max(asked, int(part.Next)%l.next.Cycle())
-		if !pl.straggler(p) && (t == nil || now-t.began > overdueAfter+pl.reportInterval() || len(h.partials) > MaxPartials/2) {
+		late := begun && (t == nil || now-t.began > overdueAfter+pl.reportInterval() || len(h.partials) > MaxPartials/2)
+		if late && !pl.straggler(p) || pl.starved(now, p) {
 			l.overdue.Add(n)
 		}
 	}
@@ -218,7 +218,9 @@ func (pl *planner) commit(mix []int, served coding.Receivers, frames int, spare 
 		for n := range served.All() {
 			if missing := pl.lanes[i].missing[n]; pl.candidates[i].Wanted.Has(n) {
 				loss := pl.members[n].loss
-				if spare {
+				if pl.lanes[i].urgent { // a second repair would come too late
+					missing += 4*math.Sqrt(missing*loss) + 20*loss
+				} else if spare {
 					missing += 2 * math.Sqrt(missing*loss)
 				}
 				lengths = append(lengths, int(math.Round(missing/(1-loss)))-pl.lanes[i].sent[n])

@@ -15,6 +15,8 @@ const (
 	// probeGrace is how long a first transfer waits for the first measurement.
 	probeGrace = 3 * time.Second
 	probeTries = 4
+	// hushTime is the longest that one probe keeps the other nodes quiet.
+	hushTime = 600 * time.Millisecond
 )
 
 // The trains of one measurement. The first finds a beacon, if there are any, so
@@ -26,7 +28,8 @@ var trains = [...]struct {
 }{{4, false}, {4, false}, {24, false}, {32, true}}
 
 // prober measures the channel with trains of frames. The node with the lowest
-// ID does it for the group, and hellos spread the result.
+// ID does it for the group, and hellos spread the result. Any other frame would
+// spoil the timing, so all keep quiet from a probe until its sender speaks again.
 type prober struct {
 	*world
 	greeter *greeter
@@ -40,7 +43,22 @@ type prober struct {
 	chatterAt moment // when a third node was last heard
 	result    wire.Channel
 
+	hushed   moment // until when this node keeps quiet
+	hushedBy *peer
+
 	echo echoer
+}
+
+// onFrame notes any frame of p's but a probe.
+func (m *prober) onFrame(now moment, p *peer, f wire.Frame) {
+	if p != m.target {
+		m.chatterAt = now
+	}
+	h, ok := f.(*wire.Hello)
+	concluded := ok && h.Channel.Broadcast > 0 && now-h.Channel.Age > m.hushed-hushTime
+	if p == m.hushedBy || concluded && m.target == nil {
+		m.hushed, m.hushedBy = 0, nil
+	}
 }
 
 // onPeer schedules the first measurement once there is a peer to answer.
@@ -102,6 +120,9 @@ func (m *prober) onProbe(now, at moment, p *peer, probe *wire.Probe) {
 	if m.channel.busyAt = now; p.id < m.ID {
 		m.target = nil
 	}
+	if m.target == nil {
+		m.hushed, m.hushedBy = now+hushTime, p
+	}
 	if m.target == nil && m.due < now+2*time.Second {
 		m.due = now + 2*time.Second + m.within(m.helloInterval())
 	}
@@ -136,6 +157,7 @@ func (m *prober) sendTrain(now moment) {
 		wait = 50*time.Millisecond + 2*m.result.Delay + time.Duration(2*t.frames)*m.result.Broadcast
 	}
 	m.sentAt, m.due = now, now+max(wait, 350*time.Millisecond)<<m.tries
+	m.hushed, m.hushedBy = now+hushTime, nil
 }
 
 func (m *prober) onEcho(now, at moment, p *peer, e *wire.Echo) {
@@ -195,14 +217,14 @@ func (m *prober) retry(now moment) {
 	case trains[m.step].unicast && (m.channel.busyAt < m.sentAt || m.result.Unicast > 0):
 		m.finish(now) // with no echo at all, unicast does not work here
 	default:
-		m.target, m.due = nil, now+2*m.helloInterval()
+		m.target, m.due, m.hushed = nil, now+2*m.helloInterval(), 0
 	}
 }
 
 func (m *prober) finish(now moment) {
 	m.channel.adopt(m.result, now)
 	m.trace("channel: broadcast %v, unicast %v, delay %v", m.result.Broadcast, m.result.Unicast, m.result.Delay)
-	m.target = nil
+	m.target, m.hushed = nil, 0
 	m.schedule(now)
 	m.greeter.proclaim(now)
 }
@@ -217,8 +239,8 @@ func (m *prober) advance(now moment) {
 	case now < m.due:
 	case m.target != nil:
 		m.retry(now)
-	case now-m.channel.busyAt < time.Second || m.channel.probedAt != 0 && m.pullers() > 0:
-		m.due = now + time.Second + m.within(m.helloInterval()) // a transfer would spoil it
+	case m.channel.probedAt != 0 && (now-m.channel.busyAt < time.Second || m.pullers() > 0):
+		m.due = now + time.Second + m.within(m.helloInterval()) // not worth halting a transfer for
 	default:
 		m.begin(now)
 	}

@@ -9,7 +9,7 @@ import (
 
 // Ranks order the kinds of claim. Within one rank the timers decide.
 const (
-	rankStream     = iota // a gift that carries a stream
+	rankUrgent     = iota // a gift that carries a stream, or ends a peer's starvation
 	rankTrade             // an offer or a response
 	rankTradeAhead        // the same, from a group that has had its turn
 	rankGift              // the most valuable gift; each further rank is worth 0.7 of the last

@@ -70,6 +70,9 @@ func (u *puller) choose(now moment) {
 	quiet := now >= u.rounds.quiet()
 	for _, s := range u.shelf.wishes {
 		holder := u.holderOf(now, s, s.lack)
+		if holder != nil && s.offered == 0 {
+			s.offered = now
+		}
 		pulling := holder != nil && u.unicastPays(now, s, holder, quiet)
 		if holder == nil && s.live != nil && !u.available(s) {
 			pulling = s.pulling // between two chunks

@@ -108,15 +108,23 @@ func (r *race) open(now moment, round uint16, busy time.Duration, incumbent bool
 	}
 }
 
-// wake reconsiders a race that nobody has entered, or that a stream could take.
+// wake reconsiders a race that nobody has entered, or that an urgent gift could take.
 func (r *race) wake(now moment, busy time.Duration) {
-	live, empty := r.shelf.streams > 0, r.best.empty()
-	if empty && r.offering.due == never {
+	r.wakeOffer(now, busy)
+	r.wakeGift(now, busy)
+}
+
+func (r *race) wakeOffer(now moment, busy time.Duration) {
+	if r.best.empty() && r.offering.due == never {
 		r.opened, r.offering = now, newTimer(now, r.window(busy), rankTrade)
 	}
+}
+
+func (r *race) wakeGift(now moment, busy time.Duration) {
+	urgent, empty := r.mayBeUrgent(now), r.best.empty()
 	switch {
-	case live && r.best.author() != r.ID && r.giving.bid.Node == 0, live && !empty && r.best.opener.Rank != rankStream:
-		r.giving = newTimer(now, r.window(busy), rankStream)
+	case urgent && r.best.author() != r.ID && r.giving.bid.Node == 0, urgent && !empty && r.best.opener.Rank != rankUrgent:
+		r.giving = newTimer(now, r.window(busy), rankUrgent)
 	case empty && r.giving.due == never:
 		if r.giving = newTimer(now, r.window(busy), rankGift); busy == 0 && r.givers() == 1 {
 			r.giving.due = now
@@ -143,7 +151,7 @@ func (r *race) adopt(now moment, p proposal, busy time.Duration) {
 		}
 	}
 	r.best, r.changed, r.alone, r.repeats = p, now, false, 0
-	if p.opener.Rank <= rankGift && (r.shelf.streams == 0 || p.opener.Rank == rankStream) {
+	if p.opener.Rank <= rankGift && (p.opener.Rank == rankUrgent || !r.mayBeUrgent(now)) {
 		r.giving = stopped // no other gift would be better by enough to matter
 	}
 	if p.opener.node() == r.ID && p.answer.Node != 0 {

@@ -74,6 +74,17 @@ func (r *rounds) quiet() moment {
 // wake reconsiders the next round, since what peers hold or want has changed.
 func (r *rounds) wake(now moment) { r.race.wake(now, r.busy(now)) }
 
+// onReport is wake for news of one peer, which makes no trade possible with any other.
+func (r *rounds) onReport(now moment, p *peer) {
+	if !p.listens() {
+		r.tx.review()
+	}
+	if _, ok := r.canGet(now, p); ok {
+		r.race.wakeOffer(now, r.busy(now))
+	}
+	r.race.wakeGift(now, r.busy(now))
+}
+
 func (r *rounds) onProposal(now moment, round uint16, p proposal) {
 	if initiator := r.peers.byID[p.opener.node()]; initiator != nil && initiator.ignored(now) {
 		return

@@ -26,6 +26,7 @@ type share struct {
 	known   map[uint32][2]uint64
 	begun   map[uint32]*partial
 	pulling bool
+	offered moment     // when a peer was first seen to hold what is lacking
 	live    *liveState // nil unless it is a stream
 }
 

@@ -21,7 +21,8 @@ func (t *tail) announce(sender wire.NodeID, plan *wire.Plan) {
 // guess takes it that a burst's last few frames go on with the mix of d.
 func (t *tail) guess(sender wire.NodeID, d *wire.Data) {
 	heard := turn{d.Round, d.Stage}
-	if d.Left > guessable || t.announced && t.sender == sender && t.turn == heard {
+	// The next sender's plan can overtake these frames.
+	if ahead := t.turn.compare(heard); d.Left > guessable || t.announced && (ahead == 1 || ahead == 0 && t.sender == sender) {
 		return
 	}
 	if t.announced || t.passes == nil {

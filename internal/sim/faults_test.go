@@ -126,7 +126,8 @@ func TestRepairFromNoLossToHalf(t *testing.T) {
 		tr := transfer(t, o, "fanout:4", 6*mib, c)
 		sent := count(tr.Network)
 		overFloor(t, tr)
-		if over := float64(sent.broadcastData) * wire.SymbolSize * (1 - loss) / (6 * mib); over > 1.01+loss/2 {
+		// Those who ask a moment after the first miss the start, and the unluckiest receiver decides.
+		if over := float64(sent.broadcastData) * wire.SymbolSize * (1 - loss) / (6 * mib); over > 1.08+loss/3 {
 			t.Errorf("at %v loss, sent %.2f times what one receiver needs", loss, over)
 		}
 	}
