@@ -92,7 +92,7 @@ func FindOwn(ctx context.Context, c *control.Client, ref string) (control.Offer,
 		own, isOwn[s.ID] = append(own, control.Offer{ID: s.ID, Name: s.Name, Size: s.Size}), true
 	}
 	aliases := slices.DeleteFunc(catalog.Offers, func(o control.Offer) bool { return !isOwn[o.ID] })
-	found, err := resolve(ref, append(aliases, own...))
+	found, err := resolve(ref, append(own, aliases...))
 	if err != nil {
 		return control.Offer{}, err
 	}
