@@ -124,11 +124,11 @@ func (b *bidder) observe(now moment, p proposal) {
 func (b *bidder) noteTrade(responder wire.NodeID, initiator uint16) {
 	b.turns.age()
 	for _, p := range [...]*peer{b.peers.byID[responder], b.peers.byMark(initiator)} {
-		if p != nil {
+		if p != nil && len(p.wishes) > 0 {
 			b.turns[p.group]++
 		}
 	}
-	if responder == b.ID || initiator == b.ID.Mark() {
+	if len(b.shelf.wishes) > 0 && (responder == b.ID || initiator == b.ID.Mark()) {
 		b.turns[b.shelf.group()]++
 	}
 }

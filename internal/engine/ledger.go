@@ -7,10 +7,14 @@ import (
 )
 
 const (
-	// maxStrikes returns in a row may fail before a peer is taken for a cheat.
-	// Loss alone cannot do it: any one frame of a response calls for the return,
-	// and an eighth of the return's frames is enough to count.
-	maxStrikes = 3
+	// A peer is taken for a cheat once its failed returns pass maxStrikes. Loss
+	// alone cannot do it: any one frame of a response calls for the return, and
+	// an eighth of the return's frames is enough to count.
+	maxStrikes = 4.5
+	// A kept promise leaves this part of the strikes, so that keeping every
+	// other one does not clear the record.
+	strikesKept = 0.85
+
 	firstBan   = 30 * time.Second
 	longestBan = time.Hour
 )
@@ -19,7 +23,7 @@ const (
 type account struct {
 	gave, took int64 // symbols of content, from and to the peer
 	wished     map[wire.Tag]bool
-	strikes    int
+	strikes    float64
 	ban        time.Duration
 	bannedTill moment
 	offence    string
@@ -39,11 +43,12 @@ func (a *account) noteWish(tag wire.Tag) {
 // judgeReturn counts a round that p initiated, by the frames heard of each burst.
 func (w *world) judgeReturn(now moment, p *peer, response, returned int) {
 	if returned*8 >= response {
-		p.strikes = 0
+		p.strikes *= strikesKept
 		return
 	}
 	if p.strikes++; p.strikes > maxStrikes {
 		// One more failure after the ban brings the next, twice as long.
+		p.strikes = maxStrikes
 		p.ban = clamp(2*p.ban, max(firstBan, 100*w.unit()), longestBan)
 		w.ignore(p, now+p.ban, "took responses and returned nothing")
 	}

@@ -12,6 +12,9 @@ import (
 // meanwhile does all their sending or none.
 const turnMemory = 0.95
 
+// forgotten is the count, or difference of counts, that no longer matters.
+const forgotten = 0.01
+
 // turns is the recent bursts of each group, and makes the groups take even
 // turns. A coded burst serves every group but its sender's, so a group that
 // sends more than its share finishes last.
@@ -20,7 +23,7 @@ type turns map[wire.Tag]float64
 // age lets a round pass.
 func (t turns) age() {
 	for group, n := range t {
-		if t[group] = n * turnMemory; n < 0.01 || len(t) > MaxPeers {
+		if t[group] = n * turnMemory; n < forgotten || len(t) > MaxPeers {
 			delete(t, group)
 		}
 	}
@@ -31,9 +34,12 @@ func (t turns) age() {
 // themselves, so they multiply their rates by boost, which keeps the backoffs
 // as short as if everyone ran.
 func (t turns) rank(own, absent wire.Tag) (rank uint8, boost float64) {
+	if len(t) <= 2 { // both send in every round
+		return rankTrade, 1
+	}
 	sorted := slices.Sorted(maps.Values(t))
 	rankOf := func(group wire.Tag) uint8 {
-		if fewer, _ := slices.BinarySearch(sorted, t[group]); t[group] > 0 && 2*fewer >= len(t)-1 {
+		if fewer, _ := slices.BinarySearch(sorted, t[group]-forgotten); t[group] > 0 && 2*fewer >= len(t)-1 {
 			return rankTradeAhead
 		}
 		return rankTrade
