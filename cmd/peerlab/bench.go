@@ -55,7 +55,7 @@ func (l *lab) bench() *cobra.Command {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringSliceVar(&suite.Tools, "tools", nil, "the `TOOLS` to time (default: all that are installed)")
-	flags.UintSliceVar(&suite.Seeds, "seeds", []uint{1}, "run a trial with each of these `SEEDS`, and report the median")
+	flags.UintSliceVar(&suite.Seeds, "seeds", []uint{1}, "run a trial with each of these `SEEDS`, such as 1,2,3, and report the median")
 	flags.Float64SliceVar(&sizes, "mib", nil, "the `SIZES` of each file, in MiB; a standard case has its own, and others 16")
 	flags.Lookup("mib").DefValue = ""
 	flags.StringArrayVar(&suite.Settings, "set", nil, "give every peerd the setting `KEY=VALUE`; may be repeated")

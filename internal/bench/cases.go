@@ -7,6 +7,7 @@
 package bench
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -71,11 +72,11 @@ func profiles() []string { return append(slices.Sorted(maps.Keys(medium.Profiles
 // can apply to. Each case is repeated at each of the sizes, if there are any.
 func Select(words []string, sizes []float64, changes Changes) ([]Case, error) {
 	named, err := name(words)
-	if err != nil {
+	if err := cmp.Or(err, changes.check()); err != nil {
 		return nil, err
 	}
 	if len(words) == 0 {
-		named = standardCases(func(c Case) bool { return c.Profile != wired || changes.none() })
+		named = standardCases(func(c Case) bool { return changes.fit(c) == nil })
 	}
 	for _, mib := range sizes {
 		if !(mib >= 0.01 && mib <= maxMiB) {
@@ -84,14 +85,17 @@ func Select(words []string, sizes []float64, changes Changes) ([]Case, error) {
 	}
 	var cases []Case
 	for _, c := range named {
-		if err := changes.check(c); err != nil {
+		if err := changes.fit(c); err != nil {
 			return nil, err
 		}
-		if len(sizes) == 0 {
-			cases = append(cases, c)
+		each := sizes
+		if len(each) == 0 {
+			each = []float64{c.MiB}
 		}
-		for _, mib := range sizes {
-			cases = append(cases, Case{c.Profile, c.Workload, mib})
+		for _, c.MiB = range each {
+			if !slices.Contains(cases, c) {
+				cases = append(cases, c)
+			}
 		}
 	}
 	return cases, nil

@@ -75,7 +75,7 @@ func (c Changes) String() string {
 	return strings.Join(parts, ", ")
 }
 
-func (c Changes) check(on Case) error {
+func (c Changes) check() error {
 	outside := func(v *float64, lo, hi float64) bool { return v != nil && !(*v >= lo && *v <= hi) }
 	badRate := func(mbit *float64) bool { return outside(mbit, 0.1, 1000) }
 	switch {
@@ -87,6 +87,13 @@ func (c Changes) check(on Case) error {
 		return errors.New("--dtim is from 0 to 10s")
 	case c.Beside != "" && c.Beside != besideTCP && c.Beside != besidePing:
 		return fmt.Errorf("--beside takes %s or %s, not %q", besideTCP, besidePing, c.Beside)
+	}
+	return nil
+}
+
+// fit says why the changes cannot apply to a case, or returns nil.
+func (c Changes) fit(on Case) error {
+	switch {
 	case on.Profile == wired && !c.none():
 		return errors.New("wired has no channel to change; name another profile")
 	case c.profile(on).DTIM > 0 && c.profile(on).Unicast == 0:

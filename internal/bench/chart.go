@@ -4,14 +4,16 @@ import (
 	"errors"
 	"fmt"
 	"image/color"
-	"math"
+	"os"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgsvg"
 )
 
 // A tool and its tuned form share a colour and a shape, hollow and solid.
@@ -44,13 +46,27 @@ func (r Report) SaveChart(path string) error {
 		p.Add(dots)
 		p.Legend.Add(tool, dots)
 	}
-	// The legend gets room of its own to the right of the slowest time.
 	p.X.Min, p.X.Max = min(p.X.Min, 1)*0.95, max(p.X.Max, 2)*1.05
-	p.X.Tick.Marker = ticksUpTo(p.X.Max)
-	p.X.Max *= math.Pow(p.X.Max/p.X.Min, 0.28)
 	p.Y.Min, p.Y.Max = -0.6, float64(len(cases))-0.4
-	const width, frame, row = 640, 70, 22
-	return p.Save(width, vg.Length(frame+row*max(len(cases), len(r.Tools))), path)
+	return save(path, p, max(len(cases), len(r.Tools)))
+}
+
+// save puts the legend beside the chart, where it hides nothing.
+func save(path string, p *plot.Plot, rows int) error {
+	const width, legendWidth, margin, frame, rowHeight = 680, 100, 12, 90, 22
+	svg := vgsvg.New(width, vg.Length(frame+rowHeight*rows))
+	page, legend := draw.New(svg), p.Legend
+	page.SetColor(color.White)
+	page.Fill(page.Rectangle.Path())
+	p.Legend = plot.NewLegend()
+	p.Draw(draw.Crop(page, margin, -legendWidth-margin, margin, -margin))
+	legend.Draw(draw.Crop(page, width-legendWidth, 0, 0, -3*margin))
+	var text strings.Builder
+	if _, err := svg.WriteTo(&text); err != nil {
+		return err
+	}
+	// The fonts that browsers have are of the same widths.
+	return os.WriteFile(path, []byte(strings.ReplaceAll(text.String(), "Liberation Sans", "Liberation Sans,Arial,sans-serif")), 0o666)
 }
 
 func newChart(cases []Case) *plot.Plot {
@@ -61,23 +77,19 @@ func newChart(cases []Case) *plot.Plot {
 		f.Variant, f.Size = "Sans", 11
 	}
 	p.Title.TextStyle.Font.Size, p.Title.Padding = 13, 8
-	p.X.Scale, p.Legend.Top, p.Legend.Padding = plot.LogScale{}, true, 4
+	p.Legend.Top, p.Legend.Left, p.Legend.Padding = true, true, 4
+	var ticks plot.ConstantTicks
+	for _, x := range []float64{1, 1.5, 2, 3, 5, 10, 20, 50, 100} {
+		ticks = append(ticks, plot.Tick{Value: x, Label: fmt.Sprintf("%g×", x)})
+	}
+	p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, ticks
 	var names []string
 	for _, c := range cases {
 		names = append(names, c.String())
 	}
 	p.NominalY(names...)
 	grid := plotter.NewGrid()
-	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{0xe4}, nil
+	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{0xc8}, color.Gray{0xe4}
 	p.Add(grid)
 	return p
-}
-
-func ticksUpTo(most float64) (ticks plot.ConstantTicks) {
-	for _, x := range []float64{1, 1.5, 2, 3, 5, 10, 20, 50, 100} {
-		if x <= most {
-			ticks = append(ticks, plot.Tick{Value: x, Label: fmt.Sprintf("%g×", x)})
-		}
-	}
-	return ticks
 }
