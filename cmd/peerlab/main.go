@@ -74,6 +74,7 @@ func (l *lab) root() *cobra.Command {
 		l.demo(), demoDaemon(),
 		l.plan(),
 		l.sim(),
+		l.figure(),
 	)
 	return root
 }

@@ -26,6 +26,8 @@ const (
 
 	// maxChunks bounds a run's memory: each node has a byte for every chunk.
 	maxChunks = 1 << 30
+	// spareChunks are in each file beyond the two that a round can bring.
+	spareChunks = 1000
 	// meetingTime is how long nodes get to find each other and measure the channel.
 	meetingTime = 5 * time.Minute
 )
@@ -43,9 +45,8 @@ type group struct {
 // newGroup prepares for a run of so many rounds. No node is up yet.
 func newGroup(s *scenario.Scenario, rounds int, seed uint64) (*group, error) {
 	names := s.Files()
-	chunks := 2*rounds + 1000 // a round has two bursts, and the wishes must never look small
-	if most := min(maxChunks/len(s.Nodes)/len(names), wire.MaxChunks-1); chunks > most {
-		return nil, fmt.Errorf("%d rounds are too many for %d nodes and %d files; the most is %d", rounds, len(s.Nodes), len(names), (most-1000)/2)
+	if most := (maxChunks/len(s.Nodes)/len(names) - spareChunks) / 2; rounds > most {
+		return nil, fmt.Errorf("%d rounds are too many for %d nodes and %d files; the most is %d", rounds, len(s.Nodes), len(names), most)
 	}
 	channel := medium.Profile{Broadcast: 24.0 / coarseness}
 	g := &group{Scenario: s, files: map[string]*sim.File{}, unit: burstFrames * channel.BroadcastTime()}
@@ -59,7 +60,7 @@ func newGroup(s *scenario.Scenario, rounds int, seed uint64) (*group, error) {
 	// The paper's rule goes by the order of the files, which the engine takes from their tags.
 	files := make([]*sim.File, len(names))
 	for i := range files {
-		files[i] = sim.NewChunkedFile(fmt.Sprint("file", i), chunks, burstFrames)
+		files[i] = sim.NewChunkedFile(fmt.Sprint("file", i), 2*rounds+spareChunks, burstFrames)
 	}
 	slices.SortFunc(files, func(a, b *sim.File) int { return cmp.Compare(a.Tag(), b.Tag()) })
 	for i, name := range names {

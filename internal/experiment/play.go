@@ -14,11 +14,16 @@ const stallUnits = 1000
 
 // Run plays a scenario for so many rounds. The result depends only on the arguments.
 func Run(ctx context.Context, s *scenario.Scenario, rounds int, seed uint64) (*Result, error) {
-	return runAt(ctx, s, nil, rounds, seed)
+	results, err := runInSpans(ctx, s, nil, 1, rounds, seed)
+	if err != nil {
+		return nil, err
+	}
+	return results[0], nil
 }
 
-// runAt is Run with each node's rates pinned, unless rates is nil.
-func runAt(ctx context.Context, s *scenario.Scenario, rates []strategy.Rates, rounds int, seed uint64) (*Result, error) {
+// runInSpans cuts a run into equal spans and returns the result of each. Unless
+// rates is nil, the nodes play those.
+func runInSpans(ctx context.Context, s *scenario.Scenario, rates []strategy.Rates, spans, rounds int, seed uint64) ([]*Result, error) {
 	g, err := newGroup(s, rounds, seed)
 	if err != nil {
 		return nil, err
@@ -27,7 +32,13 @@ func runAt(ctx context.Context, s *scenario.Scenario, rates []strategy.Rates, ro
 		return nil, err
 	}
 	g.pin(rates)
-	return g.play(ctx, rounds)
+	results := make([]*Result, spans)
+	for i := range results {
+		if results[i], err = g.play(ctx, max(rounds/spans, 1)); err != nil {
+			return nil, err
+		}
+	}
+	return results, nil
 }
 
 // play lets so many more rounds pass, and returns what was measured in them.

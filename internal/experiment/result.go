@@ -84,16 +84,3 @@ func (r *Result) Chart(title string, plan *scenario.Plan) *plot.Chart {
 		},
 	}
 }
-
-const throughputLabel = "bursts a node gains in a unit"
-
-// curve returns a formula's values at xs.
-func curve(name string, style plot.Style, colour int, xs []float64, y func(x float64) float64) plot.Series {
-	s := plot.Series{Name: name, Style: style, Colour: colour}
-	for _, x := range xs {
-		s.Points = append(s.Points, plot.Point{X: x, Y: y(x)})
-	}
-	return s
-}
-
-func constant(y float64) func(float64) float64 { return func(float64) float64 { return y } }

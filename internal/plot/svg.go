@@ -91,7 +91,7 @@ func (a Axis) apply(to *plot.Axis) {
 	if len(a.Ticks) > 0 {
 		var ticks plot.ConstantTicks
 		for _, at := range a.Ticks {
-			ticks = append(ticks, plot.Tick{Value: at, Label: humanize.CommafWithDigits(at, 4)})
+			ticks = append(ticks, plot.Tick{Value: at, Label: humanize.Commaf(math.Round(at*1e6) / 1e6)})
 		}
 		to.Tick.Marker, to.Min, to.Max = ticks, min(to.Min, slices.Min(a.Ticks)), max(to.Max, slices.Max(a.Ticks))
 	} else if !a.Log && !math.IsInf(to.Min, 0) {
