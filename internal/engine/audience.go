@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"math"
 	"slices"
 	"time"
 
@@ -51,7 +50,7 @@ func (w *world) audience(now moment, trading bool, partner *peer) (a audience) {
 		behind := min(float64(p.lacking)/float64(furthest), 1)
 		weight := 0.1
 		if !a.straggler(p) {
-			weight += math.Pow(behind, 3)
+			weight += behind * behind * behind
 		}
 		a.weights = append(a.weights, weight*(1-p.loss))
 		a.entitled = append(a.entitled, w.entitlement(now, p, trading))

@@ -121,7 +121,8 @@ func (u *puller) fill(now moment) {
 			if part == nil && (len(s.begun) == 0 || i > slices.Max(s.begunInOrder())) {
 				break
 			}
-			for part != nil && u.inFlight+slice <= u.window && u.ask(now, holder, s, i, part, slice) {
+			for more := part != nil; more && u.inFlight+slice <= u.window; {
+				more = u.ask(now, holder, s, i, part, slice)
 			}
 			if u.inFlight+slice > u.window {
 				return

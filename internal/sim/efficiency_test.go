@@ -113,7 +113,7 @@ func TestPaceFollowsTheChannel(t *testing.T) {
 		tr.Run(time.Second)
 		before := tr.Medium.Counters
 		tr.Run(3 * time.Second)
-		busy, dropped := (tr.Medium.Airtime - before.Airtime).Seconds()/3, tr.Medium.Overflows-before.Overflows
+		busy, dropped := (tr.Medium.Airtime-before.Airtime).Seconds()/3, tr.Medium.Overflows-before.Overflows
 		if busy < 0.95 || dropped > 0 {
 			t.Errorf("a second after a change to %v Mbit/s, the air is %.0f%% busy and %d frames overflow", mbit, 100*busy, dropped)
 		}
