@@ -17,10 +17,10 @@ type catalog struct {
 	listings  map[wire.Tag]wire.Listing
 	digest    uint32
 	changed   []wire.Tag
-	resume    int64            // the tag from which the whole is being repeated, or -1
-	again     bool             // a peer asked while it was
-	due       moment           // of the next page
-	announced func(now moment) // called after a change has been sent
+	resume    int64                          // the tag from which the whole is being repeated, or -1
+	again     bool                           // a peer asked while it was
+	due       moment                         // of the next page
+	announced func(now moment, awaited bool) // called after a change has been sent
 
 	pending   map[wire.Tag]bool // fetched shares whose progress is not announced yet
 	pendingAt moment
@@ -89,7 +89,7 @@ func (c *catalog) advance(now moment) {
 		page := c.page(slices.Min(c.changed), slices.Max(c.changed))
 		c.changed = slices.DeleteFunc(c.changed, func(t wire.Tag) bool { return t <= page.To })
 		c.broadcast(page)
-		c.announced(now)
+		c.announced(now, slices.ContainsFunc(page.Listings, func(l wire.Listing) bool { return !c.shelf.byTag[l.ID.Tag()].fetched }))
 	} else if c.resume >= 0 {
 		page := c.page(wire.Tag(c.resume), math.MaxUint32)
 		if c.resume = int64(page.To) + 1; page.To == math.MaxUint32 {

@@ -45,6 +45,8 @@ func FuzzFrames(f *testing.F) {
 			f.Add(first[:min(len(first), 200)], second[:min(len(second), 200)], uint8(len(first)+len(second)))
 		}
 	}
+	f.Add(wire.Append(nil, &wire.Data{Round: 100, Left: 1<<16 - 1, Pace: 65 * time.Millisecond}), []byte{}, uint8(1))
+	f.Add(wire.Append(nil, &wire.Offer{Round: 100, Bid: wire.Bid{Backoff: 1e30}}), []byte{}, uint8(1))
 	f.Fuzz(func(t *testing.T, first, second []byte, pause uint8) {
 		n := trio()
 		liar := n.Nodes[2].Config.ID
@@ -65,7 +67,7 @@ func FuzzFrames(f *testing.F) {
 			}
 		}
 		n.Nodes[2].Kill()
-		if !n.RunUntil(2*time.Minute, func() bool { return n.Nodes[0].Done() && n.Nodes[1].Done() }) {
+		if !n.RunUntil(time.Minute, func() bool { return n.Nodes[0].Done() && n.Nodes[1].Done() }) {
 			t.Error("the honest nodes are stuck")
 		}
 	})

@@ -39,8 +39,12 @@ func (g *greeter) meet(now moment) {
 }
 
 // remind follows a change of the catalog with a hello, whose digest shows the
-// change to those who missed it.
-func (g *greeter) remind(now moment) {
+// change to those who missed it. A user may be waiting to see a new share, so
+// that gets several: losses come in runs.
+func (g *greeter) remind(now moment, awaited bool) {
+	if awaited {
+		g.encores = max(g.encores, 5)
+	}
 	g.due = min(g.due, now+g.retry()+g.within(g.spread(len(g.peers.all), 0.02)))
 }
 

@@ -30,6 +30,10 @@ type rounds struct {
 	counts   RoundCounts
 }
 
+// longestBurst bounds how long one frame can claim the channel. An honest burst
+// at 1 Mbit/s behind the slowest beacon is shorter.
+const longestBurst = 6 * time.Second
+
 // ends is when the last frame of the bursts on the air should arrive.
 func (r *rounds) ends() moment {
 	return max(r.end(&r.air), r.end(&r.previous))
@@ -39,7 +43,7 @@ func (r *rounds) end(b *burst) moment {
 	if b.sender == r.ID {
 		return r.tx.pacer.clear + r.channel.airtime(r.tx.left())
 	}
-	return b.heard + r.channel.airtime(b.left)
+	return b.heard + min(r.channel.airtime(b.left), longestBurst)
 }
 
 // patience is how long a node whose turn it is may stay silent before it is
