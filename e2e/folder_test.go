@@ -86,6 +86,7 @@ func TestGetWritesThroughNoLink(t *testing.T) {
 }
 
 func TestSmallFilesShareFrames(t *testing.T) {
+	long(t)
 	const count = 2000
 	g := newGroup(t, onAir...)
 	a, b := g.add(), g.add()

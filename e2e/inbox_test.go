@@ -66,6 +66,18 @@ func TestFleetCatchesUpWithoutTheLaptop(t *testing.T) {
 	}
 }
 
+func TestFleetStepsBackDespiteAStraggler(t *testing.T) {
+	g := newGroup(t, keyFile(t, "the fleet's passphrase"))
+	straggler, laptop, pi := g.add(), g.add(), g.add("inbox=inbox", "follow=*")
+	good, bad := noise(1000), noise(1000)
+	straggler.share("fw", good)
+	pi.awaitDelivery("fw", good)
+	laptop.share("fw", bad)
+	pi.awaitDelivery("fw", bad)
+	laptop.share("fw", good)
+	pi.awaitDelivery("fw", good)
+}
+
 func TestInboxNeedsRoomForOneVersionAndFetchesTheDifference(t *testing.T) {
 	g := newGroup(t, append(onAir, keyFile(t, "the fleet's passphrase"))...)
 	laptop, pi := g.add(), g.add("inbox=inbox", "follow=*", "store_limit=4.5MiB")

@@ -16,6 +16,8 @@ import (
 const slow = "rate=16Mbit"
 
 func TestTransferRidesOutRestarts(t *testing.T) {
+	long(t)
+	t.Parallel()
 	for name, interrupt := range map[string]func(sender, receiver *node) *node{
 		"sender stops":       func(s, _ *node) *node { s.stop(); return s },
 		"receiver stops":     func(_, r *node) *node { r.stop(); return r },

@@ -156,6 +156,14 @@ func eventually(t *testing.T, what string, holds func() bool) {
 	}
 }
 
+// long leaves a test out of short runs. The programs are built without the race
+// detector, so those would learn nothing new from it.
+func long(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes several seconds")
+	}
+}
+
 func must(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {

@@ -12,6 +12,7 @@ import (
 )
 
 func TestMendingFetchesLittleMoreThanWhatIsMissing(t *testing.T) {
+	long(t)
 	g := newGroup(t, onAir...)
 	a, b := g.add(), g.add()
 	whole, worn := folder{}, folder{}

@@ -45,6 +45,7 @@ func TestEveryoneGetsEveryonesFile(t *testing.T) {
 }
 
 func TestFleetThatMissedDifferentUpdatesCodesThem(t *testing.T) {
+	long(t)
 	nodes := newGroup(t, onAir...).addMany(5)
 	// Each lacks two of five, and without coding each of the five would travel.
 	if files := complete(nodes, 5, 3*mib, func(n, f int) bool { return f != n && f != (n+1)%5 }); files >= 5 {

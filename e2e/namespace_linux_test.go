@@ -111,6 +111,7 @@ func TestStreamLosesNoByteOnALossySegment(t *testing.T) {
 }
 
 func TestDaemonFollowsItsNetwork(t *testing.T) {
+	long(t)
 	s := newSegment(t, slow)
 	a, b := s.host(), s.host()
 	s.plug(a, 1)
@@ -134,6 +135,7 @@ func TestDaemonFollowsItsNetwork(t *testing.T) {
 }
 
 func TestWishOutlastsAFailingDisk(t *testing.T) {
+	long(t)
 	g := newGroup(t, slow)
 	a, b := g.add(), g.prepare()
 	disk := b.path("state")

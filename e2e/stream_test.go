@@ -56,6 +56,7 @@ func TestWaitingListenersHearEverything(t *testing.T) {
 }
 
 func TestPublisherWaitsForItsListener(t *testing.T) {
+	long(t)
 	g := newGroup(t, "rate=100Mbit")
 	a, b := g.add(), g.add()
 	meet(a, b)
@@ -90,6 +91,7 @@ func TestLateListenerJoinsNearTheEdge(t *testing.T) {
 }
 
 func TestStuckListenerIsToldAndStallsNobody(t *testing.T) {
+	long(t)
 	g := newGroup(t, "rate=100Mbit")
 	a, b := g.add(), g.add()
 	meet(a, b)
@@ -119,6 +121,8 @@ func TestStuckListenerIsToldAndStallsNobody(t *testing.T) {
 }
 
 func TestListenerLearnsThatAStreamWasCutShort(t *testing.T) {
+	long(t)
+	t.Parallel()
 	for words, interrupt := range map[string]func(*node, *process){
 		"cut off":            func(_ *node, publisher *process) { publisher.kill() },
 		"publisher has gone": func(n *node, _ *process) { n.daemon.kill() },

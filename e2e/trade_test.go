@@ -24,6 +24,7 @@ func swap(nodes []*node, kinds, size int) float64 {
 }
 
 func TestCodingServesThreeFilesInLessAirThanThree(t *testing.T) {
+	long(t)
 	nodes := newGroup(t, onAir...).addMany(6)
 	if files := swap(nodes, 3, 4*mib); files >= 3 {
 		t.Errorf("sent %.2f files' worth", files)
