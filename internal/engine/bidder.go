@@ -73,7 +73,11 @@ func (b *bidder) answer(now moment, offer entry) (bid, bool) {
 	}
 	pool := b.pool(now, offer)
 	rank, boost := b.tradeRank(p)
-	return b.draw(rank, boost*b.learner.Lambda(offer.wants, pool), pool, wants)
+	rate := b.learner.Lambda(offer.wants, pool)
+	if !b.couldRespond(offer.wants) {
+		b.learner.Forget(offer.wants) // this node is only a few chunks ahead, and no member of the pool
+	}
+	return b.draw(rank, boost*rate, pool, wants)
 }
 
 // gift enters the race to give. Nobody gains by it, so there is nothing to
