@@ -19,10 +19,10 @@ import (
 )
 
 const (
-	// A burst lasts about 200 ms, as on a real segment, but is cut into fewer
-	// frames: each stands for coarseness of those at 24 Mbit/s.
+	// A burst lasts about 200 ms, as on a real segment. A slow channel makes that
+	// few frames, and so quick to simulate.
 	burstFrames = 16
-	coarseness  = 24
+	channelRate = 1 // Mbit/s
 
 	// maxChunks bounds a run's memory: each node has a byte for every chunk.
 	maxChunks = 1 << 30
@@ -48,12 +48,8 @@ func newGroup(s *scenario.Scenario, rounds int, seed uint64) (*group, error) {
 	if most := (maxChunks/len(s.Nodes)/len(names) - spareChunks) / 2; rounds > most {
 		return nil, fmt.Errorf("%d rounds are too many for %d nodes and %d files; the most is %d", rounds, len(s.Nodes), len(names), most)
 	}
-	channel := medium.Profile{Broadcast: 24.0 / coarseness}
+	channel := medium.Profile{Broadcast: channelRate, Loss: s.Loss}
 	g := &group{Scenario: s, files: map[string]*sim.File{}, unit: burstFrames * channel.BroadcastTime()}
-	if s.Rate > 0 {
-		g.unit = max(g.unit, time.Duration(burstFrames*coarseness*wire.MaxDatagram*8/s.Rate*float64(time.Second)))
-	}
-	channel.Loss = s.Loss
 	g.net = sim.New(sim.Options{Profile: channel, Nodes: len(s.Nodes), Seed: seed, FreeControl: true, Delay: s.Delay.Duration(g.unit)})
 	g.watch(g.net)
 
@@ -84,8 +80,7 @@ func (g *group) boot(nodes []int) {
 		node := g.net.Nodes[n]
 		node.Start(engine.Config{
 			Name: g.Nodes[n].Name, Strategy: g.Nodes[n].Strategy, Coding: engine.Coding(g.Coding), Barter: g.Barter,
-			Rate: g.Rate / coarseness, Burst: burstFrames,
-			BroadcastOnly: true, // with no access point, unicast is never quicker
+			Burst: burstFrames, BroadcastOnly: true, // with no access point, unicast is never quicker
 		})
 		for _, name := range g.Files() {
 			if name != g.Nodes[n].Needs {

@@ -50,7 +50,6 @@ func TestThroughputOfPlainCases(t *testing.T) {
 		want, tolerance float64
 	}{
 		{"node = [{needs = 'A'}, {needs = 'B'}]", 0.5, 0.01}, // no rival, so no backoff
-		{"rate = '6Mbit'" + twoPairs, 0.5, 0.2},              // a ceiling lengthens the unit too
 		{"loss = 0.2" + twoPairs, 0.4, 0.15},
 		{"coding = 'off'\nnode = [{needs = 'A'}, {needs = 'B'}, {needs = 'C'}, {needs = 'D'}]", 0.25, 0.02},
 		{"strategy = 'fixed'\ngamma = 0" + twoPairs, 0.5, 0.2}, // by gifts alone

@@ -27,10 +27,8 @@ type Scenario struct {
 	// The rest is for the simulator. Play.Strategy holds only the defaults from
 	// which each Node's was made.
 	config.Play
-	Rate     float64 // each node's ceiling in bit/s; 0 for none
-	Delivery config.Delivery
-	Loss     float64 // the chance that a receiver misses a frame
-	Delay    Delay
+	Loss  float64 // the chance that a receiver misses a frame
+	Delay Delay
 
 	Warnings []string // about keys that have no effect
 }
@@ -54,7 +52,7 @@ func Parse(text string) (*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Scenario{Alpha: 0.5, Play: config.DefaultPlay(), Delivery: config.DeliverAuto}
+	s := &Scenario{Alpha: 0.5, Play: config.DefaultPlay()}
 	// Nodes take their defaults from the other keys, so they are read last.
 	var nodes []map[string]any
 	keys := append(s.keys(), setting.Key{Name: "node", Set: func(value any) (err error) {
@@ -82,13 +80,18 @@ func Parse(text string) (*Scenario, error) {
 	case files > 2 && table["alpha"] != nil:
 		s.Warnings = append(s.Warnings, fmt.Sprintf("alpha has no effect with %d files", files))
 	}
+	for _, key := range []string{"rate", "delivery"} {
+		if table[key] != nil {
+			s.Warnings = append(s.Warnings, key+" has no effect: the game is played by broadcast, and its time is counted in bursts")
+		}
+	}
 	return s, nil
 }
 
 func (s *Scenario) keys() setting.Keys {
 	return slices.Concat(setting.Keys{setting.Number("alpha", &s.Alpha, 0, 1)}, s.Keys(), setting.Keys{
-		setting.Rate("rate", &s.Rate),
-		setting.Choice("delivery", &s.Delivery, config.DeliverAuto, config.DeliverBroadcast),
+		setting.Rate("rate", new(float64)),
+		setting.Choice("delivery", new(config.Delivery), config.DeliverAuto, config.DeliverBroadcast),
 		{Name: "loss", Set: s.setLoss},
 		{Name: "delay", Set: s.Delay.set},
 	})
