@@ -29,6 +29,8 @@ type channel struct {
 	probed   wire.Channel // Age is unused
 	probedAt moment       // 0 until a probe has been made or heard of
 	awaited  moment       // until then, content waits for the first probe
+	hushed   moment       // until then, a probe has the channel to itself
+	probes   int          // how many have followed closely on one another
 	busyAt   moment       // when data or another probe was last on the air
 	pace     time.Duration
 	ceiling  time.Duration // the least time between frames that the configured rate allows
@@ -51,6 +53,9 @@ func (c *channel) adopt(m wire.Channel, at moment) {
 	m.Broadcast, m.Delay = clamp(m.Broadcast, minPace, maxPace), min(m.Delay, 2*time.Second)
 	if m.Unicast > 0 {
 		m.Unicast = clamp(m.Unicast, minPace, maxPace)
+	}
+	if c.probes++; at-c.probedAt > time.Minute || c.probedAt == 0 {
+		c.probes = 0
 	}
 	c.probed, c.probedAt, c.pace = m, at, m.Broadcast
 	c.best, c.pulled, c.awaited = recentMin{}, recentMin{}, 0
@@ -135,42 +140,4 @@ func (c *channel) burstFrames(streaming bool) int {
 		frames /= 2
 	}
 	return min(frames, 8192)
-}
-
-// costs returns the airtime of a frame by each way, ignoring passing stalls.
-// Unicast is 0 if it is not known to work.
-func (c *channel) costs(now moment) (broadcast, unicast time.Duration) {
-	broadcast, unicast = c.probed.Broadcast, c.probed.Unicast
-	if pace, ok := c.best.get(now); ok {
-		broadcast = pace
-	}
-	// Pullers share the channel unevenly, so only a large gap overrules the probe.
-	if pace, ok := c.pulled.get(now); ok && pace > 3*max(unicast, c.ceiling) {
-		unicast = pace
-	}
-	if unicast > 0 {
-		unicast = max(unicast, c.ceiling)
-	}
-	return c.limited(broadcast), unicast
-}
-
-// recentMin is the least value of the last second or two of samples. It has no
-// value until they span a second, nor long after they stop.
-type recentMin struct {
-	current, previous time.Duration
-	began, last       moment
-}
-
-func (m *recentMin) add(now moment, v time.Duration) {
-	switch {
-	case now-m.last > 30*time.Second:
-		*m = recentMin{current: v, began: now}
-	case now-m.began > time.Second:
-		m.previous, m.current, m.began = m.current, v, now
-	}
-	m.current, m.last = min(m.current, v), now
-}
-
-func (m *recentMin) get(now moment) (time.Duration, bool) {
-	return min(m.current, m.previous), m.previous > 0 && now-m.last <= 30*time.Second
 }

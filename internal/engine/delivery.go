@@ -62,16 +62,15 @@ func remaining(s *share) (symbols int, content bool) {
 // unicastPays reports whether all who want s would be served sooner one by one.
 // Each receiver decides for itself and says so in its report, so that senders
 // and receivers cannot disagree.
-func (w *world) unicastPays(now moment, s *share, holder *peer, quiet bool) bool {
-	broadcast, unicast := w.channel.costs(now)
-	if w.BroadcastOnly || unicast == 0 {
+func (w *world) unicastPays(now moment, s *share, holder *peer, quiet bool, c costs) bool {
+	if w.BroadcastOnly || c.unicast == 0 {
 		return false
 	}
 	symbols, content := remaining(s)
 	if !content && symbols <= smallManifest {
 		return len(w.peers.all) < crowd || now-s.offered > 3*w.channel.lag()
 	}
-	byBroadcast := float64(broadcast) / (1 - min(w.channel.loss, 0.9))
+	byBroadcast := float64(c.broadcast) / (1 - min(w.channel.loss, 0.9))
 	if quiet && s.live == nil && w.channel.held() {
 		// Feedback and then repair would each wait for a beacon.
 		byBroadcast += float64(2*w.channel.delay()) / float64(max(symbols, 1))
@@ -85,5 +84,5 @@ func (w *world) unicastPays(now moment, s *share, holder *peer, quiet bool) bool
 	if 2*pulling > listeners {
 		margin = 0.98
 	}
-	return float64(unicast)*float64(listeners)*margin < byBroadcast
+	return float64(c.unicast)*float64(listeners)*margin < byBroadcast
 }

@@ -52,7 +52,7 @@ func New(c Config, now time.Time) *Engine {
 	e.collector = collector{world: w, suspects: map[Chunk]suspicion{}}
 	e.reporter = reporter{world: w, collector: &e.collector, catalog: &e.catalog, rounds: &e.rounds, early: never}
 	e.acker = acker{world: w}
-	e.puller = puller{world: w, collector: &e.collector, reporter: &e.reporter, rounds: &e.rounds}
+	e.puller = puller{world: w, collector: &e.collector, reporter: &e.reporter, rounds: &e.rounds, prober: &e.prober}
 	e.server = server{world: w, throttle: &e.throttle}
 	e.rounds.race.open(firstMoment, 1, 0, false)
 	return e
@@ -159,7 +159,7 @@ func (e *Engine) onControl(now, at moment, p *peer, frame wire.Frame) {
 		if ack.Silence > 0 && e.pullers() > 0 {
 			ack.Silence = 0 // the acknowledging node could not hear the unicast that filled it
 		}
-		if e.rounds.tx.pacer.onAck(at, &ack, &e.channel); now >= e.prober.hushed {
+		if e.rounds.tx.pacer.onAck(at, &ack, &e.channel); now >= e.channel.hushed {
 			e.rounds.advance(now)
 		}
 	case *wire.Echo:
@@ -226,7 +226,8 @@ func (e *Engine) Advance(t time.Time) {
 		e.sweep(now)
 	}
 	ring(now, &e.prober, &e.acker, &e.server)
-	if now < e.prober.hushed {
+	if now < e.channel.hushed {
+		e.rounds.tx.pacer.pause()
 		return
 	}
 	// In this order: a node greets before it lists, and chooses its delivery before it reports.
@@ -253,7 +254,7 @@ type timed interface {
 // Deadline returns when Advance next has something to do. Any input can change it.
 func (e *Engine) Deadline() time.Time {
 	next := min(e.greeter.deadline(), e.catalog.deadline(), e.puller.deadline(), e.reporter.deadline(), e.rounds.deadline(e.now))
-	next = min(max(next, e.prober.hushed), e.swept+sweepInterval, e.prober.deadline(), e.acker.deadline(), e.server.deadline())
+	next = min(max(next, e.channel.hushed), e.swept+sweepInterval, e.prober.deadline(), e.acker.deadline(), e.server.deadline())
 	return e.epoch.Add(max(next, e.now) - firstMoment)
 }
 

@@ -43,8 +43,8 @@ type prober struct {
 	chatterAt moment // when a third node was last heard
 	result    wire.Channel
 
-	hushed   moment // until when this node keeps quiet
 	hushedBy *peer
+	doubted  bool // the next measurement is worth halting a transfer for
 
 	echo echoer
 }
@@ -55,9 +55,9 @@ func (m *prober) onFrame(now moment, p *peer, f wire.Frame) {
 		m.chatterAt = now
 	}
 	h, ok := f.(*wire.Hello)
-	concluded := ok && h.Channel.Broadcast > 0 && now-h.Channel.Age > m.hushed-hushTime
+	concluded := ok && h.Channel.Broadcast > 0 && now-h.Channel.Age > m.channel.hushed-hushTime
 	if p == m.hushedBy || concluded && m.target == nil {
-		m.hushed, m.hushedBy = 0, nil
+		m.channel.hushed, m.hushedBy = 0, nil
 	}
 }
 
@@ -71,7 +71,7 @@ func (m *prober) onPeer(now moment) {
 }
 
 func (m *prober) schedule(now moment) {
-	if m.target == nil {
+	if m.doubted = false; m.target == nil {
 		m.due = max(now, m.channel.probedAt+probeLifetime) + 20*time.Millisecond
 		if m.outranked() {
 			m.due += 1500*time.Millisecond + m.within(m.helloInterval())
@@ -92,6 +92,14 @@ func (m *prober) onData(now moment) {
 	}
 }
 
+// doubt asks for a measurement soon, since a transfer's own figures argue for
+// the other way of delivery. The more often that has happened, the later.
+func (m *prober) doubt(now moment) {
+	if m.target == nil && !m.doubted && now-m.channel.probedAt > time.Second<<min(m.channel.probes, 5) {
+		m.doubted, m.due = true, now+m.within(m.spread(len(m.peers.all), 0.01)+2*m.channel.transit())
+	}
+}
+
 // force measures now, whatever is known.
 func (m *prober) force(now moment) {
 	if m.target == nil {
@@ -106,8 +114,8 @@ func (m *prober) onHello(now moment, c wire.Channel) {
 		m.greeter.soon(now) // a few answers are enough
 	}
 	// Each retelling makes a result look newer by the hello's time in transit.
-	if at := now - c.Age - m.channel.lag(); c.Broadcast > 0 && at > m.channel.probedAt &&
-		(c.Broadcast != known.Broadcast || c.Delay != known.Delay || at > m.channel.probedAt+probeLifetime/2) {
+	at := now - c.Age - m.channel.lag()
+	if c.Age = known.Age; c.Broadcast > 0 && at > m.channel.probedAt && (c != known || at > m.channel.probedAt+probeLifetime/2) {
 		if m.channel.probedAt == 0 {
 			m.target = nil
 		}
@@ -121,7 +129,7 @@ func (m *prober) onProbe(now, at moment, p *peer, probe *wire.Probe) {
 		m.target = nil
 	}
 	if m.target == nil {
-		m.hushed, m.hushedBy = now+hushTime, p
+		m.channel.hushed, m.hushedBy, m.doubted = now+hushTime, p, false
 	}
 	if m.target == nil && m.due < now+2*time.Second {
 		m.due = now + 2*time.Second + m.within(m.helloInterval())
@@ -138,9 +146,26 @@ func (m *prober) begin(now moment) {
 			m.target = p
 		}
 	}
-	if m.target != nil {
+	switch {
+	case m.target == nil:
+	case m.inUse(now): // a train that nobody answers hushes the senders, and lets their queues drain
+		m.sendTrainTo(now, netip.AddrPort{}, 0)
+		m.due = now + 3*queueTarget + 2*m.channel.transit()
+	default:
 		m.sendTrain(now)
 	}
+}
+
+func (m *prober) inUse(now moment) bool {
+	return now-m.channel.busyAt < time.Second || m.pullers() > 0
+}
+
+func (m *prober) sendTrainTo(now moment, to netip.AddrPort, target uint32) {
+	m.train++
+	for left := trains[m.step].frames - 1; left >= 0; left-- {
+		m.send(to, &wire.Probe{Train: m.train, Left: uint8(left), Target: target}, 1)
+	}
+	m.sentAt, m.channel.hushed, m.hushedBy = now, now+hushTime, nil
 }
 
 func (m *prober) sendTrain(now moment) {
@@ -148,16 +173,9 @@ func (m *prober) sendTrain(now moment) {
 	if t.unicast {
 		to = m.target.addr
 	}
-	m.train++
-	for left := t.frames - 1; left >= 0; left-- {
-		m.send(to, &wire.Probe{Train: m.train, Left: uint8(left), Target: m.target.id.Short()}, 1)
-	}
-	wait := 350 * time.Millisecond
-	if m.step > 0 {
-		wait = 50*time.Millisecond + 2*m.result.Delay + time.Duration(2*t.frames)*m.result.Broadcast
-	}
-	m.sentAt, m.due = now, now+max(wait, 350*time.Millisecond)<<m.tries
-	m.hushed, m.hushedBy = now+hushTime, nil
+	m.sendTrainTo(now, to, m.target.id.Short())
+	wait := 50*time.Millisecond + 2*m.result.Delay + time.Duration(2*t.frames)*m.result.Broadcast
+	m.due = now + max(wait, 350*time.Millisecond)<<m.tries
 }
 
 func (m *prober) onEcho(now, at moment, p *peer, e *wire.Echo) {
@@ -170,7 +188,7 @@ func (m *prober) onEcho(now, at moment, p *peer, e *wire.Echo) {
 		return
 	}
 	if t.unicast {
-		m.onUnicastEcho(now, max(e.Spacing, 1))
+		m.onUnicastEcho(now, max(e.Spacing, 1), (at-m.sentAt)/time.Duration(t.frames))
 		return
 	}
 	// The first frame to arrive also waited for its own airtime and that of those
@@ -190,12 +208,18 @@ func (m *prober) onEcho(now, at moment, p *peer, e *wire.Echo) {
 
 // onUnicastEcho keeps the best of a few trains, unless one had the channel to
 // itself. Even small broadcasts outlast unicast frames, and take turns with them.
-func (m *prober) onUnicastEcho(now moment, spacing time.Duration) {
+// Frames that were aggregated, or held up and then let go, arrive with no spacing
+// at all, so the time that each took of the whole round trip sets a floor. That
+// may also be a download's queue, so the floor leaves unicast its advantage.
+func (m *prober) onUnicastEcho(now moment, spacing, roundTrip time.Duration) {
 	if m.result.Unicast == 0 {
 		m.tries = 0
 	}
+	floor := min(roundTrip/2, m.result.Broadcast/4)
+	bunched := spacing < floor
+	spacing = max(spacing, floor)
 	m.result.Unicast = min(cmp.Or(m.result.Unicast, spacing), spacing)
-	if m.chatterAt < m.sentAt {
+	if m.chatterAt < m.sentAt && !bunched {
 		m.finish(now)
 	} else if m.tries++; m.tries < probeTries {
 		m.sendTrain(now)
@@ -217,14 +241,14 @@ func (m *prober) retry(now moment) {
 	case trains[m.step].unicast && (m.channel.busyAt < m.sentAt || m.result.Unicast > 0):
 		m.finish(now) // with no echo at all, unicast does not work here
 	default:
-		m.target, m.due, m.hushed = nil, now+2*m.helloInterval(), 0
+		m.target, m.due, m.channel.hushed, m.doubted = nil, now+2*m.helloInterval(), 0, false
 	}
 }
 
 func (m *prober) finish(now moment) {
 	m.channel.adopt(m.result, now)
 	m.trace("channel: broadcast %v, unicast %v, delay %v", m.result.Broadcast, m.result.Unicast, m.result.Delay)
-	m.target, m.hushed = nil, 0
+	m.target, m.channel.hushed = nil, 0
 	m.schedule(now)
 	m.greeter.proclaim(now)
 }
@@ -239,7 +263,7 @@ func (m *prober) advance(now moment) {
 	case now < m.due:
 	case m.target != nil:
 		m.retry(now)
-	case m.channel.probedAt != 0 && (now-m.channel.busyAt < time.Second || m.pullers() > 0):
+	case m.channel.probedAt != 0 && !m.doubted && m.inUse(now):
 		m.due = now + time.Second + m.within(m.helloInterval()) // not worth halting a transfer for
 	default:
 		m.begin(now)

@@ -24,6 +24,7 @@ type puller struct {
 	collector *collector
 	reporter  *reporter
 	rounds    *rounds
+	prober    *prober
 
 	review   moment // when the choice of delivery is next made
 	requests []request
@@ -67,13 +68,16 @@ func (u *puller) holderOf(now moment, s *share, chunks spans) *peer {
 
 // choose decides, for each wish, between broadcast and unicast.
 func (u *puller) choose(now moment) {
-	quiet := now >= u.rounds.quiet()
+	quiet, probed, felt := now >= u.rounds.quiet(), u.channel.probedCosts(), u.channel.feltCosts(now)
 	for _, s := range u.shelf.wishes {
 		holder := u.holderOf(now, s, s.lack)
 		if holder != nil && s.offered == 0 {
 			s.offered = now
 		}
-		pulling := holder != nil && u.unicastPays(now, s, holder, quiet)
+		pulling := holder != nil && u.unicastPays(now, s, holder, quiet, probed)
+		if holder != nil && felt != probed && pulling != u.unicastPays(now, s, holder, quiet, felt) {
+			u.prober.doubt(now)
+		}
 		if holder == nil && s.live != nil && !u.available(s) {
 			pulling = s.pulling // between two chunks
 		}
@@ -101,6 +105,9 @@ func (w *world) pullers() (n int) {
 
 // fill asks for more while half of the window is free.
 func (u *puller) fill(now moment) {
+	if now < u.channel.hushed {
+		return
+	}
 	if u.window == 0 {
 		u.window = firstWindow
 	}
@@ -228,8 +235,7 @@ func (u *puller) timeout() moment {
 	if len(u.requests) == 0 {
 		return never
 	}
-	_, each := u.channel.costs(u.heard)
-	queue := each * time.Duration(u.leastWindow()*(u.pullers()+1))
+	queue := u.channel.feltCosts(u.heard).unicast * time.Duration(u.leastWindow()*(u.pullers()+1))
 	return u.heard + (60*time.Millisecond+3*u.rtt+max(queue, u.channel.airtime(u.channel.window())))<<u.timeouts
 }
 
