@@ -7,7 +7,8 @@ request to the last byte written, and every copy is compared with its source.
 
 With no arguments it runs the 13 standard cases, which takes about four minutes
 for swapcast alone and most of an hour with every tool. A profile alone runs its
-standard cases. Ctrl-C prints what has been measured so far.
+standard cases. Ctrl-C prints what has been measured so far. Everything runs in
+real time, so keep the machine otherwise idle.
 
 Profiles:
   flat    no access point, 24 Mbit/s, no loss: the paper's channel

@@ -23,7 +23,7 @@ const setUpLimit = 10 * time.Minute
 
 func possible() error {
 	if os.Geteuid() != 0 {
-		return errors.New("bench needs root, for network namespaces; run 'go build -o bin/ ./cmd/...' and then 'sudo bin/peerlab bench'")
+		return errors.New("bench needs root, for network namespaces; run 'go build -o . ./cmd/...' and then 'sudo ./peerlab bench'")
 	}
 	return nil
 }
@@ -42,7 +42,7 @@ func isolate(ctx context.Context, command []string, s spec) (r Result, err error
 	cmd.Stdin, cmd.Stderr = bytes.NewReader(request), &complaint
 	cmd.SysProcAttr = &syscall.SysProcAttr{
 		Cloneflags: syscall.CLONE_NEWNET | syscall.CLONE_NEWPID, Unshareflags: syscall.CLONE_NEWNS,
-		Pdeathsig: syscall.SIGKILL, Setpgid: true,
+		Pdeathsig: syscall.SIGKILL, Setsid: true,
 	}
 	answer, err := cmd.Output()
 	if errors.Is(err, os.ErrPermission) {
@@ -69,6 +69,9 @@ func Trial(ctx context.Context, in io.Reader, out io.Writer) error {
 	if err := syscall.Mount("proc", "/proc", "proc", 0, ""); err != nil { // for the new process IDs
 		return fmt.Errorf("cannot mount /proc: %w; a container needs --privileged", err)
 	}
+	// Where the kernel schedules by session, a thread's priority counts only within
+	// it. Other sessions' work would then delay the channel, and look like its fault.
+	_ = os.WriteFile("/proc/self/autogroup", []byte("-15"), 0)
 	result, err := runTrial(ctx, s)
 	if err != nil {
 		return err
