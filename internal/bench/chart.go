@@ -57,7 +57,7 @@ func save(path string, p *plot.Plot, rows int) error {
 	svg := vgsvg.New(width, vg.Length(frame+rowHeight*rows))
 	page, legend := draw.New(svg), p.Legend
 	page.SetColor(color.White)
-	page.Fill(page.Rectangle.Path())
+	page.Fill(page.Path())
 	p.Legend = plot.NewLegend()
 	p.Draw(draw.Crop(page, margin, -legendWidth-margin, margin, -margin))
 	legend.Draw(draw.Crop(page, width-legendWidth, 0, 0, -3*margin))
