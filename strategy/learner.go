@@ -90,7 +90,7 @@ func (l *Learner[File]) Observe(v View[File], r Round[File]) {
 	}
 	if seen(r.Offer) && v.Alike > 0 && !v.unrivalled() && !l.abstains(v) {
 		l.gamma.fit(l.rule, v.Traders, v.rivals())
-		if l.gamma.observe(l.rule, r.Offer, r.Response, r.File == v.Needs) {
+		if l.gamma.observe(l.rule, r.Offer, r.Response, v.likeness(r.File)) {
 			l.updates++
 		}
 		l.offered = l.gamma.value

@@ -66,12 +66,28 @@ type View[File cmp.Ordered] struct {
 	Alike   int  // of them, those that need the same file, this one too
 	Files   int  // distinct files that they need
 	First   bool // Needs sorts first among those
+
+	// Turns says that some rule beside the timers decides which group offers.
+	Turns bool
 }
 
 // unrivalled reports whether waiting could gain the node nothing: it is alone,
 // or it has one partner and so sends in every round whoever offers.
 func (v View[File]) unrivalled() bool {
 	return v.Traders <= 1 || v.Traders == 2 && v.Alike <= 1
+}
+
+// likeness returns how far an offer for file counts as one of this node's group.
+// Where groups take turns, the number of its offers says nothing of its rates,
+// and nothing would pull them back to the others'. All then learn from all rounds.
+func (v View[File]) likeness(file File) float64 {
+	switch {
+	case v.Turns:
+		return float64(v.Alike) / float64(v.Traders)
+	case file == v.Needs:
+		return 1
+	}
+	return 0
 }
 
 // rivals returns the n for which γ = r/n is the equilibrium at equal costs.

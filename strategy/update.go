@@ -131,21 +131,18 @@ func (r *rate) update(u updateRule, gain, total float64) {
 // on how long a response to the node's own offer would take.
 type offerRate struct {
 	rate
-	alike     int     // offers in the window for the file that this node needs
-	responses int     // responses to them
+	alike     float64 // offers in the window for the file that this node needs
+	responses float64 // responses to them
 	responded float64 // the sum of their backoffs
 	response  float64 // the mean of those, in the last window that had any
 	measured  bool    // there has been such a window
 }
 
 // observe takes a round's winning backoffs and reports whether γ was updated.
-func (o *offerRate) observe(u updateRule, offer, response float64, alike bool) bool {
-	if alike {
-		o.alike++
-		if seen(response) {
-			o.responses++
-			o.responded += response
-		}
+func (o *offerRate) observe(u updateRule, offer, response, likeness float64) bool {
+	if o.alike += likeness; seen(response) {
+		o.responses += likeness
+		o.responded += likeness * response
 	}
 	total, full := o.add(u, offer)
 	if !full {
@@ -153,11 +150,11 @@ func (o *offerRate) observe(u updateRule, offer, response float64, alike bool) b
 	}
 	switch {
 	case o.responses > 0:
-		o.response, o.measured = o.responded/float64(o.responses), true
+		o.response, o.measured = o.responded/o.responses, true
 	case !o.measured:
 		o.response = 1 / u.r // what a large pool of nodes like this one takes
 	}
-	own := total * float64(o.alike) / float64(u.window)
+	own := total * o.alike / float64(u.window)
 	o.update(u, u.r*(1-(total-own)*o.response)-(own-o.value), total)
 	o.alike, o.responses, o.responded = 0, 0, 0
 	return true

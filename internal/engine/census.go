@@ -96,7 +96,7 @@ func (b *bidder) view(now moment) strategy.View[wire.Tag] {
 		}
 		files[needs], v.First = true, v.First && v.Needs <= needs
 	}
-	v.Files = len(files)
+	v.Files, v.Turns = len(files), b.Coding == CodeBoth && len(files) > 2
 	c.view = v
 	return v
 }

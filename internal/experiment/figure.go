@@ -25,8 +25,8 @@ type Figure struct {
 // Figures are those of docs/game.md, in its order.
 var Figures = []Figure{
 	{"convergence", "the paper's update, from its first guess, with 10 + 10 nodes", 220, convergence{draws: 40}.run},
-	{"files", "throughput against the number of files, at equal costs", 1000, manyFiles{counts: papersFiles, each: 10}.equal},
-	{"files-unequal", "the same for w drawn from 1 to 2", 1000, manyFiles{counts: papersFiles, each: 10}.unequal},
+	{"files", "throughput against the number of files, at equal costs", 600, manyFiles{counts: papersFiles, each: 10}.equal},
+	{"files-unequal", "the same for w drawn from 1 to 2", 600, manyFiles{counts: papersFiles, each: 10}.unequal},
 	{"anarchy", "the prices of anarchy against g/w", 5000, anarchy{ratios: []float64{0.01, 0.25, 0.5, 1, 2, 3, 4}}.run},
 	{"deviation", "what a node pays when it moves its rates alone", 10_000, deviation{factors: []float64{1.0 / 16, 0.25, 1, 4, 16}}.run},
 	{"fairness", "how evenly the default shares the sending, for hours on end", 100_000, fairness{spans: 20}.run},

@@ -47,7 +47,7 @@ func (m manyFiles) equal(ctx context.Context, rounds int, seed uint64) (*plot.Ch
 
 func (m manyFiles) unequal(ctx context.Context, rounds int, seed uint64) (*plot.Chart, error) {
 	game := func(files float64) *scenario.Scenario { return paperGame(int(files), m.each, papersCosts(seed)) }
-	chart, solved, err := m.measure(ctx, game, []way{learning, codingBoth, playing}, rounds, seed)
+	chart, solved, err := m.measure(ctx, game, []way{learning, playing}, rounds, seed)
 	if err != nil {
 		return nil, err
 	}

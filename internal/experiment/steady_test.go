@@ -46,3 +46,12 @@ func TestDelayDoesNotBiasTheRates(t *testing.T) {
 		near(t, settings+": λ", learned(lambdaOf), eq.Rates[0].Lambda["B"], 0.2)
 	}
 }
+
+// Whose turn it is then decides who offers, so a group whose γ had drifted low
+// would hold everyone up in each of its turns.
+func TestGroupsThatTakeTurnsKeepTheirRatesTogether(t *testing.T) {
+	r := run(t, "wait_cost = 1.5\nnode = [{needs = 'A', count = 3}, {needs = 'B', count = 3}, {needs = 'C', count = 3}]", 200, 1)
+	for _, n := range r.Nodes {
+		near(t, n.Name+"'s γ", n.Gamma, r.Nodes[0].Gamma, 0.05)
+	}
+}

@@ -72,7 +72,7 @@ func (c *Chart) SVG() ([]byte, error) {
 	svg := vgsvg.New(width, height+below)
 	page := draw.New(svg)
 	page.SetColor(color.White) // or a dark page would show through
-	page.Fill(page.Rectangle.Path())
+	page.Fill(page.Path())
 	p.Draw(draw.Crop(page, margin, -margin, below+margin, -margin))
 	for i := range legends {
 		legends[i].Draw(draw.Crop(page, 3*margin+vg.Length(i)*(width/2-margin), 0, 0, -height))
