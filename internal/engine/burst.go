@@ -122,7 +122,7 @@ func (t *transmitter) abort() { t.passes = nil }
 // some frames on their way as well, and returns how many frames that was.
 func (t *transmitter) pump(now moment, others int) (sent int) {
 	if t.pacer.inFlight() > 0 && now >= t.pacer.timeout(&t.channel) {
-		if t.pacer.giveUp(); len(t.ackers) > 1 {
+		if t.pacer.giveUp(&t.channel); len(t.ackers) > 1 {
 			t.ackers = append(t.ackers[1:], t.ackers[0])
 		}
 	}

@@ -51,7 +51,12 @@ func (p *pacer) timeout(c *channel) moment {
 	return p.clear + c.transit() + max(20*time.Millisecond, c.airtime(c.ackEvery()), p.slack)
 }
 
-func (p *pacer) giveUp() {
+// giveUp writes off the frames on their way. If that happens twice running, the
+// queues may be too long for any answer to get through, so the pace is halved.
+func (p *pacer) giveUp(c *channel) {
+	if p.givenUp > 0 && c.pace < defaultPace {
+		c.pace *= 2
+	}
 	p.givenUp, p.acked, p.markAt = min(p.givenUp+p.inFlight(), len(p.sentAt)/2), p.seq, 0
 }
 

@@ -38,7 +38,7 @@ func TestAnAckCoversLostFramesAndOnlyCountsOnce(t *testing.T) {
 func TestALateAckUndoesATimeOut(t *testing.T) {
 	p, c := pacer{}, measured(ms, 0)
 	p.sent(firstMoment, 40, c)
-	p.giveUp()
+	p.giveUp(c)
 	p.sent(firstMoment+70*ms, 40, c)
 	late := firstMoment + 240*ms
 	if p.onAck(late, &wire.Ack{Seq: 19}, c); p.inFlight() != 60 {

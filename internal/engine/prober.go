@@ -42,6 +42,7 @@ type prober struct {
 	sentAt    moment
 	chatterAt moment // when a third node was last heard
 	result    wire.Channel
+	spoiled   bool // the result is the best of several bad tries
 
 	hushedBy *peer
 	doubted  bool // the next measurement is worth halting a transfer for
@@ -199,6 +200,20 @@ func (m *prober) onEcho(now, at moment, p *peer, e *wire.Echo) {
 		wait += time.Duration(trains[0].frames) * spacing
 	}
 	if m.step > 1 {
+		// Time that neither the spacing nor a beacon explains is a stall on the way,
+		// after which the frames came in a bunch.
+		beacon := m.result.Delay
+		if beacon <= heldAbove {
+			beacon = 0
+		}
+		stall := (wait - beacon).Abs()
+		if m.spoiled = stall > max(2*time.Millisecond, beacon/4, spacing*time.Duration(t.frames)/2); m.spoiled {
+			if m.tries+1 < probeTries {
+				m.retry(now)
+				return
+			}
+			spacing = max(spacing, min(stall/time.Duration(t.frames), defaultPace))
+		}
 		wait = min(wait, m.result.Delay)
 	}
 	m.result.Broadcast, m.result.Delay = spacing, wait
@@ -224,10 +239,8 @@ func (m *prober) onUnicastEcho(now moment, spacing, roundTrip time.Duration) {
 	} else if m.tries++; m.tries < probeTries {
 		m.sendTrain(now)
 	} else {
-		first := m.channel.probedAt == 0
-		if m.finish(now); first {
-			m.due = now + 5*time.Second // once the group has finished meeting
-		}
+		m.spoiled = true
+		m.finish(now)
 	}
 }
 
@@ -249,7 +262,9 @@ func (m *prober) finish(now moment) {
 	m.channel.adopt(m.result, now)
 	m.trace("channel: broadcast %v, unicast %v, delay %v", m.result.Broadcast, m.result.Unicast, m.result.Delay)
 	m.target, m.channel.hushed = nil, 0
-	m.schedule(now)
+	if m.schedule(now); m.spoiled && m.channel.probes < 2 {
+		m.due = now + 5*time.Second // by when a group has met, or its hosts are less busy
+	}
 	m.greeter.proclaim(now)
 }
 

@@ -80,3 +80,22 @@ func TestABroadcastStaysOneBesideUnicast(t *testing.T) {
 		t.Errorf("%+v frames in ten seconds, want thousands by each way", *sent)
 	}
 }
+
+// Senders that take the channel for far faster than it is cannot hear each other
+// behind their own queues, and must not keep each other there.
+func TestManySendersAtAWrongPaceBackOff(t *testing.T) {
+	o, c := on("flat", 2), defaults
+	o.Delay, c.BroadcastOnly = 15*time.Millisecond, true
+	tr := transfer(t, o, "swap:8x2", 16*mib, c)
+	tr.Run(10 * time.Second)
+	misinform(tr.Network, func(c *wire.Channel) { c.Broadcast, c.Delay = c.Broadcast/10, 0 })
+	deaf := tr.Now() + 500*time.Millisecond
+	tr.Tap = func(_ *Node, _ int, f wire.Frame) bool { // so that everyone wins the first races
+		_, claim := f.(*wire.Claim)
+		_, offer := f.(*wire.Offer)
+		return tr.Now() > deaf || !claim && !offer
+	}
+	if ratio := overFloor(t, tr); ratio > 2.1 {
+		t.Errorf("%.2f times the floor", ratio)
+	}
+}
