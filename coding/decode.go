@@ -103,29 +103,27 @@ func (d *Decoder) repair(holes []int) {
 	defer workspaces.Put(w)
 	k, m := len(d.tenants), len(holes)
 
-	shards := make([][]byte, 2*m) // the holes, then their residues
+	shards := make([][]byte, 2*m) // the residues, then their holes
+	parity := make([]int, m)
 	for i, at := range holes {
 		hole, residue := slot(d.chunk, at), slot(w.residues[:], i)
 		copy(residue, hole)
 		clear(hole)
-		shards[i], shards[m+i] = hole[:0], residue
+		shards[i], shards[m+i], parity[i] = residue, hole, int(d.tenants[at])
 	}
 	for block := range Parity / Block {
 		encoded := false
-		for i, at := range holes {
-			if row := int(d.tenants[at]) - k; row/Block == block {
+		for i, symbol := range parity {
+			if row := symbol - k; row/Block == block {
 				if !encoded {
 					Encode(w.block[:], d.chunk, block)
 					encoded = true
 				}
-				XOR(shards[m+i], slot(w.block[:], row%Block))
+				XOR(shards[i], slot(w.block[:], row%Block))
 			}
 		}
 	}
-	system := newCodec(m, m, func(row, column int) byte {
-		return coefficient(int(d.tenants[holes[row]]), holes[column])
-	})
-	must(system.ReconstructData(shards))
+	must(newCodec(m, m, inverse(parity, holes)).Encode(shards))
 	for _, at := range holes {
 		d.tenants[at] = int16(at)
 	}

@@ -36,12 +36,6 @@ type shardList [MaxData + Block][]byte
 
 var shardLists = sync.Pool{New: func() any { return new(shardList) }}
 
-// coefficient is the weight of a data symbol in a parity symbol. It is an entry
-// of a Cauchy matrix, every square part of which can be inverted.
-func coefficient(parity, data int) byte {
-	return reedsolomon.Inv(byte(parity ^ data))
-}
-
 // newCodec returns a codec whose parity is given by the matrix at(row, column).
 func newCodec(rows, columns int, at func(row, column int) byte) reedsolomon.Encoder {
 	cells := make([]byte, rows*columns)

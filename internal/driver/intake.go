@@ -4,6 +4,7 @@ import (
 	"errors"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -61,6 +62,7 @@ func (in *intake) read(r *link.Reader, stopped <-chan struct{}) {
 		}
 		// Opening all before passing any on wakes the loop once for the batch.
 		opened = in.open(opened[:0], datagrams)
+		nap := napAfter(opened)
 		for _, p := range opened {
 			select {
 			case in.arrivals <- p:
@@ -68,7 +70,23 @@ func (in *intake) read(r *link.Reader, stopped <-chan struct{}) {
 				return
 			}
 		}
+		time.Sleep(nap)
 	}
+}
+
+// napAfter returns for how long to let the rest of a burst gather in the socket.
+// At Wi-Fi's pace each frame would otherwise wake three goroutines, which costs
+// more than all the work on it. The kernel's timestamps keep the pacing exact.
+func napAfter(opened []*packet) time.Duration {
+	const frames, longest = 8, 4 * time.Millisecond
+	if len(opened) == 0 || len(opened) > frames+frames/2 { // then the reader is behind
+		return 0
+	}
+	d, ok := opened[len(opened)-1].Frame.(*wire.Data)
+	if !ok || d.Left < 2*frames || d.Pace*frames < time.Millisecond {
+		return 0
+	}
+	return min(d.Pace*frames, longest)
 }
 
 func (in *intake) open(opened []*packet, datagrams []link.Datagram) []*packet {
