@@ -2,6 +2,7 @@ package driver
 
 import (
 	"errors"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -78,15 +79,16 @@ func (in *intake) read(r *link.Reader, stopped <-chan struct{}) {
 // At Wi-Fi's pace each frame would otherwise wake three goroutines, which costs
 // more than all the work on it. The kernel's timestamps keep the pacing exact.
 func napAfter(opened []*packet) time.Duration {
-	const frames, longest = 8, 4 * time.Millisecond
-	if len(opened) == 0 || len(opened) > frames+frames/2 { // then the reader is behind
-		return 0
+	const frames, longest = 12, 8 * time.Millisecond
+	for _, p := range slices.Backward(opened) {
+		if d, ok := p.Frame.(*wire.Data); ok && d.Left > 2*frames && d.Pace > 150*time.Microsecond {
+			// Counting from its arrival, a reader that is behind does not nap.
+			return min(d.Pace*frames, longest) - time.Since(p.At)
+		} else if ok {
+			break
+		}
 	}
-	d, ok := opened[len(opened)-1].Frame.(*wire.Data)
-	if !ok || d.Left < 2*frames || d.Pace*frames < time.Millisecond {
-		return 0
-	}
-	return min(d.Pace*frames, longest)
+	return 0
 }
 
 func (in *intake) open(opened []*packet, datagrams []link.Datagram) []*packet {

@@ -75,9 +75,10 @@ func (r *receiver) receive() ([]message, error) {
 }
 
 // recvmmsg reports false if the poller should wait for the socket and call again.
+// It never blocks, so it need not tell the scheduler, whose monitor would wake each time.
 func (r *receiver) recvmmsg(fd uintptr) bool {
 	for {
-		n, _, errno := unix.Syscall6(unix.SYS_RECVMMSG, fd, uintptr(unsafe.Pointer(&r.headers[0])), receiveBatch, 0, 0, 0)
+		n, _, errno := unix.RawSyscall6(unix.SYS_RECVMMSG, fd, uintptr(unsafe.Pointer(&r.headers[0])), receiveBatch, 0, 0, 0)
 		if errno != unix.EINTR {
 			r.count, r.errno = int(n), errno
 			return errno != unix.EAGAIN
