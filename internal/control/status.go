@@ -20,6 +20,7 @@ type Status struct {
 	Channel       Channel  `json:"channel"`
 	Strategy      Strategy `json:"strategy"`
 	Store         Store    `json:"store"`
+	Runtime       Runtime  `json:"runtime"`
 }
 
 // A Peer is another daemon of the group.
@@ -64,4 +65,10 @@ type Strategy struct {
 type Store struct {
 	Bytes int64 `json:"bytes"`
 	Limit int64 `json:"limit_bytes"` // 0: none
+}
+
+// Runtime has the figures in which a leak would show.
+type Runtime struct {
+	Goroutines int    `json:"goroutines"`
+	Heap       uint64 `json:"heap_bytes"` // in use at the latest collection
 }

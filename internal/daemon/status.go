@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"runtime"
+	"runtime/metrics"
 	"slices"
 	"time"
 
@@ -38,6 +40,7 @@ func (d *daemon) Status(context.Context) (control.Status, error) {
 		Frames:   control.Frames{Data: uint64(v.Frames.Broadcast + v.Frames.Unicast), Saved: uint64(v.Frames.Saved)},
 		Strategy: control.Strategy{Gamma: v.Gamma, Lambda: map[control.ID]float64{}, Updates: v.Updates},
 		Store:    control.Store{Bytes: usage.Used, Limit: usage.Cap},
+		Runtime:  measureRuntime(),
 	}
 	for _, share := range s.Shares {
 		if rate, ok := v.Lambda[wire.ShareID(share.ID)]; ok {
@@ -45,6 +48,12 @@ func (d *daemon) Status(context.Context) (control.Status, error) {
 		}
 	}
 	return s, nil
+}
+
+func measureRuntime() control.Runtime {
+	heap := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(heap)
+	return control.Runtime{Goroutines: runtime.NumGoroutine(), Heap: heap[0].Value.Uint64()}
 }
 
 // peers leaves out the nodes that have yet to answer, as they may be recordings.
