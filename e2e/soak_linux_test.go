@@ -1,0 +1,194 @@
+package e2e
+
+import (
+	"bytes"
+	"flag"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"testing"
+	"time"
+)
+
+var soakTime = flag.Duration("soak", 5*time.Second, "how long TestSoak runs")
+
+// A soak is a keyed group on a lossy segment that never rests.
+type soak struct {
+	*testing.T
+	rng *rand.Rand
+
+	// The steady nodes run throughout: the first publishes, the second listens
+	// and has an inbox. The others are killed again and again.
+	steady, fickle, all []*node
+
+	shared        []string // IDs, oldest first
+	kills, copies int
+	bytes         int64
+}
+
+func TestSoak(t *testing.T) {
+	long(t)
+	segment := newSegment(t, "rate=20Mbit", keyFile(t, "the soak's passphrase"))
+	s := &soak{T: t, rng: rand.New(rand.NewPCG(1, 2))}
+	for i, settings := range [][]string{{"delivery=broadcast"}, {"delivery=broadcast", "inbox=inbox", "follow=fw"}, nil, {"delivery=broadcast"}, nil} {
+		n := segment.host()
+		n.extra = settings
+		segment.plug(n, i+1)
+		segment.lose(n, 5)
+		n.start()
+		s.all = append(s.all, n)
+	}
+	s.steady, s.fickle = s.all[:3], s.all[3:]
+	meet(s.all...)
+
+	endRadio := s.radio()
+	use := make([]usage, len(s.steady))
+	began := time.Now()
+	for round := 0; round < 2 || time.Since(began) < *soakTime; round++ {
+		s.trade(round)
+		s.update()
+		s.announce(round)
+		for i, n := range s.steady {
+			use[i].sample(n)
+		}
+	}
+	took := time.Since(began)
+	t.Logf("%v: %d kills, %d identical copies of %d MiB in all, %d bytes of stream intact",
+		took.Round(time.Second), s.kills, s.copies, s.bytes/mib, endRadio())
+	for i, n := range s.steady {
+		use[i].mustBeFlat(t, n.name, took)
+	}
+}
+
+func (s *soak) anyOf(nodes []*node) *node { return nodes[s.rng.IntN(len(nodes))] }
+
+func (s *soak) anyContent() content {
+	if s.rng.IntN(2) == 0 {
+		return noise(1 + s.rng.IntN(2*mib))
+	}
+	d := folder{}
+	for i := range 1 + s.rng.IntN(100) {
+		d[fmt.Sprint(i%7, "/", i)] = noise(s.rng.IntN(20_000))
+	}
+	return d
+}
+
+// trade has two nodes share something that all the others get, kills a node
+// meanwhile, and removes the oldest shares.
+func (s *soak) trade(round int) {
+	contents := map[string]content{}
+	var ids []string
+	for i := range 2 {
+		name := fmt.Sprint("share-", round, "-", i)
+		contents[name] = s.anyContent()
+		source := s.anyOf(s.all)
+		ids = append(ids, source.share(name, contents[name]))
+		must(s.T, os.RemoveAll(source.path("have")))
+	}
+	var gets []*process
+	for _, n := range s.all {
+		gets = append(gets, n.get(ids...))
+	}
+	victim := s.anyOf(s.fickle)
+	for _, id := range ids { // a get needs its daemon at the start
+		eventually(s.T, "the wish", func() bool { return victim.progress(id).ID.String() == id })
+	}
+	eventually(s.T, "the get to begin", func() bool { return exists(victim.path("got")) })
+	time.Sleep(time.Duration(s.rng.IntN(700)) * time.Millisecond)
+	victim.daemon.kill()
+	victim.start()
+	s.kills++
+	for i, n := range s.all {
+		gets[i].succeeds()
+		for name, c := range contents {
+			n.received(name, c)
+			s.copies++
+		}
+		s.bytes += diskUse(s.T, n.path("got"))
+		must(s.T, os.RemoveAll(n.path("got")))
+	}
+
+	const kept = 4
+	if s.shared = append(s.shared, ids...); len(s.shared) > kept {
+		for _, n := range s.all {
+			n.ctl(append([]string{"rm"}, s.shared[:len(ids)]...)...).succeeds()
+		}
+		s.shared = s.shared[len(ids):]
+	}
+}
+
+// update replaces the version in the inbox.
+func (s *soak) update() {
+	version := noise(100_000)
+	id := s.steady[2].share("fw", version)
+	s.steady[1].awaitDelivery("fw", version)
+	s.steady[2].ctl("rm", id).succeeds()
+}
+
+// announce runs a short stream beside the long one.
+func (s *soak) announce(round int) {
+	name := fmt.Sprint("notice-", round)
+	listener := s.steady[0].awaitStream(name)
+	publisher, w := s.steady[2].publish(name)
+	relay(w, name, listener)
+	must(s.T, w.Close())
+	publisher.succeeds()
+	if heard := listener.succeeds(); heard != name {
+		s.Errorf("heard %q for %q", heard, name)
+	}
+}
+
+// radio streams 1 Mbit/s until end, which checks that every byte was heard.
+func (s *soak) radio() (end func() (heard int64)) {
+	const step, interval = 6250, 50 * time.Millisecond
+	ear := &echoOf{source: rand.NewChaCha8([32]byte{})}
+	cmd := command(s.steady[1].dir, "", "peerctl", "--socket", "peerd.sock", "get", "radio", "--output", "-")
+	cmd.Stdout = ear
+	listener := spawn(s.T, cmd)
+	listener.says("waiting for")
+	publisher, w := s.steady[0].publish("radio")
+
+	stop, total := make(chan struct{}), make(chan int64, 1)
+	go func() {
+		var said int64
+		defer func() { total <- said }()
+		defer w.Close()
+		for source := rand.NewChaCha8([32]byte{}); ; {
+			select {
+			case <-time.After(interval):
+			case <-stop:
+				return
+			}
+			n, err := io.CopyN(w, source, step)
+			if said += n; err != nil {
+				return
+			}
+		}
+	}()
+	return func() int64 {
+		close(stop)
+		said := <-total
+		publisher.succeeds()
+		if listener.succeeds(); ear.count != said {
+			s.Errorf("heard %d bytes of %d", ear.count, said)
+		}
+		return ear.count
+	}
+}
+
+// An echoOf takes only the bytes that its source gives.
+type echoOf struct {
+	source io.Reader
+	count  int64
+}
+
+func (e *echoOf) Write(p []byte) (int, error) {
+	want := slices.Clone(p)
+	if _, err := io.ReadFull(e.source, want); err != nil || !bytes.Equal(p, want) {
+		return 0, fmt.Errorf("wrong bytes after the first %d", e.count)
+	}
+	e.count += int64(len(p))
+	return len(p), nil
+}
