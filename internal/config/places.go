@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -25,10 +26,11 @@ type places struct{ file, dir, socket string }
 type host struct {
 	os     string
 	home   string
+	uid    int
 	getenv func(string) string
 }
 
-func thisHost() host { return host{runtime.GOOS, homeDir(), os.Getenv} }
+func thisHost() host { return host{runtime.GOOS, homeDir(), os.Getuid(), os.Getenv} }
 
 func ownPlaces() places { return thisHost().daemon(isService()) }
 
@@ -38,8 +40,13 @@ func Sockets() []string { return thisHost().sockets() }
 
 func (h host) sockets() []string {
 	own := h.user()
-	// A daemon started outside a login session has no runtime folder.
-	all := []string{own.socket, under(own.dir, socketName), h.system().socket}
+	// Outside a login session, as under cron, a daemon has no runtime folder, and
+	// peerctl is not told where the session's is.
+	var session string
+	if h.os == "linux" && h.getenv("XDG_RUNTIME_DIR") == "" {
+		session = under("/run/user", strconv.Itoa(h.uid), folderName, socketName)
+	}
+	all := []string{own.socket, under(own.dir, socketName), session, h.system().socket}
 	return slices.Compact(slices.DeleteFunc(all, func(p string) bool { return p == "" }))
 }
 

@@ -24,7 +24,7 @@ func TestUsualPlaces(t *testing.T) {
 		{"windows", "/h", false, windows, "/roam/swapcast/peerd.toml /local/swapcast /local/swapcast/peerd.sock"},
 		{"windows", "/h", true, windows, "/all/swapcast/peerd.toml /all/swapcast /all/swapcast/peerd.sock"},
 	} {
-		p := host{c.os, c.home, func(name string) string { return c.env[name] }}.daemon(c.service)
+		p := host{c.os, c.home, 1000, func(name string) string { return c.env[name] }}.daemon(c.service)
 		if got := filepath.ToSlash(p.file + " " + p.dir + " " + p.socket); got != c.want {
 			t.Errorf("%+v: got %s", c, got)
 		}
@@ -34,9 +34,9 @@ func TestUsualPlaces(t *testing.T) {
 func TestSocketsTriesTheUserFirst(t *testing.T) {
 	for runtimeDir, want := range map[string]string{
 		"/r": "/r/swapcast/peerd.sock /h/.local/state/swapcast/peerd.sock /run/swapcast/peerd.sock",
-		"":   "/h/.local/state/swapcast/peerd.sock /run/swapcast/peerd.sock",
+		"":   "/h/.local/state/swapcast/peerd.sock /run/user/1000/swapcast/peerd.sock /run/swapcast/peerd.sock",
 	} {
-		h := host{"linux", "/h", func(name string) string { return map[string]string{"XDG_RUNTIME_DIR": runtimeDir}[name] }}
+		h := host{"linux", "/h", 1000, func(name string) string { return map[string]string{"XDG_RUNTIME_DIR": runtimeDir}[name] }}
 		if got := filepath.ToSlash(strings.Join(h.sockets(), " ")); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
