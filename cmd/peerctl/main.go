@@ -9,7 +9,6 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -18,6 +17,8 @@ import (
 	"swapcast/internal/control"
 	"swapcast/internal/display"
 	"swapcast/internal/fetch"
+	"swapcast/internal/manual"
+	"swapcast/internal/version"
 )
 
 // Exit statuses.
@@ -77,7 +78,7 @@ func (a *app) root() *cobra.Command {
 		Short: "Share and get files, folders and live streams through a running peerd",
 		Example: `  peerctl share holiday/        # on one machine
   peerctl get holiday           # on any number of others`,
-		Version:                    version(),
+		Version:                    version.String(),
 		Args:                       needCommand,
 		Run:                        func(*cobra.Command, []string) {}, // or cobra would not check Args
 		PersistentPreRun:           func(cmd *cobra.Command, _ []string) { a.connect(cmd.Context()) },
@@ -87,6 +88,7 @@ func (a *app) root() *cobra.Command {
 	}
 	root.PersistentFlags().StringVar(&a.socket, "socket", "", "the daemon's control socket, a `PATH` (default: your own daemon's, else the system's)")
 	root.AddCommand(a.share(), a.get(), a.ls(), a.peers(), a.status(), a.rm(), a.verify(), a.keygen())
+	root.AddCommand(manual.Command())
 	return root
 }
 
@@ -120,11 +122,4 @@ func (a *app) each(ctx context.Context, args []string, do func(string) error) (r
 		}
 	}
 	return result
-}
-
-func version() string {
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
-	}
-	return "unknown"
 }

@@ -17,6 +17,8 @@ import (
 	"swapcast/internal/daemon"
 	"swapcast/internal/display"
 	"swapcast/internal/logs"
+	"swapcast/internal/manual"
+	"swapcast/internal/version"
 )
 
 // Exit statuses.
@@ -49,9 +51,12 @@ func run(ctx context.Context, args []string, out, errOut io.Writer) int {
 	cmd := &cobra.Command{
 		Use:   "peerd",
 		Short: "Trade files, folders and live streams with the other daemons on this network",
+		Long: `Peerd trades files, folders and live streams with the other daemons on this
+network segment, by UDP broadcast. peerctl tells it what to share and what to
+get. It runs in the foreground and needs no settings; peerd.toml(5) lists them.`,
 		Example: `  peerd                                  # needs no settings
   peerd --set rate=18Mbit --check        # print the settings that would apply`,
-		Version:           daemon.Version(),
+		Version:           version.String(),
 		Args:              cobra.NoArgs,
 		SilenceErrors:     true,
 		SilenceUsage:      true,
@@ -71,6 +76,7 @@ func run(ctx context.Context, args []string, out, errOut io.Writer) int {
 	}
 	flags.Register(cmd.Flags())
 	cmd.Flags().BoolVar(&check, "check", false, "print the effective settings as TOML, and exit")
+	cmd.AddCommand(manual.Command())
 	cmd.SetArgs(args)
 	cmd.SetOut(out)
 	if err := cmd.Execute(); err != nil {
