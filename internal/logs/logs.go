@@ -2,8 +2,10 @@
 package logs
 
 import (
+	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"time"
 
 	"go.uber.org/zap"
@@ -19,6 +21,9 @@ const (
 	debugBudget  = 20_000 // a trace has several lines for each round
 )
 
+// maxField is in bytes after escaping, and holds any name of a peer or a share.
+const maxField = 1024
+
 // Options say what to log and how.
 type Options struct {
 	Level   string // as zap spells it; info if it does not
@@ -27,7 +32,7 @@ type Options struct {
 }
 
 // New returns a logger that writes a line for each entry to w. Messages must be
-// constants. Strings and errors in fields may hold anything that a peer sent.
+// constants. Fields may hold anything that a peer sent.
 func New(w io.Writer, o Options) *zap.Logger {
 	level, _ := zapcore.ParseLevel(o.Level)
 	lines := budget
@@ -54,8 +59,8 @@ func encoder(o Options) zapcore.Encoder {
 	return zapcore.NewConsoleEncoder(c)
 }
 
-// escaping spells out whatever in a field could drive a terminal. zap itself
-// escapes only what JSON forbids.
+// escaping spells out whatever in a field could drive a terminal, and shortens
+// what is too long. zap itself escapes only what JSON forbids.
 type escaping struct{ zapcore.Core }
 
 func (c escaping) With(fields []zap.Field) zapcore.Core { return escaping{c.Core.With(escape(fields))} }
@@ -74,11 +79,22 @@ func (c escaping) Write(e zapcore.Entry, fields []zap.Field) error {
 func escape(fields []zap.Field) []zap.Field {
 	fields = slices.Clone(fields)
 	for i, f := range fields {
-		if err, ok := f.Interface.(error); ok {
-			fields[i] = zap.String(f.Key, display.Safe(err.Error()))
-		} else if f.Type == zapcore.StringType {
-			fields[i].String = display.Safe(f.String)
+		switch f.Type {
+		case zapcore.StringType:
+			fields[i].String = shorten(display.Safe(f.String))
+		case zapcore.ErrorType, zapcore.StringerType, zapcore.ReflectType, zapcore.ArrayMarshalerType:
+			fields[i] = zap.String(f.Key, shorten(display.Safe(fmt.Sprint(f.Interface))))
 		}
 	}
 	return fields
+}
+
+// shorten cuts out the middle, since an error ends with its cause.
+func shorten(s string) string {
+	if len(s) <= maxField {
+		return s
+	}
+	const gap = "…"
+	const keep = (maxField - len(gap)) / 2
+	return strings.ToValidUTF8(s[:keep]+gap+s[len(s)-keep:], "")
 }
