@@ -3,8 +3,10 @@ package config
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
-	"runtime"
+	"path/filepath"
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -12,6 +14,9 @@ import (
 
 	"swapcast/internal/config/setting"
 )
+
+// generated matches what peerctl keygen makes.
+var generated = regexp.MustCompile(`^[A-Z2-7]{26,}$`)
 
 // ReadKey returns the passphrase in a key file, or "" for a path of "". It is
 // the same however the file was saved. The warning, if there is one, is for the
@@ -24,13 +29,13 @@ func ReadKey(path string) (passphrase, warning string, err error) {
 	if err == nil {
 		passphrase, err = tidyPassphrase(text)
 	}
-	if err != nil {
+	if errors.Is(err, fs.ErrNotExist) && generated.MatchString(filepath.Base(path)) {
+		return "", "", errors.New("key_file: that looks like the passphrase itself; put it in a file, and give the file's path")
+	} else if err != nil {
 		return "", "", fmt.Errorf("key_file: %s: %w; it must be a text file with the group's passphrase", path, err)
 	}
-	// The file's group may read it, since that is how a service gets to.
-	// Windows has access lists instead, which the mode does not reflect.
-	if info, err := os.Stat(path); err == nil && runtime.GOOS != "windows" && info.Mode().Perm()&0o004 != 0 {
-		warning = fmt.Sprintf("other users can read the key file; run: chmod o-rwx %s", path)
+	if info, err := os.Stat(path); err == nil {
+		warning = exposure(path, info)
 	}
 	return passphrase, warning, nil
 }
@@ -38,7 +43,7 @@ func ReadKey(path string) (passphrase, warning string, err error) {
 // tidyPassphrase removes the differences that an editor does not show, any of
 // which would split a group in two without a word.
 func tidyPassphrase(text string) (string, error) {
-	text = norm.NFC.String(strings.TrimSpace(text))
+	text = norm.NFC.String(strings.TrimSpace(strings.Map(visible, text)))
 	binary := func(r rune) bool { return r == unicode.ReplacementChar || unicode.IsControl(r) && !unicode.IsSpace(r) }
 	switch {
 	case text == "":
@@ -47,4 +52,16 @@ func tidyPassphrase(text string) (string, error) {
 		return "", errors.New("it is neither UTF-8 nor UTF-16")
 	}
 	return text, nil
+}
+
+// visible undoes what copying from a web page or a chat adds: no-break spaces,
+// and marks without width.
+func visible(r rune) rune {
+	switch {
+	case unicode.Is(unicode.Zs, r):
+		return ' '
+	case unicode.Is(unicode.Cf, r):
+		return -1
+	}
+	return r
 }

@@ -1,9 +1,8 @@
 package config
 
 import (
-	"os"
+	"crypto/rand"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"testing"
 )
@@ -31,17 +30,17 @@ func TestBadKeyFileNeverOpensTheGroup(t *testing.T) {
 	}
 }
 
-func TestKeyThatOthersCanReadDrawsAWarning(t *testing.T) {
-	if runtime.GOOS == "windows" {
-		t.Skip("Windows has no file modes")
+func TestKeyIsTheSameHoweverItWasPasted(t *testing.T) {
+	for _, text := range []string{"correct\u00a0horse", "\u200bcorrect horse\u200b\n", "\u202acor\u00adrect horse \u202c"} {
+		if phrase, err := tidyPassphrase(text); phrase != "correct horse" {
+			t.Errorf("%+q: %+q, %v", text, phrase, err)
+		}
 	}
-	file := write(t, filepath.Join(t.TempDir(), "key"), "phrase")
-	for mode, want := range map[os.FileMode]bool{0o600: false, 0o640: false, 0o644: true} {
-		if err := os.Chmod(file, mode); err != nil {
-			t.Fatal(err)
-		}
-		if _, warning, _ := ReadKey(file); strings.Contains(warning, "chmod") != want {
-			t.Errorf("mode %v: warning %q", mode, warning)
-		}
+}
+
+func TestPassphraseInPlaceOfItsPathIsNotRepeated(t *testing.T) {
+	phrase := rand.Text()
+	if _, _, err := ReadKey(filepath.Join(t.TempDir(), phrase)); err == nil || strings.Contains(err.Error(), phrase) {
+		t.Errorf("got %v", err)
 	}
 }
