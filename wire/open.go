@@ -13,9 +13,15 @@ var (
 	ErrReplay       = errors.New("datagram seen before")
 )
 
-// maxSenders bounds an Opener's memory at about 2 MiB. Beyond it, the sender
-// that has been silent for longest is forgotten.
-const maxSenders = 1024
+// These bound an Opener's memory at about 4 MiB.
+const (
+	// Beyond maxSenders, the sender that has been silent for longest retires: it
+	// keeps only its highest counter. If it were forgotten, anyone with recordings
+	// of that many old IDs could push a live peer out and then replay its frames.
+	maxSenders = 1024
+	// Beyond maxRetired, an arbitrary one of those is forgotten.
+	maxRetired = 65_536
+)
 
 // An Opener checks and decrypts datagrams, and lets each through once. It is
 // not safe for concurrent use.
@@ -23,13 +29,14 @@ type Opener struct {
 	aead    cipher.AEAD
 	self    NodeID
 	senders map[NodeID]*replayWindow
+	retired map[NodeID]uint32
 	opened  uint64 // serves as the clock by which senders age
 }
 
 // NewOpener returns the Opener of the node self, whose own datagrams it treats
 // as replays.
 func NewOpener(key Key, self NodeID) *Opener {
-	return &Opener{aead: key.aead(), self: self, senders: make(map[NodeID]*replayWindow)}
+	return &Opener{aead: key.aead(), self: self, senders: map[NodeID]*replayWindow{}, retired: map[NodeID]uint32{}}
 }
 
 // Open appends the frame in datagram to dst, which must not overlap it, and
@@ -53,28 +60,46 @@ func (o *Opener) Open(dst, datagram []byte) (NodeID, []byte, error) {
 	// Only now may the header move a window: a forged counter would shut the
 	// true sender out.
 	sender := NodeID(be.Uint64(header[senderOffset:]))
-	if sender == o.self {
+	if sender == o.self || !o.admit(sender, be.Uint32(header[counterOffset:])) {
 		return 0, dst, ErrReplay
 	}
-	window := o.window(sender)
-	if !window.admit(be.Uint32(header[counterOffset:])) {
-		return 0, dst, ErrReplay
-	}
-	o.opened++
-	window.heard = o.opened
 	return sender, b, nil
 }
 
-func (o *Opener) window(sender NodeID) *replayWindow {
-	window, ok := o.senders[sender]
-	if !ok {
-		if len(o.senders) == maxSenders {
-			delete(o.senders, o.quietest())
+// admit records a datagram and reports whether it is known to be new.
+func (o *Opener) admit(sender NodeID, counter uint32) bool {
+	window := o.senders[sender]
+	if window == nil {
+		highest, returns := o.retired[sender]
+		if returns && counter <= highest {
+			return false
 		}
-		window = new(replayWindow)
+		if window = new(replayWindow); returns {
+			window.closeUpTo(highest)
+			delete(o.retired, sender)
+		}
+		if len(o.senders) == maxSenders {
+			o.retire(o.quietest())
+		}
 		o.senders[sender] = window
 	}
-	return window
+	if !window.admit(counter) {
+		return false
+	}
+	o.opened++
+	window.heard = o.opened
+	return true
+}
+
+func (o *Opener) retire(sender NodeID) {
+	if len(o.retired) == maxRetired {
+		for other := range o.retired {
+			delete(o.retired, other)
+			break
+		}
+	}
+	o.retired[sender] = o.senders[sender].highest
+	delete(o.senders, sender)
 }
 
 func (o *Opener) quietest() NodeID {

@@ -1,5 +1,7 @@
 package wire
 
+import "math"
+
 const (
 	// replayWords makes a replayWindow fill an allocation of 2 KiB.
 	replayWords = 254
@@ -32,4 +34,13 @@ func (w *replayWindow) admit(counter uint32) bool {
 	fresh := *word&bit == 0
 	*word |= bit
 	return fresh
+}
+
+// closeUpTo makes w refuse every counter up to highest, and none above it.
+func (w *replayWindow) closeUpTo(highest uint32) {
+	for i := range w.seen {
+		w.seen[i] = math.MaxUint64
+	}
+	w.highest = highest
+	w.seen[highest/64%replayWords] >>= 63 - highest%64
 }

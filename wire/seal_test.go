@@ -129,17 +129,47 @@ func TestReplayWindowMatchesASet(t *testing.T) {
 	})
 }
 
-func TestOpenerForgetsOnlyTheQuietestSenders(t *testing.T) {
+func TestOpenerRetiresOnlyTheQuietestSenders(t *testing.T) {
 	o, talker := NewOpener(Key{}, 1), NewSealer(Key{}, 2)
-	first := mustSeal(t, talker, &Refusal{})
+	first, late := mustSeal(t, talker, &Refusal{}), mustSeal(t, talker, &Refusal{})
 	wantOpen(t, o, first, nil, "first")
 	for id := range NodeID(2 * maxSenders) {
 		wantOpen(t, o, mustSeal(t, NewSealer(Key{}, 3+id), &Refusal{}), nil, "newcomer")
 		wantOpen(t, o, mustSeal(t, talker, &Refusal{}), nil, "talker")
 	}
 	wantOpen(t, o, first, ErrReplay, "the talker is remembered")
+	wantOpen(t, o, late, nil, "with its whole window")
 	if len(o.senders) != maxSenders {
 		t.Errorf("%d senders remembered", len(o.senders))
+	}
+}
+
+func TestRecordingsOfOthersReopenNoCounter(t *testing.T) {
+	for _, highest := range []uint32{0, 63, 64, 100, 3 * replayReach} {
+		o := NewOpener(Key{}, 1)
+		o.admit(2, highest)
+		for id := range NodeID(maxSenders) {
+			o.admit(3+id, 0)
+		}
+		if o.senders[2] != nil || o.admit(2, highest) || !o.admit(2, highest+200) {
+			t.Fatalf("the sender did not retire at %d and return", highest)
+		}
+		for counter := range highest + 200 {
+			if got := o.admit(2, counter); got != (counter > highest) {
+				t.Fatalf("after retiring at %d, counter %d: %v", highest, counter, got)
+			}
+		}
+	}
+}
+
+func TestRetiredSendersAreBounded(t *testing.T) {
+	o := NewOpener(Key{}, 1)
+	for id := range NodeID(maxRetired + 10) {
+		o.senders[id] = new(replayWindow)
+		o.retire(id)
+	}
+	if len(o.retired) != maxRetired {
+		t.Errorf("%d retired senders remembered", len(o.retired))
 	}
 }
 
@@ -199,8 +229,9 @@ func BenchmarkOpenAndParse(b *testing.B) {
 	o, d, buf := NewOpener(Key{}, 1), new(Data), make([]byte, 0, MaxFrame)
 	b.SetBytes(SymbolSize)
 	b.ReportAllocs()
+	o.admit(7, 0)
 	for b.Loop() {
-		o.window(7).seen[0] = 0 // lets the one datagram through again
+		o.senders[7].seen[0] = 0 // lets the one datagram through again
 		_, frame, _ := o.Open(buf, datagram)
 		if _, err := Parse(frame, d); err != nil {
 			b.Fatal(err)
