@@ -47,7 +47,7 @@ func (a *app) peers() *cobra.Command {
 		case a.json:
 			return display.JSON(a.out, status.Peers)
 		case len(status.Peers) == 0:
-			a.console.Note("no peer is heard yet")
+			a.console.Note("no peer is heard yet; 'peerctl doctor' looks for the cause")
 			return nil
 		}
 		return display.Peers(a.out, status.Peers)
@@ -55,7 +55,11 @@ func (a *app) peers() *cobra.Command {
 }
 
 func (a *app) status() *cobra.Command {
-	return a.query("status", "Show peers, shares, rounds and rates", func(cmd *cobra.Command) error {
+	var watch bool
+	cmd := a.query("status", "Show peers, shares, rounds and rates", func(cmd *cobra.Command) error {
+		if watch {
+			return display.Watch(cmd.Context(), a.out, a.client, a.json)
+		}
 		status, err := a.client.Status(cmd.Context())
 		switch {
 		case err != nil:
@@ -65,6 +69,8 @@ func (a *app) status() *cobra.Command {
 		}
 		return display.Status(a.out, status)
 	})
+	cmd.Flags().BoolVarP(&watch, "watch", "w", false, "keep a live view open until Ctrl-C")
+	return cmd
 }
 
 // completeNames completes an argument from what is on offer. Shells expand the

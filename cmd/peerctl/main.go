@@ -26,6 +26,7 @@ const (
 	done       = 0
 	failed     = 1
 	wrongUsage = 2
+	warned     = 3
 )
 
 func main() {
@@ -66,6 +67,8 @@ func run(ctx context.Context, args []string, in io.Reader, out, errOut io.Writer
 	case a.client == nil:
 		a.console.Failed(fmt.Errorf("%w; see '%s --help'", err, cmd.CommandPath()))
 		return wrongUsage
+	case errors.Is(err, errWarned):
+		return warned
 	case !errors.Is(err, fetch.ErrReported):
 		a.console.Failed(err)
 	}
@@ -87,7 +90,7 @@ func (a *app) root() *cobra.Command {
 		SilenceUsage:               true,
 	}
 	root.PersistentFlags().StringVar(&a.socket, "socket", "", "the daemon's control socket, a `PATH` (default: your own daemon's, else the system's)")
-	root.AddCommand(a.share(), a.get(), a.ls(), a.peers(), a.status(), a.rm(), a.verify(), a.keygen())
+	root.AddCommand(a.share(), a.get(), a.ls(), a.peers(), a.status(), a.doctor(), a.rm(), a.verify(), a.keygen())
 	root.AddCommand(manual.Command())
 	return root
 }

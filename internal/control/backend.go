@@ -22,6 +22,9 @@ type Backend interface {
 	// Status reports how things stand. A waiting client asks a few times a second.
 	Status(ctx context.Context) (Status, error)
 
+	// Survey examines the host and measures the network, within 16 seconds.
+	Survey(ctx context.Context) (Survey, error)
+
 	// Offers lists every distinct pair of ID and name that this node holds or
 	// has heard announced, first heard first, and no hidden share. The channel
 	// is closed once the list may have changed.

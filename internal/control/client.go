@@ -72,6 +72,11 @@ func (c *Client) Status(ctx context.Context) (Status, error) {
 	return call[Status](ctx, c, http.MethodGet, "/v1/status", nil)
 }
 
+// Survey has the daemon examine its host and measure its network.
+func (c *Client) Survey(ctx context.Context) (Survey, error) {
+	return call[Survey](ctx, c, http.MethodPost, "/v1/survey", nil)
+}
+
 // Offers returns the catalog once its revision is other than after, and so at
 // once if after is empty.
 func (c *Client) Offers(ctx context.Context, after string) (Catalog, error) {

@@ -159,13 +159,13 @@ func TestTheAPIIsDocumented(t *testing.T) {
 			return
 		}
 		for field := range typ.Fields() {
-			if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); !strings.Contains(page, "`"+name+"`") {
+			if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); !field.Anonymous && !strings.Contains(page, "`"+name+"`") {
 				t.Errorf("%s of %s is not documented", name, typ.Name())
 			}
 			check(field.Type)
 		}
 	}
-	for _, v := range []any{control.Status{}, control.Catalog{}, control.Wish{}, control.Verification{}} {
+	for _, v := range []any{control.Survey{}, control.Catalog{}, control.Wish{}, control.Verification{}} {
 		check(reflect.TypeOf(v))
 	}
 }

@@ -32,10 +32,24 @@ func serveStatus(b Backend, w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+	return reply(w, s.withoutNulls())
+}
+
+func (s Status) withoutNulls() Status {
 	s.Peers, s.Shares = orEmpty(s.Peers), orEmpty(s.Shares)
 	if s.Strategy.Lambda == nil {
 		s.Strategy.Lambda = map[ID]float64{}
 	}
+	return s
+}
+
+func serveSurvey(b Backend, w http.ResponseWriter, r *http.Request) error {
+	s, err := b.Survey(r.Context())
+	if err != nil {
+		return err
+	}
+	s.Status, s.OneWay, s.Strangers = s.Status.withoutNulls(), orEmpty(s.OneWay), orEmpty(s.Strangers)
+	s.Firewall.DroppedIn, s.Firewall.DroppedOut = orEmpty(s.Firewall.DroppedIn), orEmpty(s.Firewall.DroppedOut)
 	return reply(w, s)
 }
 

@@ -52,6 +52,7 @@ type handler func(Backend, http.ResponseWriter, *http.Request) error
 
 var routes = map[string]handler{
 	"GET /v1/status":              serveStatus,
+	"POST /v1/survey":             serveSurvey,
 	"GET /v1/offers":              serveOffers,
 	"POST /v1/wishes":             serveWish,
 	"POST /v1/shares":             serveImport,

@@ -4,7 +4,8 @@ package control
 type Status struct {
 	Name      string  `json:"name"`
 	Version   string  `json:"version"`
-	Interface string  `json:"interface"` // empty while there is none
+	Interface string  `json:"interface"`        // empty while there is none
+	Why       string  `json:"interface_reason"` // it was chosen, or there is none
 	Address   string  `json:"address"`
 	Port      int     `json:"port"`
 	Keyed     bool    `json:"keyed"` // false in an open group
@@ -45,6 +46,8 @@ type Rounds struct {
 type Frames struct {
 	Data  uint64 `json:"data"`
 	Saved uint64 `json:"saved"` // how many more it would have sent without coding
+	// SavedAirtime is how long those would take at the present rate, in seconds.
+	SavedAirtime float64 `json:"saved_seconds"`
 }
 
 // Channel is what the daemon has learnt about the network.
@@ -52,6 +55,16 @@ type Channel struct {
 	Rate     float64 `json:"rate"`             // of sending, in bit/s
 	Delivery string  `json:"delivery"`         // "broadcast" or "unicast"
 	Reason   string  `json:"reason,omitempty"` // for that choice
+	Figures
+}
+
+// Figures are measurements of the channel. Rates are of UDP payload, in bit/s,
+// and 0 if unknown.
+type Figures struct {
+	BroadcastRate float64 `json:"broadcast_rate"`
+	UnicastRate   float64 `json:"unicast_rate"`
+	Delay         float64 `json:"delay_seconds"` // of a broadcast on a quiet channel
+	Loss          float64 `json:"loss"`          // the fraction of broadcasts that are missed
 }
 
 // Strategy holds the rates in force, per unit of time. All are finite.
@@ -65,6 +78,7 @@ type Strategy struct {
 type Store struct {
 	Bytes int64 `json:"bytes"`
 	Limit int64 `json:"limit_bytes"` // 0: none
+	Room  int64 `json:"room_bytes"`  // what the disk and the limit still allow; -1 if unknown
 }
 
 // Runtime has the figures in which a leak would show.

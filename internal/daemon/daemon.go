@@ -21,6 +21,7 @@ import (
 	"swapcast/internal/inbox"
 	"swapcast/internal/library"
 	"swapcast/internal/live"
+	"swapcast/internal/metrics"
 	"swapcast/internal/wakeup"
 	"swapcast/store"
 	"swapcast/wire"
@@ -73,14 +74,19 @@ func Run(ctx context.Context, c config.Config, log *zap.Logger) (err error) {
 	if err := cmp.Or(d.library.Start(), d.openInbox()); err != nil {
 		return err
 	}
+	if c.Metrics != "" {
+		stop, err := metrics.Serve(c.Metrics, d.Status)
+		if err != nil {
+			return err
+		}
+		defer stop()
+		log.Info("serving metrics", zap.String("url", "http://"+c.Metrics+"/metrics"))
+	}
 	tasks := []func(context.Context){d.library.Run, d.followAnnouncements, d.sweepStreams, d.notifySystemd}
 	if d.inbox != nil {
 		tasks = append(tasks, d.inbox.Run)
 	}
 	defer start(ctx, tasks...)()
-	if c.Metrics != "" {
-		log.Warn("this version serves no metrics; 'peerctl status --json' has the same figures")
-	}
 	log.Info("ready", zap.String("name", c.Name), zap.String("socket", c.Socket), zap.Stringer("group", key))
 	return control.Serve(ctx, socket, d)
 }

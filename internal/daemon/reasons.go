@@ -40,7 +40,7 @@ func (v view) whyAlone() string {
 	case len(v.Peers) > 0:
 		return fmt.Sprintf("%s is heard but does not hear this node; let UDP port %d through its firewall", v.Peers[0].Addr.Addr(), v.config.Port)
 	case len(v.link.Strangers) == 0 || time.Since(v.link.Strangers[0].Heard) > strangerMemory:
-		return fmt.Sprintf("no peer is heard on %s; check that the others run peerd on this network, with the same port and key", v.link.Interface)
+		return fmt.Sprintf("no peer is heard on %s; check that the others run peerd on this network, with the same port and key", v.link.Link.Interface().Name)
 	}
 	s := v.link.Strangers[0]
 	if s.OtherVersion > s.OtherKey {

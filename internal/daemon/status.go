@@ -3,7 +3,6 @@ package daemon
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"runtime"
 	"runtime/metrics"
 	"slices"
@@ -23,24 +22,38 @@ type view struct {
 	config config.Config
 }
 
-func (d *daemon) Status(context.Context) (control.Status, error) {
+func (d *daemon) view() (view, error) {
 	v := view{link: d.driver.Status(), config: d.config}
 	if d.driver.Do(func(now time.Time, e *engine.Engine) { v.Status = e.Status(now) }) != nil {
-		return control.Status{}, context.Canceled
+		return view{}, context.Canceled
 	}
-	usage, _ := d.store.Usage() // only the free space can fail
+	return v, nil
+}
+
+func (d *daemon) Status(context.Context) (control.Status, error) {
+	v, err := d.view()
+	if err != nil {
+		return control.Status{}, err
+	}
 	s := control.Status{
 		Name: d.config.Name, Version: Version(), Keyed: d.config.KeyFile != "", Uptime: time.Since(d.started).Seconds(),
-		Interface: v.link.Interface, Address: v.link.Address, Port: d.config.Port,
-		SentBytes: v.link.Sent, ReceivedBytes: v.link.Received,
+		Port: d.config.Port, SentBytes: v.link.Sent, ReceivedBytes: v.link.Received,
 		Peers: v.peers(), Shares: d.shares(v), Channel: v.channel(),
 		Rounds: control.Rounds{
 			Initiated: uint64(v.Rounds.Initiated), Responded: uint64(v.Rounds.Responded), Overheard: uint64(v.Rounds.Overheard),
 		},
-		Frames:   control.Frames{Data: uint64(v.Frames.Broadcast + v.Frames.Unicast), Saved: uint64(v.Frames.Saved)},
+		Frames: control.Frames{
+			Data: uint64(v.Frames.Broadcast + v.Frames.Unicast), Saved: uint64(v.Frames.Saved),
+			SavedAirtime: float64(v.Frames.Saved) * v.Channel.Broadcast.Seconds(),
+		},
 		Strategy: control.Strategy{Gamma: v.Gamma, Lambda: map[control.ID]float64{}, Updates: v.Updates},
-		Store:    control.Store{Bytes: usage.Used, Limit: usage.Cap},
+		Store:    d.storeStatus(),
 		Runtime:  measureRuntime(),
+	}
+	if l := v.link.Link; l != nil {
+		s.Interface, s.Address, s.Why = l.Interface().Name, l.LocalAddr().Addr().String(), l.Interface().Reason
+	} else {
+		s.Why = v.link.Trouble.Error()
 	}
 	for _, share := range s.Shares {
 		if rate, ok := v.Lambda[wire.ShareID(share.ID)]; ok {
@@ -54,6 +67,15 @@ func measureRuntime() control.Runtime {
 	heap := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(heap)
 	return control.Runtime{Goroutines: runtime.NumGoroutine(), Heap: heap[0].Value.Uint64()}
+}
+
+func (d *daemon) storeStatus() control.Store {
+	usage, err := d.store.Usage()
+	s := control.Store{Bytes: usage.Used, Limit: usage.Cap, Room: usage.Room()}
+	if err != nil { // only the free space can fail
+		s.Room = -1
+	}
+	return s
 }
 
 // peers leaves out the nodes that have yet to answer, as they may be recordings.
@@ -101,34 +123,3 @@ func (d *daemon) shares(v view) (shares []control.Share) {
 	slices.SortStableFunc(shares, func(a, b control.Share) int { return cmp.Compare(a.Name, b.Name) })
 	return shares
 }
-
-// channel says which way this node's data travels, and why.
-func (v view) channel() control.Channel {
-	c, airtime := control.Channel{Delivery: "broadcast"}, v.Channel.Broadcast
-	pulled := slices.IndexFunc(v.Wishes, func(w engine.WishStatus) bool { return w.Unicast })
-	switch {
-	case v.config.Delivery == config.DeliverBroadcast:
-		c.Reason = "as the settings say"
-	case !v.Channel.Measured:
-		c.Reason = "the channel has not been measured yet"
-	case v.Channel.Unicast == 0:
-		c.Reason = "unicast does not arrive"
-	case pulled >= 0:
-		c.Delivery, airtime = "unicast", v.Channel.Unicast
-		c.Reason = fmt.Sprintf("a broadcast takes the air of %.1f unicasts, and would serve %d", v.premium(), v.Wishes[pulled].Audience)
-	case len(v.Wishes) == 0 && v.Frames.Unicast > v.Frames.Broadcast:
-		c.Delivery, airtime = "unicast", v.Channel.Unicast
-		c.Reason = fmt.Sprintf("peers have mostly asked for it, as a broadcast takes the air of %.1f unicasts", v.premium())
-	default:
-		c.Reason = fmt.Sprintf("a broadcast takes the air of %.1f unicasts", v.premium())
-	}
-	if airtime > 0 {
-		c.Rate = 8 * wire.MaxDatagram / airtime.Seconds()
-	}
-	if ceiling := v.config.Rate; ceiling > 0 {
-		c.Rate = min(c.Rate, ceiling)
-	}
-	return c
-}
-
-func (v view) premium() float64 { return v.Channel.Broadcast.Seconds() / v.Channel.Unicast.Seconds() }

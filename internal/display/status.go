@@ -6,8 +6,6 @@ import (
 	"io"
 	"time"
 
-	"github.com/dustin/go-humanize"
-
 	"swapcast/internal/control"
 )
 
@@ -30,38 +28,75 @@ func Status(w io.Writer, s control.Status) error {
 }
 
 func summary(s control.Status) [][]string {
-	network := "no interface yet"
-	if s.Interface != "" {
-		network = fmt.Sprintf("%s (%s), port %d", s.Interface, s.Address, s.Port)
-	}
-	group := "open"
-	if s.Keyed {
-		group = "with a key"
-	}
-	channel := fmt.Sprintf("%s at %s", cmp.Or(s.Channel.Delivery, "broadcast"), humanize.SIWithDigits(s.Channel.Rate, 1, "bit/s"))
-	if s.Channel.Reason != "" {
-		channel += ": " + s.Channel.Reason
-	}
 	store := size(s.Store.Bytes)
 	if s.Store.Limit > 0 {
 		store += " of " + size(s.Store.Limit)
 	}
 	return [][]string{
-		{"Node", fmt.Sprintf("%s, up %v", s.Name, time.Duration(s.Uptime)*time.Second)},
-		{"Network", network},
-		{"Group", group + ", " + count(len(s.Peers), "peer")},
-		{"Channel", channel},
-		{"Traffic", fmt.Sprintf("%s sent, %s received, %d frames saved by coding", size(s.SentBytes), size(s.ReceivedBytes), s.Frames.Saved)},
-		{"Rounds", fmt.Sprintf("%d initiated, %d responded, %d overheard", s.Rounds.Initiated, s.Rounds.Responded, s.Rounds.Overheard)},
+		{"Node", fmt.Sprintf("%s, up %v", s.Name, uptime(s))},
+		{"Network", because(fmt.Sprintf("%s, port %d", network(s), s.Port), s.Why)},
+		{"Group", group(s)},
+		{"Delivery", because(delivery(s.Channel), s.Channel.Reason)},
+		{"Channel", figures(s.Channel.Figures)},
+		{"Traffic", fmt.Sprintf("%s sent, %s received", size(s.SentBytes), size(s.ReceivedBytes))},
+		{"Coding", savings(s.Frames)},
+		{"Rounds", rounds(s.Rounds)},
 		{"Strategy", fmt.Sprintf("γ %.3g after %s", s.Strategy.Gamma, count(s.Strategy.Updates, "update"))},
 		{"Store", store + " in " + count(len(s.Shares), "share")},
 	}
 }
 
+func because(what, why string) string {
+	if why == "" {
+		return what
+	}
+	return what + ": " + why
+}
+
+func uptime(s control.Status) time.Duration { return time.Duration(s.Uptime) * time.Second }
+
+func network(s control.Status) string {
+	if s.Interface == "" {
+		return "no interface yet"
+	}
+	return fmt.Sprintf("%s (%s)", s.Interface, s.Address)
+}
+
+func group(s control.Status) string {
+	if s.Keyed {
+		return count(len(s.Peers), "peer") + ", with a key"
+	}
+	return count(len(s.Peers), "peer") + ", open to all"
+}
+
+func delivery(c control.Channel) string {
+	return fmt.Sprintf("%s at %s", cmp.Or(c.Delivery, "broadcast"), Rate(c.Rate))
+}
+
+func figures(f control.Figures) string {
+	if f.BroadcastRate == 0 {
+		return "not measured yet"
+	}
+	return fmt.Sprintf("broadcast %s (%.0f ms delay, %.0f%% lost), unicast %s", Rate(f.BroadcastRate), 1000*f.Delay, 100*f.Loss, Rate(f.UnicastRate))
+}
+
+func savings(f control.Frames) string {
+	if f.Saved == 0 {
+		return "nothing saved yet"
+	}
+	return fmt.Sprintf("%.1f s of airtime saved, %.0f%% of what this node would have sent", f.SavedAirtime, 100*float64(f.Saved)/float64(f.Data+f.Saved))
+}
+
+func rounds(r control.Rounds) string {
+	return fmt.Sprintf("%d initiated, %d responded, %d overheard", r.Initiated, r.Responded, r.Overheard)
+}
+
+func nameOf(s control.Share) string { return cmp.Or(string(s.Name), "(not announced yet)") }
+
 func shares(s control.Status) [][]string {
 	rows := [][]string{{"ID", "SIZE", "HAVE", "λ", "SHARE"}}
 	for _, share := range s.Shares {
-		have, lambda, name := "-", "-", cmp.Or(string(share.Name), "(not announced yet)")
+		have, lambda, name := "-", "-", nameOf(share)
 		if share.Complete {
 			have = "all"
 		} else if share.Size > 0 && share.Kind != control.Stream {

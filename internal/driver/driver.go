@@ -20,6 +20,7 @@ import (
 	"go.uber.org/zap"
 
 	"swapcast/internal/engine"
+	"swapcast/internal/link"
 	"swapcast/internal/payload"
 	"swapcast/wire"
 )
@@ -149,18 +150,15 @@ func (d *Driver) Forget(tag wire.Tag) {
 
 // Status is how the link stands. Byte counts are UDP payload since the start.
 type Status struct {
-	Interface, Address string // empty while there is no link
-	Trouble            error  // why there is none
-	Sent, Received     uint64
-	Strangers          []Stranger
+	Link           *link.Link // nil while there is none
+	Trouble        error      // why there is none
+	Sent, Received uint64
+	Strangers      []Stranger
 }
 
 // Status does not wait for the loop.
 func (d *Driver) Status() Status {
 	s := Status{Sent: d.outlet.sent.Load(), Received: d.intake.received.Load(), Strangers: d.intake.strangers.list()}
-	l, err := d.network.current()
-	if s.Trouble = err; l != nil {
-		s.Interface, s.Address = l.Interface().Name, l.LocalAddr().Addr().String()
-	}
+	s.Link, s.Trouble = d.network.current()
 	return s
 }

@@ -43,6 +43,7 @@ type prober struct {
 	chatterAt moment // when a third node was last heard
 	result    wire.Channel
 	spoiled   bool // the result is the best of several bad tries
+	tally     ProbeCounts
 
 	hushedBy *peer
 	doubted  bool // the next measurement is worth halting a transfer for
@@ -184,6 +185,9 @@ func (m *prober) onEcho(now, at moment, p *peer, e *wire.Echo) {
 		return
 	}
 	t := trains[m.step]
+	if m.step > 1 && !t.unicast { // a short train that is lost whole would go uncounted
+		m.tally = ProbeCounts{m.tally.Sent + t.frames, m.tally.Heard + min(int(e.Heard), t.frames)}
+	}
 	if m.step > 1 && (int(e.Heard) < t.frames/4 || m.channel.busyAt > m.sentAt) {
 		m.retry(now)
 		return

@@ -39,7 +39,7 @@ func (e *Engine) Status(t time.Time) Status {
 func (e *Engine) channelStatus(now moment) ChannelStatus {
 	c := ChannelStatus{
 		Channel: e.channel.probed, Measured: e.channel.probedAt != 0, Probing: e.prober.target != nil,
-		Loss: e.channel.loss, Unit: e.unit(),
+		Loss: e.channel.loss, Unit: e.unit(), Probes: e.prober.tally,
 	}
 	if c.Broadcast = e.channel.pace; c.Measured {
 		c.Age = now - e.channel.probedAt

@@ -67,4 +67,9 @@ type ChannelStatus struct {
 	Probing  bool    // a measurement is under way
 	Loss     float64 // of broadcasts, at this node
 	Unit     time.Duration
+	Probes   ProbeCounts
 }
+
+// ProbeCounts counts the frames of this node's long broadcast trains, and those
+// of them that their targets heard.
+type ProbeCounts struct{ Sent, Heard int }

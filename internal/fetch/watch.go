@@ -1,6 +1,7 @@
 package fetch
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -19,8 +20,9 @@ const (
 	// patience is how long nothing may move before the user is told why.
 	patience = 4 * time.Second
 
-	noPeers  = "no peer is heard; check that the others run peerd on this network, with the same port and key"
-	noDaemon = "peerd is not running"
+	noPeers   = "no peer is heard"
+	noDaemon  = "peerd is not running"
+	seeDoctor = " ('peerctl doctor' checks the network and this host)"
 )
 
 // A watcher asks the daemon how things stand, beside the transfers and never in
@@ -31,6 +33,7 @@ type watcher struct {
 	mu        sync.Mutex
 	following []*progress
 	waiting   bool      // some share is yet to be announced
+	offline   string    // why the daemon has no interface, if it has none
 	gone      bool      // the daemon does not answer
 	alone     time.Time // since when it has heard no peer; zero if it hears one
 	toldAlone bool
@@ -79,7 +82,10 @@ func (w *watcher) start(ctx context.Context, c *control.Client) (stop func()) {
 func (w *watcher) update(now time.Time, status control.Status) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.gone = false
+	w.gone, w.offline = false, ""
+	if status.Interface == "" {
+		w.offline = status.Why
+	}
 	switch {
 	case len(status.Peers) > 0:
 		w.alone, w.toldAlone = time.Time{}, false
@@ -87,7 +93,7 @@ func (w *watcher) update(now time.Time, status control.Status) {
 		w.alone = now
 	case w.waiting && !w.toldAlone && now.Sub(w.alone) >= patience:
 		w.toldAlone = true
-		w.report.Note("still waiting: " + noPeers)
+		w.report.Note("still waiting: " + cmp.Or(w.offline, noPeers) + seeDoctor)
 	}
 	shares := make(map[control.ID]control.Share, len(status.Shares))
 	for _, s := range status.Shares {
@@ -112,7 +118,7 @@ func (w *watcher) advance(now time.Time, p *progress, s control.Share) {
 	p.share = s
 	if reason := w.reason(p); reason != "" && reason != p.told && now.Sub(p.moved) >= patience {
 		p.told = reason
-		w.report.Note(fmt.Sprintf("%q is not moving: %s", p.name, reason))
+		w.report.Note(fmt.Sprintf("%q is not moving: %s%s", p.name, reason, seeDoctor))
 	}
 }
 
@@ -150,7 +156,7 @@ func (w *watcher) drop(p *progress) (state string) {
 		state = "the stream has not ended"
 	}
 	if reason := w.reason(p); reason != "" && time.Since(p.moved) > 2*watchInterval {
-		state += ", and " + reason
+		state += ", and " + reason + seeDoctor
 	}
 	return state
 }
@@ -169,7 +175,7 @@ func (w *watcher) waitingState() string {
 	case w.gone:
 		return noDaemon
 	case !w.alone.IsZero():
-		return "nobody has announced it, and " + noPeers
+		return "nobody has announced it, and " + cmp.Or(w.offline, noPeers) + seeDoctor
 	}
 	return "nobody has announced it ('peerctl ls' lists what is on offer)"
 }

@@ -19,11 +19,11 @@ func TestAStallIsExplainedOnceForEachReason(t *testing.T) {
 		want   string
 	}{
 		{patience / 2, 0, "x", ""},
-		{patience / 2, 0, "x", "\"a\" is not moving: x\n"},
+		{patience / 2, 0, "x", "\"a\" is not moving: x" + seeDoctor + "\n"},
 		{patience, 0, "x", ""},
-		{0, 0, "y", "\"a\" is not moving: y\n"},
+		{0, 0, "y", "\"a\" is not moving: y" + seeDoctor + "\n"},
 		{patience, 1, "y", ""},
-		{patience, 1, "", "\"a\" is not moving: nothing has arrived lately\n"},
+		{patience, 1, "", "\"a\" is not moving: nothing has arrived lately" + seeDoctor + "\n"},
 	} {
 		said.text, now = nil, now.Add(step.after)
 		w.update(now, control.Status{Peers: peers, Shares: []control.Share{{Have: step.have, Reason: step.reason}}})
@@ -34,13 +34,18 @@ func TestAStallIsExplainedOnceForEachReason(t *testing.T) {
 }
 
 func TestWaitingAloneIsExplainedOnce(t *testing.T) {
-	var said screen
-	w := newWatcher(&said)
-	w.setWaiting(true)
-	for i := range time.Duration(4) {
-		w.update(time.Unix(1, 0).Add(i*patience), control.Status{})
-	}
-	if want := "still waiting: " + noPeers + "\n"; said.String() != want {
-		t.Errorf("said %q", &said)
+	for want, status := range map[string]control.Status{
+		"no peer is heard": {Interface: "wlan0", Why: "the only LAN"},
+		"wlan0 is down":    {Why: "wlan0 is down"},
+	} {
+		var said screen
+		w := newWatcher(&said)
+		w.setWaiting(true)
+		for i := range time.Duration(4) {
+			w.update(time.Unix(1, 0).Add(i*patience), status)
+		}
+		if said.String() != "still waiting: "+want+seeDoctor+"\n" {
+			t.Errorf("said %q", &said)
+		}
 	}
 }

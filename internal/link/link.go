@@ -89,7 +89,7 @@ func (l *Link) Close() error { return errors.Join(l.group.Close(), l.own.Close()
 // listenNear opens the daemon's own socket, on the first free port above the group's.
 func listenNear(ifc Interface, port int) (*net.UDPConn, error) {
 	pin := func(fd uintptr) error { return pinInterface(fd, ifc) }
-	for p := port + 1; p <= min(port+nearbyPorts, 0xffff); p++ {
+	for p := port + 1; p <= LastPort(port); p++ {
 		if conn, err := listen(netip.AddrPortFrom(ifc.Addr.Addr(), uint16(p)), pin); err == nil {
 			return conn, nil
 		}

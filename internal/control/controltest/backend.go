@@ -90,6 +90,13 @@ func (b *Backend) Status(context.Context) (control.Status, error) {
 	return status, nil
 }
 
+// Survey implements control.Backend. It hears the peers of the status, whose
+// figures it takes for measured.
+func (b *Backend) Survey(ctx context.Context) (control.Survey, error) {
+	s, err := b.Status(ctx)
+	return control.Survey{Status: s, Heard: len(s.Peers) > 0, Probes: control.Probes{Answered: 1, Figures: s.Channel.Figures}}, err
+}
+
 // Offers implements control.Backend.
 func (b *Backend) Offers(context.Context) ([]control.Offer, <-chan struct{}, error) {
 	b.mu.Lock()

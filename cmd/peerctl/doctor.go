@@ -1,0 +1,40 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"swapcast/internal/display"
+	"swapcast/internal/doctor"
+	"swapcast/internal/fetch"
+)
+
+// errWarned ends a doctor that has printed warnings, and no fault.
+var errWarned = errors.New("there are warnings")
+
+func (a *app) doctor() *cobra.Command {
+	cmd := a.query("doctor", "Find out why nothing moves, or why it is slow", func(cmd *cobra.Command) error {
+		if a.console.HasBars() {
+			a.console.Note("listening and measuring, for under 20 s")
+		}
+		report, err := doctor.Examine(cmd.Context(), a.client)
+		switch {
+		case err != nil:
+		case a.json:
+			err = display.JSON(a.out, report)
+		default:
+			err = report.Print(a.out)
+		}
+		if err != nil {
+			return err
+		}
+		return map[doctor.Level]error{doctor.Fault: fetch.ErrReported, doctor.Warning: errWarned}[report.Result]
+	})
+	cmd.Long = `Doctor has the daemon test this host's firewall, listen for peers and measure
+the channel. It names each cause of trouble, and the command or router setting
+that mends it. It takes under 20 seconds, and slows transfers meanwhile.
+
+It exits with 0 if all is well, 1 after a fault, and 3 after warnings alone.`
+	return cmd
+}

@@ -1,0 +1,64 @@
+package daemon
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"swapcast/internal/config"
+	"swapcast/internal/control"
+	"swapcast/internal/engine"
+	"swapcast/wire"
+)
+
+// channel says what the network can carry, which way this node's data travels, and why.
+func (v view) channel() control.Channel {
+	c := control.Channel{Delivery: "broadcast", Rate: rateOf(v.Channel.Broadcast)}
+	if v.Channel.Measured {
+		c.Figures = figuresOf(v.Channel.Channel)
+	}
+	c.Loss = v.Channel.Loss
+	var unicast bool
+	if unicast, c.Reason = v.delivery(); unicast {
+		c.Delivery, c.Rate = "unicast", c.UnicastRate
+	}
+	if ceiling := v.config.Rate; ceiling > 0 && ceiling < c.Rate {
+		c.Rate = ceiling
+		c.Reason += "; the setting 'rate' caps the speed"
+	}
+	return c
+}
+
+func (v view) delivery() (unicast bool, why string) {
+	switch {
+	case v.config.Delivery == config.DeliverBroadcast:
+		return false, "the setting 'delivery' allows no other"
+	case !v.Channel.Measured:
+		return false, "the channel has not been measured yet"
+	case v.Channel.Unicast == 0:
+		return false, "unicast does not arrive"
+	}
+	cost := fmt.Sprintf("a broadcast takes the air of %.1f unicasts", v.Channel.Broadcast.Seconds()/v.Channel.Unicast.Seconds())
+	if i := slices.IndexFunc(v.Wishes, func(w engine.WishStatus) bool { return w.Unicast }); i >= 0 {
+		return true, fmt.Sprintf("%s, and would serve only %d", cost, v.Wishes[i].Audience)
+	}
+	if i := slices.IndexFunc(v.Wishes, func(w engine.WishStatus) bool { return w.Available }); i >= 0 {
+		return false, fmt.Sprintf("%s, and serves %d", cost, v.Wishes[i].Audience)
+	}
+	if v.Frames.Unicast > v.Frames.Broadcast {
+		return true, "peers have mostly asked for it, as " + cost
+	}
+	return false, cost + "; each receiver chooses"
+}
+
+func figuresOf(c wire.Channel) control.Figures {
+	return control.Figures{BroadcastRate: rateOf(c.Broadcast), UnicastRate: rateOf(c.Unicast), Delay: c.Delay.Seconds()}
+}
+
+// rateOf turns the airtime of a full frame into bit/s.
+func rateOf(airtime time.Duration) float64 {
+	if airtime <= 0 {
+		return 0
+	}
+	return 8 * wire.MaxDatagram / airtime.Seconds()
+}

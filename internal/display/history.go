@@ -1,0 +1,91 @@
+package display
+
+import (
+	"slices"
+	"strings"
+
+	"swapcast/internal/control"
+)
+
+const (
+	// remembered is how many samples a sparkline shows.
+	remembered = 30
+	// speedSpan is how many samples a speed is averaged over. Data comes in bursts.
+	speedSpan = 10
+	// stillFor is how many samples a share must stand still before its reason shows.
+	stillFor = 8
+)
+
+// A series is the latest samples of a figure, oldest first.
+type series []float64
+
+func (s series) with(sample float64) series { return append(s[max(0, len(s)-remembered+1):], sample) }
+
+// sparkline draws the samples between zero and their peak, the latest on the right.
+func (s series) sparkline() string {
+	bars, drawn := []rune("▁▂▃▄▅▆▇█"), []rune(strings.Repeat(" ", remembered-len(s)))
+	peak := slices.Max(append(series{0}, s...))
+	for _, sample := range s {
+		level := 0
+		if sample > 0 {
+			level = int(sample/peak*float64(len(bars)-1) + 0.5)
+		}
+		drawn = append(drawn, bars[level])
+	}
+	return string(drawn)
+}
+
+// A history is a daemon's latest status, and the course of some of its figures.
+type history struct {
+	now  control.Status
+	gone bool // the daemon does not answer
+
+	times          series // by the daemon's clock
+	sent, received series // totals
+	gamma          series
+	lambda, have   map[control.ID]series
+}
+
+func (h *history) add(s control.Status) {
+	if s.Uptime < h.now.Uptime { // another daemon, whose counts start afresh
+		*h = history{}
+	}
+	h.now, h.times, h.gamma = s, h.times.with(s.Uptime), h.gamma.with(s.Strategy.Gamma)
+	h.sent, h.received = h.sent.with(float64(s.SentBytes)), h.received.with(float64(s.ReceivedBytes))
+	lambda, have := map[control.ID]series{}, map[control.ID]series{}
+	for _, share := range s.Shares {
+		have[share.ID] = h.have[share.ID].with(float64(share.Have))
+		if rate, ok := s.Strategy.Lambda[share.ID]; ok {
+			lambda[share.ID] = h.lambda[share.ID].with(rate)
+		}
+	}
+	h.lambda, h.have = lambda, have
+}
+
+// speed returns how much a total has grown per second of late.
+func (h *history) speed(totals series) float64 {
+	span := min(speedSpan, len(totals)-1)
+	return h.growth(totals, span, 0)
+}
+
+// speeds returns how much a total grew per second between each two samples.
+func (h *history) speeds(totals series) (speeds series) {
+	for ago := len(totals) - 1; ago > 0; ago-- {
+		speeds = append(speeds, h.growth(totals, ago, ago-1))
+	}
+	return speeds
+}
+
+// growth is per second, between two samples that are counted back from the latest.
+func (h *history) growth(totals series, from, to int) float64 {
+	rise := func(s series) float64 { return s[len(s)-1-to] - s[len(s)-1-from] }
+	if from <= to || rise(h.times) <= 0 {
+		return 0
+	}
+	return max(rise(totals), 0) / rise(h.times)
+}
+
+// stalled reports whether a share has stood still for a while.
+func (h *history) stalled(id control.ID) bool {
+	return len(h.have[id]) > stillFor && h.growth(h.have[id], stillFor, 0) == 0
+}
