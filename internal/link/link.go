@@ -31,12 +31,13 @@ const (
 // A Link is the open sockets on one interface. When the interface or its
 // address changes, close the Link and open another.
 type Link struct {
-	ifc        Interface
-	group, own *net.UDPConn
-	local      netip.AddrPort // of own
-	everyone   netip.AddrPort
-	readers    []*Reader
-	writer     writer
+	ifc      Interface
+	group    listener
+	own      *net.UDPConn
+	local    netip.AddrPort // of own
+	everyone netip.AddrPort
+	readers  []*Reader
+	writer   writer
 }
 
 // Open joins the group that uses port on ifc.
@@ -45,16 +46,19 @@ func Open(ifc Interface, port int) (*Link, error) {
 		return nil, fmt.Errorf("port %d is not between 1 and 65535", port)
 	}
 	l := &Link{ifc: ifc, everyone: netip.AddrPortFrom(groupAddr(ifc), uint16(port))}
-	var err error
-	if l.group, err = listen(netip.AddrPortFrom(groupBindAddr(ifc), uint16(port)), sharePort); err != nil {
+	group, err := listen(netip.AddrPortFrom(groupBindAddr(ifc), uint16(port)), sharePort)
+	if err != nil {
 		return nil, fmt.Errorf("cannot listen on UDP port %d (%w); stop the program that has it, or give every peer another --port", port, err)
 	}
 	if l.own, err = listenNear(ifc, port); err != nil {
-		return nil, errors.Join(fmt.Errorf("cannot send from %s: %w", ifc, err), l.group.Close())
+		return nil, errors.Join(fmt.Errorf("cannot send from %s: %w", ifc, err), group.Close())
 	}
 	l.local = netip.AddrPortFrom(ifc.Addr.Addr(), l.own.LocalAddr().(*net.UDPAddr).AddrPort().Port())
-	if err := l.configure(); err != nil {
-		return nil, errors.Join(fmt.Errorf("cannot set up sockets on %s: %w", ifc, err), l.Close())
+	if err = l.configure(group); err == nil {
+		l.group, err = listenOnly(group)
+	}
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("cannot set up sockets on %s: %w", ifc, err), group.Close(), l.own.Close())
 	}
 	l.readers = []*Reader{newReader(l, l.group), newReader(l, l.own)}
 	l.writer.sender = newSender(l.own)
@@ -114,7 +118,7 @@ func listen(addr netip.AddrPort, prepare func(fd uintptr) error) (*net.UDPConn, 
 	return conn.(*net.UDPConn), nil
 }
 
-func control(conn *net.UDPConn, f func(fd uintptr) error) error {
+func control(conn syscall.Conn, f func(fd uintptr) error) error {
 	raw, err := conn.SyscallConn()
 	if err != nil {
 		return err

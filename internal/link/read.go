@@ -44,7 +44,7 @@ type Reader struct {
 	batch     []Datagram
 }
 
-func newReader(l *Link, conn *net.UDPConn) *Reader {
+func newReader(l *Link, conn listener) *Reader {
 	return &Reader{link: l, broadcast: conn == l.group, receiver: newReceiver(conn)}
 }
 

@@ -2,7 +2,6 @@ package link
 
 import (
 	"encoding/binary"
-	"net"
 	"net/netip"
 	"syscall"
 	"unsafe"
@@ -36,7 +35,7 @@ type receiver struct {
 	messages [receiveBatch]message
 }
 
-func newReceiver(conn *net.UDPConn) *receiver {
+func newReceiver(conn listener) *receiver {
 	r := new(receiver)
 	r.raw, _ = conn.SyscallConn() // fails only for a nil conn
 	r.call = r.recvmmsg

@@ -41,13 +41,13 @@ func receiveBufferSize(fd uintptr) (int, error) {
 	return unix.GetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_RCVBUF)
 }
 
-func (l *Link) configure() error {
+func (l *Link) configure(group *net.UDPConn) error {
 	// Only the group's socket asks for the interface: unicast from a daemon on
 	// this host would be reported as loopback's.
-	group := ipv4.NewPacketConn(l.group)
+	multicast := ipv4.NewPacketConn(group)
 	err := errors.Join(
-		group.SetControlMessage(ipv4.FlagInterface, true),
-		control(l.group, option{unix.SOL_SOCKET, unix.SO_TIMESTAMP, 1}.set),
+		multicast.SetControlMessage(ipv4.FlagInterface, true),
+		control(group, option{unix.SOL_SOCKET, unix.SO_TIMESTAMP, 1}.set),
 		control(l.own, option{unix.SOL_SOCKET, unix.SO_TIMESTAMP, 1}.set))
 	if err != nil || !l.ifc.isLoopback() {
 		return err
@@ -57,6 +57,6 @@ func (l *Link) configure() error {
 		return err
 	}
 	return errors.Join(
-		group.JoinGroup(loopback, net.UDPAddrFromAddrPort(l.everyone)),
+		multicast.JoinGroup(loopback, net.UDPAddrFromAddrPort(l.everyone)),
 		ipv4.NewPacketConn(l.own).SetMulticastInterface(loopback))
 }

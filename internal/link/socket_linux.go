@@ -45,8 +45,8 @@ func receiveBufferSize(fd uintptr) (int, error) {
 	return size / 2, err // Linux doubles the request to cover its bookkeeping
 }
 
-func (l *Link) configure() error {
-	for _, conn := range []*net.UDPConn{l.group, l.own} {
+func (l *Link) configure(group *net.UDPConn) error {
+	for _, conn := range []*net.UDPConn{group, l.own} {
 		if err := ipv4.NewPacketConn(conn).SetControlMessage(ipv4.FlagInterface, true); err != nil {
 			return err
 		}
@@ -62,7 +62,7 @@ func (l *Link) configure() error {
 	if err != nil {
 		return err
 	}
-	_ = ipv4.NewPacketConn(l.group).SetBPF(filter) // without it, the Reader drops the echoes
+	_ = ipv4.NewPacketConn(group).SetBPF(filter) // without it, the Reader drops the echoes
 	return nil
 }
 

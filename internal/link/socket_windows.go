@@ -1,6 +1,7 @@
 package link
 
 import (
+	"net"
 	"net/netip"
 
 	"golang.org/x/sys/windows"
@@ -36,4 +37,4 @@ func receiveBufferSize(fd uintptr) (int, error) {
 	return windows.GetsockoptInt(windows.Handle(fd), windows.SOL_SOCKET, windows.SO_RCVBUF)
 }
 
-func (*Link) configure() error { return nil }
+func (*Link) configure(*net.UDPConn) error { return nil }
