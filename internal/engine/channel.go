@@ -36,6 +36,7 @@ type channel struct {
 	ceiling  time.Duration // the least time between frames that the configured rate allows
 	best     recentMin     // of pace
 	pulled   recentMin     // the airtime of a frame while pulling
+	better   time.Duration // the airtime of a broadcast before it lately grew, or 0
 	loss     float64
 	heard    int // frames behind loss, up to lossMemory
 }
@@ -56,6 +57,11 @@ func (c *channel) adopt(m wire.Channel, at moment) {
 	}
 	if c.probes++; at-c.probedAt > time.Minute || c.probedAt == 0 {
 		c.probes = 0
+	}
+	if _, inUse := c.best.get(at); inUse && m.Broadcast > 2*c.probed.Broadcast {
+		c.better = c.probed.Broadcast
+	} else if c.probes == 0 || c.probes > 6 {
+		c.better = 0
 	}
 	c.probed, c.probedAt, c.pace = m, at, m.Broadcast
 	c.best, c.pulled, c.awaited = recentMin{}, recentMin{}, 0

@@ -17,6 +17,8 @@ func (c *channel) feltCosts(now moment) costs {
 	broadcast, unicast := c.probed.Broadcast, c.probed.Unicast
 	if pace, ok := c.best.get(now); ok && (pace > 2*c.limited(broadcast) || 2*pace < broadcast) {
 		broadcast = pace
+	} else if !ok && c.better > 0 {
+		broadcast = c.better // nothing else would show that it has recovered
 	}
 	// Pullers share the channel unevenly, so only a large gap counts.
 	if pace, ok := c.pulled.get(now); ok && pace > 3*max(unicast, c.ceiling) {
@@ -32,6 +34,8 @@ func (c *channel) costs(broadcast, unicast time.Duration) costs {
 	return costs{c.limited(broadcast), unicast}
 }
 
+const sampleLifetime = 3 * time.Second
+
 // recentMin is the least value of the last second of samples. It has no
 // value until they span a while, nor long after they stop.
 type recentMin struct {
@@ -41,7 +45,7 @@ type recentMin struct {
 
 func (m *recentMin) add(now moment, v time.Duration) {
 	switch {
-	case now-m.last > 30*time.Second:
+	case now-m.last > sampleLifetime:
 		*m = recentMin{current: v, began: now}
 	case now-m.began > time.Second/2:
 		m.previous, m.current, m.began = m.current, v, now
@@ -50,5 +54,5 @@ func (m *recentMin) add(now moment, v time.Duration) {
 }
 
 func (m *recentMin) get(now moment) (time.Duration, bool) {
-	return min(m.current, m.previous), m.previous > 0 && now-m.last <= 30*time.Second
+	return min(m.current, m.previous), m.previous > 0 && now-m.last <= sampleLifetime
 }

@@ -117,7 +117,7 @@ func (m *prober) onHello(now moment, c wire.Channel) {
 	}
 	// Each retelling makes a result look newer by the hello's time in transit.
 	at := now - c.Age - m.channel.lag()
-	if c.Age = known.Age; c.Broadcast > 0 && at > m.channel.probedAt && (c != known || at > m.channel.probedAt+probeLifetime/2) {
+	if c.Age = known.Age; c.Broadcast > 0 && at > m.channel.probedAt && (c != known || at > m.channel.probedAt+time.Second) {
 		if m.channel.probedAt == 0 {
 			m.target = nil
 		}
@@ -160,6 +160,12 @@ func (m *prober) begin(now moment) {
 
 func (m *prober) inUse(now moment) bool {
 	return now-m.channel.busyAt < time.Second || m.pullers() > 0
+}
+
+// worthHalting reports whether a measurement matters more than a pause in a
+// transfer. Peers that all pull would never notice that broadcast has got better.
+func (m *prober) worthHalting(now moment) bool {
+	return m.channel.probedAt == 0 || m.doubted || m.pullers() > 1 && now-m.channel.probedAt > probeLifetime
 }
 
 func (m *prober) sendTrainTo(now moment, to netip.AddrPort, target uint32) {
@@ -282,8 +288,8 @@ func (m *prober) advance(now moment) {
 	case now < m.due:
 	case m.target != nil:
 		m.retry(now)
-	case m.channel.probedAt != 0 && !m.doubted && m.inUse(now):
-		m.due = now + time.Second + m.within(m.helloInterval()) // not worth halting a transfer for
+	case m.inUse(now) && !m.worthHalting(now):
+		m.due = now + time.Second + m.within(m.helloInterval())
 	default:
 		m.begin(now)
 	}

@@ -63,6 +63,12 @@ func TestDeliveryFollowsTheChannel(t *testing.T) {
 	if tr.Run(3 * time.Second); sent.broadcastData > 0 || sent.unicastData < 10_000 {
 		t.Errorf("five seconds after broadcast fell to 2 Mbit/s, %+v frames were sent", *sent)
 	}
+	tr.Medium.Profile.Broadcast = 24
+	tr.Run(10 * time.Second)
+	sent = count(tr.Network)
+	if tr.Run(3 * time.Second); sent.unicastData > 0 || sent.broadcastData < 3000 {
+		t.Errorf("ten seconds after it recovered, %+v frames were sent", *sent)
+	}
 }
 
 // Unicast slows a broadcast that shares the air with it, which is no reason to join it.
