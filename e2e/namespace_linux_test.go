@@ -6,7 +6,6 @@ import (
 	"os/exec"
 	"slices"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 )
@@ -132,31 +131,4 @@ func TestDaemonFollowsItsNetwork(t *testing.T) {
 	if address := b.status().Address; address != "10.77.0.3" {
 		t.Errorf("its address is %s", address)
 	}
-}
-
-func TestWishOutlastsAFailingDisk(t *testing.T) {
-	long(t)
-	g := newGroup(t, slow)
-	a, b := g.add(), g.prepare()
-	disk := b.path("state")
-	must(t, os.Mkdir(disk, 0o700))
-	needRoot(t, "a small disk", syscall.Mount("tmpfs", disk, "tmpfs", 0, "size=8m"))
-	t.Cleanup(func() { _ = syscall.Unmount(disk, syscall.MNT_DETACH) })
-	b.start()
-	own, f := noise(mib), noise(4*mib)
-	b.share("own", own)
-	id := a.share("big", f)
-	get := b.get("big")
-	b.awaitBytes(id, 1)
-
-	if os.WriteFile(b.path("state", "ballast"), make([]byte, 8*mib), 0o600) == nil {
-		t.Fatal("the disk did not fill")
-	}
-	b.awaitReason(id, "disk")
-	a.get("own").succeeds()
-	a.received("own", own)
-
-	must(t, os.Remove(b.path("state", "ballast")))
-	get.succeeds()
-	b.received("big", f)
 }

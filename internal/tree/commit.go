@@ -13,16 +13,17 @@ const fewEntries = 64
 
 // Commit gives the share its final name. Call it only after a whole sequence.
 // Content reaches the disk before any name does, so even a power cut leaves no
-// partial file under a final name.
+// partial file under a final name, and the names have reached it on return.
 func (s *Stage) Commit() error {
 	if len(s.entries) == 0 {
 		return errors.New("the share has no entry")
 	}
-	for _, step := range []func() error{s.endFile, s.makeLinks, s.dateFolders, s.sync, s.place} {
+	for _, step := range []func() error{s.endFile, s.makeLinks, s.dateFolders, s.syncContent, s.place} {
 		if err := step(); err != nil {
 			return err
 		}
 	}
+	s.syncFolder(".")
 	return nil
 }
 
@@ -54,27 +55,39 @@ func (s *Stage) dateFolders() error {
 	return nil
 }
 
-func (s *Stage) sync() error {
-	if len(s.entries) > fewEntries {
+func (s *Stage) syncContent() error { return s.sync(s.entries, s.staged) }
+
+// sync makes files' content and folders' names durable, where at says they are.
+func (s *Stage) sync(entries []Entry, at func(path string) string) error {
+	if len(entries) > fewEntries {
 		if err := syncDisk(s.dest); err == nil {
 			return nil
 		} else if !errors.Is(err, errors.ErrUnsupported) {
 			return unwritable(s.shown(Top), err)
 		}
 	}
-	for _, e := range s.entries {
-		if e.Type != File || e.Size == 0 {
-			continue
-		}
-		f, err := s.dest.OpenFile(s.staged(e.Path), os.O_WRONLY, 0)
-		if err == nil {
-			err = errors.Join(ifPossible(f.Sync()), f.Close())
-		}
-		if err != nil {
-			return unwritable(s.shown(e.Path), err)
+	for _, e := range entries {
+		if e.Type == Folder {
+			s.syncFolder(at(e.Path))
+		} else if e.Type == File && e.Size > 0 {
+			f, err := s.dest.OpenFile(at(e.Path), os.O_WRONLY, 0)
+			if err == nil {
+				err = errors.Join(ifPossible(f.Sync()), f.Close())
+			}
+			if err != nil {
+				return unwritable(s.shown(e.Path), err)
+			}
 		}
 	}
 	return nil
+}
+
+// syncFolder is a best effort, as many systems and disks have no way to.
+func (s *Stage) syncFolder(path string) {
+	if f, err := s.dest.Open(path); err == nil {
+		_ = f.Sync()
+		_ = f.Close()
+	}
 }
 
 func (s *Stage) place() error {

@@ -31,12 +31,19 @@ func (s *Stage) merge() error {
 		return err
 	}
 	// Backwards, so that a folder gets its time after its contents have moved in.
+	var folders []Entry // that have gained a name
+	gained := map[string]bool{}
 	for _, st := range slices.Backward(steps) {
 		if err := s.take(st); err != nil {
 			return unwritable(s.shown(st.Path), err)
 		}
+		if folder, _ := split(st.Path); !st.same {
+			gained[folder] = true
+		} else if gained[st.Path] {
+			folders = append(folders, st.Entry)
+		}
 	}
-	return nil
+	return s.sync(folders, s.final)
 }
 
 func (s *Stage) plan() ([]step, error) {

@@ -1,0 +1,134 @@
+package e2e
+
+import (
+	"flag"
+	"syscall"
+	"testing"
+	"time"
+)
+
+var absenceTime = flag.Duration("absence", 0, "how much longer than it takes to forget a peer the faults of TestTransferOutlastsAnAbsence last")
+
+func (p *process) signal(s syscall.Signal) {
+	p.t.Helper()
+	must(p.t, p.cmd.Process.Signal(s))
+}
+
+// sleep stops programs until wake. Their clocks run on.
+func sleep(programs ...*process) (wake func()) {
+	for _, p := range programs {
+		p.signal(syscall.SIGSTOP)
+	}
+	return func() {
+		for _, p := range programs {
+			p.signal(syscall.SIGCONT)
+		}
+	}
+}
+
+func (n *node) awaitSolitude() {
+	n.t.Helper()
+	eventually(n.t, n.name+" to forget its peers", func() bool { return len(n.status().Peers) == 0 })
+}
+
+// A scene is a transfer under way on a segment.
+type scene struct {
+	*segment
+	sender, receiver *node
+	get              *process
+}
+
+// Each absence begins a fault, and returns a node that sees its peer vanish and
+// the way to mend the fault.
+var absences = map[string]func(scene) (witness *node, mend func()){
+	"sender sleeps":   func(s scene) (*node, func()) { return s.receiver, sleep(s.sender.daemon) },
+	"receiver sleeps": func(s scene) (*node, func()) { return s.sender, sleep(s.receiver.daemon, s.get) },
+	"partition": func(s scene) (*node, func()) {
+		s.run(s.bridge, "ip link set %s nomaster", s.sender.name)
+		return s.receiver, func() { s.run(s.bridge, "ip link set %s master br0", s.sender.name) }
+	},
+	"feedback is lost": func(s scene) (*node, func()) {
+		s.run(s.sender.namespace, "nft add rule ip air in meta l4proto udp drop")
+		return s.sender, func() { s.run(s.sender.namespace, "nft flush ruleset") }
+	},
+	"sender returns with another address": func(s scene) (*node, func()) {
+		s.run(s.sender.namespace, "ip link set eth0 down")
+		return s.receiver, func() {
+			s.run(s.sender.namespace, "ip address flush dev eth0")
+			s.run(s.sender.namespace, "ip address add 10.77.0.9/24 broadcast + dev eth0")
+			s.run(s.sender.namespace, "ip link set eth0 up")
+		}
+	},
+	"both move to another subnet": func(s scene) (*node, func()) {
+		move := func(n *node, address int) {
+			s.run(n.namespace, "ip address flush dev eth0")
+			s.run(n.namespace, "ip address add 10.78.0.%d/24 broadcast + dev eth0", address)
+		}
+		move(s.receiver, 1)
+		return s.sender, func() { move(s.sender, 2) }
+	},
+}
+
+func TestTransferOutlastsAnAbsence(t *testing.T) {
+	long(t)
+	t.Parallel()
+	for name, begin := range absences {
+		t.Run(name, func(t *testing.T) {
+			s := scene{segment: newSegment(t, slow)}
+			nodes := s.lossyHosts(2, 1)
+			s.sender, s.receiver = nodes[0], nodes[1]
+			f := noise(5 * mib)
+			id := s.sender.share("big", f)
+			s.get = s.receiver.get("big")
+			s.receiver.awaitBytes(id, 1)
+
+			witness, mend := begin(s)
+			witness.awaitSolitude()
+			if witness == s.receiver && !s.receiver.progress(id).Complete {
+				s.get.says("is not moving")
+			}
+			time.Sleep(*absenceTime)
+			mend()
+			s.get.succeeds()
+			s.receiver.received("big", f)
+			meet(nodes...)
+		})
+	}
+}
+
+// Two daemons swap addresses within a moment, so neither is ever forgotten.
+func TestPeersThatSwapAddressesGoOn(t *testing.T) {
+	long(t)
+	s := newSegment(t, slow)
+	nodes := s.lossyHosts(2, 1)
+	f := noise(5 * mib)
+	id := nodes[0].share("big", f)
+	get := nodes[1].get("big")
+	nodes[1].awaitBytes(id, 1)
+	for i, n := range nodes {
+		s.run(n.namespace, "ip address flush dev eth0")
+		s.run(n.namespace, "ip address add 10.77.0.%d/24 broadcast + dev eth0", 2-i)
+	}
+	get.succeeds()
+	nodes[1].received("big", f)
+}
+
+func TestListenerThatSleptCatchesUp(t *testing.T) {
+	long(t)
+	g := newGroup(t)
+	a, b := g.add(), g.add()
+	meet(a, b)
+	listener := b.awaitStream("talk")
+	_, w := a.publish("talk")
+	relay(w, "before,", listener)
+	wake := sleep(b.daemon, listener)
+	_, err := w.Write([]byte("meanwhile,"))
+	must(t, err)
+	a.awaitSolitude()
+	wake()
+	relay(w, "after", listener)
+	must(t, w.Close())
+	if heard := listener.succeeds(); heard != "before,meanwhile,after" {
+		t.Errorf("heard %q", heard)
+	}
+}

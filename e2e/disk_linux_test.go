@@ -1,0 +1,169 @@
+package e2e
+
+import (
+	"os"
+	"runtime"
+	"syscall"
+	"testing"
+)
+
+// ownMounts gives the test's goroutine, and the programs that it starts, mounts
+// that nobody else sees. They end with its thread.
+func ownMounts(t *testing.T) {
+	runtime.LockOSThread()
+	needRoot(t, "a mount namespace", syscall.Unshare(syscall.CLONE_NEWNS))
+	must(t, syscall.Mount("", "/", "", syscall.MS_REC|syscall.MS_PRIVATE, ""))
+}
+
+// A disk is a small file system in memory.
+type disk struct {
+	t    *testing.T
+	path string
+}
+
+func newDisk(t *testing.T, path, size string) disk {
+	ownMounts(t)
+	must(t, os.Mkdir(path, 0o700))
+	must(t, syscall.Mount("tmpfs", path, "tmpfs", 0, "size="+size))
+	t.Cleanup(func() { _ = syscall.Unmount(path, syscall.MNT_DETACH) })
+	return disk{t, path}
+}
+
+func (d disk) fill() (mend func()) {
+	ballast, err := os.Create(d.path + "/ballast")
+	must(d.t, err)
+	for block := make([]byte, 4096); err == nil; {
+		_, err = ballast.Write(block)
+	}
+	must(d.t, ballast.Close())
+	return func() { must(d.t, os.Remove(ballast.Name())) }
+}
+
+func (d disk) protect() (mend func()) {
+	eventually(d.t, "a moment with no file open for writing", func() bool {
+		return syscall.Mount("", d.path, "", syscall.MS_REMOUNT|syscall.MS_RDONLY, "") == nil
+	})
+	return func() { must(d.t, syscall.Mount("", d.path, "", syscall.MS_REMOUNT, "")) }
+}
+
+// onFailingDisks runs a test for each way in which a disk refuses writes. The
+// word is one that the messages must have.
+func onFailingDisks(t *testing.T, test func(t *testing.T, word string, fail func(disk) (mend func()))) {
+	long(t)
+	t.Parallel()
+	for word, fail := range map[string]func(disk) func(){"space": disk.fill, "read-only": disk.protect} {
+		t.Run(word, func(t *testing.T) { test(t, word, fail) })
+	}
+}
+
+func TestWishOutlastsAFailingStore(t *testing.T) {
+	onFailingDisks(t, func(t *testing.T, word string, fail func(disk) func()) {
+		g := newGroup(t, slow, keyFile(t, "the fleet's passphrase"))
+		a, b := g.add(), g.prepare("inbox=inbox", "follow=fw")
+		store := newDisk(t, b.path("state"), "8m")
+		b.start()
+		own, fw, f := noise(mib), noise(1000), noise(5*mib)
+		b.share("own", own)
+		a.share("fw", fw)
+		b.awaitDelivery("fw", fw)
+		id := a.share("big", f)
+		get := b.get("big")
+		b.awaitBytes(id, 1)
+
+		wake := sleep(a.daemon)
+		mend := fail(store)
+		wake()
+		b.awaitReason(id, word)
+		noise(mib).write(t, b.path("more"))
+		b.ctl("share", "more").fails(1, word)
+		// It even starts on such a disk, and serves both peers and its user.
+		b.daemon.kill()
+		b.start()
+		a.get("own").succeeds()
+		a.received("own", own)
+		b.get("own", "fw").succeeds()
+		b.received("fw", fw)
+		b.ctl("verify").succeeds()
+		get.says(word)
+
+		mend()
+		get.succeeds()
+		b.received("big", f)
+	})
+}
+
+func TestGetNamesAFailingDestinationFirst(t *testing.T) {
+	onFailingDisks(t, func(t *testing.T, word string, fail func(disk) func()) {
+		g := newGroup(t)
+		a, b := g.add(), g.add()
+		f := noise(mib)
+		a.share("photo", f)
+		mend := fail(newDisk(t, b.path("got"), "2m"))
+		b.get("photo").fails(1, word, "got")
+		if shares := b.status().Shares; len(shares) > 0 {
+			t.Errorf("fetched what could not be written: %+v", shares)
+		}
+		mend()
+		b.get("photo").succeeds()
+		b.received("photo", f)
+	})
+}
+
+func TestSharesOfOneGetMustFitTogether(t *testing.T) {
+	g := newGroup(t)
+	a, b := g.add(), g.add()
+	first := noise(2 * mib)
+	a.share("first", first)
+	id := a.share("second", noise(2*mib))
+	b.awaitOffers(2)
+	newDisk(t, b.path("got"), "3m")
+	b.get("first", "second").fails(1, "second", "needed")
+	b.received("first", first)
+	if b.progress(id).Size != 0 {
+		t.Error("fetched what could not be written")
+	}
+}
+
+func TestDestinationThatFillsUpKeepsNoHalfFile(t *testing.T) {
+	long(t)
+	g := newGroup(t, slow)
+	a, b := g.add(), g.add()
+	f := noise(4 * mib)
+	id := a.share("big", f)
+	got := newDisk(t, b.path("got"), "5m")
+	get := b.get("big")
+	b.awaitBytes(id, 1)
+	wake := sleep(a.daemon)
+	mend := got.fill()
+	wake()
+	get.fails(1, "the disk is full")
+	mend()
+	if left, err := os.ReadDir(got.path); err != nil || len(left) > 0 {
+		t.Errorf("left %v (%v)", left, err)
+	}
+	eventually(t, "the daemon to finish", func() bool { return b.progress(id).Complete })
+	a.stop()
+	b.get("big").succeeds()
+	b.received("big", f)
+}
+
+func TestInboxOutlastsAFailingDisk(t *testing.T) {
+	onFailingDisks(t, func(t *testing.T, word string, fail func(disk) func()) {
+		g := newGroup(t, keyFile(t, "the fleet's passphrase"))
+		laptop, pi := g.add(), g.prepare("inbox=inbox", "follow=*")
+		inbox := newDisk(t, pi.path("inbox"), "3m")
+		pi.start()
+		old, next := noise(mib), noise(mib)
+		laptop.share("fw", old)
+		pi.awaitDelivery("fw", old)
+		pi.daemon.says("delivered")
+		mend := fail(inbox)
+		laptop.share("fw", next)
+		pi.daemon.says(word)
+		if !old.isAt(pi.path("inbox", "fw")) {
+			t.Error("the old version is not whole")
+		}
+		mend()
+		pi.awaitDelivery("fw", next)
+	})
+}

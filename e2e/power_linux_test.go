@@ -1,0 +1,92 @@
+package e2e
+
+import (
+	"os"
+	"os/exec"
+	"syscall"
+	"testing"
+	"time"
+)
+
+// A card is an ext4 file system in a file, which has only what the kernel has
+// written out. So a copy of the file is what a power cut would leave.
+type card struct {
+	t           *testing.T
+	image, path string
+}
+
+func newCard(t *testing.T, path string) card {
+	ownMounts(t)
+	c := card{t, t.TempDir() + "/image", path}
+	must(t, os.MkdirAll(path, 0o700))
+	// Blocks of a page's size, and no commits but those that a program asks for.
+	if out, err := exec.Command("mkfs.ext4", "-q", "-b", "4096", c.image, "24m").CombinedOutput(); err != nil {
+		t.Skipf("cannot make a file system: %v %s", err, out)
+	}
+	c.insert()
+	t.Cleanup(func() { _ = syscall.Unmount(path, syscall.MNT_DETACH) })
+	return c
+}
+
+func (c card) insert() {
+	if out, err := exec.Command("mount", "-o", "loop,commit=600", c.image, c.path).CombinedOutput(); err != nil {
+		c.t.Skipf("cannot mount an image: %v %s", err, out)
+	}
+}
+
+// cutPower kills a daemon, and takes the card back to what had reached it.
+func (c card) cutPower(n *node) {
+	n.daemon.kill()
+	survived, err := os.ReadFile(c.image)
+	must(c.t, err)
+	must(c.t, syscall.Unmount(c.path, syscall.MNT_DETACH))
+	must(c.t, os.Remove(c.image))
+	must(c.t, os.WriteFile(c.image, survived, 0o600))
+	c.insert()
+}
+
+func TestPowerCutUndoesOnlyTheLatestWork(t *testing.T) {
+	long(t)
+	g := newGroup(t, slow)
+	a, b := g.add(), g.prepare()
+	state := newCard(t, b.path("state"))
+	b.start()
+	own, f := noise(mib), noise(10*mib)
+	id := a.share("big", f)
+	b.share("own", own)
+	state.cutPower(b)
+	b.start()
+
+	get := b.get("big")
+	b.awaitBytes(id, 2*mib)
+	eventually(t, "a sync", func() bool { return diskUse(t, b.path("state", "pieces")) >= 3*mib })
+	time.Sleep(800 * time.Millisecond) // the worst moment is just before the next
+	before := b.progress(id).Have
+	state.cutPower(b)
+	wake := sleep(a.daemon)
+	b.start()
+	after := b.progress(id).Have
+	wake()
+	t.Logf("lost %d of %d bytes, at %s", before-after, before, slow)
+	if after < mib {
+		t.Errorf("only %d bytes are left", after)
+	}
+	get.succeeds()
+	b.received("big", f)
+	a.get("own").succeeds()
+	a.received("own", own)
+}
+
+func TestWhatGetHasWrittenSurvivesAPowerCut(t *testing.T) {
+	long(t)
+	n := newGroup(t).add()
+	got := newCard(t, n.path("got"))
+	for i, c := range []content{folder{"sub/a": noise(1000), "empty": nil}, folder{"sub/a": noise(1000), "sub/b": noise(10), "empty": nil}} {
+		id := n.share("notes", c)
+		n.get(id, "--force").succeeds()
+		got.cutPower(n)
+		if n.start(); !c.isAt(n.path("got", "notes")) {
+			t.Fatalf("version %d is not there", i)
+		}
+	}
+}
