@@ -16,17 +16,20 @@ import (
 	"swapcast/wire"
 )
 
-// A delivery that fails is tried again at doubling intervals, since each try
-// may have to read all of the old version.
+// A delivery that fails is tried again at doubling intervals. They grow past
+// cheapRetry only if a try takes long, as it may read all of the old version.
 const (
 	firstRetry = time.Second
+	cheapRetry = 8 * time.Second
 	lastRetry  = 5 * time.Minute
+	restFactor = 50
 )
 
 // pursue delivers a version, however long that takes.
 func (in *Inbox) pursue(ctx context.Context, listing wire.Listing) {
 	var logged string
 	for pause := firstRetry; ; pause = min(2*pause, lastRetry) {
+		began := time.Now()
 		err := in.deliver(ctx, listing)
 		if err == nil {
 			in.release()
@@ -37,7 +40,7 @@ func (in *Inbox) pursue(ctx context.Context, listing wire.Listing) {
 			in.Log.Warn("cannot deliver to the inbox yet", zap.String("name", listing.Name), zap.Error(err))
 		}
 		select {
-		case <-time.After(pause):
+		case <-time.After(min(pause, max(cheapRetry, restFactor*time.Since(began)))):
 		case <-ctx.Done():
 			return
 		}
@@ -106,9 +109,6 @@ func (in *Inbox) write(ctx context.Context, listing wire.Listing) error {
 	if err := stage.Commit(); err != nil {
 		return err
 	}
-	// Were the ledger to reach the disk before the new name, a power cut would
-	// leave the old version looking like someone else's.
-	syncFolder(in.Folder)
 	return in.ledger.set(name, record{Written: next})
 }
 

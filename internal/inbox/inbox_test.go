@@ -199,6 +199,19 @@ func TestCrashAroundTheRenameLosesNoOwnership(t *testing.T) {
 	}
 }
 
+func TestDeliveryGoesOnSoonAfterALongFault(t *testing.T) {
+	withFleet(t, func(f *fleet) {
+		f.do(func() { f.broken = true })
+		f.offer("fw", "one", 1)
+		f.mu.Lock()
+		f.broken = false
+		f.mu.Unlock()
+		time.Sleep(cheapRetry)
+		synctest.Wait()
+		f.expect(map[string]string{"fw": "one"}, 1)
+	})
+}
+
 func FuzzLedger(f *testing.F) {
 	seed, _ := encodeLedger(map[string]record{"a\xff": {Written: &copyOf{versionOf(listing("a", "text", 1)), "00"}}})
 	f.Add(seed)
