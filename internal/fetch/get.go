@@ -116,7 +116,7 @@ func (g *getter) admit(ctx context.Context, refs []string, offers []control.Offe
 		}
 		var j *job
 		if err == nil {
-			j, err = g.newJob(*offer, waited)
+			j, err = g.newJob(*offer, waited, jobs)
 		}
 		if err != nil {
 			g.fail(err)

@@ -31,8 +31,9 @@ type job struct {
 }
 
 // newJob prepares the destination, so that nothing is wished for that cannot be
-// written. It returns nil for a share that already has a job.
-func (g *getter) newJob(offer control.Offer, waited bool) (*job, error) {
+// written beside the jobs that start with it. It returns nil for a share that
+// already has a job.
+func (g *getter) newJob(offer control.Offer, waited bool, beside []*job) (*job, error) {
 	j := &job{getter: g, offer: offer, place: place{name: string(offer.Name)}, out: resumable{w: g.Out}}
 	j.wish = control.Wish{ID: offer.ID, Name: offer.Name, FromStart: waited}
 	if g.Out != nil && offer.Kind == control.Folder {
@@ -46,7 +47,11 @@ func (g *getter) newJob(offer control.Offer, waited bool) (*job, error) {
 		if j.why != "" {
 			g.report.Note(fmt.Sprintf("writing %s as %q: %s", offer.ID.Short(), j.name, j.why))
 		}
-		if err := j.openStage(); err != nil {
+		room := offer.Size
+		for _, other := range beside {
+			room += other.offer.Size
+		}
+		if err := j.openStage(room); err != nil {
 			return nil, g.explain(err, j.name, "")
 		}
 		j.wish.ManifestOnly = j.canAbsorb()
@@ -57,11 +62,11 @@ func (g *getter) newJob(offer control.Offer, waited bool) (*job, error) {
 
 func (j *job) path() string { return filepath.Join(j.Dir, j.name) }
 
-func (j *job) openStage() (err error) {
+func (j *job) openStage(room int64) (err error) {
 	if j.stage != nil {
 		j.stage.Close()
 	}
-	opts := tree.StageOptions{Size: j.offer.Size, Refused: func(err error) { j.refused = append(j.refused, err) }}
+	opts := tree.StageOptions{Size: room, Refused: func(err error) { j.refused = append(j.refused, err) }}
 	if j.Force {
 		opts.Existing = tree.Overwrite
 	}
@@ -112,7 +117,7 @@ func (j *job) restart(ctx context.Context) error {
 	if j.stage == nil {
 		return nil
 	}
-	return j.openStage()
+	return j.openStage(j.offer.Size)
 }
 
 // absorb hands the daemon what is at the destination, then wishes for the rest.
