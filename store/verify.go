@@ -51,7 +51,11 @@ func (s *Store) verifyPacks(ctx context.Context) error {
 			return err
 		}
 	}
-	return s.Sync()
+	// What waits for a sync on a disk that takes no writes is not this call's.
+	if err := s.Sync(); !errors.Is(err, ErrReadOnly) {
+		return err
+	}
+	return nil
 }
 
 func (s *Store) verifyShare(ctx context.Context, before *State, buf []byte) (Verdict, error) {

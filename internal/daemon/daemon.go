@@ -66,7 +66,7 @@ func Run(ctx context.Context, c config.Config, log *zap.Logger) (err error) {
 	if d.driver, err = driver.New(d.driverConfig(key), host{d}); err != nil {
 		return err
 	}
-	d.library = library.New(d.store, d.driver, &d.listed, log)
+	d.library = library.New(d.store, c.Dir, d.driver, &d.listed, log)
 	d.streams = live.New(d.driver, &d.listed, log)
 
 	// The engine is the last to stop, since everything else calls it.

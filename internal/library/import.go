@@ -20,11 +20,12 @@ var (
 )
 
 // Import stores and announces a file or folder, as shared at the given Unix
-// time in nanoseconds. It keeps nothing unless src ends with io.EOF.
+// time in nanoseconds, or after any version that was removed here. It keeps
+// nothing unless src ends with io.EOF.
 func (l *Library) Import(name string, shared int64, src tree.Source) (wire.Listing, error) {
 	im := l.store.Import()
 	defer im.Abort()
-	label := store.Label{Name: name, Shared: shared}
+	label := store.Label{Name: name, Shared: l.dates.after(name, shared)}
 	var times *timesWriter
 	err := eachEntry(src, func(e tree.Entry) error {
 		if e.Path == tree.Top {

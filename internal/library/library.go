@@ -8,6 +8,7 @@ package library
 
 import (
 	"errors"
+	"path/filepath"
 	"sync"
 	"time"
 
@@ -29,6 +30,7 @@ const (
 // A Library is safe for concurrent use.
 type Library struct {
 	store    *store.Store
+	dates    dates
 	driver   *driver.Driver
 	log      *zap.Logger
 	listed   *wakeup.Signal // List has a different answer, progress aside
@@ -61,10 +63,13 @@ type share struct {
 	refusal   error     // from the engine
 }
 
-// New returns the library of the shares in s. It raises listed whenever one
-// comes, goes, is renamed or becomes complete.
-func New(s *store.Store, d *driver.Driver, listed *wakeup.Signal, log *zap.Logger) *Library {
-	l := &Library{store: s, driver: d, log: log, listed: listed, shares: map[store.ID]*share{}, tags: map[wire.Tag]*share{}}
+// New returns the library of the shares in s, whose folder is dir. It raises
+// listed whenever one comes, goes, is renamed or becomes complete.
+func New(s *store.Store, dir string, d *driver.Driver, listed *wakeup.Signal, log *zap.Logger) *Library {
+	l := &Library{
+		store: s, dates: dates(filepath.Join(dir, "dates")), driver: d, log: log, listed: listed,
+		shares: map[store.ID]*share{}, tags: map[wire.Tag]*share{},
+	}
 	for _, in := range s.List() {
 		l.shares[in.ID] = &share{id: in.ID, stale: true, whole: in.Complete}
 	}

@@ -15,8 +15,14 @@ import (
 func (l *Library) Remove(id wire.ShareID) error {
 	l.editing.Lock()
 	defer l.editing.Unlock()
+	in, unknown := l.store.Info(store.ID(id))
 	err := l.remove(store.ID(id))
 	l.dropOrphans()
+	if unknown == nil && err == nil { // by now even a full disk may have room
+		if err := l.dates.note(in.Label.Name, in.Label.Shared); err != nil {
+			l.log.Warn("cannot remember a share's date", named(in), zap.Error(err))
+		}
+	}
 	return explain(cmp.Or(err, l.refresh()))
 }
 

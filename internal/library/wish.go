@@ -2,6 +2,7 @@ package library
 
 import (
 	"cmp"
+	"errors"
 
 	"go.uber.org/zap"
 
@@ -36,7 +37,8 @@ func (l *Library) Wish(wishes ...Wish) error {
 func (l *Library) record(w Wish) error {
 	id := store.ID(w.Listing.ID)
 	label := w.label()
-	if old, err := l.store.Info(id); err == nil {
+	old, unknown := l.store.Info(id)
+	if unknown == nil {
 		label = w.relabel(old.Label)
 	}
 	if _, err := l.store.Info(label.Times); err != nil && label.Times != (store.ID{}) {
@@ -45,11 +47,18 @@ func (l *Library) record(w Wish) error {
 		}
 		l.track(label.Times, nil)
 	}
-	if err := l.store.Wish(id, label); err != nil {
+	if err := l.store.Wish(id, label); err != nil && (w.Unattended || !servesAnyway(old, label, err)) {
 		return err
 	}
 	l.track(id, func(sh *share) { sh.manifestOnly = w.ManifestOnly })
 	return nil
+}
+
+// servesAnyway reports whether a user gets what they asked for although the disk
+// has refused its new label: all of it is here, with the same times and mode.
+func servesAnyway(held store.Info, label store.Label, err error) bool {
+	label.Name, label.Shared, label.Note = held.Label.Name, held.Label.Shared, held.Label.Note
+	return held.Complete && label == held.Label && (errors.Is(err, store.ErrDiskFull) || errors.Is(err, store.ErrReadOnly))
 }
 
 func (w Wish) label() store.Label {
