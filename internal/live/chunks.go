@@ -44,7 +44,7 @@ func (s *Streams) Keep(c engine.Chunk, padded []byte) (int, error) {
 	err = s.driver.Do(func(now time.Time, e *engine.Engine) {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		if f.heard = now; s.feeds[c.Share] == f {
+		if f.unheard = 0; s.feeds[c.Share] == f {
 			tellSpan(now, e, c.Share, span)
 		}
 	})

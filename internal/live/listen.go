@@ -16,6 +16,7 @@ const (
 	// wishLife is the time that a listener has to get from Listen to Play.
 	wishLife = 5 * time.Second
 	// orphanLife is how long a stream is waited for with no sign of its publisher.
+	// It is counted in sweeps, so that this node's own sleep does not use it up.
 	orphanLife = 5 * time.Second
 	// An ended stream is served for minLinger, and up to maxLinger while a
 	// listener has yet to finish.
@@ -25,7 +26,7 @@ const (
 
 var (
 	errLagged   = control.Errorf(control.Lagged, "this listener fell out of the stream's window and missed some; get it again to rejoin it live")
-	errOrphaned = errors.New("the stream's publisher has gone before its end; get it again once it is back")
+	errOrphaned = errors.New("the stream's publisher has gone, or is out of reach, before its end; get it again once it is back")
 )
 
 // Listen starts to fetch a stream, from its first byte or from its live edge.
@@ -96,13 +97,13 @@ func (s *Streams) Sweep(offers []engine.Offer) {
 	}
 	_ = s.change(func(now time.Time, e *engine.Engine) error {
 		for tag, f := range s.feeds {
-			if published[f.listing.ID] {
-				f.heard = now
+			if f.unheard++; published[f.listing.ID] {
+				f.unheard = 0
 			}
 			switch over := now.Sub(f.ended); {
 			case f.lapsed(now):
 				s.drop(now, e, f, errUnknown)
-			case !f.own() && now.Sub(f.heard) > orphanLife:
+			case !f.own() && time.Duration(f.unheard)*time.Second > orphanLife:
 				s.drop(now, e, f, errOrphaned)
 			case f.ended.IsZero():
 			case over > maxLinger || over > minLinger && e.Lead(tag) == 0:

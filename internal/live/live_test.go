@@ -207,6 +207,16 @@ func TestSilenceIsWaitedOutButAbsenceIsNot(t *testing.T) {
 	})
 }
 
+func TestSleepIsNotTakenForThePublishersAbsence(t *testing.T) {
+	withTwoNodes(t, func(t *testing.T, a, b *node) {
+		talk := a.publish("talk")
+		l := b.listen(talk, true)
+		time.Sleep(3 * orphanLife)
+		b.pass(time.Second) // before any peer is heard again
+		l.expect(t, "", errRunning)
+	})
+}
+
 func TestStreamIsNotFetchedForNobody(t *testing.T) {
 	withTwoNodes(t, func(t *testing.T, a, b *node) {
 		talk := a.publish("talk")

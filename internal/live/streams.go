@@ -54,7 +54,7 @@ type feed struct {
 	rewind    time.Time // until then, new listeners start where the window did
 	wished    time.Time // when a listener last said that it is coming
 	listeners int
-	heard     time.Time // the latest sign of the publisher
+	unheard   int       // sweeps since the latest sign of the publisher
 	lagged    bool      // no peer has the next chunk any more
 }
 
@@ -143,7 +143,7 @@ func (s *Streams) add(now time.Time, e *engine.Engine, f *feed) error {
 	if err := f.tell(now, e); err != nil {
 		return err
 	}
-	f.began, f.heard, s.feeds[f.listing.ID.Tag()] = now, now, f
+	f.began, s.feeds[f.listing.ID.Tag()] = now, f
 	s.listed.Raise()
 	return nil
 }
