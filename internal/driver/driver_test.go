@@ -14,6 +14,7 @@ import (
 
 	"go.uber.org/goleak"
 	"go.uber.org/zap"
+	"go.uber.org/zap/zaptest/observer"
 
 	"swapcast/internal/engine"
 	"swapcast/internal/link"
@@ -38,13 +39,16 @@ var truth = func() (all [chunks][]byte) {
 // A node is a driver whose host has one share, in memory.
 type node struct {
 	*Driver
-	lies     bool
-	disk     sync.RWMutex // locked to stall it
-	held     [chunks]atomic.Bool
-	ignoring atomic.Bool
+	lies      bool
+	broadcast bool
+	disk      sync.RWMutex // locked to stall it
+	held      [chunks]atomic.Bool
+	ignoring  atomic.Bool
 }
 
 func (n *node) AppendChunk(dst []byte, _ wire.Tag, index uint32) ([]byte, error) {
+	n.disk.RLock()
+	defer n.disk.RUnlock()
 	if n.lies {
 		index = (index + 1) % chunks
 	}
@@ -97,7 +101,7 @@ func holder(n *node) *node {
 func start(t *testing.T, port int, n *node) *node {
 	t.Helper()
 	var err error
-	if n.Driver, err = New(Config{Engine: engine.Config{Rate: 100e6}, Interface: "lo", Port: port, Log: zap.NewNop()}, n); err != nil {
+	if n.Driver, err = New(Config{Engine: engine.Config{Rate: 100e6, BroadcastOnly: n.broadcast}, Interface: "lo", Port: port, Log: zap.NewNop()}, n); err != nil {
 		t.Fatal(err)
 	}
 	ctx, cancel := context.WithCancel(context.Background())
@@ -141,6 +145,46 @@ func TestStalledDiskSlowsOnlyItsNode(t *testing.T) {
 	}
 	resume()
 	eventually(t, "the stalled node", stalled.complete)
+}
+
+func TestHolderWithAStalledDiskHoldsNobodyUp(t *testing.T) {
+	for name, broadcast := range map[string]bool{"auto": false, "broadcast": true} {
+		t.Run(name, func(t *testing.T) {
+			port, stalled := freePort(t), holder(&node{broadcast: broadcast})
+			stalled.disk.Lock()
+			defer stalled.disk.Unlock()
+			start(t, port, stalled)
+			first, second := start(t, port, &node{broadcast: broadcast}), start(t, port, &node{broadcast: broadcast})
+			eventually(t, "the stalled node to be asked", func() (asked bool) {
+				_ = stalled.Do(func(now time.Time, e *engine.Engine) {
+					frames := e.Status(now).Frames
+					asked = frames.Broadcast+frames.Unicast > 0
+				})
+				return asked
+			})
+			start(t, port, holder(&node{broadcast: broadcast}))
+			eventually(t, "the healthy nodes", func() bool { return first.complete() && second.complete() })
+		})
+	}
+}
+
+func TestJumpOfTheWallClock(t *testing.T) {
+	for jump, rejoins := range map[time.Duration]int{0: 0, 1e5 * time.Hour: 1, -1e5 * time.Hour: 0} {
+		core, logs := observer.New(zap.InfoLevel)
+		n := &node{}
+		d, err := New(Config{Interface: "unplugged0", Log: zap.New(core)}, n)
+		if err != nil {
+			t.Fatal(err)
+		}
+		l := newLoop(d)
+		now := l.last.Add(time.Millisecond)
+		l.lastWall = l.lastWall.Add(-jump)
+		l.turn(now, nil, nil)
+		l.turn(now, nil, nil)
+		if got := logs.FilterMessageSnippet("woke up").Len(); got != rejoins || l.engine.Deadline().Sub(now).Abs() > time.Second {
+			t.Errorf("after a jump of %v it rejoined %d times, and next acts in %v", jump, got, l.engine.Deadline().Sub(now))
+		}
+	}
 }
 
 func TestLiarIsIgnored(t *testing.T) {

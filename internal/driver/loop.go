@@ -20,7 +20,8 @@ const (
 type loop struct {
 	*Driver
 	engine   *engine.Engine
-	last     time.Time
+	last     time.Time // of the latest turn
+	lastWall time.Time // the same, by the wall clock alone
 	control  batch
 	runs     chan engine.Send
 	takes    chan *packet
@@ -33,6 +34,7 @@ func newLoop(d *Driver) *loop {
 		Driver:   d,
 		engine:   engine.New(d.config.Engine, now),
 		last:     now,
+		lastWall: now.Round(0),
 		control:  d.outlet.newBatch(),
 		runs:     make(chan engine.Send, sendQueue),
 		takes:    make(chan *packet, takeQueue),
@@ -70,11 +72,11 @@ func (l *loop) turn(now time.Time, first *packet, call func(time.Time, *engine.E
 	if l.outlet.exhausted.Load() {
 		l.renew(now)
 	}
-	if slept(l.last, now) {
+	if l.slept(now) {
 		l.config.Log.Info("woke up, or the clock was set; looking for peers again")
 		l.engine.Rejoin(now)
 	}
-	l.last = now
+	l.last, l.lastWall = now, now.Round(0)
 	if call != nil {
 		call(now, l.engine)
 	}
@@ -95,8 +97,8 @@ func (l *loop) turn(now time.Time, first *packet, call func(time.Time, *engine.E
 
 // slept looks at both clocks, because the monotonic one stands still during a
 // suspend on most systems.
-func slept(last, now time.Time) bool {
-	return max(now.Sub(last), now.Round(0).Sub(last.Round(0))) > absence
+func (l *loop) slept(now time.Time) bool {
+	return max(now.Sub(l.last), now.Sub(l.lastWall)) > absence
 }
 
 // renew starts afresh as another node, once this one has used up its nonces.

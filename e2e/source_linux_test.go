@@ -1,0 +1,102 @@
+package e2e
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"syscall"
+	"testing"
+)
+
+// shareHalfway starts to share a large file with a daemon that sleeps, and
+// returns once peerctl has read some of it.
+func (n *node) shareHalfway(name string) (share *process, wake func()) {
+	noise(8*mib).write(n.t, n.path(name))
+	wake = sleep(n.daemon)
+	share = n.ctl("share", name)
+	eventually(n.t, "the file to be read", func() bool {
+		proc := fmt.Sprint("/proc/", share.cmd.Process.Pid)
+		descriptors, _ := os.ReadDir(proc + "/fd")
+		for _, fd := range descriptors {
+			if target, _ := os.Readlink(proc + "/fd/" + fd.Name()); filepath.Base(target) == name {
+				var offset int
+				info, _ := os.ReadFile(proc + "/fdinfo/" + fd.Name())
+				_, _ = fmt.Sscanf(string(info), "pos: %d", &offset)
+				return offset > 0
+			}
+		}
+		return false
+	})
+	return share, wake
+}
+
+func (n *node) mustHoldNothing() {
+	n.t.Helper()
+	eventually(n.t, "an empty store", func() bool {
+		s := n.status()
+		return len(s.Shares) == 0 && s.Store.Bytes == 0
+	})
+}
+
+func TestSourceThatChangesIsReported(t *testing.T) {
+	n := newGroup(t).add()
+	for _, change := range []func(*os.File) error{
+		func(f *os.File) error { return f.Truncate(mib * 7) },
+		func(f *os.File) error { return f.Truncate(mib * 9) },
+		func(f *os.File) error { _, err := f.WriteString("a new start"); return err },
+	} {
+		share, wake := n.shareHalfway("database")
+		f, err := os.OpenFile(n.path("database"), os.O_WRONLY, 0)
+		must(t, err)
+		must(t, change(f))
+		must(t, f.Close())
+		wake()
+		share.fails(1, "database", "changed")
+		n.mustHoldNothing()
+	}
+}
+
+func TestKilledImportLeavesNothing(t *testing.T) {
+	n := newGroup(t).add()
+	share, wake := n.shareHalfway("film")
+	share.signal(syscall.SIGSTOP)
+	wake()
+	eventually(t, "a first piece", func() bool { return n.status().Store.Bytes > 0 })
+	share.kill()
+	n.mustHoldNothing()
+
+	share, wake = n.shareHalfway("film")
+	share.signal(syscall.SIGSTOP)
+	wake()
+	eventually(t, "a first piece", func() bool { return n.status().Store.Bytes > 0 })
+	n.daemon.kill()
+	share.signal(syscall.SIGCONT)
+	share.fails(1, "peerd")
+	n.start()
+	n.mustHoldNothing()
+}
+
+func TestBadNameIsRefusedBeforeAnythingIsRead(t *testing.T) {
+	n := newGroup(t).add()
+	folder{"a": noise(1000)}.write(t, n.path("notes"))
+	opened, err := syscall.InotifyInit1(syscall.IN_NONBLOCK | syscall.IN_CLOEXEC)
+	must(t, err)
+	defer syscall.Close(opened)
+	_, err = syscall.InotifyAddWatch(opened, n.path("notes"), syscall.IN_OPEN)
+	must(t, err)
+	wasOpened := func() bool {
+		events, _ := syscall.Read(opened, make([]byte, 4096))
+		return events > 0
+	}
+	for name, words := range map[string]string{
+		"": "not a plain", ".": "not a plain", "..": "not a plain", "a/b": "not a plain", fmt.Sprintf("%0256d", 0): "over 255",
+	} {
+		if n.ctl("share", "notes", "--name", name).fails(2, words); wasOpened() {
+			t.Errorf("the folder was read for the name %q", name)
+		}
+	}
+	n.mustHoldNothing()
+	if n.ctl("share", "notes").succeeds(); !wasOpened() {
+		t.Error("the watch sees nothing")
+	}
+}
