@@ -46,7 +46,7 @@ type Rounds struct {
 type Frames struct {
 	Data  uint64 `json:"data"`
 	Saved uint64 `json:"saved"` // how many more it would have sent without coding
-	// SavedAirtime is how long those would take at the present rate, in seconds.
+	// SavedAirtime is how long those would have taken, in seconds.
 	SavedAirtime float64 `json:"saved_seconds"`
 }
 

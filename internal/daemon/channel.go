@@ -15,7 +15,7 @@ import (
 func (v view) channel() control.Channel {
 	c := control.Channel{Delivery: "broadcast", Rate: rateOf(v.Channel.Broadcast)}
 	if v.Channel.Measured {
-		c.Figures = figuresOf(v.Channel.Channel)
+		c.Figures = figuresOf(v.Channel.Probed)
 	}
 	c.Loss = v.Channel.Loss
 	var unicast bool
@@ -38,9 +38,9 @@ func (v view) delivery() (unicast bool, why string) {
 	case v.Channel.Unicast == 0:
 		return false, "unicast does not arrive"
 	}
-	cost := fmt.Sprintf("a broadcast takes the air of %.1f unicasts", v.Channel.Broadcast.Seconds()/v.Channel.Unicast.Seconds())
+	cost := fmt.Sprintf("a broadcast takes the air of %.1f unicasts", v.Channel.Probed.Broadcast.Seconds()/v.Channel.Probed.Unicast.Seconds())
 	if i := slices.IndexFunc(v.Wishes, func(w engine.WishStatus) bool { return w.Unicast }); i >= 0 {
-		return true, fmt.Sprintf("%s, and would serve only %d", cost, v.Wishes[i].Audience)
+		return true, fmt.Sprintf("%s, and would serve %d", cost, v.Wishes[i].Audience)
 	}
 	if i := slices.IndexFunc(v.Wishes, func(w engine.WishStatus) bool { return w.Available }); i >= 0 {
 		return false, fmt.Sprintf("%s, and serves %d", cost, v.Wishes[i].Audience)

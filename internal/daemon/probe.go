@@ -33,7 +33,7 @@ func (d *daemon) probe(ctx context.Context, until, limit time.Time) (control.Pro
 			last, err = d.viewAt(ctx, time.Now().Add(probePoll))
 		}
 		if c := last.Channel; c.Measured && c.Age <= time.Since(asked) {
-			results = append(results, c.Channel)
+			results = append(results, c.Probed)
 			last, err = d.viewAt(ctx, time.Now().Add(probePause))
 		}
 	}

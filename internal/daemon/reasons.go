@@ -21,6 +21,8 @@ func (v view) whyStalled(id wire.ShareID, onOffer bool) string {
 	}
 	i := slices.IndexFunc(v.Wishes, func(w engine.WishStatus) bool { return w.ID == id })
 	switch {
+	case i >= 0 && v.Wishes[i].Available && v.Wishes[i].Arriving:
+		return ""
 	case i >= 0 && v.Wishes[i].Available:
 		return cmp.Or(v.whyIgnored(), "a peer has the missing chunks and is not sending them; "+
 			"one with barter = true sends only in trade, so share something that it wants")

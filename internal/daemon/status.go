@@ -44,7 +44,7 @@ func (d *daemon) Status(context.Context) (control.Status, error) {
 		},
 		Frames: control.Frames{
 			Data: uint64(v.Frames.Broadcast + v.Frames.Unicast), Saved: uint64(v.Frames.Saved),
-			SavedAirtime: float64(v.Frames.Saved) * v.Channel.Broadcast.Seconds(),
+			SavedAirtime: v.Frames.SavedAir.Seconds(),
 		},
 		Strategy: control.Strategy{Gamma: v.Gamma, Lambda: map[control.ID]float64{}, Updates: v.Updates},
 		Store:    d.storeStatus(),

@@ -163,6 +163,7 @@ func (t *transmitter) emitRun(now moment, p *pass, n int) {
 	if len(p.mix) > 0 {
 		t.frames.Broadcast += int64(n)
 		t.frames.Saved += int64(n * (len(p.mix) - 1))
+		t.frames.SavedAir += t.channel.airtime(n * (len(p.mix) - 1))
 	}
 }
 

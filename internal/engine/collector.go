@@ -116,7 +116,7 @@ func (c *collector) take(now moment, from *peer, mix []wire.Term) (Take, bool) {
 		return Take{}, false
 	}
 	p.held[t.Symbol/64] |= 1 << (t.Symbol % 64)
-	p.missing, p.touched = p.missing-1, now
+	p.missing, p.touched, s.fed = p.missing-1, now, now
 	if c.frames.Taken++; t.Chunk >= s.free {
 		from.gave++
 	}

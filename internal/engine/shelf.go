@@ -27,6 +27,7 @@ type share struct {
 	begun   map[uint32]*partial
 	pulling bool
 	offered moment     // when a peer was first seen to hold what is lacking
+	fed     moment     // when a symbol of it was last taken
 	live    *liveState // nil unless it is a stream
 }
 

@@ -38,7 +38,7 @@ func (e *Engine) Status(t time.Time) Status {
 
 func (e *Engine) channelStatus(now moment) ChannelStatus {
 	c := ChannelStatus{
-		Channel: e.channel.probed, Measured: e.channel.probedAt != 0, Probing: e.prober.target != nil,
+		Channel: e.channel.probed, Probed: e.channel.probed, Measured: e.channel.probedAt != 0, Probing: e.prober.target != nil,
 		Loss: e.channel.loss, Unit: e.unit(), Probes: e.prober.tally,
 	}
 	if c.Broadcast = e.channel.pace; c.Measured {
@@ -48,7 +48,7 @@ func (e *Engine) channelStatus(now moment) ChannelStatus {
 }
 
 func (e *Engine) wishStatus(now moment, s *share) WishStatus {
-	ws := WishStatus{ID: s.listing.ID, Unicast: s.pulling, Audience: 1}
+	ws := WishStatus{ID: s.listing.ID, Arriving: s.fed != 0 && now-s.fed < 3*time.Second, Unicast: s.pulling, Audience: 1}
 	for _, p := range e.peers.all {
 		if p.catalog[s.tag].ID == s.listing.ID {
 			ws.Holders++

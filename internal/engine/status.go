@@ -43,6 +43,7 @@ type WishStatus struct {
 	ID        wire.ShareID
 	Holders   int  // peers that announce it
 	Available bool // some peer is known to hold a chunk that is still lacking
+	Arriving  bool // a symbol of it came in the last few seconds
 	Unicast   bool // it is being pulled
 	Audience  int  // peers that one broadcast for it would serve, this node among them
 }
@@ -55,17 +56,19 @@ type RoundCounts struct {
 
 // FrameCounts counts data frames.
 type FrameCounts struct {
-	Broadcast, Unicast int64 // sent
-	Saved              int64 // broadcasts that mixing spared: a frame of n terms spares n-1
-	Taken              int64 // received, and of use
+	Broadcast, Unicast int64         // sent
+	Saved              int64         // broadcasts that mixing spared: a frame of n terms spares n-1
+	SavedAir           time.Duration // what those would have taken, at the pace of their time
+	Taken              int64         // received, and of use
 }
 
 // ChannelStatus is what is known of the segment.
 type ChannelStatus struct {
 	wire.Channel
-	Measured bool    // false: the figures are defaults
-	Probing  bool    // a measurement is under way
-	Loss     float64 // of broadcasts, at this node
+	Probed   wire.Channel // as the latest probe found it, where Broadcast above follows transfers
+	Measured bool         // false: the figures are defaults
+	Probing  bool         // a measurement is under way
+	Loss     float64      // of broadcasts, at this node
 	Unit     time.Duration
 	Probes   ProbeCounts
 }

@@ -62,7 +62,7 @@ func (out scrape) node(s control.Status) {
 	out.counter("received_bytes_total", "UDP payload received.", s.ReceivedBytes)
 	out.counter("data_frames_total", "Data frames sent.", s.Frames.Data)
 	out.counter("saved_frames_total", "Broadcasts that coding spared this node.", s.Frames.Saved)
-	out.gauge("saved_airtime_seconds", "The airtime of the spared broadcasts, at the present rate.", s.Frames.SavedAirtime)
+	out.emit(prometheus.CounterValue, "saved_airtime_seconds_total", "The airtime of the spared broadcasts.", s.Frames.SavedAirtime)
 	for part, n := range map[string]uint64{"initiated": s.Rounds.Initiated, "responded": s.Rounds.Responded, "overheard": s.Rounds.Overheard} {
 		out.with(prometheus.Labels{"part": part}).counter("rounds_total", "Rounds, by this node's part in them.", n)
 	}
