@@ -26,6 +26,8 @@ func TestScripts(t *testing.T) {
 			b := controltest.New(control.Status{
 				Name: "h0", Interface: "wlan0", Address: "10.77.0.1", Port: 7373,
 				Peers:    []control.Peer{{Name: "h1", Address: "10.77.0.2", Gave: 3 << 20, Took: 1 << 10, Loss: 0.05}},
+				Channel:  control.Channel{Delivery: "unicast", Rate: 48e6, Reason: "it is faster here", Figures: control.Figures{BroadcastRate: 5e6}},
+				Store:    control.Store{Room: 1 << 40},
 				Rounds:   control.Rounds{Initiated: 3, Responded: 2, Overheard: 9},
 				Strategy: control.Strategy{Gamma: 0.4, Updates: 5, Lambda: map[control.ID]float64{controltest.IDOf(treetest.File("1234")): 0.8}},
 			})
@@ -69,6 +71,9 @@ func TestCommandsAreDocumented(t *testing.T) {
 		documented[name] = slices.Compact(flags)
 	}
 	for _, cmd := range new(app).root().Commands() {
+		if cmd.Hidden {
+			continue
+		}
 		var flags []string
 		cmd.LocalFlags().VisitAll(func(f *pflag.Flag) { flags = append(flags, "--"+f.Name) })
 		if got, ok := documented[cmd.Name()]; !ok || !slices.Equal(got, flags) {

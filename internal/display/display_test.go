@@ -29,6 +29,7 @@ func FuzzPeersTextStaysText(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		name := control.Name(text)
 		status := control.Status{
+			Name: text, Why: text,
 			Peers:  []control.Peer{{Name: text, Ignored: text}},
 			Shares: []control.Share{{Name: name, Reason: text}},
 		}
@@ -39,9 +40,16 @@ func FuzzPeersTextStaysText(f *testing.F) {
 		if lines := strings.Count(out.String(), "\n"); lines != 2 {
 			t.Fatalf("two messages took %d lines", lines)
 		}
+		var h history
+		for range remembered {
+			status.Uptime++
+			h.add(status)
+		}
 		var back control.Status
 		err := errors.Join(
 			Status(&out, status),
+			printPage(&out, &h),
+			printJSONLine(&out, &h),
 			Offers(&out, []control.Offer{{Name: name, Holders: []string{text}}}),
 			Verification(&out, control.Verification{Damaged: []control.Damage{{Name: name}}}),
 			Share(&out, control.ID{}, name),

@@ -8,8 +8,9 @@ import (
 )
 
 const (
-	// remembered is how many samples a sparkline shows.
-	remembered = 30
+	// remembered samples of a total make the widest sparkline of its speeds.
+	remembered   = maxSparkline + 1
+	maxSparkline = 30
 	// speedSpan is how many samples a speed is averaged over. Data comes in bursts.
 	speedSpan = 10
 	// stillFor is how many samples a share must stand still before its reason shows.
@@ -22,8 +23,10 @@ type series []float64
 func (s series) with(sample float64) series { return append(s[max(0, len(s)-remembered+1):], sample) }
 
 // sparkline draws the samples between zero and their peak, the latest on the right.
-func (s series) sparkline() string {
-	bars, drawn := []rune("▁▂▃▄▅▆▇█"), []rune(strings.Repeat(" ", remembered-len(s)))
+// It leaves out the full block, which would run into the line above.
+func (s series) sparkline(width int) string {
+	s = s[max(0, len(s)-width):]
+	bars, drawn := []rune("▁▂▃▄▅▆▇"), []rune(strings.Repeat(" ", width-len(s)))
 	peak := slices.Max(append(series{0}, s...))
 	for _, sample := range s {
 		level := 0

@@ -52,7 +52,7 @@ func (p page) render(width int, palette Palette) (lines []string) {
 
 // list returns a blank line, a heading and as many items as fit in height lines.
 func list(heading string, items []page, height int) page {
-	if len(items) == 0 {
+	if len(items) == 0 || height < 3 {
 		return nil
 	}
 	p := page{nil, {{faint, heading}}}

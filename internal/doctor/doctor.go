@@ -84,7 +84,7 @@ func Judge(s control.Survey) Report {
 }
 
 func unreachable(err error) Finding {
-	f := Finding{Check: "daemon", Level: Fault, Cause: "no-daemon", Text: sentence(err.Error())}
+	f := Finding{Check: "daemon", Level: Fault, Cause: "no-daemon", Text: fmt.Sprintf("No answer: %v.", err)}
 	switch {
 	case errors.Is(err, control.Unavailable):
 		f.Fixes = []Fix{

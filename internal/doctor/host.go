@@ -23,9 +23,9 @@ const (
 
 func checkInterface(s control.Survey) Finding {
 	if st := s.Status; st.Interface != "" {
-		return passed("interface", "%s (%s): %s. 'peerd --interface NAME' chooses another.", st.Interface, st.Address, st.Why)
+		return passed("interface", "%s (%s): %s. peerd's --interface chooses another.", st.Interface, st.Address, st.Why)
 	}
-	return Finding{"interface", Fault, "no-interface", sentence(s.Status.Why), []Fix{
+	return Finding{"interface", Fault, "no-interface", "There is none to use: " + s.Status.Why + ".", []Fix{
 		fix("Join the Wi-Fi or plug in the cable; peerd notices by itself."),
 		fix("Or name the interface, here or as 'interface' in peerd.toml:", "peerd --interface NAME"),
 	}}

@@ -50,14 +50,6 @@ func wrap(text string, indent int) string {
 	return strings.Join(display.Wrap(display.Safe(text), width-indent), "\n"+strings.Repeat(" ", indent))
 }
 
-// sentence makes one of an error's text.
-func sentence(text string) string {
-	if text == "" {
-		return ""
-	}
-	return strings.ToUpper(text[:1]) + text[1:] + "."
-}
-
 // hosts lists the first few of many.
 func hosts(names []string) string {
 	const most = 4

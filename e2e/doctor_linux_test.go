@@ -1,0 +1,185 @@
+package e2e
+
+import (
+	"encoding/json"
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"swapcast/internal/doctor"
+	"swapcast/internal/medium"
+	emulated "swapcast/internal/segment"
+)
+
+// incidental are the causes that a busy or a small test machine may add.
+var incidental = []string{"slow-broadcast", "held-broadcast", "small-buffer", "disk-full"}
+
+// diagnoses fails the test unless the doctor finds the given causes, and no
+// others but incidental ones. It returns the findings by cause.
+func diagnoses(p *process, want ...string) map[string]doctor.Finding {
+	p.t.Helper()
+	status := p.wait()
+	var report doctor.Report
+	must(p.t, json.Unmarshal([]byte(p.stdout.String()), &report))
+	findings := map[string]doctor.Finding{}
+	for _, f := range report.Findings {
+		if f.Level != doctor.OK && (slices.Contains(want, f.Cause) || !slices.Contains(incidental, f.Cause)) {
+			findings[f.Cause] = f
+		}
+	}
+	if len(findings) != len(want) || slices.ContainsFunc(want, func(cause string) bool { return findings[cause].Text == "" }) {
+		p.t.Fatalf("want the causes %v, got %s", want, &p.stdout)
+	}
+	if map[doctor.Level]int{doctor.OK: 0, doctor.Fault: 1, doctor.Warning: 3}[report.Result] != status {
+		p.t.Errorf("the result is %s, and the exit status %d", report.Result, status)
+	}
+	return findings
+}
+
+func (n *node) doctor() *process { return n.ctl("doctor", "--json") }
+
+// firewall gives a host Debian's chains, with a usual policy of "drop" for one.
+func (s *segment) firewall(n *node, chain string) {
+	s.run(n.namespace, "nft add table inet filter")
+	s.run(n.namespace, "nft add chain inet filter %s { type filter hook %[1]s priority 0 ; policy drop ; }", chain)
+	s.run(n.namespace, "nft add rule inet filter %s ct state established,related accept", chain)
+	s.run(n.namespace, "nft add rule inet filter %s iif lo accept", chain)
+}
+
+// obey runs the command of a finding that starts with the given program.
+func (s *segment) obey(n *node, f doctor.Finding, program string) {
+	s.t.Helper()
+	for _, fix := range f.Fixes {
+		if len(fix.Commands) > 0 && strings.HasPrefix(fix.Commands[0], "sudo "+program+" ") {
+			s.run(n.namespace, "%s", strings.TrimPrefix(fix.Commands[0], "sudo "))
+			return
+		}
+	}
+	s.t.Fatalf("no fix uses %s: %+v", program, f)
+}
+
+func (s *segment) pluggedHosts(count int) (nodes []*node) {
+	for i := range count {
+		nodes = append(nodes, s.host())
+		s.plug(nodes[i], i+1)
+	}
+	return nodes
+}
+
+func TestDoctorFindsAFirewallFromBothSidesAndMendsIt(t *testing.T) {
+	long(t)
+	s := newSegment(t)
+	nodes := s.pluggedHosts(2)
+	walled, other := nodes[0], nodes[1]
+	s.firewall(walled, "input")
+	walled.start()
+	other.start()
+	get := other.get("anything")
+
+	inside, outside := walled.doctor(), other.doctor()
+	if f := diagnoses(outside, "one-way")["one-way"]; !strings.Contains(f.Text, "10.77.0.1") {
+		t.Errorf("the host is not named: %s", f.Text)
+	}
+	get.says("peerctl doctor")
+	s.obey(walled, diagnoses(inside, "firewall")["firewall"], "nft")
+	meet(nodes...)
+	diagnoses(walled.doctor())
+}
+
+func TestDoctorTellsIsolationFromAFirewall(t *testing.T) {
+	long(t)
+	s := newSegment(t)
+	nodes := s.pluggedHosts(3)
+	s.firewall(nodes[1], "input")
+	s.firewall(nodes[2], "output")
+	var doctors []*process
+	for _, n := range nodes {
+		s.run(s.bridge, "ip link set %s type bridge_slave isolated on", n.name)
+		n.start()
+		doctors = append(doctors, n.doctor())
+	}
+	diagnoses(doctors[0], "no-peers")
+	diagnoses(doctors[1], "firewall")
+	s.obey(nodes[2], diagnoses(doctors[2], "firewall")["firewall"], "nft")
+	diagnoses(nodes[2].doctor(), "no-peers")
+}
+
+func TestDoctorExaminesTheHost(t *testing.T) {
+	long(t)
+	s := newSegment(t)
+	n := s.host()
+	diagnoses(n.doctor(), "no-daemon")
+
+	disk := n.path("state")
+	must(t, os.Mkdir(disk, 0o700))
+	needRoot(t, "a small disk", syscall.Mount("tmpfs", disk, "tmpfs", 0, "size=8m"))
+	t.Cleanup(func() { _ = syscall.Unmount(disk, syscall.MNT_DETACH) })
+	n.start()
+	diagnoses(n.doctor(), "no-interface", "disk-full")
+
+	s.plug(n, 1)
+	s.run(n.namespace, "ip link set eth0 mtu 1280")
+	n.daemon.says("on the network")
+	diagnoses(n.doctor(), "no-peers", "small-mtu", "disk-full")
+}
+
+func TestDoctorNamesAnotherKeyAndVersion(t *testing.T) {
+	long(t)
+	g := newGroup(t)
+	open := g.add()
+	g.add(keyFile(t, "another group's passphrase"))
+	future, err := net.DialUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 2)}, &net.UDPAddr{IP: net.IPv4(127, 255, 255, 255), Port: g.port})
+	must(t, err)
+	defer future.Close()
+	p := open.doctor()
+	eventually(t, "the doctor to end", func() bool {
+		_, err := future.Write(slices.Repeat([]byte{0xff}, 100))
+		must(t, err)
+		return p.stdout.String() != ""
+	})
+	if f := diagnoses(p, "other-key", "other-version")["other-version"]; !strings.Contains(f.Text, "127.0.0.2") {
+		t.Errorf("the host is not named: %s", f.Text)
+	}
+}
+
+func TestDoctorMeasuresTheChannel(t *testing.T) {
+	long(t)
+	for name, c := range map[string]struct {
+		profile medium.Profile
+		want    []string
+	}{
+		"untuned": {medium.Profile{Broadcast: 6, Unicast: 100, DTIM: 204800 * time.Microsecond}, []string{"slow-broadcast", "held-broadcast"}},
+		"lossy":   {medium.Profile{Broadcast: 24, Unicast: 100, Loss: 0.35}, []string{"lossy-broadcast"}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			g := newGroup(t)
+			air, err := emulated.Wireless(2, c.profile, 1)
+			needRoot(t, "an emulated channel", err)
+			t.Cleanup(air.Close)
+			var nodes []*node
+			for _, host := range air.Hosts {
+				nodes = append(nodes, g.prepare())
+				nodes[len(nodes)-1].startOn(host)
+			}
+			meet(nodes...)
+			diagnoses(nodes[0].doctor(), c.want...)
+		})
+	}
+}
+
+// startOn starts the daemon on a host of an emulated channel.
+func (n *node) startOn(host *emulated.Host) {
+	n.namespace = fmt.Sprintf("swapcast-%d-%d-%s", os.Getpid(), n.port, n.name)
+	var thread int
+	must(n.t, host.Do(func() error { thread = syscall.Gettid(); return nil }))
+	must(n.t, exec.Command("ip", "netns", "attach", n.namespace, strconv.Itoa(thread)).Run())
+	n.t.Cleanup(func() { _ = exec.Command("ip", "netns", "delete", n.namespace).Run() })
+	n.start()
+}

@@ -1,0 +1,49 @@
+//go:build unix
+
+package e2e
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"strings"
+	"syscall"
+	"testing"
+)
+
+func TestMetricsLogsAndViewFollowATrade(t *testing.T) {
+	g := newGroup(t, onAir...)
+	metrics := fmt.Sprint("metrics=", g.port)
+	quiet, traced := g.add(metrics), g.add("log_level=debug", "log_format=json")
+	g.prepare(metrics).peerd().fails(1, "cannot serve metrics")
+	watch := quiet.ctl("status", "--watch")
+	swap([]*node{quiet, traced}, 2, mib)
+
+	answer, err := http.Get(fmt.Sprintf("http://127.0.0.1:%d/metrics", g.port))
+	must(t, err)
+	defer answer.Body.Close()
+	series, err := io.ReadAll(answer.Body)
+	if must(t, err); !strings.Contains(string(series), `swapcast_shares{state="complete"} 2`) {
+		t.Errorf("served\n%s", series)
+	}
+
+	eventually(t, "the view to show the peer", func() bool { return strings.Contains(watch.stdout.String(), "\nh1 ") })
+	must(t, watch.cmd.Process.Signal(syscall.SIGINT))
+	watch.succeeds()
+
+	if log := quiet.daemon.stderr.String(); strings.Count(log, "\n") > 12 || strings.Contains(log, "WARN") {
+		t.Error("the log is not quiet")
+	}
+	traced.stop()
+	rounds := 0
+	for line := range strings.Lines(traced.daemon.stderr.String()) {
+		var entry struct{ Level, Step string }
+		if must(t, json.Unmarshal([]byte(line), &entry)); entry.Level == "debug" && strings.HasPrefix(entry.Step, "round ") {
+			rounds++
+		}
+	}
+	if rounds == 0 {
+		t.Error("no round is traced")
+	}
+}
