@@ -35,10 +35,10 @@ func (v view) delivery() (unicast bool, why string) {
 		return false, "the setting 'delivery' allows no other"
 	case !v.Channel.Measured:
 		return false, "the channel has not been measured yet"
-	case v.Channel.Unicast == 0:
+	case v.Channel.Premium == 0:
 		return false, "unicast does not arrive"
 	}
-	cost := fmt.Sprintf("a broadcast takes the air of %.1f unicasts", v.Channel.Probed.Broadcast.Seconds()/v.Channel.Probed.Unicast.Seconds())
+	cost := fmt.Sprintf("a broadcast costs as much as %.1f unicasts", v.Channel.Premium)
 	if i := slices.IndexFunc(v.Wishes, func(w engine.WishStatus) bool { return w.Unicast }); i >= 0 {
 		return true, fmt.Sprintf("%s, and would serve %d", cost, v.Wishes[i].Audience)
 	}

@@ -20,7 +20,7 @@ func (h *history) page(width, height int) page {
 	shareHeading, shares := h.shares(nameWidth, barWidth, width)
 	peerHeading, peers := h.peers(nameWidth, barWidth)
 	room := height - len(p)
-	p = append(p, list(shareHeading, shares, max(room/2, room-len(list(peerHeading, peers, room))))...)
+	p = append(p, list(shareHeading, shares, max((room+1)/2, room-len(list(peerHeading, peers, room))))...)
 	p = append(p, list(peerHeading, peers, height-len(p))...)
 	return p[:min(len(p), height)]
 }

@@ -41,6 +41,9 @@ func (e *Engine) channelStatus(now moment) ChannelStatus {
 		Channel: e.channel.probed, Probed: e.channel.probed, Measured: e.channel.probedAt != 0, Probing: e.prober.target != nil,
 		Loss: e.channel.loss, Unit: e.unit(), Probes: e.prober.tally,
 	}
+	if costs := e.channel.probedCosts(); costs.unicast > 0 {
+		c.Premium = float64(costs.broadcast) / float64(costs.unicast) / (1 - min(c.Loss, 0.9))
+	}
 	if c.Broadcast = e.channel.pace; c.Measured {
 		c.Age = now - e.channel.probedAt
 	}

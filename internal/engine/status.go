@@ -66,6 +66,7 @@ type FrameCounts struct {
 type ChannelStatus struct {
 	wire.Channel
 	Probed   wire.Channel // as the latest probe found it, where Broadcast above follows transfers
+	Premium  float64      // unicasts that cost as much as a broadcast that arrives; 0 if unicast does not
 	Measured bool         // false: the figures are defaults
 	Probing  bool         // a measurement is under way
 	Loss     float64      // of broadcasts, at this node
