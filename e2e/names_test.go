@@ -1,0 +1,96 @@
+//go:build unix
+
+package e2e
+
+import (
+	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"unicode"
+	"unicode/utf8"
+
+	"swapcast/internal/control"
+	"swapcast/wire"
+)
+
+// scrape returns the metrics of a node that serves them on its group's port.
+func (n *node) scrape() string {
+	n.t.Helper()
+	answer, err := http.Get(fmt.Sprintf("http://127.0.0.1:%d/metrics", n.port))
+	must(n.t, err)
+	defer answer.Body.Close()
+	series, err := io.ReadAll(answer.Body)
+	must(n.t, err)
+	return string(series)
+}
+
+func TestNamesCannotDriveATerminal(t *testing.T) {
+	const hostile = "x\x1b]0;title\a\x1b[2J\u009b\x9b\u202e\r\nforged"
+	long(t)
+	g := newGroup(t)
+	o, n, source := g.outsider(), g.add("log_level=debug", fmt.Sprint("metrics=", g.port)), g.add("log_format=json")
+	o.awaitSenders(2)
+	member, twins := o.impostor(wire.Key{}, 1, hostile), hostile+" twin"
+	catalog := wholeCatalog(wire.Listing{ID: wire.ShareID{1}, Name: twins}, wire.Listing{ID: wire.ShareID{2}, Name: twins})
+	repeatedly(t, func() { o.send(member.says(catalog)...) })
+	f := noise(10)
+	source.share(hostile, f)
+	n.awaitOffers(3)
+
+	watch := n.ctl("status", "--watch")
+	all := n.scrape()
+	for _, args := range slices.Concat([][]string{
+		{"get", hostile}, {"get", twins}, {"get", "01000000", "--timeout", "200ms"}, {"share", hostile}, {"__complete", "get", ""},
+		{"doctor"},
+	}, reports, [][]string{{"rm", hostile}}) {
+		all += n.ctl(args...).printed()
+	}
+	if !f.isAt(n.path(hostile)) {
+		t.Error("the file did not arrive under its name")
+	}
+	eventually(t, "the view to show the peer", func() bool { return strings.Contains(watch.stdout.String(), `x\x1b`) })
+	watch.kill()
+	all += watch.printed()
+	for _, each := range []*node{n, source} {
+		each.daemon.says("forged")
+		all += each.daemon.stderr.String()
+	}
+	drives := func(r rune) bool { return r != '\n' && unicode.In(r, unicode.Cc, unicode.Bidi_Control) }
+	if !utf8.ValidString(all) || strings.ContainsFunc(all, drives) || strings.Contains(all, "\nforged") {
+		t.Errorf("printed %q", all)
+	}
+}
+
+func TestAnnouncedNameCannotLeaveItsFolder(t *testing.T) {
+	g := newGroup(t, keyFile(t, passphrase))
+	source := g.add()
+	id, err := control.ParseID(source.share("harmless", noise(10)))
+	must(t, err)
+	source.stop()
+
+	o, n := g.outsider(), g.add("inbox=inbox", "follow=*")
+	o.awaitSenders(1)
+	key := wire.NewKey(passphrase)
+	for i, name := range []string{"../escaped", n.path("escaped"), "..", ".", "a\x00b"} {
+		member := o.impostor(key, wire.NodeID(1+i), "member")
+		catalog := wholeCatalog(wire.Listing{ID: wire.ShareID(id), Name: name, Size: 10, Shared: 1})
+		repeatedly(t, func() { o.send(member.says(catalog)...) })
+	}
+	eventually(t, "the announcements", func() bool { return len(n.status().Peers) == 5 && len(n.offered()) >= 5 })
+	source.start()
+	for _, ref := range []string{id.String(), "../escaped", n.path("escaped"), ".."} {
+		n.get(ref).fails(0, "not a plain file name")
+	}
+	eventually(t, "the inbox", func() bool { return exists(n.path("inbox", "harmless")) })
+	entries, err := os.ReadDir(n.dir)
+	must(t, err)
+	for _, e := range entries {
+		if !slices.Contains([]string{"got", "inbox", "state", "peerd.sock", "peerd.sock.lock"}, e.Name()) {
+			t.Errorf("%q was written outside", e.Name())
+		}
+	}
+}

@@ -1,0 +1,100 @@
+//go:build unix
+
+package e2e
+
+import (
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+)
+
+// reports are the commands that print what a daemon knows.
+var reports = [][]string{{"status"}, {"status", "--json"}, {"ls"}, {"ls", "--json"}, {"peers"}, {"peers", "--json"}, {"verify"}}
+
+// printed waits for p to end in any way, and returns all that it printed.
+func (p *process) printed() string {
+	p.t.Helper()
+	p.wait()
+	return p.stdout.String() + p.stderr.String()
+}
+
+func TestKeyShowsNowhere(t *testing.T) {
+	n := newGroup(t, "key_file=group.key", "log_level=debug").prepare()
+	n.ctl("keygen", "group.key").succeeds()
+	text, err := os.ReadFile(n.path("group.key"))
+	must(t, err)
+	secret := strings.TrimSpace(string(text))
+	n.start()
+	n.share("f", noise(10))
+	all := n.peerd("--check").printed() + n.peerd("--config", "group.key").printed() + n.peerd("--set", "key_file="+secret).printed()
+	for _, args := range reports {
+		all += n.ctl(args...).succeeds()
+	}
+	n.stop()
+	all += n.daemon.printed()
+	must(t, filepath.WalkDir(n.path("state"), func(path string, e fs.DirEntry, err error) error {
+		if err == nil && e.Type().IsRegular() {
+			text, err = os.ReadFile(path)
+			all += string(text)
+		}
+		return err
+	}))
+	if len(secret) < 26 || strings.Contains(all, secret) || strings.Contains(all, "chmod") {
+		t.Errorf("the key %s is short, shown or warned of:\n%s", secret, all)
+	}
+}
+
+func TestReadableKeyFileDrawsAWarning(t *testing.T) {
+	setting := keyFile(t, passphrase)
+	must(t, os.Chmod(strings.TrimPrefix(setting, "key_file="), 0o644))
+	n := newGroup(t, setting).add()
+	n.daemon.says("other users can read the key file; run: chmod")
+	n.peerd("--check").fails(0, "other users can read the key file")
+}
+
+func TestOnlyTheOwnerOrTheServicesGroupUsesTheSocket(t *testing.T) {
+	g := newGroup(t)
+	// Every user can enter this folder, so the socket has to guard itself.
+	dir, err := os.MkdirTemp("", "swapcast-open")
+	must(t, err)
+	t.Cleanup(func() { _ = os.RemoveAll(dir) })
+	must(t, os.Chmod(dir, 0o755))
+	program, err := os.ReadFile(filepath.Join(binaries, "peerctl"))
+	must(t, err)
+	syscall.ForkLock.RLock() // a child that inherited the open file would keep it from running
+	err = os.WriteFile(filepath.Join(dir, "peerctl"), program, 0o755)
+	syscall.ForkLock.RUnlock()
+	must(t, err)
+
+	const nobody = 65534
+	for env, mode := range map[string]fs.FileMode{"RUNTIME_DIRECTORY=": 0o600, "RUNTIME_DIRECTORY=" + dir: 0o660} {
+		socket := filepath.Join(dir, "peerd.sock")
+		cmd := command(t.TempDir(), "", "peerd", "--socket", socket, "--interface", "lo", "--port", strconv.Itoa(g.port))
+		cmd.Env = append(cmd.Env, env)
+		daemon := spawn(t, cmd)
+		daemon.says("ready")
+		info, err := os.Stat(socket)
+		if must(t, err); info.Mode().Perm() != mode {
+			t.Errorf("with %s the socket's mode is %v", env, info.Mode())
+		}
+		// Only root can act as someone else.
+		for gid, admitted := range map[uint32]bool{nobody: false, info.Sys().(*syscall.Stat_t).Gid: mode == 0o660} {
+			if os.Geteuid() != 0 {
+				break
+			}
+			cmd := command(dir, "", "peerctl", "--socket", socket, "status")
+			cmd.Path = filepath.Join(dir, "peerctl")
+			cmd.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: gid}}
+			if other := spawn(t, cmd); admitted {
+				other.succeeds()
+			} else {
+				other.fails(1, "group")
+			}
+		}
+		daemon.kill()
+	}
+}
