@@ -48,7 +48,7 @@ func New(c Config, now time.Time) *Engine {
 	e.greeter = greeter{world: w, catalog: &e.catalog, due: firstMoment}
 	e.catalog.announced = e.greeter.remind
 	e.rounds = rounds{world: w, race: race{bidder: player}, tx: transmitter{world: w, throttle: &e.throttle}}
-	e.prober = prober{world: w, greeter: &e.greeter, due: never}
+	e.prober = prober{survey: survey{world: w, done: e.prober.conclude}, greeter: &e.greeter, due: never}
 	e.collector = collector{world: w, suspects: map[Chunk]suspicion{}}
 	e.reporter = reporter{world: w, collector: &e.collector, catalog: &e.catalog, rounds: &e.rounds, early: never}
 	e.acker = acker{world: w}

@@ -1,8 +1,6 @@
 package engine
 
 import (
-	"cmp"
-	"net/netip"
 	"slices"
 	"time"
 
@@ -14,41 +12,22 @@ const (
 	probeLifetime = 5 * time.Minute
 	// probeGrace is how long a first transfer waits for the first measurement.
 	probeGrace = 3 * time.Second
-	probeTries = 4
 	// hushTime is the longest that one probe keeps the other nodes quiet.
 	hushTime = 600 * time.Millisecond
 )
 
-// The trains of one measurement. The first finds a beacon, if there are any, so
-// that each later one, sent on an echo, waits for a whole interval. Two must
-// wait, since one may merely have queued behind other traffic.
-var trains = [...]struct {
-	frames  int
-	unicast bool
-}{{4, false}, {4, false}, {24, false}, {32, true}}
-
-// prober measures the channel with trains of frames. The node with the lowest
-// ID does it for the group, and hellos spread the result. Any other frame would
-// spoil the timing, so all keep quiet from a probe until its sender speaks again.
+// prober decides when to measure the channel. The node with the lowest ID does
+// it for the group, and hellos spread the result. Any other frame would spoil the
+// timing, so all keep quiet from a probe until its sender speaks again.
 type prober struct {
-	*world
+	survey
 	greeter *greeter
+	echo    echoer
 
-	due       moment // of the next measurement, or of the current train's time-out
-	target    *peer  // nil between measurements
-	step      int
-	tries     int
-	train     uint16
-	sentAt    moment
-	chatterAt moment // when a third node was last heard
-	result    wire.Channel
-	spoiled   bool // the result is the best of several bad tries
-	tally     ProbeCounts
-
+	due      moment // of the next measurement
+	doubted  bool   // it is worth halting a transfer for
+	metAt    moment // when there was first a peer to answer
 	hushedBy *peer
-	doubted  bool // the next measurement is worth halting a transfer for
-
-	echo echoer
 }
 
 // onFrame notes any frame of p's but a probe.
@@ -66,6 +45,7 @@ func (m *prober) onFrame(now moment, p *peer, f wire.Frame) {
 // onPeer schedules the first measurement once there is a peer to answer.
 func (m *prober) onPeer(now moment) {
 	if m.due == never {
+		m.metAt = now
 		if m.schedule(now); m.channel.probedAt == 0 {
 			m.channel.awaited = now + probeGrace
 		}
@@ -73,11 +53,9 @@ func (m *prober) onPeer(now moment) {
 }
 
 func (m *prober) schedule(now moment) {
-	if m.doubted = false; m.target == nil {
-		m.due = max(now, m.channel.probedAt+probeLifetime) + 20*time.Millisecond
-		if m.outranked() {
-			m.due += 1500*time.Millisecond + m.within(m.helloInterval())
-		}
+	m.doubted, m.due = false, max(now, m.channel.probedAt+probeLifetime)+20*time.Millisecond
+	if m.outranked() {
+		m.due += 1500*time.Millisecond + m.within(m.helloInterval())
 	}
 }
 
@@ -104,8 +82,12 @@ func (m *prober) doubt(now moment) {
 
 // force measures now, whatever is known.
 func (m *prober) force(now moment) {
-	if m.target == nil {
-		m.begin(now)
+	if m.target != nil {
+		return
+	}
+	m.due, m.hushedBy = now, nil
+	if m.begin(now, m.inUse(now)); m.target == nil {
+		m.due = never // until there is a peer
 	}
 }
 
@@ -127,34 +109,22 @@ func (m *prober) onHello(now moment, c wire.Channel) {
 }
 
 func (m *prober) onProbe(now, at moment, p *peer, probe *wire.Probe) {
+	if probe.Target == m.ID.Short() {
+		m.echo.onProbe(m.world, now, at, p, probe)
+	}
+	// A group that starts together probes before all have met. Later, a probe
+	// from a stranger may be a recording, which must not silence anyone.
+	if !p.confirmed && now > firstMoment+probeGrace {
+		return
+	}
 	if m.channel.busyAt = now; p.id < m.ID {
 		m.target = nil
 	}
 	if m.target == nil {
-		m.channel.hushed, m.hushedBy, m.doubted = now+hushTime, p, false
-	}
-	if m.target == nil && m.due < now+2*time.Second {
-		m.due = now + 2*time.Second + m.within(m.helloInterval())
-	}
-	if probe.Target == m.ID.Short() {
-		m.echo.onProbe(m.world, now, at, p, probe)
-	}
-}
-
-func (m *prober) begin(now moment) {
-	m.target, m.step, m.tries, m.result, m.due = nil, 0, 0, wire.Channel{}, never
-	for _, n := range m.rng.Perm(len(m.peers.all)) {
-		if p := m.peers.all[n]; p.confirmed && (m.target == nil || p.loss < m.target.loss-0.1) {
-			m.target = p
+		m.channel.hushed, m.hushedBy = now+hushTime, p
+		if m.doubted = false; m.due < now+2*time.Second {
+			m.postpone(now, 2*time.Second+m.within(m.helloInterval()))
 		}
-	}
-	switch {
-	case m.target == nil:
-	case m.inUse(now): // a train that nobody answers hushes the senders, and lets their queues drain
-		m.sendTrainTo(now, netip.AddrPort{}, 0)
-		m.due = now + 3*queueTarget + 2*m.channel.transit()
-	default:
-		m.sendTrain(now)
 	}
 }
 
@@ -168,129 +138,47 @@ func (m *prober) worthHalting(now moment) bool {
 	return m.channel.probedAt == 0 || m.doubted || m.pullers() > 1 && now-m.channel.probedAt > probeLifetime
 }
 
-func (m *prober) sendTrainTo(now moment, to netip.AddrPort, target uint32) {
-	m.train++
-	for left := trains[m.step].frames - 1; left >= 0; left-- {
-		m.send(to, &wire.Probe{Train: m.train, Left: uint8(left), Target: target}, 1)
-	}
-	m.sentAt, m.channel.hushed, m.hushedBy = now, now+hushTime, nil
-}
-
-func (m *prober) sendTrain(now moment) {
-	t, to := trains[m.step], netip.AddrPort{}
-	if t.unicast {
-		to = m.target.addr
-	}
-	m.sendTrainTo(now, to, m.target.id.Short())
-	wait := 50*time.Millisecond + 2*m.result.Delay + time.Duration(2*t.frames)*m.result.Broadcast
-	m.due = now + max(wait, 350*time.Millisecond)<<m.tries
-}
-
-func (m *prober) onEcho(now, at moment, p *peer, e *wire.Echo) {
-	if p != m.target || e.Train != m.train {
+// conclude takes the result of this node's own measurement.
+func (m *prober) conclude(now moment) {
+	if m.result.Broadcast == 0 {
+		m.postpone(now, 2*m.helloInterval())
 		return
 	}
-	t := trains[m.step]
-	if m.step > 1 && !t.unicast { // a short train that is lost whole would go uncounted
-		m.tally = ProbeCounts{m.tally.Sent + t.frames, m.tally.Heard + min(int(e.Heard), t.frames)}
-	}
-	if m.step > 1 && (int(e.Heard) < t.frames/4 || m.channel.busyAt > m.sentAt) {
-		m.retry(now)
-		return
-	}
-	if t.unicast {
-		m.onUnicastEcho(now, max(e.Spacing, 1), (at-m.sentAt)/time.Duration(t.frames))
-		return
-	}
-	// The first frame to arrive also waited for its own airtime and that of those
-	// lost before it. It missed the time that the previous train took.
-	spacing := max(e.Spacing, 1)
-	wait := max(at-m.sentAt-e.Delay-time.Duration(t.frames-int(e.First))*spacing, 0)
-	if wait > heldAbove {
-		wait += time.Duration(trains[0].frames) * spacing
-	}
-	if m.step > 1 {
-		// Time that neither the spacing nor a beacon explains is a stall on the way,
-		// after which the frames came in a bunch.
-		beacon := m.result.Delay
-		if beacon <= heldAbove {
-			beacon = 0
-		}
-		stall := (wait - beacon).Abs()
-		if m.spoiled = stall > max(2*time.Millisecond, beacon/4, spacing*time.Duration(t.frames)/2); m.spoiled {
-			if m.tries+1 < probeTries {
-				m.retry(now)
-				return
-			}
-			spacing = max(spacing, min(stall/time.Duration(t.frames), defaultPace))
-		}
-		wait = min(wait, m.result.Delay)
-	}
-	m.result.Broadcast, m.result.Delay = spacing, wait
-	m.step++
-	m.sendTrain(now)
-}
-
-// onUnicastEcho keeps the best of a few trains, unless one had the channel to
-// itself. Even small broadcasts outlast unicast frames, and take turns with them.
-// Frames that were aggregated, or held up and then let go, arrive with no spacing
-// at all, so the time that each took of the whole round trip sets a floor. That
-// may also be a download's queue, so the floor leaves unicast its advantage.
-func (m *prober) onUnicastEcho(now moment, spacing, roundTrip time.Duration) {
-	if m.result.Unicast == 0 {
-		m.tries = 0
-	}
-	floor := min(roundTrip/2, m.result.Broadcast/4)
-	bunched := spacing < floor
-	spacing = max(spacing, floor)
-	m.result.Unicast = min(cmp.Or(m.result.Unicast, spacing), spacing)
-	if m.chatterAt < m.sentAt && !bunched {
-		m.finish(now)
-	} else if m.tries++; m.tries < probeTries {
-		m.sendTrain(now)
-	} else {
-		m.spoiled = true
-		m.finish(now)
-	}
-}
-
-func (m *prober) retry(now moment) {
-	switch m.tries++; {
-	case m.tries < probeTries:
-		if !trains[m.step].unicast {
-			m.step = 0
-		}
-		m.sendTrain(now)
-	case trains[m.step].unicast && (m.channel.busyAt < m.sentAt || m.result.Unicast > 0):
-		m.finish(now) // with no echo at all, unicast does not work here
-	default:
-		m.target, m.due, m.channel.hushed, m.doubted = nil, now+2*m.helloInterval(), 0, false
-	}
-}
-
-func (m *prober) finish(now moment) {
 	m.channel.adopt(m.result, now)
 	m.trace("channel: broadcast %v, unicast %v, delay %v", m.result.Broadcast, m.result.Unicast, m.result.Delay)
-	m.target, m.channel.hushed = nil, 0
 	if m.schedule(now); m.spoiled && m.channel.probes < 2 {
 		m.due = now + 5*time.Second // by when a group has met, or its hosts are less busy
 	}
 	m.greeter.proclaim(now)
 }
 
-func (m *prober) deadline() moment { return min(m.due, m.echo.deadline()) }
+// postpone waits at least so long before measuring. Where no probe has ever been
+// answered, as behind a firewall that drops unicast, the waits grow: each try halts the group.
+func (m *prober) postpone(now moment, wait time.Duration) {
+	if m.channel.probedAt == 0 {
+		wait += min(2*(now-m.metAt), probeLifetime)
+	}
+	m.doubted, m.due = false, max(m.due, now+wait)
+}
+
+func (m *prober) deadline() moment {
+	if m.target != nil {
+		return min(m.timeout, m.echo.deadline())
+	}
+	return min(m.due, m.echo.deadline())
+}
 
 func (m *prober) advance(now moment) {
 	if now >= m.echo.deadline() {
 		m.echo.flush(m.world, now)
 	}
 	switch {
-	case now < m.due:
+	case now < m.deadline():
 	case m.target != nil:
 		m.retry(now)
 	case m.inUse(now) && !m.worthHalting(now):
 		m.due = now + time.Second + m.within(m.helloInterval())
 	default:
-		m.begin(now)
+		m.force(now)
 	}
 }

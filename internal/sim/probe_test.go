@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"swapcast/internal/engine"
+	"swapcast/internal/medium"
 	"swapcast/wire"
 )
 
@@ -103,5 +104,41 @@ func TestManySendersAtAWrongPaceBackOff(t *testing.T) {
 	}
 	if ratio := overFloor(t, tr); ratio > 2.1 {
 		t.Errorf("%.2f times the floor", ratio)
+	}
+}
+
+// Without unicast there are neither echoes nor acknowledgements, and only the default pace.
+func TestAFirewallThatDropsUnicastOnlySlowsATransfer(t *testing.T) {
+	o := on("lossy", 1)
+	o.Nodes = 9
+	n, f := New(o), NewFile("f", 32*mib)
+	n.Tap = func(_ *Node, to int, _ wire.Frame) bool { return to == medium.Everyone }
+	for _, node := range n.Nodes {
+		node.Start(defaults)
+	}
+	n.Nodes[0].Share(f)
+	for _, node := range n.Nodes[1:] {
+		node.Get(f)
+	}
+	if !n.RunUntil(150*time.Second, n.Done) {
+		t.Error("not done")
+	}
+	t.Log(n.Now())
+}
+
+func TestRecordedProbesSilenceNobody(t *testing.T) {
+	tr := transfer(t, on("lossy", 1), "fanout:8", 16*mib, defaults)
+	tr.Run(5 * time.Second)
+	tr.Begin()
+	for range 24 {
+		for _, node := range tr.Nodes {
+			node.Do(func(e *engine.Engine, now time.Time) {
+				e.Receive(now, engine.Arrival{From: 1, Addr: addressOf(99), Frame: &wire.Probe{}})
+			})
+		}
+		tr.Run(tr.Work.Floor(tr.Profile) / 16)
+	}
+	if !tr.Done() {
+		t.Error("not done in 1.5 times the floor")
 	}
 }
