@@ -10,10 +10,11 @@ import (
 
 // What peers can make a node remember.
 const (
-	MaxPeers    = 1024   // further nodes are not heard
-	MaxShares   = 4096   // on one node
-	MaxListings = 65_536 // in the catalogs of all peers together
-	MaxPartials = 96     // chunks begun and not yet stored
+	MaxPeers    = 1024    // further nodes are not heard
+	MaxShares   = 4096    // on one node
+	MaxListings = 32_768  // in the catalogs of all peers together
+	MaxNames    = 1 << 20 // bytes in the names of those
+	MaxPartials = 96      // chunks begun and not yet stored
 )
 
 // Coding says which bursts may mix chunks.

@@ -126,13 +126,15 @@ func (t *peerTable) relist(now moment, p *peer, page *wire.Catalog) bool {
 		if page.From <= tag && tag <= page.To {
 			since[l.ID], p.digest = l.since, p.digest-l.Digest()
 			delete(p.catalog, tag)
-			t.listings--
+			t.listings, t.names = t.listings-1, t.names-len(l.Name)
 		}
 	}
 	for _, l := range page.Listings {
-		if _, twice := p.catalog[l.ID.Tag()]; !twice && len(p.catalog) < MaxShares && t.listings < MaxListings {
+		if len(p.catalog) >= MaxShares || t.listings >= MaxListings || t.names+len(l.Name) > MaxNames {
+			p.cut = true
+		} else if _, twice := p.catalog[l.ID.Tag()]; !twice {
 			p.catalog[l.ID.Tag()], p.digest = listed{l, cmp.Or(since[l.ID], now)}, p.digest+l.Digest()
-			t.listings++
+			t.listings, t.names = t.listings+1, t.names+len(l.Name)
 		}
 	}
 	return p.digest != before

@@ -71,3 +71,21 @@ func TestPeersAndListingsHaveLimits(t *testing.T) {
 		t.Error("a peer was taken past the limit")
 	}
 }
+
+func TestLongNamesHaveALimitAndAreNotAskedForAgain(t *testing.T) {
+	page := &wire.Catalog{To: math.MaxUint32}
+	for n := range MaxShares {
+		page.Listings = append(page.Listings, listing(n, strings.Repeat("x", wire.MaxName)))
+	}
+	var peers peerTable
+	first, second := peers.add(1), peers.add(2)
+	peers.relist(firstMoment, first, page)
+	second.confirmed, second.claimed = true, first.digest
+	if peers.relist(firstMoment, second, page); len(second.catalog) != MaxNames/wire.MaxName-MaxShares || second.unsettled() {
+		t.Errorf("the second peer has %d listings, and unsettled is %v", len(second.catalog), second.unsettled())
+	}
+	peers.remove(first)
+	if peers.remove(second); peers.listings != 0 || peers.names != 0 {
+		t.Errorf("%d listings and %d bytes are left of nobody", peers.listings, peers.names)
+	}
+}

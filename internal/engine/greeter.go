@@ -59,13 +59,13 @@ func (g *greeter) hurry(now moment) {
 }
 
 // unsettled reports whether p has yet to greet this node or to complete its catalog.
-func (p *peer) unsettled() bool { return !p.confirmed || p.claimed != p.digest }
+func (p *peer) unsettled() bool { return !p.confirmed || p.claimed != p.digest && !p.cut }
 
 // onDigest compares p's catalog with the copy here. On a difference it waits for
 // pages that may be on their way before it asks.
 func (g *greeter) onDigest(now moment, p *peer, digest uint32) {
 	if digest != p.claimed && digest != p.digest {
-		g.patience = 0
+		g.patience, p.cut = 0, false
 		g.due = min(g.due, now+g.channel.transit()+g.within(g.retry()+g.spread(len(g.peers.all), 0.02)))
 	}
 	p.claimed = digest
@@ -80,6 +80,7 @@ func (g *greeter) onHello(now moment, p *peer, h *wire.Hello) (asked bool) {
 	asked = slices.Contains(h.Asks, g.ID.Short())
 	if p.name = h.Name; !p.confirmed && (asked || slices.Contains(h.Greets, g.ID.Short())) {
 		p.confirmed = true
+		g.peers.confirmed++
 		g.emit(Event{Kind: PeerJoined, Peer: p.id, Name: p.name})
 	}
 	if asked {

@@ -20,6 +20,7 @@ type peer struct {
 	catalog map[wire.Tag]listed
 	digest  uint32 // of catalog
 	claimed uint32 // the digest that it last stated
+	cut     bool   // there was no room for all of that catalog, so asking again is no use
 
 	reported moment
 	holdings map[wire.Tag]*holding
@@ -119,7 +120,9 @@ func (p *peer) apply(now moment, r *wire.Report) (newWish bool) {
 type peerTable struct {
 	byID      map[wire.NodeID]*peer
 	all       []*peer // in order of arrival, so that choices among them repeat
+	confirmed int     // of all; the rest may be recordings
 	listings  int     // in all catalogs
+	names     int     // bytes in those listings' names
 	wishing   int     // peers with wishes
 	streaming bool    // a peer listens to a stream
 	favoured  moment  // until when some peer is
@@ -146,7 +149,12 @@ func (t *peerTable) add(id wire.NodeID) *peer {
 func (t *peerTable) remove(p *peer) {
 	delete(t.byID, p.id)
 	t.all = slices.DeleteFunc(t.all, func(q *peer) bool { return q == p })
-	t.listings -= len(p.catalog)
+	for _, l := range p.catalog {
+		t.listings, t.names = t.listings-1, t.names-len(l.Name)
+	}
+	if p.confirmed {
+		t.confirmed--
+	}
 	t.recount()
 }
 

@@ -68,7 +68,7 @@ func (w *world) wishLifetime() time.Duration {
 
 // helloInterval keeps an idle group of any size near three frames a second.
 func (w *world) helloInterval() time.Duration {
-	return max(2*time.Second, time.Duration(len(w.peers.all)+1)*300*time.Millisecond)
+	return max(2*time.Second, time.Duration(w.peers.confirmed+1)*300*time.Millisecond)
 }
 
 // burstFrames is the length of a full burst.

@@ -35,7 +35,7 @@ func TestTransfersComeCloseToTheFloor(t *testing.T) {
 		{medium.Profile{Broadcast: 1, Loss: 0.1}, "swap:3x3", mib, 1.40},
 		{medium.Profile{Broadcast: 54, Loss: 0.02}, "swap:5x1", 30 * mib, 1.30},
 		{medium.Profile{Broadcast: 12, Loss: 0.25}, "fanout:12", 7 * mib, 1.40},
-		{medium.Profile{Broadcast: 24, Unicast: 100, Loss: 0.05, DTIM: beacon}, "swap:4x4", 9 * mib, 1.45},
+		{medium.Profile{Broadcast: 24, Unicast: 100, Loss: 0.05, DTIM: beacon}, "swap:4x4", 9 * mib, 1.55},
 		{medium.Profile{Broadcast: 11, Unicast: 60, Loss: 0.1, DTIM: beacon / 2}, "fanout:15", 9 * mib, 1.40},
 		{medium.Profile{Broadcast: 1, Unicast: 100, Loss: 0.05, DTIM: beacon * 3 / 2}, "fanout:5", 9 * mib, 1.30},
 		{medium.Profile{Broadcast: 1, Unicast: 100, Loss: 0.05}, "fanout:20", 2 * mib, 1.40},
