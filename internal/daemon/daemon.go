@@ -163,11 +163,3 @@ func (d *daemon) openInbox() (err error) {
 	}
 	return err
 }
-
-// Version returns the version of this program, as the Go command recorded it.
-func Version() string {
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
-	}
-	return "unknown"
-}

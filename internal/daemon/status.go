@@ -12,6 +12,7 @@ import (
 	"swapcast/internal/control"
 	"swapcast/internal/driver"
 	"swapcast/internal/engine"
+	"swapcast/internal/version"
 	"swapcast/wire"
 )
 
@@ -36,7 +37,7 @@ func (d *daemon) Status(context.Context) (control.Status, error) {
 		return control.Status{}, err
 	}
 	s := control.Status{
-		Name: d.config.Name, Version: Version(), Keyed: d.config.KeyFile != "", Uptime: time.Since(d.started).Seconds(),
+		Name: d.config.Name, Version: version.String(), Keyed: d.config.KeyFile != "", Uptime: time.Since(d.started).Seconds(),
 		Port: d.config.Port, SentBytes: v.link.Sent, ReceivedBytes: v.link.Received,
 		Peers: v.peers(), Shares: d.shares(v), Channel: v.channel(),
 		Rounds: control.Rounds{
