@@ -3,6 +3,7 @@ package strategy
 import (
 	"fmt"
 	"iter"
+	"math"
 	"slices"
 )
 
@@ -49,7 +50,10 @@ func (g *Game) Solve(alpha float64) (Equilibrium, error) {
 	}
 	formal, obstacle := g.formal(alpha)
 	if eq.Obstacle = obstacle; obstacle == NoObstacle {
-		eq.Formal = new(g.evaluate(formal))
+		// Negative rates can cancel, and leave a round of no length or of no end.
+		if out := g.evaluate(formal); math.Abs(out.Round+out.Throughput) < math.Inf(1) {
+			eq.Formal = &out
+		}
 		if accept(formal) {
 			return eq, nil
 		}
