@@ -22,6 +22,7 @@ var limits = map[string]map[string]string{
 		"Peers":                                   "internal/engine.MaxPeers",
 		"Shares of one node":                      "internal/engine.MaxShares",
 		"Listings of all peers together":          "internal/engine.MaxListings",
+		"Names in those listings":                 "internal/engine.MaxNames",
 		"Name of a node or share":                 "wire.MaxName",
 		"Partial chunks":                          "internal/engine.MaxPartials",
 		"Failed chunks kept to find a liar":       "internal/payload.maxFailures",
