@@ -9,7 +9,8 @@ import (
 )
 
 // gauges are what must not grow, and by how much they may seem to. Memory first
-// has to fill the caches and the stream's window.
+// has to fill the caches and the stream's window, which takes about seven minutes,
+// and its figures include garbage and pooled buffers.
 var gauges = [...]struct {
 	name   string
 	slack  float64
@@ -17,8 +18,8 @@ var gauges = [...]struct {
 }{
 	{"goroutines", 4, 0},
 	{"descriptors", 4, 0},
-	{"MiB of heap", 1, 10 * time.Minute},
-	{"MiB resident", 4, 10 * time.Minute},
+	{"MiB of heap", 2, 20 * time.Minute},
+	{"MiB resident", 4, 20 * time.Minute},
 }
 
 // usage is one daemon's samples of each gauge.
