@@ -54,8 +54,8 @@ type feed struct {
 	rewind    time.Time // until then, new listeners start where the window did
 	wished    time.Time // when a listener last said that it is coming
 	listeners int
-	unheard   int       // sweeps since the latest sign of the publisher
-	lagged    bool      // no peer has the next chunk any more
+	unheard   int  // sweeps since the latest sign of the publisher
+	lagged    bool // no peer has the next chunk any more
 }
 
 func (f *feed) own() bool { return f.stop != nil }
