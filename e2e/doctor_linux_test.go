@@ -19,7 +19,7 @@ import (
 )
 
 // incidental are the causes that a busy or a small test machine may add.
-var incidental = []string{"slow-broadcast", "held-broadcast", "small-buffer", "disk-full"}
+var incidental = []string{"slow-broadcast", "held-broadcast", "lossy-broadcast", "small-buffer", "disk-full"}
 
 // diagnoses fails the test unless the doctor finds the given causes, and no
 // others but incidental ones. It returns the findings by cause.

@@ -22,18 +22,28 @@ type series []float64
 
 func (s series) with(sample float64) series { return append(s[max(0, len(s)-remembered+1):], sample) }
 
-// sparkline draws the samples between zero and their peak, the latest on the right.
-// It leaves out the full block, which would run into the line above.
-func (s series) sparkline(width int) string {
+// A scale gives the values at the foot and the top of a sparkline.
+type scale func(least, most float64) (foot, top float64)
+
+func fromZero(_, most float64) (foot, top float64) { return 0, most }
+
+// zoomed shows the changes of a figure that is mostly steady, and a steady one as a low line.
+func zoomed(least, most float64) (foot, top float64) {
+	margin := max(most-least, most/10) / 5
+	return least - margin, least + 5*margin
+}
+
+// sparkline draws the latest samples, with the last on the right. It leaves out
+// the full block, which would run into the line above.
+func (s series) sparkline(width int, fit scale) string {
 	s = s[max(0, len(s)-width):]
 	bars, drawn := []rune("▁▂▃▄▅▆▇"), []rune(strings.Repeat(" ", width-len(s)))
-	peak := slices.Max(append(series{0}, s...))
 	for _, sample := range s {
 		level := 0
-		if sample > 0 {
-			level = int(sample/peak*float64(len(bars)-1) + 0.5)
+		if foot, top := fit(slices.Min(s), slices.Max(s)); top > foot {
+			level = int((sample-foot)/(top-foot)*float64(len(bars)-1) + 0.5)
 		}
-		drawn = append(drawn, bars[level])
+		drawn = append(drawn, bars[min(max(level, 0), len(bars)-1)])
 	}
 	return string(drawn)
 }

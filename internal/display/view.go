@@ -51,11 +51,11 @@ func (h *history) figures(width int) page {
 	row := func(caption string, spans ...span) line {
 		return append(line{{faint, left(captionWidth, caption)}}, spans...)
 	}
-	graph := func(caption string, samples series, figure, note string) line {
-		return row(caption, span{cyan, samples.sparkline(min(max(width-42, 8), maxSparkline))}, span{plain, "  " + right(12, figure)}, span{faint, note})
+	graph := func(caption string, samples series, fit scale, figure, note string) line {
+		return row(caption, span{cyan, samples.sparkline(min(max(width-42, 8), maxSparkline), fit)}, span{plain, "  " + right(12, figure)}, span{faint, note})
 	}
 	traffic := func(caption string, totals series, bytes uint64) line {
-		return graph(caption, h.speeds(totals), Rate(8*h.speed(totals)), size(bytes)+" in all")
+		return graph(caption, h.speeds(totals), fromZero, Rate(8*h.speed(totals)), size(bytes)+" in all")
 	}
 	p := slices.Concat(
 		page{row("Channel", span{Bold, delivery(s.Channel)}, span{plain, fmt.Sprintf(", %.0f%% of broadcasts lost here", 100*s.Channel.Loss)})},
@@ -65,12 +65,12 @@ func (h *history) figures(width int) page {
 			row("Rounds", span{plain, rounds(s.Rounds)}),
 			traffic("Received", h.received, s.ReceivedBytes),
 			traffic("Sent", h.sent, s.SentBytes),
-			graph("γ", h.gamma, fmt.Sprintf("%.3g", s.Strategy.Gamma), "after "+count(s.Strategy.Updates, "update")),
+			graph("γ", h.gamma, zoomed, fmt.Sprintf("%.3g", s.Strategy.Gamma), "after "+count(s.Strategy.Updates, "update")),
 		})
 	shown := 0
 	for _, share := range s.Shares {
 		if samples := h.lambda[share.ID]; len(samples) > 0 && shown < maxLambdas {
-			p = append(p, graph("λ", samples, fmt.Sprintf("%.3g", samples[len(samples)-1]), nameOf(share)))
+			p = append(p, graph("λ", samples, zoomed, fmt.Sprintf("%.3g", samples[len(samples)-1]), nameOf(share)))
 			shown++
 		}
 	}

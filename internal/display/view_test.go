@@ -47,8 +47,8 @@ Coding    0.3 s of airtime saved, 40% of what this node would have sent
 Rounds    3 initiated, 2 responded, 9 overheard
 Received  ▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇    8.3 Mbit/s  39 MiB in all
 Sent      ▇▁▇▁▇▁▇▁▇▁▇▁▇▁▇▁▇▁▇▁▇▁▇▁▇▁▇▁▇▁    4.1 Mbit/s  19 MiB in all
-γ         ▃▃▃▃▃▃▃▄▄▄▄▄▄▅▅▅▅▅▅▅▆▆▆▆▆▆▇▇▇▇            39  after 5 updates
-λ         ▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇           0.8  地図とその他のとても長…
+γ         ▂▂▂▃▃▃▃▃▃▄▄▄▄▄▄▅▅▅▅▅▅▆▆▆▆▆▆▇▇▇            39  after 5 updates
+λ         ▂▂▂▂▂▂▂▂▂▂▂▂▂▂▂▂▂▂▂▂▂▂▂▂▂▂▂▂▂▂           0.8  地図とその他のとても長…
 
 SHARE                 PROGRESS                        SIZE       SPEED      LEFT
 firmware.img          ━━━━━━━─────────────  39%    100 MiB   1.0 MiB/s      1m2s
