@@ -1,11 +1,17 @@
 package e2e
 
 import (
+	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"syscall"
 	"testing"
+
+	"swapcast/internal/control"
+	"swapcast/internal/tree"
 )
 
 // shareHalfway starts to share a large file with a daemon that sleeps, and
@@ -56,22 +62,35 @@ func TestSourceThatChangesIsReported(t *testing.T) {
 	}
 }
 
-func TestKilledImportLeavesNothing(t *testing.T) {
+func TestCutOffImportLeavesNothing(t *testing.T) {
 	n := newGroup(t).add()
-	share, wake := n.shareHalfway("film")
-	share.signal(syscall.SIGSTOP)
-	wake()
-	eventually(t, "a first piece", func() bool { return n.status().Store.Bytes > 0 })
-	share.kill()
-	n.mustHoldNothing()
+	importHalf := func(ctx context.Context, interrupt func()) error {
+		halfway, interrupted, result := make(chan struct{}), make(chan struct{}), make(chan error, 1)
+		go func() {
+			_, err := n.client.Import(ctx, "film", func(dst tree.Sink) error {
+				err := dst.Begin(tree.Entry{Path: tree.Top, Size: 4 * mib})
+				_, first := dst.Write(noise(2 * mib))
+				close(halfway)
+				<-interrupted
+				_, second := dst.Write(noise(2 * mib))
+				return cmp.Or(err, first, second)
+			})
+			result <- err
+		}()
+		<-halfway
+		eventually(t, "a first piece", func() bool { return n.status().Store.Bytes > 0 })
+		interrupt()
+		close(interrupted)
+		return <-result
+	}
 
-	share, wake = n.shareHalfway("film")
-	share.signal(syscall.SIGSTOP)
-	wake()
-	eventually(t, "a first piece", func() bool { return n.status().Store.Bytes > 0 })
-	n.daemon.kill()
-	share.signal(syscall.SIGCONT)
-	share.fails(1, "peerd")
+	ctx, hangUp := context.WithCancel(t.Context())
+	if importHalf(ctx, func() { hangUp(); n.mustHoldNothing() }) == nil {
+		t.Error("an import that was given up succeeded")
+	}
+	if err := importHalf(t.Context(), n.daemon.kill); !errors.Is(err, control.Unavailable) {
+		t.Errorf("with the daemon killed, got %v", err)
+	}
 	n.start()
 	n.mustHoldNothing()
 }
