@@ -77,9 +77,10 @@ func (p *pacer) onAck(at moment, a *wire.Ack, c *channel) {
 	p.watchForBeacons(at, arrived-sent, a.Silence, c)
 
 	frames, span := int(p.acked-p.markSeq), arrived-p.markAt
+	beacons := span >= 2*c.delay() || frames >= 3*c.window() // a sample must span some, if there are any
 	if p.markAt == 0 {
 		p.markSeq, p.markAt = p.acked, arrived
-	} else if frames >= 8 && span >= 2*c.delay() && max(span, c.airtime(frames)) >= paceSample {
+	} else if frames >= 8 && beacons && max(span, c.airtime(frames)) >= paceSample {
 		c.setPace(at, (c.pace+span/time.Duration(frames))/2)
 		p.markSeq, p.markAt = p.acked, arrived
 	}

@@ -120,7 +120,7 @@ func TestPaceFollowsTheChannel(t *testing.T) {
 	}
 }
 
-func TestPowerSaveThatStartsMidTransfer(t *testing.T) {
+func TestPowerSaveThatStartsAndEndsMidTransfer(t *testing.T) {
 	tr := transfer(t, on("ap", 1), "fanout:16", 100*mib, defaults)
 	tr.Begin()
 	tr.Run(2 * time.Second)
@@ -130,6 +130,11 @@ func TestPowerSaveThatStartsMidTransfer(t *testing.T) {
 	tr.Run(20 * tr.Medium.Profile.DTIM)
 	if sent.broadcastData < 20*100 {
 		t.Errorf("%d frames in 20 beacons, of 128 each", sent.broadcastData)
+	}
+	tr.Medium.Profile.DTIM = 0
+	tr.Run(10 * time.Second)
+	if channel := tr.Nodes[1].Engine.Status(tr.Time()).Channel; channel.Delay > 25*time.Millisecond {
+		t.Errorf("ten seconds after it ended, the channel is taken to be %+v", channel)
 	}
 }
 
