@@ -1,17 +1,12 @@
 package main
 
 import (
-	"errors"
-
 	"github.com/spf13/cobra"
 
+	"swapcast/internal/command"
 	"swapcast/internal/display"
 	"swapcast/internal/doctor"
-	"swapcast/internal/fetch"
 )
-
-// errWarned ends a doctor that has printed warnings, and no fault.
-var errWarned = errors.New("there are warnings")
 
 func (a *app) doctor() *cobra.Command {
 	cmd := a.query("doctor", "Find out why nothing moves, or why it is slow", func(cmd *cobra.Command) error {
@@ -29,7 +24,7 @@ func (a *app) doctor() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return map[doctor.Level]error{doctor.Fault: fetch.ErrReported, doctor.Warning: errWarned}[report.Result]
+		return map[doctor.Level]error{doctor.Fault: command.Failed, doctor.Warning: command.Warned}[report.Result]
 	})
 	cmd.Long = `Doctor has the daemon test this host's firewall, listen for peers and measure
 the channel. It names each cause of trouble, and the command or router setting

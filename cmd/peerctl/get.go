@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"swapcast/internal/command"
 	"swapcast/internal/fetch"
 )
 
@@ -38,7 +39,11 @@ the rest is fetched. No partial file ever has a final name.`,
 			if req.Refs = refs; req.Dir == "-" {
 				req.Out = a.out
 			}
-			return fetch.Get(cmd.Context(), a.client, req, a.console)
+			err := fetch.Get(cmd.Context(), a.client, req, a.console)
+			if errors.Is(err, fetch.ErrReported) {
+				return command.Failed
+			}
+			return err
 		},
 	}
 	cmd.Flags().StringVarP(&req.Dir, "output", "o", ".", "write into `DIR`, or to standard output if that is -")

@@ -8,36 +8,21 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"swapcast/internal/command"
 	"swapcast/internal/config"
 	"swapcast/internal/control"
 	"swapcast/internal/display"
-	"swapcast/internal/fetch"
 	"swapcast/internal/manual"
 	"swapcast/internal/version"
 )
 
-// Exit statuses.
-const (
-	done       = 0
-	failed     = 1
-	wrongUsage = 2
-	warned     = 3
-)
-
 func main() {
-	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
-	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
-		signals = append(signals, syscall.SIGHUP)
-	}
-	ctx, stop := signal.NotifyContext(context.Background(), signals...)
-	// The first signal lets a command clean up; a second one ends it at once.
-	context.AfterFunc(ctx, stop)
-	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+	command.Main(func(ctx context.Context, args []string) command.Status {
+		return run(ctx, args, os.Stdin, os.Stdout, os.Stderr)
+	})
 }
 
 // app is what the commands have in common.
@@ -50,29 +35,13 @@ type app struct {
 	client  *control.Client // set once the command line is known to be right
 }
 
-func run(ctx context.Context, args []string, in io.Reader, out, errOut io.Writer) int {
+func run(ctx context.Context, args []string, in io.Reader, out, errOut io.Writer) command.Status {
 	a := &app{in: in, out: out, console: display.NewConsole("peerctl", out, errOut)}
-	root := a.root()
-	root.SetArgs(args)
-	root.SetOut(out)
-	root.SetErr(errOut)
-	cmd, err := root.ExecuteContextC(ctx)
-	a.console.ClearBars()
+	status := command.Execute(ctx, a.root(), args, a.console)
 	if a.client != nil {
 		a.client.Close()
 	}
-	switch {
-	case err == nil:
-		return done
-	case a.client == nil:
-		a.console.Failed(fmt.Errorf("%w; see '%s --help'", err, cmd.CommandPath()))
-		return wrongUsage
-	case errors.Is(err, errWarned):
-		return warned
-	case !errors.Is(err, fetch.ErrReported):
-		a.console.Failed(err)
-	}
-	return failed
+	return status
 }
 
 func (a *app) root() *cobra.Command {
@@ -86,8 +55,6 @@ func (a *app) root() *cobra.Command {
 		Run:                        func(*cobra.Command, []string) {}, // or cobra would not check Args
 		PersistentPreRun:           func(cmd *cobra.Command, _ []string) { a.connect(cmd.Context()) },
 		SuggestionsMinimumDistance: 2,
-		SilenceErrors:              true,
-		SilenceUsage:               true,
 	}
 	root.PersistentFlags().StringVar(&a.socket, "socket", "", "the daemon's control socket, a `PATH` (default: your own daemon's, else the system's)")
 	root.AddCommand(a.share(), a.get(), a.ls(), a.peers(), a.status(), a.doctor(), a.rm(), a.verify(), a.keygen())
@@ -121,7 +88,7 @@ func (a *app) each(ctx context.Context, args []string, do func(string) error) (r
 			return err
 		} else if err != nil {
 			a.console.Failed(err)
-			result = fetch.ErrReported
+			result = command.Failed
 		}
 	}
 	return result

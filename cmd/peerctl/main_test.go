@@ -44,7 +44,7 @@ func TestScripts(t *testing.T) {
 func scripted(ts *testscript.TestScript, _ bool, args []string) {
 	argv := append([]string{"--socket", ts.Getenv("SOCKET")}, args[1:]...)
 	status := run(context.Background(), argv, strings.NewReader("from a pipe\n"), ts.Stdout(), ts.Stderr())
-	if strconv.Itoa(status) != args[0] {
+	if strconv.Itoa(int(status)) != args[0] {
 		ts.Fatalf("exit status %d", status)
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"path/filepath"
 	"strconv"
 	"strings"
 	"syscall"
@@ -95,20 +94,6 @@ func channelFlags(flags *pflag.FlagSet, c *bench.Changes) {
 	number("straggler", "the last host misses this `SHARE` of broadcasts; the others are also timed alone", &c.Straggler, share, "0.6 or 60%")
 	flags.Func("change", "change the broadcast rate in mid-transfer, as `MBIT@TIME`; may be repeated", c.AddRateChange)
 	flags.StringVar(&c.Beside, "beside", "", "run `tcp|ping` beside the transfer, and report how it fares")
-}
-
-// checkChartPath spares the user from learning of a typo after an hour's trials.
-func checkChartPath(path string) error {
-	if path == "" {
-		return nil
-	}
-	if !strings.EqualFold(filepath.Ext(path), ".svg") {
-		return errors.New("--plot takes a file name that ends in .svg")
-	}
-	if info, err := os.Stat(filepath.Dir(path)); err != nil || !info.IsDir() {
-		return fmt.Errorf("--plot: there is no folder %s", filepath.Dir(path))
-	}
-	return nil
 }
 
 func (l *lab) printBench(report bench.Report, asJSON bool, chart string) (err error) {

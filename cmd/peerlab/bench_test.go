@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"swapcast/internal/bench"
+	"swapcast/internal/command"
 )
 
 func TestBenchUsage(t *testing.T) {
@@ -31,14 +32,14 @@ func TestBenchUsage(t *testing.T) {
 		"--plot nowhere/out.svg": "no folder nowhere",
 	} {
 		status, _, errOut := peerlab(t, append([]string{"bench"}, strings.Fields(args)...)...)
-		if status != wrongUsage || !strings.Contains(errOut, want) {
+		if status != command.WrongUsage || !strings.Contains(errOut, want) {
 			t.Errorf("%s: status %d, want %q in %s", args, status, want, errOut)
 		}
 	}
 }
 
 func TestBenchTrialRunsOnlyInIsolation(t *testing.T) {
-	if status, _, errOut := peerlab(t, benchTrialCommand); status != failed || !strings.Contains(errOut, "bench") {
+	if status, _, errOut := peerlab(t, benchTrialCommand); status != command.Failed || !strings.Contains(errOut, "bench") {
 		t.Errorf("status %d: %s", status, errOut)
 	}
 }
@@ -48,7 +49,7 @@ func TestBench(t *testing.T) {
 	status, out, errOut := peerlab(t, "bench", "ap", "swap:2x2", "--mib", "0.5", "--tools", "swapcast", "--json",
 		"--set", "delivery=broadcast", "--change", "12@100ms", "--straggler", "20%", "--beside", "ping")
 	if runtime.GOOS != "linux" || os.Geteuid() != 0 {
-		if status != failed || !strings.Contains(errOut, "root") {
+		if status != command.Failed || !strings.Contains(errOut, "root") {
 			t.Errorf("status %d: %s", status, errOut)
 		}
 		return
@@ -57,7 +58,7 @@ func TestBench(t *testing.T) {
 		t.Skip(errOut)
 	}
 	var report bench.Report
-	if err := json.Unmarshal([]byte(out), &report); err != nil || status != done || len(report.Rows) != 1 {
+	if err := json.Unmarshal([]byte(out), &report); err != nil || status != command.Done || len(report.Rows) != 1 {
 		t.Fatalf("status %d (%v): %s%s", status, err, out, errOut)
 	}
 	// Load can only make a run slower, so there are lower bounds alone. Each host

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"swapcast/internal/command"
 	"swapcast/internal/demo"
 )
 
@@ -54,7 +55,7 @@ func TestDemoSavesFrames(t *testing.T) {
 	wantNoLitter(t)
 	status, out, errOut := peerlab(t, "demo")
 	saved := regexp.MustCompile(`Coding saved [\d,]+ frames \((\d+)%\)`).FindStringSubmatch(out)
-	if status != done || saved == nil || !strings.Contains(out, "All 6 copies match") {
+	if status != command.Done || saved == nil || !strings.Contains(out, "All 6 copies match") {
 		t.Fatalf("status %d:\n%s%s", status, out, errOut)
 	}
 	// A frame can serve two of the three pairs at most.
@@ -73,7 +74,7 @@ func TestDemoTakesAwkwardFiles(t *testing.T) {
 	randomFile(t, "folder/empty", 0)
 	status, out, errOut := peerlab(t, "demo", "folder", randomFile(t, "one/same", 300_000), randomFile(t, "two/same", 1),
 		randomFile(t, "empty", 0), "./one/same")
-	if status != done || !strings.Contains(out, "All 8 copies match") || !strings.Contains(errOut, "same content as one/same") {
+	if status != command.Done || !strings.Contains(out, "All 8 copies match") || !strings.Contains(errOut, "same content as one/same") {
 		t.Errorf("status %d:\n%s%s", status, out, errOut)
 	}
 }
@@ -91,7 +92,7 @@ func TestDemoRefusals(t *testing.T) {
 		"name their folder":   slices.Repeat([]string{"x"}, demo.MaxPaths+1),
 	} {
 		status, out, errOut := peerlab(t, append([]string{"demo"}, paths...)...)
-		if status != failed || out != "" || !strings.Contains(errOut, want) || strings.Count(errOut, "\n") != 1 {
+		if status != command.Failed || out != "" || !strings.Contains(errOut, want) || strings.Count(errOut, "\n") != 1 {
 			t.Errorf("want %q, got status %d: %s%s", want, status, out, errOut)
 		}
 	}
@@ -113,7 +114,7 @@ func TestDemoCleansUpWhenInterrupted(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	var errOut strings.Builder
-	if status := run(ctx, []string{"demo", file}, interrupter(cancel), &errOut); status != failed || !strings.Contains(errOut.String(), "interrupted") {
+	if status := run(ctx, []string{"demo", file}, interrupter(cancel), &errOut); status != command.Failed || !strings.Contains(errOut.String(), "interrupted") {
 		t.Errorf("status %d: %s", status, &errOut)
 	}
 	wantNoProcess(t, tmp)

@@ -7,67 +7,36 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
 	"strings"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"swapcast/internal/command"
 	"swapcast/internal/display"
 	"swapcast/internal/scenario"
 )
 
-// Exit statuses.
-const (
-	done       = 0
-	failed     = 1
-	wrongUsage = 2
-)
-
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
-	// The first signal lets a command clean up; a second one ends it at once.
-	context.AfterFunc(ctx, stop)
-	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
+	command.Main(func(ctx context.Context, args []string) command.Status { return run(ctx, args, os.Stdout, os.Stderr) })
 }
 
 // lab is what the commands have in common.
 type lab struct {
 	out     io.Writer
 	console *display.Console
-
-	// An error before a command starts, from its flags or its Args, is one of usage.
-	started bool
 }
 
-func run(ctx context.Context, args []string, out, errOut io.Writer) int {
+func run(ctx context.Context, args []string, out, errOut io.Writer) command.Status {
 	l := &lab{out: out, console: display.NewConsole("peerlab", out, errOut)}
-	root := l.root()
-	root.SetArgs(append([]string{}, args...)) // cobra takes nil to mean os.Args
-	root.SetOut(out)
-	root.SetErr(errOut)
-	cmd, err := root.ExecuteContextC(ctx)
-	l.console.ClearBars()
-	if err == nil {
-		return done
-	}
-	if !l.started {
-		l.console.Failed(fmt.Errorf("%w; see '%s --help'", err, cmd.CommandPath()))
-		return wrongUsage
-	}
-	l.console.Failed(err)
-	return failed
+	return command.Execute(ctx, l.root(), args, l.console)
 }
 
 func (l *lab) root() *cobra.Command {
 	root := &cobra.Command{
-		Use:              "peerlab",
-		Short:            "Demonstrate, predict and measure Swapcast on one machine",
-		Args:             unknownCommand,
-		Run:              func(*cobra.Command, []string) {}, // or cobra would not check Args
-		PersistentPreRun: func(*cobra.Command, []string) { l.started = true },
-		SilenceErrors:    true,
-		SilenceUsage:     true,
+		Use:   "peerlab",
+		Short: "Demonstrate, predict and measure Swapcast on one machine",
+		Args:  unknownCommand,
+		Run:   func(*cobra.Command, []string) {}, // or cobra would not check Args
 	}
 	root.AddCommand(
 		l.bench(), benchTrial(),

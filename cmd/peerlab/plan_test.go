@@ -7,9 +7,11 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"swapcast/internal/command"
 )
 
-func peerlab(t *testing.T, args ...string) (status int, stdout, stderr string) {
+func peerlab(t *testing.T, args ...string) (status command.Status, stdout, stderr string) {
 	var out, errOut strings.Builder
 	status = run(t.Context(), args, &out, &errOut)
 	return status, out.String(), errOut.String()
@@ -65,18 +67,18 @@ func TestPlanStatusAndOutput(t *testing.T) {
 	}
 	for _, c := range []struct {
 		args        []string
-		status      int
+		status      command.Status
 		out, errOut string
 	}{
-		{[]string{"plan", "../../examples/three-files.toml"}, done, "3.2886 units", ""},
-		{[]string{"plan", "../../examples/unequal-costs.toml"}, done, "not playable: it gives negative rates", ""},
-		{[]string{"plan", scenario("alpha = 1\nnode = [{needs = 'A'}, {needs = 'B'}, {needs = 'C'}]")}, done, "Throughput", "alpha has no effect"},
-		{[]string{"plan", scenario("alpah = 1")}, failed, "", `did you mean "alpha"?`},
-		{[]string{"plan", "absent.toml"}, failed, "", "absent.toml"},
-		{[]string{"plan"}, wrongUsage, "", "name one scenario"},
-		{[]string{"plan", "--jsno", "x"}, wrongUsage, "", "peerlab plan --help"},
-		{[]string{"paln"}, wrongUsage, "", "unknown command"},
-		{nil, wrongUsage, "", "plan"},
+		{[]string{"plan", "../../examples/three-files.toml"}, command.Done, "3.2886 units", ""},
+		{[]string{"plan", "../../examples/unequal-costs.toml"}, command.Done, "not playable: it gives negative rates", ""},
+		{[]string{"plan", scenario("alpha = 1\nnode = [{needs = 'A'}, {needs = 'B'}, {needs = 'C'}]")}, command.Done, "Throughput", "alpha has no effect"},
+		{[]string{"plan", scenario("alpah = 1")}, command.Failed, "", `did you mean "alpha"?`},
+		{[]string{"plan", "absent.toml"}, command.Failed, "", "absent.toml"},
+		{[]string{"plan"}, command.WrongUsage, "", "name one scenario"},
+		{[]string{"plan", "--jsno", "x"}, command.WrongUsage, "", "peerlab plan --help"},
+		{[]string{"paln"}, command.WrongUsage, "", "unknown command"},
+		{nil, command.WrongUsage, "", "plan"},
 	} {
 		status, out, errOut := peerlab(t, c.args...)
 		matches := func(got, want string) bool { return strings.Contains(got, want) && (got == "") == (want == "") }

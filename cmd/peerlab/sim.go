@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"path/filepath"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -30,10 +29,7 @@ func (f *runFlags) check(cmd *cobra.Command, _ []string) error {
 	if cmd.Flags().Changed("rounds") && f.rounds < 1 {
 		return fmt.Errorf("--rounds is %d, and must be at least 1", f.rounds)
 	}
-	if ext := filepath.Ext(f.plot); ext != "" && !strings.EqualFold(ext, ".svg") {
-		return fmt.Errorf("--plot draws SVG; name a file such as %s.svg", strings.TrimSuffix(f.plot, ext))
-	}
-	return nil
+	return checkChartPath(f.plot)
 }
 
 func (l *lab) sim() *cobra.Command {

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"swapcast/internal/command"
 	"swapcast/internal/experiment"
 )
 
@@ -22,7 +23,7 @@ func TestSimJSONAndPlot(t *testing.T) {
 			Cost           float64
 		}
 	}
-	if err := json.Unmarshal([]byte(out), &got); err != nil || status != done {
+	if err := json.Unmarshal([]byte(out), &got); err != nil || status != command.Done {
 		t.Fatalf("status %d, %v: %s", status, err, errOut)
 	}
 	if a1 := got.Nodes[0]; got.Throughput < 0.25 || len(got.Updates) != 3 || a1.Name != "a1" || a1.Sent == 0 || a1.Received < 59 || a1.Cost < 2 {
@@ -37,15 +38,15 @@ func TestSimAndFigureStatusAndOutput(t *testing.T) {
 	const example = "../../examples/two-laptops.toml"
 	for _, c := range []struct {
 		args        []string
-		status      int
+		status      command.Status
 		out, errOut string
 	}{
-		{[]string{"sim", example, "--rounds", "5"}, done, "5 trades", ""},
-		{[]string{"sim", example, "--rounds", "5", "--plot", "absent/run.svg"}, failed, "5 trades", "absent"},
-		{[]string{"sim", example, "--rounds", "0"}, wrongUsage, "", "at least 1"},
-		{[]string{"sim", example, "--plot", "run.png"}, wrongUsage, "", "run.svg"},
-		{[]string{"figure", "anarchy", "--rounds", "10"}, done, "1 + g/w", ""},
-		{[]string{"figure", "anarcy"}, wrongUsage, "", "anarchy"},
+		{[]string{"sim", example, "--rounds", "5"}, command.Done, "5 trades", ""},
+		{[]string{"sim", example, "--rounds", "5", "--plot", "absent/run.svg"}, command.WrongUsage, "", "no folder absent"},
+		{[]string{"sim", example, "--rounds", "0"}, command.WrongUsage, "", "at least 1"},
+		{[]string{"sim", example, "--plot", "run.png"}, command.WrongUsage, "", "run.svg"},
+		{[]string{"figure", "anarchy", "--rounds", "10"}, command.Done, "1 + g/w", ""},
+		{[]string{"figure", "anarcy"}, command.WrongUsage, "", "anarchy"},
 	} {
 		status, out, errOut := peerlab(t, c.args...)
 		matches := func(got, want string) bool { return strings.Contains(got, want) && (got == "") == (want == "") }

@@ -32,6 +32,9 @@ func NewConsole(program string, out, errOut io.Writer) *Console {
 	return &Console{program: program, out: out, errOut: errOut, terminal: isTerminal(errOut) && os.Getenv("TERM") != "dumb"}
 }
 
+// Outputs returns the writers that the console was made with.
+func (c *Console) Outputs() (out, errOut io.Writer) { return c.out, c.errOut }
+
 func isTerminal(w io.Writer) bool {
 	f, ok := w.(*os.File)
 	return ok && term.IsTerminal(int(f.Fd()))
