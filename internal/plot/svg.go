@@ -1,7 +1,6 @@
 package plot
 
 import (
-	"bytes"
 	"image/color"
 	"math"
 	"os"
@@ -9,31 +8,15 @@ import (
 
 	"github.com/dustin/go-humanize"
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgsvg"
 )
 
 const (
 	width, height = vg.Length(540), vg.Length(290) // without the legend
-	margin        = vg.Length(12)
 	legendRow     = vg.Length(15)
 )
-
-// Okabe and Ito's colours stay apart for colour-blind readers, and the shapes do in print.
-var (
-	colours = []color.Color{
-		color.Gray{0x60}, color.RGBA{0x00, 0x72, 0xb2, 0xff}, color.RGBA{0xd5, 0x5e, 0x00, 0xff},
-		color.RGBA{0x00, 0x9e, 0x73, 0xff}, color.RGBA{0xcc, 0x79, 0xa7, 0xff}, color.RGBA{0xe6, 0x9f, 0x00, 0xff},
-	}
-	shapes = []draw.GlyphDrawer{draw.CrossGlyph{}, draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.SquareGlyph{}}
-)
-
-func sans(size vg.Length) font.Font {
-	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
-}
 
 // Save draws the chart into an SVG file.
 func (c *Chart) Save(path string) error {
@@ -69,18 +52,12 @@ func (c *Chart) SVG() ([]byte, error) {
 	c.Y.apply(&p.Y)
 
 	below := vg.Length(rows)*legendRow + margin
-	svg := vgsvg.New(width, height+below)
-	page := draw.New(svg)
-	page.SetColor(color.White) // or a dark page would show through
-	page.Fill(page.Path())
-	p.Draw(draw.Crop(page, margin, -margin, below+margin, -margin))
-	for i := range legends {
-		legends[i].Draw(draw.Crop(page, 3*margin+vg.Length(i)*(width/2-margin), 0, 0, -height))
-	}
-	var out bytes.Buffer
-	_, err := svg.WriteTo(&out)
-	// Most browsers do not have Liberation Sans, whose widths are those of the other two.
-	return bytes.ReplaceAll(out.Bytes(), []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,Helvetica,sans-serif")), err
+	return render(width, height+below, func(page draw.Canvas) {
+		p.Draw(draw.Crop(page, margin, -margin, below+margin, -margin))
+		for i := range legends {
+			legends[i].Draw(draw.Crop(page, 3*margin+vg.Length(i)*(width/2-margin), 0, 0, -height))
+		}
+	})
 }
 
 func (a Axis) apply(to *plot.Axis) {
@@ -106,15 +83,14 @@ func (s Series) addTo(p *plot.Plot) ([]plot.Thumbnailer, error) {
 	if err != nil {
 		return nil, err
 	}
-	colour := colours[s.Colour%len(colours)]
-	line.Color, line.Width = colour, 1.2
-	marks.GlyphStyle = draw.GlyphStyle{Color: colour, Radius: 2.8, Shape: shapes[s.Colour%len(shapes)]}
+	marks.GlyphStyle = mark(s.Colour, 2.8)
+	line.Color, line.Width = marks.Color, 1.2
 	if slices.ContainsFunc(s.Points, func(p Point) bool { return p.Error > 0 }) {
 		bars, err := plotter.NewYErrorBars(data)
 		if err != nil {
 			return nil, err
 		}
-		bars.Color, bars.Width, bars.CapWidth = colour, 0.7, 5
+		bars.Color, bars.Width, bars.CapWidth = marks.Color, 0.7, 5
 		p.Add(bars)
 	}
 	switch s.Style {
