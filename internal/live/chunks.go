@@ -4,6 +4,7 @@ import (
 	"errors"
 	"time"
 
+	"swapcast/coding"
 	"swapcast/internal/driver"
 	"swapcast/internal/engine"
 	"swapcast/internal/stream"
@@ -90,7 +91,7 @@ func (s *Streams) Restore(now time.Time, e *engine.Engine) {
 		tellSpan(now, e, tag, span)
 		for index := span.First; index < span.Next; index++ {
 			if record := f.window.Chunk(index); record != nil {
-				e.Stored(now, engine.Chunk{Share: tag, Index: index}, stream.Symbols(record))
+				e.Stored(now, engine.Chunk{Share: tag, Index: index}, coding.Symbols(len(record)))
 			}
 		}
 	}

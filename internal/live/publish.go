@@ -7,6 +7,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"swapcast/coding"
 	"swapcast/internal/engine"
 	"swapcast/internal/stream"
 	"swapcast/wire"
@@ -76,7 +77,7 @@ func (in *intake) emit(ctx context.Context, index uint32, record []byte) error {
 	}
 	var lead uint32
 	if in.driver.Do(func(now time.Time, e *engine.Engine) {
-		e.Stored(now, engine.Chunk{Share: in.tag, Index: index}, stream.Symbols(record))
+		e.Stored(now, engine.Chunk{Share: in.tag, Index: index}, coding.Symbols(len(record)))
 		tellSpan(now, e, in.tag, span)
 		lead = uint32(e.Lead(in.tag))
 	}) != nil {

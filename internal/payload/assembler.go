@@ -54,15 +54,6 @@ func (a *Assembler) Discard(chunk Chunk) {
 	}
 }
 
-// DiscardShare drops all partial chunks of a share.
-func (a *Assembler) DiscardShare(share wire.Tag) {
-	for chunk := range a.partials {
-		if chunk.Share == share {
-			a.Discard(chunk)
-		}
-	}
-}
-
 func (a *Assembler) keep(from wire.NodeID, d *wire.Data, term int) (*Job, error) {
 	t := d.Mix[term]
 	if !possible(t) || len(d.Payload) > coding.SymbolSize {

@@ -43,27 +43,6 @@ func NewCache(source Source, limit int) *Cache {
 	return &Cache{source: source, limit: max(limit, 1), entries: make(map[Chunk]*list.Element)}
 }
 
-// Put copies in a chunk that has just been verified, which saves reading it
-// back for the next mix. Any padding that data includes must be verified too.
-func (c *Cache) Put(chunk Chunk, data []byte) {
-	if len(data) > maxChunk {
-		return
-	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.forget(chunk)
-	e := c.vacate()
-	e.Value.(*entry).set(data)
-	c.admit(e, chunk)
-}
-
-// Forget drops one chunk.
-func (c *Cache) Forget(chunk Chunk) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.forget(chunk)
-}
-
 // ForgetShare drops a share's chunks, so that another share may take its tag.
 func (c *Cache) ForgetShare(share wire.Tag) {
 	c.mu.Lock()
@@ -108,7 +87,8 @@ func (c *Cache) load(chunk Chunk) (*entry, error) {
 		return nil, fmt.Errorf("%d bytes are more than a chunk holds", len(data))
 	}
 	held.adopt(data)
-	c.admit(e, chunk)
+	held.chunk, c.entries[chunk] = chunk, e
+	c.byUse.MoveToFront(e)
 	return held, nil
 }
 
@@ -122,12 +102,6 @@ func (c *Cache) vacate() *list.Element {
 		c.byUse.PushBack(new(entry))
 	}
 	return c.byUse.Back()
-}
-
-func (c *Cache) admit(e *list.Element, chunk Chunk) {
-	e.Value.(*entry).chunk = chunk
-	c.entries[chunk] = e
-	c.byUse.MoveToFront(e)
 }
 
 func (c *Cache) forget(chunk Chunk) {

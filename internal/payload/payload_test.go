@@ -161,9 +161,8 @@ func TestMisfitsAreHarmless(t *testing.T) {
 func TestPartialsAreDroppedAndBounded(t *testing.T) {
 	s := newShelf(2000, 2000, 2000)
 	for name, drop := range map[string]func(*Assembler){
-		"discarded":       func(a *Assembler) { a.Discard(Chunk{Share: 0}) },
-		"share discarded": func(a *Assembler) { a.DiscardShare(0) },
-		"evicted":         func(a *Assembler) { mustTake(t, a, 1, s.frame(t, s.term(2, 0)), 0, false) },
+		"discarded": func(a *Assembler) { a.Discard(Chunk{Share: 0}) },
+		"evicted":   func(a *Assembler) { mustTake(t, a, 1, s.frame(t, s.term(2, 0)), 0, false) },
 	} {
 		a := NewAssembler(NewCache(s, 1), 2)
 		mustTake(t, a, 1, s.frame(t, s.term(0, 0)), 0, false)
@@ -194,13 +193,10 @@ func TestCacheKeepsWhatWasUsedLast(t *testing.T) {
 	use(2, 1, "takes the place of 1, and none of its bytes")
 	use(0, 0, "still cached")
 	use(1, 1, "evicted")
-	cache.Forget(Chunk{Share: 1})
-	use(1, 1, "forgotten")
 	cache.ForgetShare(1)
-	cache.Put(Chunk{Share: 2}, s.chunks[2])
-	use(0, 0, "a forgotten chunk gives way first")
-	use(2, 0, "put")
-	use(1, 1, "share forgotten")
+	use(2, 1, "takes the place of the forgotten chunk")
+	use(0, 0, "so this one stays")
+	use(1, 1, "forgotten")
 }
 
 // repeater mixes three full chunks and takes the first, one frame at each call.

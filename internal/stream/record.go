@@ -16,6 +16,7 @@ import (
 	"encoding/binary"
 	"errors"
 
+	"swapcast/coding"
 	"swapcast/wire"
 )
 
@@ -46,9 +47,6 @@ type record []byte
 
 func (r record) mark() mark    { return mark(r[markAt]) }
 func (r record) bytes() []byte { return r[headerSize:] }
-
-// Symbols returns how many data symbols a record takes.
-func Symbols(record []byte) int { return (len(record) + wire.SymbolSize - 1) / wire.SymbolSize }
 
 // idOf keeps the IDs of streams apart from those of files, which hash a root.
 func idOf(key ed25519.PublicKey) wire.ShareID {
@@ -85,7 +83,7 @@ func open(id wire.ShareID, index uint32, padded []byte) (record, error) {
 	}
 	r := record(padded[:headerSize+int(length)])
 	key := ed25519.PublicKey(r[:signatureAt])
-	if Symbols(r) != Symbols(padded) || idOf(key) != id ||
+	if coding.Symbols(len(r)) != coding.Symbols(len(padded)) || idOf(key) != id ||
 		!ed25519.Verify(key, r.statement(id, index), r[signatureAt:markAt]) {
 		return nil, ErrForged
 	}

@@ -15,6 +15,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"swapcast/coding"
 	"swapcast/wire"
 )
 
@@ -26,7 +27,7 @@ func noise(n int) []byte {
 
 // pad makes a record what decoding makes of it: whole symbols.
 func pad(r []byte) []byte {
-	return append(slices.Clone(r), make([]byte, Symbols(r)*wire.SymbolSize-len(r))...)
+	return append(slices.Clone(r), make([]byte, coding.Symbols(len(r))*wire.SymbolSize-len(r))...)
 }
 
 // live returns a window at the start of a new stream, and a way to add to it.

@@ -1,5 +1,5 @@
 // Package setting reads keys and values as people really write them, for the
-// daemon's settings and the lab's scenarios alike. Whatever has one plain
+// daemon's settings and peerlab's scenarios alike. Whatever has one plain
 // meaning is accepted. The rest is refused in one line that names the key and
 // says what would do.
 package setting
