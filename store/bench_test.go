@@ -28,7 +28,7 @@ func BenchmarkPut(b *testing.B) {
 		fetch(b, from, s, id, hasManifest)
 		b.StartTimer()
 		for i := range benchChunks {
-			_, err := s.Put(id, uint32(1+i), sm[0].data[i*ChunkSize:][:ChunkSize])
+			err := s.Put(id, uint32(1+i), sm[0].data[i*ChunkSize:][:ChunkSize])
 			check(b, err)
 		}
 		check(b, s.Sync())

@@ -74,30 +74,26 @@ func (s *Store) parts(id ID, index uint32) ([]part, int, error) {
 // Put verifies a chunk of a wished share and stores it. Padding after the
 // chunk's end is ignored, and so is a chunk that is held already.
 //
-// grew reports that the chunk completed the root or the manifest, so that more
-// chunks can be verified. [Store.Changes] then lists the share, as it does any
-// other that gained by this call.
+// If the chunk completes the root or the manifest, more chunks can be verified.
+// [Store.Changes] then lists the share, as it does any other that gained by this call.
 //
 // The errors to expect are ErrMismatch, ErrInvalid, ErrNotHeld for an index of
 // Info.Chunks or more, ErrCap, ErrDiskFull and ErrReadOnly.
-func (s *Store) Put(id ID, index uint32, data []byte) (grew bool, err error) {
+func (s *Store) Put(id ID, index uint32, data []byte) error {
 	batch, err := s.verify(id, index, data)
 	if err != nil {
-		return false, err
+		return err
 	}
-	err = s.write(func() error {
+	return s.write(func() error {
 		sh := s.shares[id]
 		if sh == nil {
 			return ErrUnknown
 		}
-		root, layout := sh.root, sh.layout
 		if err := s.keep(batch, sh); err != nil {
 			return err
 		}
-		grew = root == nil && sh.root != nil || layout == nil && sh.layout != nil
 		return sh.err
 	})
-	return grew, err
 }
 
 // verify cuts a chunk into its pieces, provided that each matches its hash.

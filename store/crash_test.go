@@ -55,14 +55,14 @@ func (h *history) run(t *testing.T, disk *memFS) {
 		h.promises[id] = complete
 	}
 
-	do(func() (err error) { s, err = open(disk, Options{SyncDelay: -1}); return err })
+	do(func() (err error) { s, err = open(disk, Options{syncDelay: -1}); return err })
 	add(a)
 	h.promises[c] = either
 	do(func() error { return s.Wish(c, Label{Name: "first"}) })
 	h.promises[c] = wished
 	do(func() error { return s.Wish(c, Label{Name: "sample"}) })
 	for index := range infoOf(t, h.source, c).Chunks {
-		do(func() error { _, err := pass(h.source, s, c, index); return err })
+		do(func() error { return pass(h.source, s, c, index) })
 		h.put[c] = append(h.put[c], index)
 		if index == 1 {
 			do(s.Sync)
@@ -89,7 +89,7 @@ func (h *history) audit(t *testing.T, when string, disk *memFS, chunks map[ID][]
 			t.Log("after", when)
 		}
 	}()
-	s, err := open(disk, Options{SyncDelay: -1})
+	s, err := open(disk, Options{syncDelay: -1})
 	check(t, err)
 	for _, id := range sortedIDs(h.promises) {
 		st, err := s.State(id)
@@ -139,7 +139,7 @@ func TestCrashAtEveryStep(t *testing.T) {
 			}
 			return nil
 		}
-		_, err := open(recovering, Options{SyncDelay: -1})
+		_, err := open(recovering, Options{syncDelay: -1})
 		return err
 	}
 	h.run(t, disk)

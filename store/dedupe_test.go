@@ -36,7 +36,7 @@ func TestOtherSharesGain(t *testing.T) {
 	}
 	to.Changes()
 	<-to.Changed()
-	_, err := pass(from, to, b, 1)
+	err := pass(from, to, b, 1)
 	check(t, err)
 	if len(to.Changed()) != 1 {
 		t.Error("Changed did not fire")
@@ -86,7 +86,7 @@ func TestMendingFetchesOnlyTheGaps(t *testing.T) {
 	for _, gap := range []Range{{2000, 4000}, {5000, 7000}, {8000, 10000}} {
 		copy(buf[gap.Start:gap.End], whole[gap.Start:])
 	}
-	_, err = to.Put(id, 1, buf)
+	err = to.Put(id, 1, buf)
 	check(t, err)
 	sm.expectIn(t, to, id)
 }

@@ -42,7 +42,7 @@ func noise(seed byte, n int) []byte {
 // openOn opens a store that syncs only when told to.
 func openOn(t tester, fsys fileSystem) *Store {
 	t.Helper()
-	s, err := open(fsys, Options{SyncDelay: -1})
+	s, err := open(fsys, Options{syncDelay: -1})
 	check(t, err)
 	t.Cleanup(func() { _ = s.Close() })
 	return s
@@ -150,11 +150,11 @@ func lacking(st *State) (indexes []uint32) {
 }
 
 // pass copies a chunk, padded to whole symbols as it is on the air.
-func pass(from, to *Store, id ID, index uint32) (grew bool, err error) {
+func pass(from, to *Store, id ID, index uint32) error {
 	buf := make([]byte, ChunkSize)
 	n, err := from.ReadChunk(id, index, buf)
 	if err != nil {
-		return false, err
+		return err
 	}
 	return to.Put(id, index, buf[:(n+symbolSize-1)/symbolSize*symbolSize])
 }
@@ -172,7 +172,7 @@ func tryFetch(from, to *Store, id ID, done func(Info) bool) (passed int, err err
 		if len(indexes) == 0 {
 			return passed, fmt.Errorf("stuck at %+v", st.Info)
 		}
-		if _, err := pass(from, to, id, indexes[rng.IntN(len(indexes))]); err != nil {
+		if err := pass(from, to, id, indexes[rng.IntN(len(indexes))]); err != nil {
 			return passed, err
 		}
 	}

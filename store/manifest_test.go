@@ -16,8 +16,7 @@ func putRoot(s *Store, root []byte) (ID, error) {
 	if err := s.Wish(id, Label{}); err != nil {
 		return id, err
 	}
-	_, err := s.Put(id, 0, root)
-	return id, err
+	return id, s.Put(id, 0, root)
 }
 
 // forge encodes a sample of small files as a peer could, with no checks.

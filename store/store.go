@@ -27,9 +27,8 @@ type Options struct {
 	// Cap limits the bytes of pieces kept. Zero means no limit.
 	Cap int64
 
-	// SyncDelay is how long after a write the store syncs by itself, and so
-	// bounds what a power loss undoes. Zero means a second; less means never.
-	SyncDelay time.Duration
+	// syncDelay is for tests. Zero means a second; less means never.
+	syncDelay time.Duration
 }
 
 // A Store is a folder of shares. It is safe for concurrent use.
@@ -87,7 +86,7 @@ func open(fsys fileSystem, opts Options) (*Store, error) {
 		lock:      lock,
 		pieces:    p,
 		pages:     &pageCache{pieces: p},
-		syncDelay: cmp.Or(opts.SyncDelay, time.Second),
+		syncDelay: cmp.Or(opts.syncDelay, time.Second),
 		changed:   make(chan struct{}, 1),
 		imports:   make(map[*Importer]struct{}),
 		shares:    make(map[ID]*share),
@@ -122,8 +121,9 @@ func (s *Store) Close() error {
 	return errors.Join(explain(err), s.lock.Close())
 }
 
-// Sync makes every piece stored so far survive a power loss. It does not hold
-// up other calls while it waits for the disk.
+// Sync makes every piece stored so far survive a power loss. The store does that
+// by itself a second after a write. Sync does not hold up other calls while it
+// waits for the disk.
 func (s *Store) Sync() error {
 	s.syncing.Lock()
 	defer s.syncing.Unlock()

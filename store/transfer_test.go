@@ -71,18 +71,17 @@ func TestLayoutGrowsInThreeSteps(t *testing.T) {
 	sm := smallFiles(9000, 40)
 	id := sm.importTo(t, from)
 	check(t, to.Wish(id, Label{}))
-	_, err := pass(from, to, id, 1)
+	err := pass(from, to, id, 1)
 	wantError(t, err, ErrNotHeld)
 
 	for _, step := range []struct {
 		index, chunks uint32
 		grew          bool
 	}{{0, 4, true}, {0, 4, false}, {3, 4, false}, {1, 4, false}, {2, 7, true}, {6, 7, false}, {4, 7, false}, {5, 7, false}} {
-		grew, err := pass(from, to, id, step.index)
-		check(t, err)
+		check(t, pass(from, to, id, step.index))
 		in, announced := infoOf(t, to, id), len(to.Changes()) > 0
-		if grew != step.grew || announced != grew || in.Chunks != step.chunks || in.Meta != 4 {
-			t.Fatalf("after %+v: grew %v, announced %v, %+v", step, grew, announced, in)
+		if announced != step.grew || in.Chunks != step.chunks || in.Meta != 4 {
+			t.Fatalf("after %+v: announced %v, %+v", step, announced, in)
 		}
 	}
 	sm.expectIn(t, to, id)
@@ -94,7 +93,7 @@ func TestLayoutGrowsInThreeSteps(t *testing.T) {
 func TestPutRefusesWrongData(t *testing.T) {
 	from, to := openMem(t), openMem(t)
 	id := smallFiles(9000, 40).importTo(t, from)
-	_, err := pass(from, to, id, 0)
+	err := pass(from, to, id, 0)
 	wantError(t, err, ErrUnknown)
 	check(t, to.Wish(id, Label{}))
 	buf := make([]byte, ChunkSize)
@@ -104,13 +103,13 @@ func TestPutRefusesWrongData(t *testing.T) {
 		altered, before := slices.Clone(buf[:n]), used(t, to)
 		altered[n-1] ^= 1
 		for _, wrong := range [][]byte{nil, buf[:n-1], altered, make([]byte, ChunkSize)} {
-			_, err := to.Put(id, index, wrong)
+			err := to.Put(id, index, wrong)
 			wantError(t, err, ErrMismatch)
 		}
 		if used(t, to) != before || stateOf(t, to, id).Held(index) {
 			t.Fatalf("wrong data for chunk %d left a trace", index)
 		}
-		_, err = to.Put(id, index, buf[:n])
+		err = to.Put(id, index, buf[:n])
 		check(t, err)
 	}
 }
@@ -127,7 +126,7 @@ func TestFileOver4GiB(t *testing.T) {
 	s, id := openMem(t), ID(refOf(root).hash)
 	check(t, s.Wish(id, Label{}))
 	for i, chunk := range [][]byte{root, zeros, tail} {
-		_, err := s.Put(id, uint32(i), chunk)
+		err := s.Put(id, uint32(i), chunk)
 		check(t, err)
 	}
 	if in := infoOf(t, s, id); !in.Complete || in.Have != size {
@@ -156,7 +155,7 @@ func TestReaderFollowsAFetch(t *testing.T) {
 		if !errors.Is(err, ErrNotHeld) {
 			return false
 		}
-		_, err = pass(from, to, id, next)
+		err = pass(from, to, id, next)
 		check(t, err)
 		next++
 		return true
@@ -183,7 +182,7 @@ func TestReaderFollowsAFetch(t *testing.T) {
 // Shares with pieces in common come and go at once, while syncs move the files.
 func TestConcurrentUse(t *testing.T) {
 	from := openMem(t)
-	s, err := Open(t.TempDir(), Options{SyncDelay: 1})
+	s, err := Open(t.TempDir(), Options{syncDelay: 1})
 	check(t, err)
 	defer s.Close()
 	var wg sync.WaitGroup

@@ -8,6 +8,7 @@ import (
 // Rule says how a Learner adapts its rates.
 type Rule uint8
 
+// The rules.
 const (
 	// Steady is the paper's update, mended so that it can run for days: it
 	// starts at the equilibrium for equal costs, follows the size of the pool,

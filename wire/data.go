@@ -16,10 +16,11 @@ const (
 	Direct // the answer to a Pull, by unicast and outside the rounds
 )
 
+// MaxMix is the room, in bytes, for the terms of a frame with a full payload.
+const MaxMix = MaxFrame - SymbolSize - dataHeader
+
 const (
 	dataHeader = 15
-	// MaxMix is the room, in bytes, for the terms of a frame with a full payload.
-	MaxMix = MaxFrame - SymbolSize - dataHeader
 	// extended marks a stage byte after which the header has more fields than
 	// this version knows. They cannot go last, where the payload is.
 	extended = 0x80

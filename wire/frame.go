@@ -1,6 +1,9 @@
 // Package wire turns Swapcast's frames into datagrams and back.
 //
-// A datagram is one sealed frame. A frame is a type byte and then its fields.
+// A datagram is one sealed frame: a [Sealer] makes it, an [Opener] checks it, and
+// [Parse] reads the frame. docs/frames.md gives the bytes.
+//
+// A frame is a type byte and then its fields.
 // Later versions may add types, and fields at the end of a frame or of a list
 // entry; this one skips both.
 package wire
@@ -13,8 +16,6 @@ import (
 )
 
 const (
-	// Version is the first byte of every datagram.
-	Version = 1
 	// MaxDatagram is the most that UDP carries under an MTU of 1,500 bytes.
 	MaxDatagram = 1472
 	// Overhead is what sealing adds: version, sender, counter and tag.
@@ -42,6 +43,7 @@ func (n NodeID) Short() uint32 { return uint32(n) }
 // share a mark, which costs a spare acknowledgement and nothing else.
 func (n NodeID) Mark() uint16 { return uint16(n) }
 
+// String returns the ID in hexadecimal.
 func (n NodeID) String() string { return fmt.Sprintf("%016x", uint64(n)) }
 
 // ShareID is the hash that fixes a share's content, or a stream's publisher.
@@ -53,11 +55,14 @@ type Tag uint32
 // Tag returns the ID's first four bytes.
 func (id ShareID) Tag() Tag { return Tag(binary.BigEndian.Uint32(id[:])) }
 
+// String returns the ID in hexadecimal.
 func (id ShareID) String() string { return hex.EncodeToString(id[:]) }
 
+// String returns the tag in hexadecimal.
 func (t Tag) String() string { return fmt.Sprintf("%08x", uint32(t)) }
 
-// Frame is a pointer to one of this package's frame types.
+// Frame is a pointer to a [Hello], [Catalog], [Report], [Offer], [Claim], [Plan],
+// [Data], [Ack], [Pull], [Refusal], [Probe] or [Echo].
 type Frame interface {
 	frameType() byte
 	append(b []byte) []byte

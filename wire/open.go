@@ -47,7 +47,7 @@ func (o *Opener) Open(dst, datagram []byte) (NodeID, []byte, error) {
 	switch {
 	case len(datagram) <= Overhead:
 		return 0, dst, ErrTooShort
-	case datagram[0] != Version:
+	case datagram[0] != version:
 		return 0, dst, ErrOtherVersion
 	case len(datagram) > MaxDatagram:
 		return 0, dst, ErrOversize

@@ -10,6 +10,9 @@ import (
 	"golang.org/x/crypto/chacha20poly1305"
 )
 
+// version is the first byte of every datagram.
+const version = 1
+
 // A datagram starts with version, sender and counter in the clear. All three
 // are the associated data; the last two are the nonce.
 const (
@@ -46,7 +49,7 @@ func (s *Sealer) Seal(dst []byte, f Frame) ([]byte, error) {
 	if counter > math.MaxUint32 {
 		return dst, ErrExhausted
 	}
-	b := be.AppendUint64(append(dst, Version), uint64(s.sender))
+	b := be.AppendUint64(append(dst, version), uint64(s.sender))
 	b = be.AppendUint32(b, uint32(counter))
 	body := len(b)
 	b = Append(b, f)

@@ -55,7 +55,7 @@ func (l *Library) Keep(c engine.Chunk, padded []byte) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	_, err = l.store.Put(sh.id, c.Index, padded)
+	err = l.store.Put(sh.id, c.Index, padded)
 	if errors.Is(err, store.ErrMismatch) {
 		return 0, driver.ErrWrong
 	}
