@@ -117,7 +117,7 @@ func (c *collector) take(now moment, from *peer, mix []wire.Term) (Take, bool) {
 	}
 	p.held[t.Symbol/64] |= 1 << (t.Symbol % 64)
 	p.missing, p.touched, s.fed = p.missing-1, now, now
-	if c.frames.Taken++; t.Chunk >= s.free {
+	if t.Chunk >= s.free {
 		from.gave++
 	}
 	return Take{Term: lacking, Last: p.missing == 0}, true

@@ -39,12 +39,6 @@ type peer struct {
 	account
 }
 
-// listed is a catalog's entry, and when it was first heard.
-type listed struct {
-	wire.Listing
-	since moment
-}
-
 // holding is a peer's last word on a share that it has in part.
 type holding struct {
 	tag        wire.Tag

@@ -270,9 +270,6 @@ func (r *rounds) start(now moment) {
 	}
 	b.left = r.tx.begin(now, next, b.partner, passes)
 	r.trace("round %d: sending a %s of %d frames in %d passes", next.round, stageNames[next.stage], b.left, len(passes))
-	if next.stage == wire.Gift && len(passes) > 0 {
-		r.counts.Gifts++
-	}
 	r.begin(now, b, next.stage == wire.Gift && b.left == frames)
 	r.booked = booked && r.previous.sender == r.tail.sender
 }

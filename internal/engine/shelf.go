@@ -133,7 +133,7 @@ func wishOrder(a, b *share) int {
 	return cmp.Compare(a.tag, b.tag)
 }
 
-// inOrder returns the shares for which keep is true, by tag.
+// inOrder returns the shares for which keep is true: streams first, then by tag.
 func (f *shelf) inOrder(keep func(*share) bool) (shares []*share) {
 	for _, s := range f.byTag {
 		if keep(s) {

@@ -39,7 +39,7 @@ func (e *Engine) Status(t time.Time) Status {
 func (e *Engine) channelStatus(now moment) ChannelStatus {
 	c := ChannelStatus{
 		Channel: e.channel.probed, Probed: e.channel.probed, Measured: e.channel.probedAt != 0, Probing: e.prober.target != nil,
-		Loss: e.channel.loss, Unit: e.unit(), Probes: e.prober.tally,
+		Loss: e.channel.loss, Probes: e.prober.tally,
 	}
 	if costs := e.channel.probedCosts(); costs.unicast > 0 {
 		c.Premium = float64(costs.broadcast) / float64(costs.unicast) / (1 - min(c.Loss, 0.9))
@@ -53,12 +53,10 @@ func (e *Engine) channelStatus(now moment) ChannelStatus {
 func (e *Engine) wishStatus(now moment, s *share) WishStatus {
 	ws := WishStatus{ID: s.listing.ID, Arriving: s.fed != 0 && now-s.fed < 3*time.Second, Unicast: s.pulling, Audience: 1}
 	for _, p := range e.peers.all {
-		if p.catalog[s.tag].ID == s.listing.ID {
-			ws.Holders++
-		}
-		if !ws.Available && s.lack.meets(p.held(s)) {
+		if s.lack.meets(p.held(s)) {
 			ws.Available = true
 			ws.Audience, _ = e.listeners(now, s, p)
+			break
 		}
 	}
 	return ws

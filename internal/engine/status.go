@@ -41,7 +41,6 @@ type PeerStatus struct {
 // WishStatus describes a share that is being fetched.
 type WishStatus struct {
 	ID        wire.ShareID
-	Holders   int  // peers that announce it
 	Available bool // some peer is known to hold a chunk that is still lacking
 	Arriving  bool // a symbol of it came in the last few seconds
 	Unicast   bool // it is being pulled
@@ -51,7 +50,6 @@ type WishStatus struct {
 // RoundCounts counts rounds by this node's part in them.
 type RoundCounts struct {
 	Initiated, Responded, Overheard int
-	Gifts                           int // given by this node
 }
 
 // FrameCounts counts data frames.
@@ -59,7 +57,6 @@ type FrameCounts struct {
 	Broadcast, Unicast int64         // sent
 	Saved              int64         // broadcasts that mixing spared: a frame of n terms spares n-1
 	SavedAir           time.Duration // what those would have taken, at the pace of their time
-	Taken              int64         // received, and of use
 }
 
 // ChannelStatus is what is known of the segment.
@@ -70,7 +67,6 @@ type ChannelStatus struct {
 	Measured bool         // false: the figures are defaults
 	Probing  bool         // a measurement is under way
 	Loss     float64      // of broadcasts, at this node
-	Unit     time.Duration
 	Probes   ProbeCounts
 }
 
