@@ -14,7 +14,10 @@ import (
 
 // Merging every catalog takes the loop a while in a large group, and a peer can
 // change its own at any rate. A rest after each merge keeps the loop's time free.
-const mergeRest = 16
+const (
+	mergeRest   = 16
+	longestRest = 5 * time.Second // for a merge during which the process was stopped
+)
 
 var kinds = [...]control.Kind{wire.File: control.File, wire.Folder: control.Folder, wire.Stream: control.Stream}
 
@@ -58,7 +61,7 @@ func (d *daemon) followAnnouncements(ctx context.Context) {
 		d.listed.Raise()
 		d.resolveWishes()
 		select {
-		case <-time.After(mergeRest * took):
+		case <-time.After(min(mergeRest*took, longestRest)):
 		case <-ctx.Done():
 		}
 	}

@@ -19,6 +19,9 @@ const (
 	// between refreshes keeps them to a small part of the loop's time.
 	minRest    = 5 * time.Millisecond
 	restFactor = 8
+	// A refresh that a stalled disk held up must not keep every wish waiting for
+	// several times as long again.
+	maxRest = 2 * time.Second
 )
 
 // Start tells the engine of the shares that were in the store.
@@ -45,11 +48,13 @@ func (l *Library) Run(ctx context.Context) {
 			return
 		}
 		select {
-		case <-time.After(max(minRest, restFactor*time.Since(began))):
+		case <-time.After(restAfter(time.Since(began))):
 		case <-ctx.Done():
 		}
 	}
 }
+
+func restAfter(took time.Duration) time.Duration { return min(max(minRest, restFactor*took), maxRest) }
 
 // Restore makes the next refresh tell the engine of every share.
 func (l *Library) Restore() {
