@@ -89,9 +89,8 @@ func TestDaemonsShareAPort(t *testing.T) {
 	write(t, first, everyone, []byte("all"))
 	for _, l := range links[1:] {
 		write(t, first, l.LocalAddr(), []byte("you"))
-		if !expect(t, l.Readers()[0], first, []byte("all")).Broadcast || expect(t, l.Readers()[1], first, []byte("you")).Broadcast {
-			t.Error("broadcast and unicast are mixed up")
-		}
+		expect(t, l.Readers()[0], first, []byte("all"))
+		expect(t, l.Readers()[1], first, []byte("you"))
 	}
 }
 

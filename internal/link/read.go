@@ -22,8 +22,7 @@ type Datagram struct {
 	From netip.AddrPort
 	// At is when the kernel received it, on the monotonic clock. Datagrams that
 	// the kernel merged have the same time. Windows gives the time of the Read.
-	At        time.Time
-	Broadcast bool // it came to the group's port
+	At time.Time
 }
 
 // A message is what the kernel hands over: one datagram, or several merged.
@@ -37,15 +36,14 @@ type message struct {
 
 // A Reader reads one of a Link's sockets. It is not safe for concurrent use.
 type Reader struct {
-	link      *Link
-	broadcast bool
-	receiver  *receiver
-	clock     arrivalClock
-	batch     []Datagram
+	link     *Link
+	receiver *receiver
+	clock    arrivalClock
+	batch    []Datagram
 }
 
 func newReader(l *Link, conn listener) *Reader {
-	return &Reader{link: l, broadcast: conn == l.group, receiver: newReceiver(conn)}
+	return &Reader{link: l, receiver: newReceiver(conn)}
 }
 
 // Read waits for datagrams and returns one or more, valid until the next call.
@@ -83,7 +81,7 @@ func (r *Reader) split(m *message, at time.Time) {
 			n = min(n, m.segment)
 		}
 		if n <= wire.MaxDatagram {
-			r.batch = append(r.batch, Datagram{rest[:n:n], m.from, at, r.broadcast})
+			r.batch = append(r.batch, Datagram{rest[:n:n], m.from, at})
 		}
 		rest = rest[n:]
 	}
