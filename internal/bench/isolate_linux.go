@@ -69,8 +69,8 @@ func Trial(ctx context.Context, in io.Reader, out io.Writer) error {
 	if err := syscall.Mount("proc", "/proc", "proc", 0, ""); err != nil { // for the new process IDs
 		return fmt.Errorf("cannot mount /proc: %w; a container needs --privileged", err)
 	}
-	// Where the kernel schedules by session, a thread's priority counts only within
-	// it. Other sessions' work would then delay the channel, and look like its fault.
+	// Where the kernel schedules by autogroup, a thread's priority counts only within
+	// its own. Other programs would then delay the channel, and look like its fault.
 	_ = os.WriteFile("/proc/self/autogroup", []byte("-15"), 0)
 	result, err := runTrial(ctx, s)
 	if err != nil {

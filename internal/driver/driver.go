@@ -4,9 +4,9 @@
 //	           ├───→ link (control frames)
 //	           └───→ sender → link (data frames)
 //
-// The loop is the only goroutine that touches the engine, and it waits for no
-// other. Every queue out of it is bounded, and a full one is treated as loss on
-// the air, so a slow disk slows only this node.
+// The loop is the only goroutine that touches the engine, and it never waits for
+// the disk. Every queue out of it is bounded, and a full one is treated as loss
+// on the air, so a slow disk slows only this node.
 package driver
 
 import (
