@@ -84,8 +84,7 @@ func (h host) user() places {
 func (h host) system() places {
 	switch h.os {
 	case "windows":
-		dir := under(h.getenv("ProgramData"), folderName)
-		return places{under(dir, fileName), dir, under(dir, socketName)}
+		return places{}
 	case "darwin":
 		return places{"/etc/swapcast/peerd.toml", "/Library/Application Support/swapcast", "/var/run/swapcast/peerd.sock"}
 	}

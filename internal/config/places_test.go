@@ -8,7 +8,7 @@ import (
 
 func TestUsualPlaces(t *testing.T) {
 	type env = map[string]string
-	windows := env{"AppData": "/roam", "LocalAppData": "/local", "ProgramData": "/all"}
+	windows := env{"AppData": "/roam", "LocalAppData": "/local"}
 	for _, c := range []struct {
 		os, home string
 		service  bool
@@ -22,7 +22,6 @@ func TestUsualPlaces(t *testing.T) {
 		{"linux", "", true, env{"STATE_DIRECTORY": "/s:/t", "RUNTIME_DIRECTORY": "/r"}, "/etc/swapcast/peerd.toml /s /r/peerd.sock"},
 		{"darwin", "/h", true, nil, "/etc/swapcast/peerd.toml /Library/Application Support/swapcast /var/run/swapcast/peerd.sock"},
 		{"windows", "/h", false, windows, "/roam/swapcast/peerd.toml /local/swapcast /local/swapcast/peerd.sock"},
-		{"windows", "/h", true, windows, "/all/swapcast/peerd.toml /all/swapcast /all/swapcast/peerd.sock"},
 	} {
 		p := host{c.os, c.home, 1000, func(name string) string { return c.env[name] }}.daemon(c.service)
 		if got := filepath.ToSlash(p.file + " " + p.dir + " " + p.socket); got != c.want {

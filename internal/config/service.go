@@ -1,5 +1,3 @@
-//go:build !windows
-
 package config
 
 import (
@@ -9,7 +7,7 @@ import (
 
 // isService reports whether the system's service manager started this process.
 // Root at a shell is a user like any other, and so keeps out of the service's
-// store, which has another owner.
+// store, which has another owner. Windows has no service.
 func isService() bool {
 	if runtime.GOOS == "darwin" {
 		return os.Getppid() == 1 && os.Geteuid() == 0
