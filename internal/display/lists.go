@@ -34,7 +34,7 @@ func (h *history) shares(nameWidth, barWidth, width int) (heading string, items 
 			filled, percent = 0, ""
 		}
 		if speed > 0 {
-			pace = size(int64(speed)) + "/s"
+			pace = Size(int64(speed)) + "/s"
 		}
 		item := append(page{{
 			{plain, left(nameWidth, nameOf(s))},
@@ -54,7 +54,7 @@ func (h *history) shares(nameWidth, barWidth, width int) (heading string, items 
 // total is what a stream has carried so far, and the size of anything else.
 func total(s control.Share) string {
 	if s.Kind == control.Stream {
-		return size(s.Have)
+		return Size(s.Have)
 	}
 	return sizeOf(s.Kind, s.Size)
 }
@@ -86,7 +86,7 @@ func (h *history) peers(nameWidth, barWidth int) (heading string, items []page) 
 			color = Yellow
 		}
 		item := page{{
-			{plain, left(nameWidth, p.Name) + left(barWidth+5, p.Address) + right(9, size(p.Gave)) + right(10, size(p.Took))},
+			{plain, left(nameWidth, p.Name) + left(barWidth+5, p.Address) + right(9, Size(p.Gave)) + right(10, Size(p.Took))},
 			{color, right(8, fmt.Sprintf("%.0f%%", 100*p.Loss))},
 		}}
 		if p.Ignored != "" {

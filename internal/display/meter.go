@@ -23,15 +23,15 @@ func (m meter) figures(s decor.Statistics) string {
 }
 
 func (m meter) text(elapsed time.Duration, have, total int64) string {
-	text := size(have)
+	text := Size(have)
 	if total > 0 {
-		text += " of " + size(total)
+		text += " of " + Size(total)
 	}
 	if have <= m.first || elapsed < time.Second/2 {
 		return text
 	}
 	speed := float64(have-m.first) / elapsed.Seconds()
-	text += fmt.Sprintf(", %s/s", size(int64(speed)))
+	text += fmt.Sprintf(", %s/s", Size(int64(speed)))
 	if have < total {
 		text += fmt.Sprintf(", %v left", time.Duration(float64(total-have)/speed+1)*time.Second)
 	}

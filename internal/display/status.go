@@ -28,9 +28,9 @@ func Status(w io.Writer, s control.Status) error {
 }
 
 func summary(s control.Status) [][]string {
-	store := size(s.Store.Bytes)
+	store := Size(s.Store.Bytes)
 	if s.Store.Limit > 0 {
-		store += " of " + size(s.Store.Limit)
+		store += " of " + Size(s.Store.Limit)
 	}
 	return [][]string{
 		{"Node", fmt.Sprintf("%s, up %v", s.Name, uptime(s))},
@@ -38,7 +38,7 @@ func summary(s control.Status) [][]string {
 		{"Group", group(s)},
 		{"Delivery", because(delivery(s.Channel), s.Channel.Reason)},
 		{"Channel", figures(s.Channel.Figures)},
-		{"Traffic", fmt.Sprintf("%s sent, %s received", size(s.SentBytes), size(s.ReceivedBytes))},
+		{"Traffic", fmt.Sprintf("%s sent, %s received", Size(s.SentBytes), Size(s.ReceivedBytes))},
 		{"Coding", savings(s.Frames)},
 		{"Rounds", rounds(s.Rounds)},
 		{"Strategy", fmt.Sprintf("γ %.3g after %s", s.Strategy.Gamma, count(s.Strategy.Updates, "update"))},

@@ -30,7 +30,7 @@ func sizeOf(kind control.Kind, n int64) string {
 	case "":
 		return "?"
 	}
-	return size(n)
+	return Size(n)
 }
 
 func age(t time.Time) string {
@@ -61,7 +61,7 @@ func Peers(w io.Writer, peers []control.Peer) error {
 		if p.Ignored != "" {
 			name += " (ignored: " + p.Ignored + ")"
 		}
-		rows = append(rows, []string{p.Address, size(p.Gave), size(p.Took), fmt.Sprintf("%.0f%%", 100*p.Loss), name})
+		rows = append(rows, []string{p.Address, Size(p.Gave), Size(p.Took), fmt.Sprintf("%.0f%%", 100*p.Loss), name})
 	}
 	return table(w, rows)
 }
@@ -76,13 +76,13 @@ func Share(w io.Writer, id control.ID, name control.Name) error {
 // Verification prints the outcome of checking the store.
 func Verification(w io.Writer, v control.Verification) error {
 	if len(v.Damaged) == 0 {
-		_, err := fmt.Fprintf(w, "checked %s: nothing is damaged\n", size(v.Checked))
+		_, err := fmt.Fprintf(w, "checked %s: nothing is damaged\n", Size(v.Checked))
 		return err
 	}
-	fmt.Fprintf(w, "checked %s: fetching the damaged parts of %s again\n", size(v.Checked), count(len(v.Damaged), "share"))
+	fmt.Fprintf(w, "checked %s: fetching the damaged parts of %s again\n", Size(v.Checked), count(len(v.Damaged), "share"))
 	rows := [][]string{{"ID", "DAMAGED", "NAME"}}
 	for _, d := range v.Damaged {
-		rows = append(rows, []string{d.ID.Short(), size(d.Bytes), string(d.Name)})
+		rows = append(rows, []string{d.ID.Short(), Size(d.Bytes), string(d.Name)})
 	}
 	return table(w, rows)
 }

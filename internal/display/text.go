@@ -73,7 +73,8 @@ func table(w io.Writer, rows [][]string) error {
 	return aligned.Flush()
 }
 
-func size[T int64 | uint64](n T) string { return humanize.IBytes(uint64(max(n, 0))) }
+// Size words a number of bytes.
+func Size[T int64 | uint64](n T) string { return humanize.IBytes(uint64(max(n, 0))) }
 
 func count(n int, noun string) string {
 	if n == 1 {

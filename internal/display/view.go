@@ -55,7 +55,7 @@ func (h *history) figures(width int) page {
 		return row(caption, span{cyan, samples.sparkline(min(max(width-42, 8), maxSparkline), fit)}, span{plain, "  " + right(12, figure)}, span{faint, note})
 	}
 	traffic := func(caption string, totals series, bytes uint64) line {
-		return graph(caption, h.speeds(totals), fromZero, Rate(8*h.speed(totals)), size(bytes)+" in all")
+		return graph(caption, h.speeds(totals), fromZero, Rate(8*h.speed(totals)), Size(bytes)+" in all")
 	}
 	p := slices.Concat(
 		page{row("Channel", span{Bold, delivery(s.Channel)}, span{plain, fmt.Sprintf(", %.0f%% of broadcasts lost here", 100*s.Channel.Loss)})},

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"swapcast/internal/control"
+	"swapcast/internal/display"
 	"swapcast/wire"
 )
 
@@ -100,7 +101,7 @@ func checkBuffer(s control.Survey) []Finding {
 	}
 	needed := min(max(max(s.Probes.BroadcastRate, s.Probes.UnicastRate)/8*bufferedPause, leastBuffer), mostBuffer)
 	if float64(s.ReceiveBuffer) >= needed {
-		return []Finding{passed("buffer", "%s for each socket.", size(int64(s.ReceiveBuffer)))}
+		return []Finding{passed("buffer", "%s for each socket.", display.Size(int64(s.ReceiveBuffer)))}
 	}
 	raise := fix("Raise the ceiling, and then restart peerd:",
 		fmt.Sprintf("echo net.core.rmem_max=%d | sudo tee /etc/sysctl.d/90-swapcast.conf", mostBuffer), "sudo sysctl --system")
@@ -109,7 +110,7 @@ func checkBuffer(s control.Survey) []Finding {
 	}
 	return []Finding{{
 		"buffer", Warning, "small-buffer",
-		fmt.Sprintf("A socket holds %s, and needs %s here, so frames are lost whenever this host is busy.", size(int64(s.ReceiveBuffer)), size(int64(needed))),
+		fmt.Sprintf("A socket holds %s, and needs %s here, so frames are lost whenever this host is busy.", display.Size(int64(s.ReceiveBuffer)), display.Size(int64(needed))),
 		[]Fix{raise},
 	}}
 }
@@ -122,15 +123,15 @@ func checkDisk(s control.Survey) []Finding {
 	place, more := "The disk of "+s.Dir, fix("Or free some space there, or move the store to a larger disk:", "peerd --dir FOLDER")
 	if store.Limit > 0 && store.Room >= store.Limit-store.Bytes {
 		low = min(low, store.Limit/10)
-		place, more = "The store's limit of "+size(store.Limit), fix("Or raise the limit, here or in peerd.toml:", "peerd --set store_limit=SIZE")
+		place, more = "The store's limit of "+display.Size(store.Limit), fix("Or raise the limit, here or in peerd.toml:", "peerd --set store_limit=SIZE")
 	}
-	f := Finding{"disk", Warning, "disk-full", fmt.Sprintf("%s leaves %s", place, size(store.Room)), []Fix{
+	f := Finding{"disk", Warning, "disk-full", fmt.Sprintf("%s leaves %s", place, display.Size(store.Room)), []Fix{
 		fix("Drop shares that are no longer needed:", "peerctl status", "peerctl rm NAME"), more,
 	}}
 	if i := slices.IndexFunc(s.Status.Shares, func(sh control.Share) bool { return sh.Size-sh.Have > store.Room }); i >= 0 {
 		share := s.Status.Shares[i]
 		f.Level = Fault
-		f.Text += fmt.Sprintf(", and %q lacks %s", share.Name, size(share.Size-share.Have))
+		f.Text += fmt.Sprintf(", and %q lacks %s", share.Name, display.Size(share.Size-share.Have))
 	} else if store.Room >= low {
 		f = passed("disk", "%s", f.Text)
 	}

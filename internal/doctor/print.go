@@ -6,7 +6,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
 
 	"swapcast/internal/display"
@@ -66,5 +65,3 @@ func ports(numbers []int) string {
 	}
 	return "UDP " + english.PluralWord(len(words), "port", "") + " " + english.WordSeries(words, "and")
 }
-
-func size(n int64) string { return humanize.IBytes(uint64(max(n, 0))) }
