@@ -132,3 +132,17 @@ func TestListenerThatSleptCatchesUp(t *testing.T) {
 		t.Errorf("heard %q", heard)
 	}
 }
+
+func TestGetSaysThatItsDaemonIsFrozen(t *testing.T) {
+	long(t)
+	g := newGroup(t)
+	a, b := g.add(), g.add()
+	f := noise(mib)
+	a.share("f", f)
+	wake := sleep(b.daemon)
+	get := b.get("f")
+	get.says("peerd does not answer")
+	wake()
+	get.succeeds()
+	b.received("f", f)
+}

@@ -67,14 +67,14 @@ func Get(ctx context.Context, c *control.Client, req Request, report Reporter) e
 		ctx, cancel = context.WithTimeoutCause(ctx, req.Timeout, errTimeout)
 		defer cancel()
 	}
+	g := &getter{Request: req, client: c, report: report, watch: newWatcher(report), places: newPlaces()}
+	defer g.watch.start(ctx, c)()
 	catalog, err := c.Offers(ctx, "")
 	if errors.Is(err, errTimeout) {
 		return fmt.Errorf("timed out after %v: peerd does not answer; allow more with --timeout, or restart it", req.Timeout)
 	} else if err != nil {
 		return err
 	}
-	g := &getter{Request: req, client: c, report: report, watch: newWatcher(report), places: newPlaces()}
-	defer g.watch.start(ctx, c)()
 
 	waiting, err := g.admit(ctx, req.Refs, catalog.Offers, false)
 	for len(waiting) > 0 && err == nil {

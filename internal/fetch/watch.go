@@ -22,6 +22,7 @@ const (
 
 	noPeers   = "no peer is heard"
 	noDaemon  = "peerd is not running"
+	noAnswer  = "peerd does not answer; if it stays so, restart it, and this will go on"
 	seeDoctor = " ('peerctl doctor' checks the network and this host)"
 )
 
@@ -66,7 +67,9 @@ func (w *watcher) start(ctx context.Context, c *control.Client) (stop func()) {
 				return
 			case <-time.After(watchInterval):
 			}
-			if status, err := c.Status(ctx); err == nil {
+			frozen := time.AfterFunc(2*patience, func() { w.report.Note(noAnswer) })
+			status, err := c.Status(ctx)
+			if frozen.Stop(); err == nil {
 				w.update(time.Now(), status)
 			} else if errors.Is(err, control.Unavailable) {
 				w.daemonGone()
