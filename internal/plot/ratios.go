@@ -33,7 +33,7 @@ var hollow = map[draw.GlyphDrawer]draw.GlyphDrawer{
 
 // Save draws the ratios into an SVG file, with the legend beside them where it hides nothing.
 func (r *Ratios) Save(path string) error {
-	const width, legendWidth, frame, rowHeight = 680, 100, 90, 22
+	const width, legendWidth, frame, rowHeight = 700, 120, 90, 22
 	rows := slices.Clone(r.Cases)
 	slices.Reverse(rows) // the axis runs upwards
 	p, legend := r.frame(rows), plot.NewLegend()
