@@ -14,6 +14,8 @@ const (
 	maxPace = 65 * time.Millisecond
 	// heldAbove is the delay from which broadcasts are taken to wait for beacons.
 	heldAbove = 25 * time.Millisecond
+	// unlikelyDelay is more often a queue that a measurement met than a beacon interval.
+	unlikelyDelay = 500 * time.Millisecond
 	// beaconQueue is how many broadcasts an access point holds for one beacon.
 	beaconQueue = 128
 	// queueTarget is the backlog that keeps the channel busy between two

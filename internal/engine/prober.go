@@ -72,8 +72,8 @@ func (m *prober) onData(now moment) {
 	}
 }
 
-// doubt asks for a measurement soon, since a transfer's own figures contradict
-// the last one in a way that matters. The more often that has happened, the later.
+// doubt asks for a measurement soon, since the last one seems wrong in a way
+// that matters. The more often that has happened, the later.
 func (m *prober) doubt(now moment) {
 	if m.target == nil && !m.doubted && now-m.channel.probedAt > time.Second<<min(m.channel.probes, 5) {
 		m.doubted, m.due = true, now+m.within(m.spread(len(m.peers.all), 0.01)+2*m.channel.transit())

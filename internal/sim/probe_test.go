@@ -142,3 +142,15 @@ func TestRecordedProbesSilenceNobody(t *testing.T) {
 		t.Error("not done in 1.5 times the floor")
 	}
 }
+
+func TestADelayOfSecondsIsMeasuredAgain(t *testing.T) {
+	tr := transfer(t, on("home", 1), "fanout:2", mib, defaults)
+	tr.Run(10 * time.Second)
+	misinform(tr.Network, func(c *wire.Channel) { c.Delay = 1800 * time.Millisecond })
+	tr.Run(15 * time.Second)
+	for _, n := range tr.Nodes {
+		if delay := n.Engine.Status(tr.Time()).Channel.Delay; delay < 150*time.Millisecond || delay > 250*time.Millisecond {
+			t.Errorf("%s takes the delay for %v, want about 205 ms", n.Config.Name, delay)
+		}
+	}
+}
