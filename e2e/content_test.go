@@ -74,3 +74,14 @@ func exists(path string) bool {
 	_, err := os.Lstat(path)
 	return err == nil
 }
+
+func TestSharingACopySaysThatItRenames(t *testing.T) {
+	a := newGroup(t).add()
+	id := a.share("first", noise(100))
+	again := a.ctl("share", "have/first", "--name", "second")
+	again.succeeds()
+	again.says(`"first" had the same content`)
+	if name := a.progress(id).Name; name != "second" {
+		t.Errorf("it is called %q", name)
+	}
+}

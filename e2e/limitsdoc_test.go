@@ -26,6 +26,7 @@ var limits = map[string]map[string]string{
 		"Name of a node or share":                 "wire.MaxName",
 		"Partial chunks":                          "internal/engine.MaxPartials",
 		"Failed chunks kept to find a liar":       "internal/payload.maxFailures",
+		"Wishes remembered of a peer":             "internal/engine.maxWished",
 		"Chunks whose broadcasts are remembered":  "internal/engine.maxTrails",
 		"Pulls waiting to be served":              "internal/engine.maxServing",
 		"Streams on one node":                     "internal/live.maxStreams",

@@ -70,12 +70,18 @@ func (a *app) sharePath(ctx context.Context, path, name string) error {
 			return fmt.Errorf("%w; choose another with --name", err)
 		}
 	}
+	before, _ := a.client.Status(ctx) // only for a hint, and the import meets the same error
 	share, err := a.client.Import(ctx, name, func(dst tree.Sink) error {
 		return tree.Walk(path, a.console.Metered(name, dst), tree.WalkOptions{Skipped: a.console.Failed})
 	})
 	a.console.ClearBars()
 	if err != nil {
 		return err
+	}
+	for _, s := range before.Shares {
+		if s.ID == share.ID && s.Name != share.Name && s.Name != "" {
+			a.console.Note(fmt.Sprintf("%q had the same content, so this node now offers that only as %q", s.Name, name))
+		}
 	}
 	older, _ := fetch.Namesakes(ctx, a.client, share) // the share is made, whatever becomes of the hint
 	if len(older) > 0 {

@@ -17,6 +17,8 @@ const (
 
 	firstBan   = 30 * time.Second
 	longestBan = time.Hour
+	// maxWished wishes of a peer are remembered. Beyond that, only what it gives counts for it.
+	maxWished = 256
 )
 
 // account is a node's own record of its dealings with one peer.
@@ -35,10 +37,13 @@ func (a *account) noteWish(tag wire.Tag) {
 	if a.wished == nil {
 		a.wished = map[wire.Tag]bool{}
 	}
-	if len(a.wished) < MaxShares {
+	if len(a.wished) < maxWished {
 		a.wished[tag] = true
 	}
 }
+
+// brought reports whether a share that the peer holds is one that it never asked for.
+func (a *account) brought(tag wire.Tag) bool { return len(a.wished) < maxWished && !a.wished[tag] }
 
 // judgeReturn counts a round that p initiated, by the frames heard of each burst.
 func (w *world) judgeReturn(now moment, p *peer, response, returned int) {
@@ -67,7 +72,7 @@ func (w *world) owes(p *peer) bool {
 		return true
 	}
 	for tag, l := range p.catalog {
-		if s := w.shelf.byTag[tag]; s != nil && s.fetched && s.have.end() > s.free && l.Complete && !p.wished[tag] {
+		if s := w.shelf.byTag[tag]; s != nil && s.fetched && s.have.end() > s.free && l.Complete && p.brought(tag) {
 			return true
 		}
 	}
