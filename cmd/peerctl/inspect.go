@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"strings"
 	"unicode"
 
@@ -14,12 +15,19 @@ func (a *app) query(use, short string, run func(*cobra.Command) error) *cobra.Co
 	cmd := &cobra.Command{
 		Use:               use,
 		Short:             short,
-		Args:              cobra.ExactArgs(0),
+		Args:              noArgs,
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE:              func(cmd *cobra.Command, _ []string) error { return run(cmd) },
 	}
 	cmd.Flags().BoolVar(&a.json, "json", false, "print JSON")
 	return cmd
+}
+
+func noArgs(cmd *cobra.Command, args []string) error {
+	if len(args) > 0 {
+		return fmt.Errorf("%s takes no argument, so leave out %q", cmd.Name(), args[0])
+	}
+	return nil
 }
 
 func (a *app) ls() *cobra.Command {
@@ -31,7 +39,7 @@ func (a *app) ls() *cobra.Command {
 		case a.json:
 			return display.JSON(a.out, catalog.Offers)
 		case len(catalog.Offers) == 0:
-			a.console.Note("nothing is on offer yet")
+			a.console.Note("nothing is on offer yet; if something should be, 'peerctl doctor' looks for the cause")
 			return nil
 		}
 		return display.Offers(a.out, catalog.Offers)

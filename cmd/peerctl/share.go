@@ -85,7 +85,7 @@ func (a *app) sharePath(ctx context.Context, path, name string) error {
 	}
 	older, _ := fetch.Namesakes(ctx, a.client, share) // the share is made, whatever becomes of the hint
 	if len(older) > 0 {
-		a.console.Note(fmt.Sprintf("this node still offers an older %q, so the name is ambiguous; 'peerctl rm %s' drops it", name, older[0].ID.Short()))
+		a.console.Note(fmt.Sprintf("this node still offers an older %q, so the name is ambiguous; 'peerctl rm %s' drops it here, but not on peers that fetched it", name, older[0].ID.Short()))
 	}
 	return display.Share(a.out, share.ID, share.Name)
 }

@@ -88,7 +88,7 @@ func Get(ctx context.Context, c *control.Client, req Request, report Reporter) e
 		}
 	}
 	for _, ref := range waiting {
-		g.fail(g.explain(err, ref, g.watch.waitingState()))
+		g.fail(g.explain(err, ref, g.watch.waitingState(), "run the command again to go on"))
 	}
 	g.jobs.Wait()
 	if g.failed.Load() {
@@ -107,7 +107,7 @@ func (g *getter) admit(ctx context.Context, refs []string, offers []control.Offe
 		if err == nil && offer == nil {
 			waiting = append(waiting, ref)
 			if !waited {
-				g.report.Note(fmt.Sprintf("waiting for %q, which nobody has announced yet", ref))
+				g.report.Note(fmt.Sprintf("waiting for %q, which nobody has announced yet%s", ref, guess(ref, offers)))
 				if id, err := control.ParseID(ref); err == nil {
 					wishes = append(wishes, control.Wish{ID: id, FromStart: true})
 				}
@@ -159,10 +159,14 @@ func (g *getter) fail(err error) {
 	g.report.Failed(err)
 }
 
-// explain turns the end of the wait for a share into a line for the user.
-func (g *getter) explain(err error, name, state string) error {
-	if errors.Is(err, errTimeout) {
-		return fmt.Errorf("timed out after %v on %q: %s; run the command again to go on", g.Timeout, name, state)
+// explain turns the end of the wait for a share into a line for the user. The
+// state and the advice are for a wait that the user ended or limited.
+func (g *getter) explain(err error, name, state, advice string) error {
+	switch {
+	case errors.Is(err, errTimeout):
+		return fmt.Errorf("timed out after %v on %q: %s; %s", g.Timeout, name, state, advice)
+	case errors.Is(err, context.Canceled):
+		return fmt.Errorf("interrupted on %q: %s; %s", name, state, advice)
 	}
 	return fmt.Errorf("cannot get %q: %w", name, err)
 }

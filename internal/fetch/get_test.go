@@ -129,6 +129,14 @@ func TestWaitsForAnnouncements(t *testing.T) {
 	Expect(t, r.dir, Folder(FileAt("a", "1"), FileAt("b", "2")))
 }
 
+func TestAMistypedNameIsQueried(t *testing.T) {
+	r := newRig(t)
+	r.Offer("holiday", File("1"))
+	r.get(Request{}, "holliday").shows(&r.said, `did you mean "holiday"?`)
+	r.cancel()
+	r.fails(`interrupted on "holliday": nobody has announced it`)
+}
+
 func TestSharesOfOneName(t *testing.T) {
 	r := newRig(t)
 	one, two := r.Offer("x.jpg", File("1")), r.Offer("x.jpg", File("2"))
@@ -186,7 +194,7 @@ func TestNothingIsWishedForThatCannotBeWritten(t *testing.T) {
 
 func TestWritesWhileFetchingAndCleansUpWhenInterrupted(t *testing.T) {
 	r := newRig(t)
-	r.OfferPart("a", File(big), 1<<19, "")
+	id := r.OfferPart("a", File(big), 1<<19, "")
 	r.get(Request{}, "a")
 	controltest.Eventually(t, "half under a temporary name", func() bool {
 		parts, _ := filepath.Glob(filepath.Join(r.dir, ".*", "*", "a"))
@@ -194,7 +202,7 @@ func TestWritesWhileFetchingAndCleansUpWhenInterrupted(t *testing.T) {
 		return err == nil && info.Size() > 0
 	})
 	r.cancel()
-	r.fails(`cannot get "a"`)
+	r.fails(`interrupted on "a"`, "run the command again", "peerctl rm "+id.Short())
 	Expect(t, r.dir, Folder())
 }
 
@@ -258,4 +266,13 @@ func TestAStreamIsRecordedIntoAFolder(t *testing.T) {
 	stream.End(nil)
 	r.succeeds()
 	Expect(t, r.dir, Folder(FileAt("s", "live")))
+}
+
+func TestAnInterruptedRecordingIsSaidToBeLost(t *testing.T) {
+	r := newRig(t)
+	r.OfferStream("s")
+	r.get(Request{}, "s").called("wish [s]")
+	r.cancel()
+	r.fails("the recording is not kept")
+	Expect(t, r.dir, Folder())
 }

@@ -52,7 +52,7 @@ func (g *getter) newJob(offer control.Offer, waited bool, beside []*job) (*job, 
 			room += other.offer.Size
 		}
 		if err := j.openStage(room); err != nil {
-			return nil, g.explain(err, j.name, "")
+			return nil, g.explain(err, j.name, "", "")
 		}
 		j.wish.ManifestOnly = j.canAbsorb()
 	}
@@ -148,6 +148,17 @@ func (j *job) wishForAll(ctx context.Context) error {
 	return err
 }
 
+// advice says what the user can do after giving up on the job.
+func (j *job) advice() string {
+	switch {
+	case j.offer.Kind != control.Stream:
+		return fmt.Sprintf("run the command again to go on, or 'peerctl rm %s' to stop peerd fetching it", j.offer.ID.Short())
+	case j.stage != nil:
+		return "the recording is not kept; to keep a part, redirect '--output -' to a file"
+	}
+	return "run the command again to rejoin it"
+}
+
 // finish cleans up, and reports how the job ended.
 func (j *job) finish(err error) {
 	if j.stage != nil {
@@ -158,7 +169,7 @@ func (j *job) finish(err error) {
 	case errors.Is(err, tree.ErrConflict):
 		j.fail(fmt.Errorf("%w; use --force to replace it, or another --output", err))
 	case err != nil:
-		j.fail(j.explain(err, j.name, state))
+		j.fail(j.explain(err, j.name, state, j.advice()))
 	case len(j.refused) > 0:
 		for _, err := range j.refused {
 			j.fail(err)

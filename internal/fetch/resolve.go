@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
+	"github.com/agnivade/levenshtein"
 	"github.com/dustin/go-humanize"
 
 	"swapcast/internal/control"
@@ -17,6 +19,8 @@ const (
 	minPrefix = 4
 	// maxCandidates keeps the report of an ambiguity to one readable line.
 	maxCandidates = 8
+	// maxSlips is how many characters of a long name may be mistyped.
+	maxSlips = 2
 )
 
 // resolve finds the offer that ref means, as an ID, the start of one or a name.
@@ -48,6 +52,25 @@ func resolve(ref string, offers []control.Offer) (*control.Offer, error) {
 		return &found[0], nil
 	}
 	return nil, ambiguous(ref, found)
+}
+
+// guess returns a question to add to the news that nothing fits ref, or "" if
+// there is no likely mistake.
+func guess(ref string, offers []control.Offer) string {
+	if _, err := control.ParseID(ref); err == nil {
+		return "" // a name that resembles an ID is an impostor's
+	}
+	name := strings.ToLower(strings.TrimRight(ref, "/"))
+	if strings.Contains(name, "/") {
+		return " (a name has no '/'; for a destination, use --output)"
+	}
+	question, least := "", min(utf8.RuneCountInString(name)/3, maxSlips)+1
+	for _, o := range offers {
+		if distance := levenshtein.ComputeDistance(name, strings.ToLower(string(o.Name))); distance < least {
+			question, least = fmt.Sprintf(" (did you mean %q?)", o.Name), distance
+		}
+	}
+	return question
 }
 
 func ambiguous(ref string, found []control.Offer) error {

@@ -17,6 +17,23 @@ func TestAmbiguityListsTheNewestFirst(t *testing.T) {
 	}
 }
 
+func TestGuess(t *testing.T) {
+	id := control.ID{1}.String()
+	offers := []control.Offer{{Name: "a"}, {Name: "holidays"}, {Name: "holiday"}, {Name: control.Name(id)}}
+	for ref, want := range map[string]string{
+		"holliday":     ` (did you mean "holiday"?)`,
+		"HOLIDAY/":     ` (did you mean "holiday"?)`,
+		"/home/u/Docs": " (a name has no '/'; for a destination, use --output)",
+		"birthday":     "",
+		"b":            "",
+		id:             "",
+	} {
+		if got := guess(ref, offers); got != want {
+			t.Errorf("%s: got %q, want %q", ref, got, want)
+		}
+	}
+}
+
 func TestResolve(t *testing.T) {
 	a, b, c := control.ID{0xca, 0xfe, 0x01}, control.ID{0xbe, 0xef, 0x01}, control.ID{0xbe, 0xef, 0x02}
 	offers := []control.Offer{
