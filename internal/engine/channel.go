@@ -12,6 +12,8 @@ const (
 	// Below minPace the CPU sets the speed, and a probe measures only noise.
 	minPace = 10 * time.Microsecond
 	maxPace = 65 * time.Millisecond
+	// fastestRadio is less than any Wi-Fi broadcast takes. Below it, hosts are the limit.
+	fastestRadio = 150 * time.Microsecond
 	// heldAbove is the delay from which broadcasts are taken to wait for beacons.
 	heldAbove = 25 * time.Millisecond
 	// unlikelyDelay is more often a queue that a measurement met than a beacon interval.
@@ -122,7 +124,7 @@ func (c *channel) lag() time.Duration {
 // window is how many broadcast frames may be on their way.
 func (c *channel) window() int {
 	frames := int((queueTarget + c.delay()*5/4) / c.airtime(1))
-	if c.airtime(1) < 150*time.Microsecond { // faster than any Wi-Fi broadcast
+	if c.airtime(1) < fastestRadio {
 		return min(frames, 1024)
 	}
 	// An access point's queue must also take everyone's reports and claims, and

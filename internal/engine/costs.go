@@ -15,7 +15,7 @@ func (c *channel) probedCosts() costs {
 // other traffic, so these are a reason to probe again and never to switch.
 func (c *channel) feltCosts(now moment) costs {
 	broadcast, unicast := c.probed.Broadcast, c.probed.Unicast
-	if pace, ok := c.best.get(now); ok && (pace > 2*c.limited(broadcast) || 2*pace < broadcast) {
+	if pace, ok := c.best.get(now); ok && (pace > max(2*c.limited(broadcast), fastestRadio) || 2*pace < broadcast) {
 		broadcast = pace
 	} else if !ok && c.better > 0 {
 		broadcast = c.better // nothing else would show that it has recovered
