@@ -159,6 +159,7 @@ func (e *Engine) onControl(now, at moment, p *peer, frame wire.Frame) {
 		if ack.Silence > 0 && e.pullers() > 0 {
 			ack.Silence = 0 // the acknowledging node could not hear the unicast that filled it
 		}
+		e.rounds.tx.pacer.dawdled(now - at + ack.Delay)
 		if e.rounds.tx.pacer.onAck(at, &ack, &e.channel); now >= e.channel.hushed {
 			e.rounds.advance(now)
 		}

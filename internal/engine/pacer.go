@@ -20,10 +20,11 @@ const (
 // the channel delivers, whatever its rate is or becomes. Lost frames used the
 // air too, so an acknowledgement covers everything before it.
 type pacer struct {
-	seq, acked uint16 // the next frame to send, and the first not yet accounted for
-	givenUp    int    // frames before acked that only a time-out accounted for
-	slack      time.Duration
-	clear      moment // when all that was sent should have arrived
+	seq, acked uint16        // the next frame to send, and the first not yet accounted for
+	givenUp    int           // frames before acked that only a time-out accounted for
+	slack      time.Duration // how long a late acknowledgement lately took
+	dawdle     time.Duration // how long busy hosts lately sat on one
+	clear      moment        // when all that was sent should have arrived
 	sentAt     [2048]moment
 
 	markSeq uint16 // where the current sample of the pace began
@@ -41,6 +42,17 @@ func (p *pacer) sent(now moment, n int, c *channel) {
 		p.sentAt[int(p.seq)%len(p.sentAt)] = now
 		p.seq++
 	}
+}
+
+// window is the channel's, and more while the hosts at either end are too busy
+// to answer before that has drained.
+func (p *pacer) window(c *channel) int {
+	return max(c.window(), min(c.window()+int(p.dawdle/c.airtime(1)), beaconQueue-10))
+}
+
+// dawdled notes the time from a frame's arrival until its acknowledgement was read here.
+func (p *pacer) dawdled(d time.Duration) {
+	p.dawdle = max(min(d-queueTarget/4, queueTarget), p.dawdle-p.dawdle/64)
 }
 
 // pause ends the current sample, as the channel was not ours all along.

@@ -72,3 +72,18 @@ func TestTheWindowFitsABeaconsQueue(t *testing.T) {
 		}
 	}
 }
+
+func TestTheWindowGrowsWhileHostsAreSlowToAnswer(t *testing.T) {
+	p, c := pacer{}, measured(ms, 0)
+	for _, step := range []struct {
+		delay       time.Duration
+		times, want int
+	}{{5 * ms, 1, 40}, {30 * ms, 1, 60}, {time.Second, 1, 80}, {5 * ms, 300, 40}} {
+		for range step.times {
+			p.dawdled(step.delay)
+		}
+		if got := p.window(c); got != step.want {
+			t.Errorf("after %d answers in %v the window is %d, want %d", step.times, step.delay, got, step.want)
+		}
+	}
+}

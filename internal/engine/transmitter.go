@@ -116,7 +116,9 @@ func (t *transmitter) pump(now moment, others int) (sent int) {
 	return sent
 }
 
-func (t *transmitter) room(others int) int { return t.channel.window() - t.pacer.inFlight() - others }
+func (t *transmitter) room(others int) int {
+	return t.pacer.window(&t.channel) - t.pacer.inFlight() - others
+}
 
 func (t *transmitter) emitRun(now moment, p *pass, n int) {
 	d := t.header
