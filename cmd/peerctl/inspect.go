@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"unicode"
@@ -55,7 +56,7 @@ func (a *app) peers() *cobra.Command {
 		case a.json:
 			return display.JSON(a.out, status.Peers)
 		case len(status.Peers) == 0:
-			a.console.Note("no peer is heard yet; 'peerctl doctor' looks for the cause")
+			a.console.Note(cmp.Or(status.Alone, "no peer is heard yet") + " ('peerctl doctor' looks further)")
 			return nil
 		}
 		return display.Peers(a.out, status.Peers)
@@ -84,7 +85,7 @@ func (a *app) status() *cobra.Command {
 // completeNames completes an argument from what is on offer. Shells expand the
 // words that they are given, so it leaves out any but plain names.
 func (a *app) completeNames(cmd *cobra.Command, _ []string, _ string) (names []cobra.Completion, _ cobra.ShellCompDirective) {
-	a.connect(cmd.Context()) // again, now that --socket has been read
+	a.connect(cmd.Context(), 0) // a key press does not wait for a daemon
 	catalog, _ := a.client.Offers(cmd.Context(), "")
 	for _, o := range catalog.Offers {
 		if name := string(o.Name); !strings.ContainsFunc(name, special) {

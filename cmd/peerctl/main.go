@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -18,6 +19,9 @@ import (
 	"swapcast/internal/manual"
 	"swapcast/internal/version"
 )
+
+// startingTime is how long a daemon is waited for, so that "peerd & peerctl ls" works.
+const startingTime = time.Second
 
 func main() {
 	command.Main(func(ctx context.Context, args []string) command.Status {
@@ -53,12 +57,14 @@ func (a *app) root() *cobra.Command {
 		Version:                    version.String(),
 		Args:                       needCommand,
 		Run:                        func(*cobra.Command, []string) {}, // or cobra would not check Args
-		PersistentPreRun:           func(cmd *cobra.Command, _ []string) { a.connect(cmd.Context()) },
 		SuggestionsMinimumDistance: 2,
 	}
 	root.PersistentFlags().StringVar(&a.socket, "socket", "", "the daemon's control socket, a `PATH` (default: your own daemon's, else the system's)")
-	root.AddCommand(a.share(), a.get(), a.ls(), a.peers(), a.status(), a.doctor(), a.rm(), a.verify(), a.keygen())
-	root.AddCommand(manual.Command())
+	for _, cmd := range []*cobra.Command{a.share(), a.get(), a.ls(), a.peers(), a.status(), a.doctor(), a.rm(), a.verify()} {
+		cmd.PreRun = func(cmd *cobra.Command, _ []string) { a.connect(cmd.Context(), startingTime) }
+		root.AddCommand(cmd)
+	}
+	root.AddCommand(a.keygen(), manual.Command())
 	return root
 }
 
@@ -72,11 +78,12 @@ func needCommand(root *cobra.Command, args []string) error {
 	return fmt.Errorf("unknown command %q", args[0])
 }
 
-func (a *app) connect(ctx context.Context) {
+func (a *app) connect(ctx context.Context, patience time.Duration) {
+	sockets := []string{a.socket}
 	if a.socket == "" {
-		a.socket = control.Find(ctx, config.Sockets())
+		sockets = config.Sockets()
 	}
-	a.client = control.NewClient(a.socket)
+	a.client = control.NewClient(control.Find(ctx, sockets, patience))
 }
 
 // each does something for every argument, going on after a failure unless all

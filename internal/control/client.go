@@ -11,6 +11,7 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"time"
 )
 
 // A Client talks to one daemon. It is safe for concurrent use.
@@ -36,21 +37,29 @@ func NewClient(socket string) *Client {
 	}}
 }
 
-// Find returns the first of the sockets on which a daemon answers. Failing that,
-// it returns the one whose error will help the user most.
-func Find(ctx context.Context, sockets []string) string {
+// findInterval is how often Find tries the sockets.
+const findInterval = 20 * time.Millisecond
+
+// Find returns the first of the sockets on which a daemon answers, and has some
+// patience with one that is only starting. Failing that, it returns the socket
+// whose error will help the user most.
+func Find(ctx context.Context, sockets []string, patience time.Duration) string {
 	best := sockets[0]
-	for _, socket := range sockets {
-		conn, err := dial(ctx, socket)
-		if err == nil {
-			_ = conn.Close()
-			return socket
+	for deadline := time.Now().Add(patience); ; time.Sleep(findInterval) {
+		for _, socket := range sockets {
+			conn, err := dial(ctx, socket)
+			if err == nil {
+				_ = conn.Close()
+				return socket
+			}
+			if errors.Is(err, fs.ErrPermission) {
+				best = socket
+			}
 		}
-		if errors.Is(err, fs.ErrPermission) {
-			best = socket
+		if ctx.Err() != nil || !time.Now().Before(deadline) {
+			return best
 		}
 	}
-	return best
 }
 
 func cannotConnect(socket string, err error) error {

@@ -11,6 +11,7 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+	"time"
 
 	"swapcast/internal/control"
 )
@@ -71,7 +72,22 @@ func TestLongSocketPaths(t *testing.T) {
 	l, err := control.Listen(path, control.Owner)
 	must(t, err)
 	defer l.Close()
-	if got := control.Find(t.Context(), []string{filepath.Join(dir, "none"), path}); got != path {
+	if got := control.Find(t.Context(), []string{filepath.Join(dir, "none"), path}, 0); got != path {
 		t.Errorf("in a long folder: found %s", got)
+	}
+}
+
+func TestFindWaitsForADaemonThatIsStarting(t *testing.T) {
+	dir := t.TempDir()
+	path, found := filepath.Join(dir, "s"), make(chan string, 1)
+	go func() { found <- control.Find(t.Context(), []string{filepath.Join(dir, "none"), path}, time.Minute) }()
+	time.Sleep(50 * time.Millisecond) // so that the first try fails
+	l, err := control.Listen(path, control.Owner)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer l.Close()
+	if got := <-found; got != path {
+		t.Errorf("found %s", got)
 	}
 }

@@ -13,6 +13,8 @@ type Status struct {
 
 	Peers  []Peer  `json:"peers"`
 	Shares []Share `json:"shares"`
+	// Alone says why Peers is empty, if it is, and what to do about it.
+	Alone string `json:"peers_reason,omitempty"`
 
 	Rounds        Rounds   `json:"rounds"`
 	SentBytes     uint64   `json:"sent_bytes"`

@@ -23,6 +23,8 @@ type Offer struct {
 	Holders []string  `json:"holders"`         // peers that announce it, without this node
 	// Complete says that this node holds all of it.
 	Complete bool `json:"complete"`
+	// Ended says that a stream is over, and on offer only for a moment more.
+	Ended bool `json:"ended,omitempty"`
 }
 
 // NewestFirst orders offers by when they were shared.

@@ -39,7 +39,7 @@ func (d *daemon) Status(context.Context) (control.Status, error) {
 	s := control.Status{
 		Name: d.config.Name, Version: version.String(), Keyed: d.config.KeyFile != "", Uptime: time.Since(d.started).Seconds(),
 		Port: d.config.Port, SentBytes: v.link.Sent, ReceivedBytes: v.link.Received,
-		Peers: v.peers(), Shares: d.shares(v), Channel: v.channel(),
+		Peers: v.peers(), Alone: v.whyAlone(), Shares: d.shares(v), Channel: v.channel(),
 		Rounds: control.Rounds{
 			Initiated: uint64(v.Rounds.Initiated), Responded: uint64(v.Rounds.Responded), Overheard: uint64(v.Rounds.Overheard),
 		},

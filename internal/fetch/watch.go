@@ -34,10 +34,10 @@ type watcher struct {
 	mu        sync.Mutex
 	following []*progress
 	waiting   bool      // some share is yet to be announced
-	offline   string    // why the daemon has no interface, if it has none
 	gone      bool      // the daemon does not answer
 	alone     time.Time // since when it has heard no peer; zero if it hears one
-	toldAlone bool
+	whyAlone  string
+	toldAlone string // the reason given since then
 }
 
 // progress is what the watcher knows of one job. As a writer it counts a
@@ -85,18 +85,15 @@ func (w *watcher) start(ctx context.Context, c *control.Client) (stop func()) {
 func (w *watcher) update(now time.Time, status control.Status) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.gone, w.offline = false, ""
-	if status.Interface == "" {
-		w.offline = status.Why
-	}
+	w.gone, w.whyAlone = false, cmp.Or(status.Alone, noPeers)
 	switch {
 	case len(status.Peers) > 0:
-		w.alone, w.toldAlone = time.Time{}, false
+		w.alone, w.toldAlone = time.Time{}, ""
 	case w.alone.IsZero():
 		w.alone = now
-	case w.waiting && !w.toldAlone && now.Sub(w.alone) >= patience:
-		w.toldAlone = true
-		w.report.Note("still waiting: " + cmp.Or(w.offline, noPeers) + seeDoctor)
+	case w.waiting && w.toldAlone != w.whyAlone && now.Sub(w.alone) >= patience:
+		w.toldAlone = w.whyAlone
+		w.report.Note("still waiting: " + w.whyAlone + seeDoctor)
 	}
 	shares := make(map[control.ID]control.Share, len(status.Shares))
 	for _, s := range status.Shares {
@@ -136,7 +133,7 @@ func (w *watcher) reason(p *progress) string {
 	case p.share.Reason != "" || p.share.Kind == control.Stream:
 		return p.share.Reason
 	case !w.alone.IsZero():
-		return noPeers
+		return w.whyAlone
 	}
 	return "nothing has arrived lately"
 }
@@ -178,7 +175,7 @@ func (w *watcher) waitingState() string {
 	case w.gone:
 		return noDaemon
 	case !w.alone.IsZero():
-		return "nobody has announced it, and " + cmp.Or(w.offline, noPeers) + seeDoctor
+		return "nobody has announced it, and " + w.whyAlone + seeDoctor
 	}
 	return "nobody has announced it ('peerctl ls' lists what is on offer)"
 }

@@ -36,7 +36,7 @@ func TestAStallIsExplainedOnceForEachReason(t *testing.T) {
 func TestWaitingAloneIsExplainedOnce(t *testing.T) {
 	for want, status := range map[string]control.Status{
 		"no peer is heard": {Interface: "wlan0", Why: "the only LAN"},
-		"wlan0 is down":    {Why: "wlan0 is down"},
+		"wlan0 is down":    {Alone: "wlan0 is down"},
 	} {
 		var said screen
 		w := newWatcher(&said)
