@@ -98,3 +98,50 @@ func TestOnlyTheOwnerOrTheServicesGroupUsesTheSocket(t *testing.T) {
 		daemon.kill()
 	}
 }
+
+func TestPrivateSharesStayOutOfTheOpenGroup(t *testing.T) {
+	n := newGroup(t).add()
+	restart := func(settings ...string) (log string) {
+		n.stop()
+		n.extra = settings
+		n.start()
+		n.daemon.says("ready")
+		return n.daemon.stderr.String()
+	}
+	const warning = "the key has changed"
+	first, second, mark := keyFile(t, "first"), keyFile(t, "second"), filepath.Join("state", "private-group")
+	n.share("d", folder{"f": noise(10)})
+	for i, step := range []struct {
+		key   string
+		warns bool
+	}{{first, false}, {first, false}, {second, true}, {second, false}} {
+		if log := restart(step.key); strings.Contains(log, warning) != step.warns {
+			t.Errorf("start %d logged:\n%s", i, log)
+		}
+	}
+	n.stop()
+	n.peerd("--set", "key_file=").fails(1, "key_file", "--dir", "remove "+mark)
+
+	must(t, os.Remove(n.path(mark)))
+	n.extra = nil
+	n.start()
+	n.awaitOffers(1)
+
+	// An emptied store is nobody's, and what is then shared openly stays so.
+	restart(first)
+	n.ctl("rm", "d").succeeds()
+	restart()
+	n.share("f", noise(10))
+	restart()
+	n.awaitOffers(1)
+}
+
+func TestAWrongKeyIsNamedAsTheCause(t *testing.T) {
+	g := newGroup(t)
+	n := g.add(keyFile(t, "mine"))
+	get := n.get("f")
+	g.add(keyFile(t, "theirs"))
+	const cause = "uses another key"
+	eventually(t, "peers to name the cause", func() bool { return strings.Contains(n.ctl("peers").printed(), cause) })
+	get.says(cause)
+}

@@ -2,7 +2,9 @@ package wire
 
 import (
 	"crypto/cipher"
+	"crypto/hmac"
 	"crypto/sha256"
+	"encoding/hex"
 
 	"golang.org/x/crypto/argon2"
 	"golang.org/x/crypto/chacha20poly1305"
@@ -18,6 +20,9 @@ const (
 	keyLanes     = 1
 
 	openKeySeed = "swapcast open group 1"
+
+	fingerprintLabel = "swapcast key fingerprint 1"
+	fingerprintSize  = 8
 )
 
 // A Key seals and opens the frames of one group. The zero Key is the published
@@ -42,6 +47,17 @@ func (k Key) String() string {
 		return "open"
 	}
 	return "private"
+}
+
+// Fingerprint tells keys apart without giving them away: to try a passphrase
+// against it costs as much as against a datagram. The open group's is empty.
+func (k Key) Fingerprint() string {
+	if k.secret == nil {
+		return ""
+	}
+	mac := hmac.New(sha256.New, k.secret())
+	mac.Write([]byte(fingerprintLabel))
+	return hex.EncodeToString(mac.Sum(nil)[:fingerprintSize])
 }
 
 func (k Key) aead() cipher.AEAD {

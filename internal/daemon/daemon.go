@@ -63,6 +63,9 @@ func Run(ctx context.Context, c config.Config, log *zap.Logger) (err error) {
 		return err
 	}
 	defer socket.Close()
+	if err := d.joinGroup(key); err != nil {
+		return err
+	}
 	if d.driver, err = driver.New(d.driverConfig(key), host{d}); err != nil {
 		return err
 	}

@@ -1,0 +1,71 @@
+package daemon
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"go.uber.org/zap"
+
+	"swapcast/wire"
+)
+
+// groupFile marks a store as a private group's by being there. What it holds,
+// the fingerprint of the latest key, serves only to warn of a change.
+const groupFile = "private-group"
+
+// joinGroup keeps a private group's shares from the open group. It must come
+// before the node sends or stores anything.
+func (d *daemon) joinGroup(key wire.Key) error {
+	path, empty := filepath.Join(d.config.Dir, groupFile), len(d.store.List()) == 0
+	if d.config.KeyFile == "" {
+		return unmark(path, empty)
+	}
+	now := key.Fingerprint() + "\n"
+	before, _ := os.ReadFile(path) // an unreadable one is written afresh
+	if string(before) == now {
+		return nil
+	}
+	if len(before) > 0 && !empty {
+		d.log.Warn("the key has changed, and the shares from under the old one are offered to holders of the new",
+			zap.String("dir", d.config.Dir))
+	}
+	if err := mark(path, now); err != nil {
+		if _, missing := os.Lstat(path); missing != nil {
+			return fmt.Errorf("cannot mark the store as a private group's: %w; make room there, or use another --dir", err)
+		}
+		d.log.Warn("cannot note which key the store is under", zap.Error(err))
+	}
+	return nil
+}
+
+// mark writes in place, so that the file is there throughout a change of key.
+func mark(path, text string) error {
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	if err != nil {
+		return err
+	}
+	_, err = f.WriteString(text)
+	err = cmp.Or(err, f.Sync(), f.Close())
+	if dir, err := os.Open(filepath.Dir(path)); err == nil {
+		_, _ = dir.Sync(), dir.Close() // not every system can sync a folder
+	}
+	return err
+}
+
+// unmark opens a store to everyone, unless a private group has shares in it.
+func unmark(path string, empty bool) error {
+	switch _, err := os.Lstat(path); {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil
+	case err != nil:
+		return err
+	case empty:
+		return os.Remove(path)
+	}
+	return fmt.Errorf("the store holds a private group's shares, and no key is set; "+
+		"give key_file again, use another --dir, or remove %s to offer them to everyone", path)
+}
