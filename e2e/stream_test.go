@@ -5,8 +5,11 @@ package e2e
 import (
 	"io"
 	"os"
+	"slices"
 	"strings"
 	"testing"
+
+	"swapcast/internal/control"
 )
 
 // publish starts a stream, whose input the caller writes and closes.
@@ -136,6 +139,46 @@ func TestListenerLearnsThatAStreamWasCutShort(t *testing.T) {
 			relay(w, "so far", listener)
 			interrupt(a, publisher)
 			listener.fails(1, words)
+		})
+	}
+}
+
+func TestRecordingOutlivesItsPublishersInterrupt(t *testing.T) {
+	g := newGroup(t)
+	a, b := g.add(), g.add()
+	meet(a, b)
+	recorder, listener := b.get("talk"), b.awaitStream("talk")
+	recorder.says("waiting for")
+	publisher, w := a.publish("talk")
+	relay(w, "so far", listener)
+	must(t, publisher.cmd.Process.Signal(os.Interrupt))
+	recorder.wait()
+	recorder.says("kept as")
+	b.received("talk.partial", file("so far"))
+	if code := recorder.cmd.ProcessState.ExitCode(); code != 1 || exists(b.path("got", "talk")) {
+		t.Errorf("the exit status is %d, or the part has the final name", code)
+	}
+}
+
+func TestListenerWhoIsTooLateGetsTheNextStream(t *testing.T) {
+	g := newGroup(t)
+	a, b := g.add(), g.add()
+	meet(a, b)
+	for _, text := range []string{"first", "second"} {
+		listeners := []*process{a.awaitStream("talk"), b.awaitStream("talk")}
+		publisher, w := a.publish("talk")
+		_, err := io.WriteString(w, text)
+		must(t, err)
+		must(t, w.Close())
+		publisher.succeeds()
+		for _, l := range listeners {
+			if out := l.succeeds(); out != text {
+				t.Errorf("heard %q, want %q", out, text)
+			}
+		}
+		eventually(t, "the end to be announced", func() bool {
+			catalog, err := b.client.Offers(t.Context(), "")
+			return err == nil && !slices.ContainsFunc(catalog.Offers, func(o control.Offer) bool { return !o.Ended })
 		})
 	}
 }

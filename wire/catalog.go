@@ -32,7 +32,7 @@ type Listing struct {
 	Kind       Kind
 	Name       string
 	Size       uint64
-	Modified   int64   // Unix nanoseconds
+	Modified   int64   // Unix nanoseconds; for a stream, zero or when it ended
 	Shared     int64   // Unix nanoseconds; orders the versions of one name
 	Times      ShareID // the hidden share with a folder's modification times, or zero
 	Executable bool

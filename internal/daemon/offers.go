@@ -161,7 +161,7 @@ func (d *daemon) Offers(context.Context) ([]control.Offer, <-chan struct{}, erro
 func offerOf(l wire.Listing, holders []string, complete bool) control.Offer {
 	o := control.Offer{
 		ID: control.ID(l.ID), Name: control.Name(l.Name), Kind: kinds[l.Kind], Size: int64(l.Size),
-		Holders: holders, Complete: complete,
+		Holders: holders, Complete: complete, Ended: l.Kind == wire.Stream && l.Modified != 0,
 	}
 	if l.Shared != 0 {
 		o.Shared = time.Unix(0, l.Shared)

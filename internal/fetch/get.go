@@ -55,6 +55,7 @@ type getter struct {
 	report Reporter
 	watch  *watcher
 	places *places
+	missed missed
 	jobs   sync.WaitGroup
 	failed atomic.Bool
 }
@@ -76,6 +77,7 @@ func Get(ctx context.Context, c *control.Client, req Request, report Reporter) e
 		return err
 	}
 
+	g.missed = missedAmong(catalog.Offers)
 	waiting, err := g.admit(ctx, req.Refs, catalog.Offers, false)
 	for len(waiting) > 0 && err == nil {
 		after := catalog.Revision
@@ -103,11 +105,11 @@ func (g *getter) admit(ctx context.Context, refs []string, offers []control.Offe
 	var wishes []control.Wish
 	var jobs []*job
 	for _, ref := range refs {
-		offer, err := resolve(ref, offers)
+		offer, err := resolve(ref, g.missed.current(ref, offers))
 		if err == nil && offer == nil {
 			waiting = append(waiting, ref)
 			if !waited {
-				g.report.Note(fmt.Sprintf("waiting for %q, which nobody has announced yet%s", ref, guess(ref, offers)))
+				g.report.Note(waitingFor(ref, offers))
 				if id, err := control.ParseID(ref); err == nil {
 					wishes = append(wishes, control.Wish{ID: id, FromStart: true})
 				}

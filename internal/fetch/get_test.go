@@ -268,11 +268,55 @@ func TestAStreamIsRecordedIntoAFolder(t *testing.T) {
 	Expect(t, r.dir, Folder(FileAt("s", "live")))
 }
 
-func TestAnInterruptedRecordingIsSaidToBeLost(t *testing.T) {
+func TestAnEmptyRecordingLeavesNothing(t *testing.T) {
 	r := newRig(t)
 	r.OfferStream("s")
 	r.get(Request{}, "s").called("wish [s]")
 	r.cancel()
-	r.fails("the recording is not kept")
+	r.fails(`interrupted on "s"`)
 	Expect(t, r.dir, Folder())
+}
+
+// record starts to record a stream, and waits until "live" is on the disk.
+func (r *rig) record(name string) controltest.Stream {
+	stream := r.OfferStream(name)
+	fmt.Fprint(stream, "live")
+	r.get(Request{}, name)
+	controltest.Eventually(r.t, "the recording", func() bool {
+		parts, _ := filepath.Glob(filepath.Join(r.dir, ".*", "*", name))
+		text, _ := os.ReadFile(strings.Join(parts, ""))
+		return string(text) == "live"
+	})
+	return stream
+}
+
+func TestABrokenRecordingIsKept(t *testing.T) {
+	for failure, end := range map[string]func(*rig, controltest.Stream){
+		"interrupted":   func(r *rig, _ controltest.Stream) { r.cancel() },
+		"cut off":       func(_ *rig, s controltest.Stream) { s.End(errors.New("cut off")) },
+		"peerd stopped": func(r *rig, _ controltest.Stream) { r.daemon.Stop() },
+	} {
+		r := newRig(t)
+		r.has("s.partial", File("earlier"))
+		end(r, r.record("s"))
+		r.fails(failure, fmt.Sprintf("kept as %q", filepath.Join(r.dir, "s.2.partial")))
+		Expect(t, r.dir, Folder(FileAt("s.2.partial", "live"), FileAt("s.partial", "earlier")))
+	}
+}
+
+func TestARecordingWhoseNameIsTakenIsKept(t *testing.T) {
+	r := newRig(t)
+	stream := r.record("s")
+	r.has("s", File("other"))
+	stream.End(nil)
+	r.fails("--force", "kept as")
+	Expect(t, r.dir, Folder(FileAt("s", "other"), FileAt("s.partial", "live")))
+}
+
+func TestALongNameMakesRoomForItsSuffix(t *testing.T) {
+	r := newRig(t)
+	r.record(strings.Repeat("ж", 127))
+	r.cancel()
+	r.fails("kept as")
+	Expect(t, r.dir, Folder(FileAt(strings.Repeat("ж", 123)+".partial", "live")))
 }

@@ -150,18 +150,27 @@ func (j *job) wishForAll(ctx context.Context) error {
 
 // advice says what the user can do after giving up on the job.
 func (j *job) advice() string {
-	switch {
-	case j.offer.Kind != control.Stream:
-		return fmt.Sprintf("run the command again to go on, or 'peerctl rm %s' to stop peerd fetching it", j.offer.ID.Short())
-	case j.stage != nil:
-		return "the recording is not kept; to keep a part, redirect '--output -' to a file"
+	if j.offer.Kind == control.Stream {
+		return "run the command again to rejoin it"
 	}
-	return "run the command again to rejoin it"
+	return fmt.Sprintf("run the command again to go on, or 'peerctl rm %s' to stop peerd fetching it", j.offer.ID.Short())
+}
+
+// salvage keeps a recording that has failed, since nothing can fetch it again.
+func (j *job) salvage() {
+	if path, err := j.stage.Salvage(); err != nil {
+		j.fail(fmt.Errorf("the recording of %q is lost: %w", j.name, err))
+	} else if path != "" {
+		j.report.Note(fmt.Sprintf("what was recorded of %q is kept as %q", j.name, path))
+	}
 }
 
 // finish cleans up, and reports how the job ended.
 func (j *job) finish(err error) {
 	if j.stage != nil {
+		if err != nil && j.offer.Kind == control.Stream {
+			j.salvage()
+		}
 		j.stage.Close()
 	}
 	state := j.watch.drop(j.progress)

@@ -23,10 +23,13 @@ const (
 	maxSlips = 2
 )
 
+// asName drops the slash with which a shell completes a folder's name.
+func asName(ref string) control.Name { return control.Name(strings.TrimRight(ref, "/")) }
+
 // resolve finds the offer that ref means, as an ID, the start of one or a name.
 // It returns nil if there is none yet.
 func resolve(ref string, offers []control.Offer) (*control.Offer, error) {
-	name := control.Name(strings.TrimRight(ref, "/")) // as a shell completes a folder's
+	name := asName(ref)
 	prefix := strings.ToLower(ref)
 	// Anyone can name a share after another's ID, so a whole ID is never a name.
 	_, notID := control.ParseID(ref)
@@ -54,13 +57,21 @@ func resolve(ref string, offers []control.Offer) (*control.Offer, error) {
 	return nil, ambiguous(ref, found)
 }
 
+// waitingFor words the news that nothing fits ref yet.
+func waitingFor(ref string, offers []control.Offer) string {
+	if slices.ContainsFunc(offers, func(o control.Offer) bool { return o.Ended && o.Name == asName(ref) }) {
+		return fmt.Sprintf("waiting for %q to start again, as that stream has just ended", ref)
+	}
+	return fmt.Sprintf("waiting for %q, which nobody has announced yet%s", ref, guess(ref, offers))
+}
+
 // guess returns a question to add to the news that nothing fits ref, or "" if
 // there is no likely mistake.
 func guess(ref string, offers []control.Offer) string {
 	if _, err := control.ParseID(ref); err == nil {
 		return "" // a name that resembles an ID is an impostor's
 	}
-	name := strings.ToLower(strings.TrimRight(ref, "/"))
+	name := strings.ToLower(string(asName(ref)))
 	if strings.Contains(name, "/") {
 		return " (a name has no '/'; for a destination, use --output)"
 	}

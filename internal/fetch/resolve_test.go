@@ -62,3 +62,30 @@ func TestResolve(t *testing.T) {
 		}
 	}
 }
+
+func TestANameMeansTheStreamThatIsLive(t *testing.T) {
+	stream := func(id byte, ended bool) control.Offer {
+		return control.Offer{ID: control.ID{id}, Name: "talk", Kind: control.Stream, Ended: ended}
+	}
+	old, brief, live := stream(1, true), stream(2, true), stream(3, false)
+	m := missedAmong([]control.Offer{old})
+	for i, c := range []struct {
+		ref    string
+		offers []control.Offer
+		want   control.ID // zero: it must wait
+	}{
+		{"talk", []control.Offer{old}, control.ID{}},
+		{"talk", []control.Offer{old, brief}, brief.ID},
+		{"talk", []control.Offer{old, brief, live}, live.ID},
+		{old.ID.Short(), []control.Offer{old, live}, old.ID},
+	} {
+		var got control.ID
+		offer, err := resolve(c.ref, m.current(c.ref, c.offers))
+		if offer != nil {
+			got = offer.ID
+		}
+		if err != nil || got != c.want {
+			t.Errorf("case %d: got %s and %v, want %s", i, got.Short(), err, c.want.Short())
+		}
+	}
+}

@@ -54,6 +54,11 @@ func (s *Streams) Publish(ctx context.Context, name string, src io.Reader, start
 	_ = s.change(func(now time.Time, e *engine.Engine) error {
 		if f.ended = now; now.Sub(f.began) >= headStart {
 			s.withdraw(now, e, f)
+		} else if s.byID(listing.ID) == f {
+			// It stays on offer for those who were waiting, and says that it is over.
+			f.listing.Modified = now.UnixNano()
+			_ = f.tell(now, e) // the engine refuses only what is new to it
+			s.listed.Raise()
 		}
 		return nil
 	})
