@@ -65,7 +65,7 @@ func TestRmFreesWhatNoOtherShareUses(t *testing.T) {
 		}
 		n.ctl("rm", step.remove).succeeds()
 	}
-	if left := diskUse(t, n.path("state")); left > 100 {
+	if left := diskUse(t, n.path("state")); left > 100+8<<10 { // the dates of names stay
 		t.Errorf("%d bytes are left on the disk", left)
 	}
 }

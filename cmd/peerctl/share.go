@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -70,7 +71,9 @@ func (a *app) sharePath(ctx context.Context, path, name string) error {
 			return fmt.Errorf("%w; choose another with --name", err)
 		}
 	}
-	before, _ := a.client.Status(ctx) // only for a hint, and the import meets the same error
+	briefly, cancel := context.WithTimeout(ctx, 3*time.Second)
+	defer cancel()
+	before, _ := a.client.Status(briefly) // only for a hint, which is not worth a wait
 	share, err := a.client.Import(ctx, name, func(dst tree.Sink) error {
 		return tree.Walk(path, a.console.Metered(name, dst), tree.WalkOptions{Skipped: a.console.Failed})
 	})

@@ -41,6 +41,7 @@ type channel struct {
 	best     recentMin     // of pace
 	pulled   recentMin     // the airtime of a frame while pulling
 	better   time.Duration // the airtime of a broadcast before it lately grew, or 0
+	outpaced bool          // this node's frames arrive faster than a beacon would let them
 	loss     float64
 	heard    int // frames behind loss, up to lossMemory
 }
@@ -68,7 +69,7 @@ func (c *channel) adopt(m wire.Channel, at moment) {
 		c.better = 0
 	}
 	c.probed, c.probedAt, c.pace = m, at, m.Broadcast
-	c.best, c.pulled, c.awaited = recentMin{}, recentMin{}, 0
+	c.best, c.pulled, c.awaited, c.outpaced = recentMin{}, recentMin{}, 0, false
 }
 
 // ready reports whether content may flow. It would spoil the first probe, and

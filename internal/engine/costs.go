@@ -27,12 +27,6 @@ func (c *channel) feltCosts(now moment) costs {
 	return c.costs(broadcast, unicast)
 }
 
-// outpacesBeacon reports whether frames arrive faster than a beacon would let them.
-func (c *channel) outpacesBeacon(now moment) bool {
-	pace, ok := c.best.get(now)
-	return ok && c.held() && pace < c.delay()/beaconQueue*2/3
-}
-
 func (c *channel) costs(broadcast, unicast time.Duration) costs {
 	if unicast > 0 {
 		unicast = max(unicast, c.ceiling)

@@ -267,7 +267,7 @@ func (e *Engine) sweep(now moment) {
 	}
 	e.trails.forget(now, 2*e.wishLifetime())
 	e.collector.sweep(now)
-	if e.channel.delay() > unlikelyDelay && e.channel.probes < 3 {
+	if e.channel.outpaced || e.channel.delay() > unlikelyDelay && e.channel.probes < 3 {
 		e.prober.doubt(now)
 	}
 	if e.peers.wishing > 0 {

@@ -93,7 +93,9 @@ func (p *pacer) onAck(at moment, a *wire.Ack, c *channel) {
 	if p.markAt == 0 {
 		p.markSeq, p.markAt = p.acked, arrived
 	} else if frames >= 8 && beacons && max(span, c.airtime(frames)) >= paceSample {
-		c.setPace(at, (c.pace+span/time.Duration(frames))/2)
+		each := span / time.Duration(frames)
+		c.setPace(at, (c.pace+each)/2)
+		c.outpaced = c.held() && each < c.delay()/beaconQueue*2/3
 		p.markSeq, p.markAt = p.acked, arrived
 	}
 	p.clear = arrived + c.airtime(p.inFlight())

@@ -69,9 +69,6 @@ func (u *puller) holderOf(now moment, s *share, chunks spans) *peer {
 // choose decides, for each wish, between broadcast and unicast.
 func (u *puller) choose(now moment) {
 	quiet, probed, felt := now >= u.rounds.quiet(), u.channel.probedCosts(), u.channel.feltCosts(now)
-	if u.channel.outpacesBeacon(now) {
-		u.prober.doubt(now)
-	}
 	for _, s := range u.shelf.wishes {
 		holder := u.holderOf(now, s, s.lack)
 		if holder != nil && s.offered == 0 {
