@@ -24,7 +24,7 @@ FLAGS := -trimpath -gcflags=all=-dwarf=false
 # systems whose programs it never runs.
 QUICK := '-gcflags=all=-dwarf=false -N -l'
 FOREIGN := $(if $(UNOPTIMISED),$(QUICK))
-BUILD := go build $(FLAGS) -ldflags='-s -w -X swapcast/internal/version.stamp=$(VERSION)'
+BUILD := go build $(FLAGS) -ldflags='-s -w -X swapcast/internal/cli/version.stamp=$(VERSION)'
 PROGRAMS := ./cmd/peerd ./cmd/peerctl
 NFPM := build/nfpm-$(NFPM_VERSION)/nfpm
 

@@ -13,9 +13,9 @@ import (
 	"testing"
 	"time"
 
-	"swapcast/internal/doctor"
-	"swapcast/internal/medium"
-	emulated "swapcast/internal/segment"
+	"swapcast/internal/client/doctor"
+	"swapcast/internal/lab/medium"
+	emulated "swapcast/internal/lab/segment"
 )
 
 // incidental are the causes that a busy or a small test machine may add.

@@ -15,8 +15,8 @@ import (
 	"testing"
 	"time"
 
+	_ "swapcast/internal/client/fetch"
 	_ "swapcast/internal/daemon" // so that a change to the programs outdates cached results
-	_ "swapcast/internal/fetch"
 )
 
 // patience bounds every wait. It is no measure of speed: only a hang reaches it.

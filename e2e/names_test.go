@@ -13,7 +13,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"swapcast/internal/control"
+	"swapcast/internal/api"
 	"swapcast/wire"
 )
 
@@ -68,7 +68,7 @@ func TestNamesCannotDriveATerminal(t *testing.T) {
 func TestAnnouncedNameCannotLeaveItsFolder(t *testing.T) {
 	g := newGroup(t, keyFile(t, passphrase))
 	source := g.add()
-	id, err := control.ParseID(source.share("harmless", noise(10)))
+	id, err := api.ParseID(source.share("harmless", noise(10)))
 	must(t, err)
 	source.stop()
 

@@ -15,7 +15,7 @@ import (
 	"syscall"
 	"testing"
 
-	"swapcast/internal/control"
+	"swapcast/internal/api"
 )
 
 // A group is daemons that share a port.
@@ -60,7 +60,7 @@ type node struct {
 	namespace string // "" is the host's, where only loopback is used
 	extra     []string
 	daemon    *process
-	client    *control.Client
+	client    *api.Client
 }
 
 // add starts a daemon on loopback.
@@ -80,7 +80,7 @@ func (g *group) addMany(count int) (nodes []*node) {
 func (g *group) prepare(settings ...string) *node {
 	n := &node{group: g, name: fmt.Sprint("h", g.nodes), dir: g.t.TempDir(), extra: settings}
 	g.nodes++
-	n.client = control.NewClient(n.path("peerd.sock"))
+	n.client = api.NewClient(n.path("peerd.sock"))
 	g.t.Cleanup(n.client.Close)
 	return n
 }
@@ -144,7 +144,7 @@ func (n *node) received(name string, want content) {
 	}
 }
 
-func (n *node) status() control.Status {
+func (n *node) status() api.Status {
 	n.t.Helper()
 	s, err := n.client.Status(n.t.Context())
 	must(n.t, err)
@@ -152,13 +152,13 @@ func (n *node) status() control.Status {
 }
 
 // progress returns the zero Share if the node has none of that ID.
-func (n *node) progress(id string) control.Share {
+func (n *node) progress(id string) api.Share {
 	for _, s := range n.status().Shares {
 		if s.ID.String() == id {
 			return s
 		}
 	}
-	return control.Share{}
+	return api.Share{}
 }
 
 func (n *node) awaitBytes(id string, have int64) {

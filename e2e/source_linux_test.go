@@ -10,7 +10,7 @@ import (
 	"syscall"
 	"testing"
 
-	"swapcast/internal/control"
+	"swapcast/internal/api"
 	"swapcast/internal/tree"
 )
 
@@ -88,7 +88,7 @@ func TestCutOffImportLeavesNothing(t *testing.T) {
 	if importHalf(ctx, func() { hangUp(); n.mustHoldNothing() }) == nil {
 		t.Error("an import that was given up succeeded")
 	}
-	if err := importHalf(t.Context(), n.daemon.kill); !errors.Is(err, control.Unavailable) {
+	if err := importHalf(t.Context(), n.daemon.kill); !errors.Is(err, api.Unavailable) {
 		t.Errorf("with the daemon killed, got %v", err)
 	}
 	n.start()

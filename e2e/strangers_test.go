@@ -11,7 +11,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"swapcast/internal/control"
+	"swapcast/internal/api"
 	"swapcast/wire"
 )
 
@@ -39,7 +39,7 @@ func (n *node) offered() (names []string) {
 func TestOnlyTheKeyReadsTheAir(t *testing.T) {
 	g := newGroup(t, keyFile(t, passphrase), "delivery=broadcast")
 	spy, a, b := g.outsider(), g.add("name=private-host"), g.add()
-	id, err := control.ParseID(a.share("private-name", file(strings.Repeat("private content ", 2000))))
+	id, err := api.ParseID(a.share("private-name", file(strings.Repeat("private content ", 2000))))
 	must(t, err)
 	b.get("private-name").succeeds()
 
@@ -149,7 +149,7 @@ func TestDamagedAndRepeatedDatagramsDoNoHarm(t *testing.T) {
 func TestSenderOfWrongSymbolsIsNamedAndIgnored(t *testing.T) {
 	g, f := newGroup(t), noise(mib/4)
 	honest := g.add()
-	id, err := control.ParseID(honest.share("f", f))
+	id, err := api.ParseID(honest.share("f", f))
 	must(t, err)
 	honest.stop()
 

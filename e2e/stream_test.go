@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"swapcast/internal/control"
+	"swapcast/internal/api"
 )
 
 // publish starts a stream, whose input the caller writes and closes.
@@ -178,7 +178,7 @@ func TestListenerWhoIsTooLateGetsTheNextStream(t *testing.T) {
 		}
 		eventually(t, "the end to be announced", func() bool {
 			catalog, err := b.client.Offers(t.Context(), "")
-			return err == nil && !slices.ContainsFunc(catalog.Offers, func(o control.Offer) bool { return !o.Ended })
+			return err == nil && !slices.ContainsFunc(catalog.Offers, func(o api.Offer) bool { return !o.Ended })
 		})
 	}
 }

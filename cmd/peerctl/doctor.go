@@ -3,9 +3,9 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"swapcast/internal/command"
-	"swapcast/internal/display"
-	"swapcast/internal/doctor"
+	"swapcast/internal/cli/command"
+	"swapcast/internal/cli/display"
+	"swapcast/internal/client/doctor"
 )
 
 func (a *app) doctor() *cobra.Command {

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"swapcast/internal/command"
-	"swapcast/internal/fetch"
+	"swapcast/internal/cli/command"
+	"swapcast/internal/client/fetch"
 )
 
 func (a *app) get() *cobra.Command {

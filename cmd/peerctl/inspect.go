@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"swapcast/internal/display"
+	"swapcast/internal/cli/display"
 )
 
 // query returns a command that takes no arguments and can answer in JSON.

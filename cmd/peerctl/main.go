@@ -12,12 +12,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"swapcast/internal/command"
+	"swapcast/internal/api"
+	"swapcast/internal/cli/command"
+	"swapcast/internal/cli/display"
+	"swapcast/internal/cli/manual"
+	"swapcast/internal/cli/version"
 	"swapcast/internal/config"
-	"swapcast/internal/control"
-	"swapcast/internal/display"
-	"swapcast/internal/manual"
-	"swapcast/internal/version"
 )
 
 // startingTime is how long a daemon is waited for, so that "peerd & peerctl ls" works.
@@ -36,7 +36,7 @@ type app struct {
 	in      io.Reader
 	out     io.Writer
 	console *display.Console
-	client  *control.Client // set once the command line is known to be right
+	client  *api.Client // set once the command line is known to be right
 }
 
 func run(ctx context.Context, args []string, in io.Reader, out, errOut io.Writer) command.Status {
@@ -83,7 +83,7 @@ func (a *app) connect(ctx context.Context, patience time.Duration) {
 	if a.socket == "" {
 		sockets = config.Sockets()
 	}
-	a.client = control.NewClient(control.Find(ctx, sockets, patience))
+	a.client = api.NewClient(api.Find(ctx, sockets, patience))
 }
 
 // each does something for every argument, going on after a failure unless all
@@ -91,7 +91,7 @@ func (a *app) connect(ctx context.Context, patience time.Duration) {
 func (a *app) each(ctx context.Context, args []string, do func(string) error) (result error) {
 	for _, arg := range args {
 		err := do(arg)
-		if err != nil && (errors.Is(err, control.Unavailable) || ctx.Err() != nil) {
+		if err != nil && (errors.Is(err, api.Unavailable) || ctx.Err() != nil) {
 			return err
 		} else if err != nil {
 			a.console.Failed(err)

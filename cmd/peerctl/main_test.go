@@ -12,8 +12,8 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 	"github.com/spf13/pflag"
 
-	"swapcast/internal/control"
-	"swapcast/internal/control/controltest"
+	"swapcast/internal/api"
+	"swapcast/internal/api/apitest"
 	"swapcast/internal/tree/treetest"
 )
 
@@ -23,16 +23,16 @@ func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {
-			b := controltest.New(control.Status{
+			b := apitest.New(api.Status{
 				Name: "h0", Interface: "wlan0", Address: "10.77.0.1", Port: 7373,
-				Peers:    []control.Peer{{Name: "h1", Address: "10.77.0.2", Gave: 3 << 20, Took: 1 << 10, Loss: 0.05}},
-				Channel:  control.Channel{Delivery: "unicast", Rate: 48e6, Reason: "it is faster here", Figures: control.Figures{BroadcastRate: 5e6}},
-				Store:    control.Store{Room: 1 << 40},
-				Rounds:   control.Rounds{Initiated: 3, Responded: 2, Overheard: 9},
-				Strategy: control.Strategy{Gamma: 0.4, Updates: 5, Lambda: map[control.ID]float64{controltest.IDOf(treetest.File("1234")): 0.8}},
+				Peers:    []api.Peer{{Name: "h1", Address: "10.77.0.2", Gave: 3 << 20, Took: 1 << 10, Loss: 0.05}},
+				Channel:  api.Channel{Delivery: "unicast", Rate: 48e6, Reason: "it is faster here", Figures: api.Figures{BroadcastRate: 5e6}},
+				Store:    api.Store{Room: 1 << 40},
+				Rounds:   api.Rounds{Initiated: 3, Responded: 2, Overheard: 9},
+				Strategy: api.Strategy{Gamma: 0.4, Updates: 5, Lambda: map[api.ID]float64{apitest.IDOf(treetest.File("1234")): 0.8}},
 			})
 			b.OfferPart("stuck", treetest.File("1234"), 1, "no peer has the rest")
-			env.Setenv("SOCKET", controltest.Serve(t, b).Socket)
+			env.Setenv("SOCKET", apitest.Serve(t, b).Socket)
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"peerctl": scripted, "private": private},

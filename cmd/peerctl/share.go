@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"swapcast/internal/control"
-	"swapcast/internal/display"
-	"swapcast/internal/fetch"
+	"swapcast/internal/api"
+	"swapcast/internal/cli/display"
+	"swapcast/internal/client/fetch"
 	"swapcast/internal/tree"
 )
 
@@ -34,7 +34,7 @@ same ID on every host.`,
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			ctx := cmd.Context()
 			if stream {
-				return a.client.Publish(ctx, name, a.in, func(s control.Share) { _ = display.Share(a.out, s.ID, s.Name) })
+				return a.client.Publish(ctx, name, a.in, func(s api.Share) { _ = display.Share(a.out, s.ID, s.Name) })
 			}
 			return a.each(ctx, paths, func(path string) error { return a.sharePath(ctx, path, name) })
 		},

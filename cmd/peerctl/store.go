@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"swapcast/internal/display"
-	"swapcast/internal/fetch"
+	"swapcast/internal/cli/display"
+	"swapcast/internal/client/fetch"
 )
 
 func (a *app) rm() *cobra.Command {

@@ -12,13 +12,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"swapcast/internal/command"
+	"swapcast/internal/cli/command"
+	"swapcast/internal/cli/display"
+	"swapcast/internal/cli/manual"
+	"swapcast/internal/cli/version"
 	"swapcast/internal/config"
 	"swapcast/internal/daemon"
-	"swapcast/internal/display"
-	"swapcast/internal/logs"
-	"swapcast/internal/manual"
-	"swapcast/internal/version"
+	"swapcast/internal/daemon/logs"
 )
 
 // memoryLimit makes the collector work harder before the process, with its

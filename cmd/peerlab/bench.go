@@ -14,8 +14,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"swapcast/internal/bench"
-	"swapcast/internal/display"
+	"swapcast/internal/cli/display"
+	"swapcast/internal/lab/bench"
 )
 
 const benchTrialCommand = "bench-trial"

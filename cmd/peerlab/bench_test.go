@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"swapcast/internal/bench"
-	"swapcast/internal/command"
+	"swapcast/internal/cli/command"
+	"swapcast/internal/lab/bench"
 )
 
 func TestBenchUsage(t *testing.T) {

@@ -12,8 +12,8 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
-	"swapcast/internal/demo"
-	"swapcast/internal/display"
+	"swapcast/internal/cli/display"
+	"swapcast/internal/lab/demo"
 )
 
 const demoDaemonCommand = "demo-daemon"

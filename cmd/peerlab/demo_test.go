@@ -12,8 +12,8 @@ import (
 	"strings"
 	"testing"
 
-	"swapcast/internal/command"
-	"swapcast/internal/demo"
+	"swapcast/internal/cli/command"
+	"swapcast/internal/lab/demo"
 )
 
 // TestMain lets the test binary stand in for peerlab, which runs itself.

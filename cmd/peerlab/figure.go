@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"swapcast/internal/display"
-	"swapcast/internal/experiment"
+	"swapcast/internal/cli/display"
+	"swapcast/internal/lab/experiment"
 )
 
 func (l *lab) figure() *cobra.Command {

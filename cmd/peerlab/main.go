@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"swapcast/internal/command"
-	"swapcast/internal/display"
-	"swapcast/internal/scenario"
+	"swapcast/internal/cli/command"
+	"swapcast/internal/cli/display"
+	"swapcast/internal/lab/scenario"
 )
 
 func main() {

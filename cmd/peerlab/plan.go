@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"swapcast/internal/display"
+	"swapcast/internal/cli/display"
 )
 
 func (l *lab) plan() *cobra.Command {

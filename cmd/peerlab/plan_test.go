@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"swapcast/internal/command"
+	"swapcast/internal/cli/command"
 )
 
 func peerlab(t *testing.T, args ...string) (status command.Status, stdout, stderr string) {

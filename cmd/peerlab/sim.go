@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"swapcast/internal/display"
-	"swapcast/internal/experiment"
+	"swapcast/internal/cli/display"
+	"swapcast/internal/lab/experiment"
 )
 
 // runFlags are the flags of the commands that simulate.

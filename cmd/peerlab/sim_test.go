@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"swapcast/internal/command"
-	"swapcast/internal/experiment"
+	"swapcast/internal/cli/command"
+	"swapcast/internal/lab/experiment"
 )
 
 func TestSimJSONAndPlot(t *testing.T) {

@@ -6,13 +6,13 @@ import (
 	"math"
 	"time"
 
-	"swapcast/internal/control"
-	"swapcast/internal/library"
+	"swapcast/internal/api"
+	"swapcast/internal/node/library"
 	"swapcast/internal/tree"
 	"swapcast/wire"
 )
 
-func (d *daemon) Import(_ context.Context, name string, src tree.Source) (control.Share, error) {
+func (d *daemon) Import(_ context.Context, name string, src tree.Source) (api.Share, error) {
 	listing, err := d.library.Import(name, d.stamp(name), src)
 	return shareOf(listing, int64(listing.Size)), err
 }
@@ -30,7 +30,7 @@ func (d *daemon) stamp(name string) int64 {
 	return stamp
 }
 
-func (d *daemon) Wish(_ context.Context, wishes []control.Wish) error {
+func (d *daemon) Wish(_ context.Context, wishes []api.Wish) error {
 	catalog := d.catalog()
 	var stored []library.Wish
 	for _, w := range wishes {
@@ -52,36 +52,36 @@ func (d *daemon) Wish(_ context.Context, wishes []control.Wish) error {
 	return d.library.Wish(stored...)
 }
 
-func (d *daemon) Absorb(ctx context.Context, id control.ID, src tree.Source) (int64, error) {
+func (d *daemon) Absorb(ctx context.Context, id api.ID, src tree.Source) (int64, error) {
 	return d.library.Absorb(ctx, wire.ShareID(id), src)
 }
 
-func (d *daemon) Export(ctx context.Context, id control.ID, dst tree.Sink) error {
+func (d *daemon) Export(ctx context.Context, id api.ID, dst tree.Sink) error {
 	return d.library.Export(ctx, wire.ShareID(id), dst)
 }
 
-func (d *daemon) Publish(ctx context.Context, name string, src io.Reader, started func(control.Share)) error {
+func (d *daemon) Publish(ctx context.Context, name string, src io.Reader, started func(api.Share)) error {
 	return d.streams.Publish(ctx, name, src, func(l wire.Listing) { started(shareOf(l, 0)) })
 }
 
-func (d *daemon) Play(ctx context.Context, id control.ID, dst io.Writer) error {
+func (d *daemon) Play(ctx context.Context, id api.ID, dst io.Writer) error {
 	return d.streams.Play(ctx, wire.ShareID(id), dst)
 }
 
-func (d *daemon) Remove(_ context.Context, id control.ID) error {
+func (d *daemon) Remove(_ context.Context, id api.ID) error {
 	if d.streams.Remove(wire.ShareID(id)) {
 		return nil
 	}
 	return d.library.Remove(wire.ShareID(id))
 }
 
-func (d *daemon) Verify(ctx context.Context) (control.Verification, error) {
+func (d *daemon) Verify(ctx context.Context) (api.Verification, error) {
 	return d.library.Verify(ctx)
 }
 
-func shareOf(l wire.Listing, have int64) control.Share {
-	return control.Share{
-		ID: control.ID(l.ID), Name: control.Name(l.Name), Kind: kinds[l.Kind],
+func shareOf(l wire.Listing, have int64) api.Share {
+	return api.Share{
+		ID: api.ID(l.ID), Name: api.Name(l.Name), Kind: kinds[l.Kind],
 		Size: int64(l.Size), Have: have, Complete: l.Complete,
 	}
 }

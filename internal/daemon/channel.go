@@ -5,15 +5,15 @@ import (
 	"slices"
 	"time"
 
+	"swapcast/internal/api"
 	"swapcast/internal/config"
-	"swapcast/internal/control"
 	"swapcast/internal/engine"
 	"swapcast/wire"
 )
 
 // channel says what the network can carry, which way this node's data travels, and why.
-func (v view) channel() control.Channel {
-	c := control.Channel{Delivery: "broadcast", Rate: rateOf(v.Channel.Broadcast)}
+func (v view) channel() api.Channel {
+	c := api.Channel{Delivery: "broadcast", Rate: rateOf(v.Channel.Broadcast)}
 	if v.Channel.Measured {
 		c.Figures = figuresOf(v.Channel.Probed)
 	}
@@ -51,8 +51,8 @@ func (v view) delivery() (unicast bool, why string) {
 	return false, cost + "; each receiver chooses"
 }
 
-func figuresOf(c wire.Channel) control.Figures {
-	return control.Figures{BroadcastRate: rateOf(c.Broadcast), UnicastRate: rateOf(c.Unicast), Delay: c.Delay.Seconds()}
+func figuresOf(c wire.Channel) api.Figures {
+	return api.Figures{BroadcastRate: rateOf(c.Broadcast), UnicastRate: rateOf(c.Unicast), Delay: c.Delay.Seconds()}
 }
 
 // rateOf turns the airtime of a full frame into bit/s.

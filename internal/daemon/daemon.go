@@ -14,15 +14,15 @@ import (
 
 	"go.uber.org/zap"
 
+	"swapcast/internal/api"
+	"swapcast/internal/api/metrics"
 	"swapcast/internal/config"
-	"swapcast/internal/control"
-	"swapcast/internal/driver"
 	"swapcast/internal/engine"
-	"swapcast/internal/inbox"
-	"swapcast/internal/library"
-	"swapcast/internal/live"
-	"swapcast/internal/metrics"
-	"swapcast/internal/wakeup"
+	"swapcast/internal/node/driver"
+	"swapcast/internal/node/inbox"
+	"swapcast/internal/node/library"
+	"swapcast/internal/node/live"
+	"swapcast/internal/node/wakeup"
 	"swapcast/store"
 	"swapcast/wire"
 )
@@ -30,7 +30,7 @@ import (
 // ledgerFile is the inbox's memory, beside the store.
 const ledgerFile = "inbox.json"
 
-// A daemon is one node. It implements [control.Backend].
+// A daemon is one node. It implements [api.Backend].
 type daemon struct {
 	config  config.Config
 	log     *zap.Logger
@@ -58,7 +58,7 @@ func Run(ctx context.Context, c config.Config, log *zap.Logger) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, d.store.Close()) }()
-	socket, err := control.Listen(c.Socket, access(c.Socket))
+	socket, err := api.Listen(c.Socket, access(c.Socket))
 	if err != nil {
 		return err
 	}
@@ -91,7 +91,7 @@ func Run(ctx context.Context, c config.Config, log *zap.Logger) (err error) {
 	}
 	defer start(ctx, tasks...)()
 	log.Info("ready", zap.String("name", c.Name), zap.String("socket", c.Socket), zap.Stringer("group", key))
-	return control.Serve(ctx, socket, d)
+	return api.Serve(ctx, socket, d)
 }
 
 // start gives each task a goroutine. stop ends them, and waits until they have.
@@ -139,11 +139,11 @@ func (d *daemon) readKey() (wire.Key, error) {
 
 // access opens the socket to the daemon's group only in a folder that systemd
 // manages. A user's own group may well have other members.
-func access(socket string) control.Access {
+func access(socket string) api.Access {
 	if filepath.Dir(socket) == os.Getenv("RUNTIME_DIRECTORY") {
-		return control.Group
+		return api.Group
 	}
-	return control.Owner
+	return api.Owner
 }
 
 func (d *daemon) driverConfig(key wire.Key) driver.Config {

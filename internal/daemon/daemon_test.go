@@ -17,8 +17,8 @@ import (
 	"go.uber.org/goleak"
 	"go.uber.org/zap"
 
+	"swapcast/internal/api"
 	"swapcast/internal/config"
-	"swapcast/internal/control"
 	"swapcast/internal/tree"
 )
 
@@ -72,22 +72,22 @@ func TestStopEndsEveryRequestAndGoroutine(t *testing.T) {
 	go func() { ended <- Run(ctx, c, zap.NewNop()) }()
 	await("READY=1")
 
-	client := control.NewClient(c.Socket)
+	client := api.NewClient(c.Socket)
 	defer client.Close()
-	must(t, client.Wish(t.Context(), control.Wish{ID: control.ID{1}}))
+	must(t, client.Wish(t.Context(), api.Wish{ID: api.ID{1}}))
 	silence, source := io.Pipe()
 	defer source.Close()
-	published := make(chan control.Share, 1)
+	published := make(chan api.Share, 1)
 	var requests sync.WaitGroup
 	for name, request := range map[string]func() error{
-		"export": func() error { return client.Export(t.Context(), control.ID{1}, discard{io.Discard}) },
+		"export": func() error { return client.Export(t.Context(), api.ID{1}, discard{io.Discard}) },
 		"play":   func() error { return client.Play(t.Context(), (<-published).ID, io.Discard) },
 		"publish": func() error {
-			return client.Publish(t.Context(), "talk", silence, func(s control.Share) { published <- s })
+			return client.Publish(t.Context(), "talk", silence, func(s api.Share) { published <- s })
 		},
 	} {
 		requests.Go(func() {
-			if err := request(); err == nil || !errors.Is(err, control.Unavailable) && !strings.Contains(err.Error(), "cut off") {
+			if err := request(); err == nil || !errors.Is(err, api.Unavailable) && !strings.Contains(err.Error(), "cut off") {
 				t.Errorf("%s ended with %v", name, err)
 			}
 		})

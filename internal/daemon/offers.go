@@ -7,7 +7,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"swapcast/internal/control"
+	"swapcast/internal/api"
 	"swapcast/internal/engine"
 	"swapcast/wire"
 )
@@ -19,7 +19,7 @@ const (
 	longestRest = 5 * time.Second // for a merge during which the process was stopped
 )
 
-var kinds = [...]control.Kind{wire.File: control.File, wire.Folder: control.Folder, wire.Stream: control.Stream}
+var kinds = [...]api.Kind{wire.File: api.File, wire.Folder: api.Folder, wire.Stream: api.Stream}
 
 // announcements is a copy of what peers offer, so that reading it costs the loop
 // nothing.
@@ -135,13 +135,13 @@ func (d *daemon) obtainable() (listings []wire.Listing, changed <-chan struct{})
 	return listings, changed
 }
 
-func (d *daemon) Offers(context.Context) ([]control.Offer, <-chan struct{}, error) {
+func (d *daemon) Offers(context.Context) ([]api.Offer, <-chan struct{}, error) {
 	type key struct {
 		id   wire.ShareID
 		name string
 	}
 	changed := d.listed.Next()
-	var offers []control.Offer
+	var offers []api.Offer
 	index, complete := map[key]int{}, map[wire.ShareID]bool{}
 	for _, l := range d.own() {
 		index[key{l.ID, l.Name}], complete[l.ID] = len(offers), l.Complete
@@ -158,9 +158,9 @@ func (d *daemon) Offers(context.Context) ([]control.Offer, <-chan struct{}, erro
 	return offers, changed, nil
 }
 
-func offerOf(l wire.Listing, holders []string, complete bool) control.Offer {
-	o := control.Offer{
-		ID: control.ID(l.ID), Name: control.Name(l.Name), Kind: kinds[l.Kind], Size: int64(l.Size),
+func offerOf(l wire.Listing, holders []string, complete bool) api.Offer {
+	o := api.Offer{
+		ID: api.ID(l.ID), Name: api.Name(l.Name), Kind: kinds[l.Kind], Size: int64(l.Size),
 		Holders: holders, Complete: complete, Ended: l.Kind == wire.Stream && l.Modified != 0,
 	}
 	if l.Shared != 0 {

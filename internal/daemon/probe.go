@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"swapcast/internal/control"
+	"swapcast/internal/api"
 	"swapcast/internal/engine"
 	"swapcast/wire"
 )
@@ -20,14 +20,14 @@ const (
 
 // probe measures the channel again and again. It starts no measurement after
 // until, and waits for none after limit.
-func (d *daemon) probe(ctx context.Context, until, limit time.Time) (control.Probes, error) {
+func (d *daemon) probe(ctx context.Context, until, limit time.Time) (api.Probes, error) {
 	first, err := d.view()
 	last := first
 	var results []wire.Channel
 	for n := 0; n < measurements && time.Now().Before(until) && err == nil; n++ {
 		asked := time.Now()
 		if d.driver.Do(func(now time.Time, e *engine.Engine) { e.Measure(now) }) != nil {
-			return control.Probes{}, context.Canceled
+			return api.Probes{}, context.Canceled
 		}
 		for busy := true; busy && err == nil; busy = last.Channel.Probing && time.Now().Before(limit) {
 			last, err = d.viewAt(ctx, time.Now().Add(probePoll))
@@ -37,7 +37,7 @@ func (d *daemon) probe(ctx context.Context, until, limit time.Time) (control.Pro
 			last, err = d.viewAt(ctx, time.Now().Add(probePause))
 		}
 	}
-	p := control.Probes{Answered: len(results), Frames: last.Channel.Probes.Sent - first.Channel.Probes.Sent}
+	p := api.Probes{Answered: len(results), Frames: last.Channel.Probes.Sent - first.Channel.Probes.Sent}
 	if len(results) > 0 {
 		p.Figures = figuresOf(typical(results))
 	}

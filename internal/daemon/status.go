@@ -8,11 +8,11 @@ import (
 	"slices"
 	"time"
 
+	"swapcast/internal/api"
+	"swapcast/internal/cli/version"
 	"swapcast/internal/config"
-	"swapcast/internal/control"
-	"swapcast/internal/driver"
 	"swapcast/internal/engine"
-	"swapcast/internal/version"
+	"swapcast/internal/node/driver"
 	"swapcast/wire"
 )
 
@@ -31,23 +31,23 @@ func (d *daemon) view() (view, error) {
 	return v, nil
 }
 
-func (d *daemon) Status(context.Context) (control.Status, error) {
+func (d *daemon) Status(context.Context) (api.Status, error) {
 	v, err := d.view()
 	if err != nil {
-		return control.Status{}, err
+		return api.Status{}, err
 	}
-	s := control.Status{
+	s := api.Status{
 		Name: d.config.Name, Version: version.String(), Keyed: d.config.KeyFile != "", Uptime: time.Since(d.started).Seconds(),
 		Port: d.config.Port, SentBytes: v.link.Sent, ReceivedBytes: v.link.Received,
 		Peers: v.peers(), Alone: v.whyAlone(), Shares: d.shares(v), Channel: v.channel(),
-		Rounds: control.Rounds{
+		Rounds: api.Rounds{
 			Initiated: uint64(v.Rounds.Initiated), Responded: uint64(v.Rounds.Responded), Overheard: uint64(v.Rounds.Overheard),
 		},
-		Frames: control.Frames{
+		Frames: api.Frames{
 			Data: uint64(v.Frames.Broadcast + v.Frames.Unicast), Saved: uint64(v.Frames.Saved),
 			SavedAirtime: v.Frames.SavedAir.Seconds(),
 		},
-		Strategy: control.Strategy{Gamma: v.Gamma, Lambda: map[control.ID]float64{}, Updates: v.Updates},
+		Strategy: api.Strategy{Gamma: v.Gamma, Lambda: map[api.ID]float64{}, Updates: v.Updates},
 		Store:    d.storeStatus(),
 		Runtime:  measureRuntime(),
 	}
@@ -64,15 +64,15 @@ func (d *daemon) Status(context.Context) (control.Status, error) {
 	return s, nil
 }
 
-func measureRuntime() control.Runtime {
+func measureRuntime() api.Runtime {
 	heap := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(heap)
-	return control.Runtime{Goroutines: runtime.NumGoroutine(), Heap: heap[0].Value.Uint64()}
+	return api.Runtime{Goroutines: runtime.NumGoroutine(), Heap: heap[0].Value.Uint64()}
 }
 
-func (d *daemon) storeStatus() control.Store {
+func (d *daemon) storeStatus() api.Store {
 	usage, err := d.store.Usage()
-	s := control.Store{Bytes: usage.Used, Limit: usage.Cap, Room: usage.Room()}
+	s := api.Store{Bytes: usage.Used, Limit: usage.Cap, Room: usage.Room()}
 	if err != nil { // only the free space can fail
 		s.Room = -1
 	}
@@ -80,20 +80,20 @@ func (d *daemon) storeStatus() control.Store {
 }
 
 // peers leaves out the nodes that have yet to answer, as they may be recordings.
-func (v view) peers() (peers []control.Peer) {
+func (v view) peers() (peers []api.Peer) {
 	for _, p := range v.Peers {
 		if p.HearsUs {
-			peers = append(peers, control.Peer{
+			peers = append(peers, api.Peer{
 				Name: p.Name, Address: p.Addr.Addr().String(), Loss: p.Loss, Ignored: p.Ignored,
 				Gave: uint64(p.Gave) * wire.SymbolSize, Took: uint64(p.Took) * wire.SymbolSize,
 			})
 		}
 	}
-	slices.SortStableFunc(peers, func(a, b control.Peer) int { return cmp.Compare(a.Name, b.Name) })
+	slices.SortStableFunc(peers, func(a, b api.Peer) int { return cmp.Compare(a.Name, b.Name) })
 	return peers
 }
 
-func (d *daemon) shares(v view) (shares []control.Share) {
+func (d *daemon) shares(v view) (shares []api.Share) {
 	announced := map[wire.ShareID]wire.Listing{}
 	for _, o := range slices.Backward(d.heard.get()) {
 		if !o.Listing.Hidden {
@@ -121,6 +121,6 @@ func (d *daemon) shares(v view) (shares []control.Share) {
 		}
 		shares = append(shares, s)
 	}
-	slices.SortStableFunc(shares, func(a, b control.Share) int { return cmp.Compare(a.Name, b.Name) })
+	slices.SortStableFunc(shares, func(a, b api.Share) int { return cmp.Compare(a.Name, b.Name) })
 	return shares
 }

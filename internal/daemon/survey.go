@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"swapcast/internal/control"
+	"swapcast/internal/api"
 	"swapcast/internal/engine"
 	"swapcast/internal/link"
 )
@@ -23,8 +23,8 @@ const (
 	giveUpAt   = 14 * time.Second
 )
 
-func (d *daemon) Survey(ctx context.Context) (s control.Survey, err error) {
-	s = control.Survey{System: runtime.GOOS, Dir: d.config.Dir}
+func (d *daemon) Survey(ctx context.Context) (s api.Survey, err error) {
+	s = api.Survey{System: runtime.GOOS, Dir: d.config.Dir}
 	if l := d.driver.Status().Link; l != nil {
 		examineHost(&s, l, d.config.Port)
 		if err := d.examineNetwork(ctx, &s); err != nil {
@@ -35,7 +35,7 @@ func (d *daemon) Survey(ctx context.Context) (s control.Survey, err error) {
 	return s, err
 }
 
-func examineHost(s *control.Survey, l *link.Link, port int) {
+func examineHost(s *api.Survey, l *link.Link, port int) {
 	ifc := l.Interface()
 	s.Wireless, s.MTU, s.ReceiveBuffer = ifc.Wireless, ifc.MTU, l.ReceiveBuffer()
 	if on, known := ifc.PowerSave(); known {
@@ -49,7 +49,7 @@ func examineHost(s *control.Survey, l *link.Link, port int) {
 		knocking.Go(func() { passages[i] = l.Knock(uint16(p)) })
 	}
 	knocking.Wait()
-	s.Firewall = control.Firewall{Tested: !slices.Contains(passages, link.Untested), LastPort: link.LastPort(port)}
+	s.Firewall = api.Firewall{Tested: !slices.Contains(passages, link.Untested), LastPort: link.LastPort(port)}
 	for i, passage := range passages {
 		switch passage {
 		case link.DroppedIn:
@@ -62,7 +62,7 @@ func examineHost(s *control.Survey, l *link.Link, port int) {
 
 // examineNetwork counts only what is heard from now on, so that a cause which
 // has just been mended is not found again.
-func (d *daemon) examineNetwork(ctx context.Context, s *control.Survey) error {
+func (d *daemon) examineNetwork(ctx context.Context, s *api.Survey) error {
 	start := time.Now()
 	early, err := d.viewAt(ctx, start.Add(listenUntil))
 	if err != nil {
@@ -105,16 +105,16 @@ func (v view) unanswering(before view, lately time.Duration) (addresses []string
 	return slices.Compact(addresses)
 }
 
-func (v view) strangersSince(t time.Time) (strangers []control.Stranger) {
+func (v view) strangersSince(t time.Time) (strangers []api.Stranger) {
 	for _, s := range v.link.Strangers {
 		if s.Heard.Before(t) {
 			break
 		}
-		differs := control.OtherKey
+		differs := api.OtherKey
 		if s.OtherVersion > s.OtherKey {
-			differs = control.OtherVersion
+			differs = api.OtherVersion
 		}
-		strangers = append(strangers, control.Stranger{Address: s.Addr.String(), Differs: differs})
+		strangers = append(strangers, api.Stranger{Address: s.Addr.String(), Differs: differs})
 	}
 	return strangers
 }

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"swapcast/internal/engine"
-	"swapcast/internal/medium"
-	"swapcast/internal/sim"
+	"swapcast/internal/lab/medium"
+	"swapcast/internal/lab/sim"
 	"swapcast/wire"
 )
 

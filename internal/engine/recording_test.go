@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"swapcast/internal/engine"
-	"swapcast/internal/sim"
+	"swapcast/internal/lab/sim"
 	"swapcast/wire"
 )
 

@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"swapcast/internal/engine"
-	"swapcast/internal/medium"
-	"swapcast/internal/sim"
+	"swapcast/internal/lab/medium"
+	"swapcast/internal/lab/sim"
 	"swapcast/strategy"
 	"swapcast/wire"
 )

@@ -1,0 +1,66 @@
+package api
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+)
+
+// A Code is the part of an error that a program can act on. It is an error
+// itself, so that errors.Is(err, api.NotFound) works at both ends.
+type Code string
+
+// The codes of errors.
+const (
+	Failed      Code = "failed"      // anything without a code of its own
+	Invalid     Code = "invalid"     // the request makes no sense
+	NotFound    Code = "not_found"   // no such share or route
+	NoSpace     Code = "no_space"    // the store's disk is full, or its limit reached
+	Lagged      Code = "lagged"      // a listener fell out of a stream's window
+	Unavailable Code = "unavailable" // the daemon is stopping or gone: try again
+)
+
+func (c Code) Error() string { return string(c) }
+
+func (c Code) status() int {
+	switch c {
+	case Invalid:
+		return http.StatusBadRequest
+	case NotFound:
+		return http.StatusNotFound
+	case NoSpace:
+		return http.StatusInsufficientStorage
+	case Lagged:
+		return http.StatusGone
+	case Unavailable:
+		return http.StatusServiceUnavailable
+	default:
+		return http.StatusInternalServerError
+	}
+}
+
+// failure is an error as it crosses the socket.
+type failure struct {
+	Code    Code   `json:"code"`
+	Message string `json:"error"`
+}
+
+func (f *failure) Error() string { return f.Message }
+func (f *failure) Unwrap() error { return f.Code }
+
+// Errorf returns an error with the given code and only the given text.
+func Errorf(code Code, format string, args ...any) error {
+	return &failure{code, fmt.Sprintf(format, args...)}
+}
+
+// asFailure prepares any error for the other end.
+func asFailure(err error) *failure {
+	code := Failed
+	// A request is cancelled either because the client has left, and then
+	// nobody reads the answer, or because the daemon is stopping.
+	if !errors.As(err, &code) && errors.Is(err, context.Canceled) {
+		return &failure{Unavailable, "peerd is stopping; try again once it runs"}
+	}
+	return &failure{code, err.Error()}
+}

@@ -1,0 +1,140 @@
+package api
+
+import (
+	"bufio"
+	"encoding/binary"
+	"encoding/json"
+	"io"
+	"math"
+	"time"
+
+	"swapcast/internal/tree"
+)
+
+// Content crosses the socket as records: a type, a length and that many bytes.
+// Unlike tar, they can report an error in the middle of a file, and they end
+// with a mark, so content that is cut short is never taken for the whole.
+const (
+	entryRecord = 'E'
+	dataRecord  = 'D'
+	errorRecord = 'X'
+	endRecord   = 'Z'
+
+	recordHeader = 1 + 4
+	maxRecord    = 64 << 10 // of any but a data record, which is never held whole
+	maxData      = 1 << 30
+	recordBuffer = 64 << 10
+)
+
+// The fixed part of an entry record and its flags.
+const (
+	entryFixed     = 1 + 1 + 8 + 8 + 4 + 2
+	flagExecutable = 1 << 0
+	flagModified   = 1 << 1
+)
+
+var errCut = Errorf(Unavailable, "the connection between peerctl and peerd was cut; try again once peerd runs")
+
+// An encoder writes records. It is a tree.Sink.
+type encoder struct {
+	w       *bufio.Writer // keeps its first error, so only last writes are checked
+	scratch []byte
+}
+
+func newEncoder(w io.Writer) *encoder { return &encoder{w: bufio.NewWriterSize(w, recordBuffer)} }
+
+func (e *encoder) record(kind byte, body []byte) error {
+	_, _ = e.w.Write(binary.BigEndian.AppendUint32(append(e.w.AvailableBuffer(), kind), uint32(len(body))))
+	_, err := e.w.Write(body)
+	return err
+}
+
+func (e *encoder) Begin(entry tree.Entry) error {
+	if entryFixed+len(entry.Path)+len(entry.Target) > maxRecord {
+		return Errorf(Invalid, "the path %.80q... is too long; flatten the folder", entry.Path)
+	}
+	e.scratch = appendEntry(e.scratch[:0], entry)
+	return e.record(entryRecord, e.scratch)
+}
+
+func (e *encoder) Write(p []byte) (int, error) {
+	for n := 0; n < len(p); {
+		part := p[n:][:min(len(p)-n, maxData)]
+		if err := e.record(dataRecord, part); err != nil {
+			return n, err
+		}
+		n += len(part)
+	}
+	return len(p), nil
+}
+
+// finish ends the content: as whole if cause is nil, and otherwise with cause.
+func (e *encoder) finish(cause error) error {
+	if cause == nil {
+		_ = e.record(endRecord, nil)
+	} else {
+		body, _ := json.Marshal(asFailure(cause))
+		_ = e.record(errorRecord, body)
+	}
+	return e.w.Flush()
+}
+
+// live returns a writer for a stream, whose bytes must not wait in a buffer.
+func (e *encoder) live() io.Writer { return flushed{e, e.w.Flush} }
+
+type flushed struct {
+	io.Writer
+	flush func() error
+}
+
+func (f flushed) Write(p []byte) (int, error) {
+	n, err := f.Writer.Write(p)
+	if err != nil {
+		return n, err
+	}
+	return n, f.flush()
+}
+
+func appendEntry(b []byte, e tree.Entry) []byte {
+	var flags byte
+	var seconds int64
+	if e.Executable {
+		flags |= flagExecutable
+	}
+	if !e.Modified.IsZero() {
+		flags |= flagModified
+		seconds = e.Modified.Unix()
+	}
+	b = append(b, byte(e.Type), flags)
+	b = binary.BigEndian.AppendUint64(b, uint64(e.Size))
+	b = binary.BigEndian.AppendUint64(b, uint64(seconds))
+	b = binary.BigEndian.AppendUint32(b, uint32(e.Modified.Nanosecond()))
+	b = binary.BigEndian.AppendUint16(b, uint16(len(e.Path)))
+	return append(append(b, e.Path...), e.Target...)
+}
+
+func parseEntry(b []byte) (tree.Entry, error) {
+	if len(b) < entryFixed {
+		return tree.Entry{}, malformed("an entry is too short")
+	}
+	kind, flags, size := tree.Type(b[0]), b[1], binary.BigEndian.Uint64(b[2:])
+	pathLen, text := int(binary.BigEndian.Uint16(b[22:])), b[entryFixed:]
+	if kind > tree.Link || size > math.MaxInt64 || (kind != tree.File && size != 0) || pathLen > len(text) {
+		return tree.Entry{}, malformed("an entry has an impossible type, size or path")
+	}
+	e := tree.Entry{
+		Path:       string(text[:pathLen]),
+		Type:       kind,
+		Size:       int64(size),
+		Executable: flags&flagExecutable != 0,
+		Target:     string(text[pathLen:]),
+	}
+	if flags&flagModified != 0 {
+		e.Modified = time.Unix(int64(binary.BigEndian.Uint64(b[10:])), int64(binary.BigEndian.Uint32(b[18:])))
+	}
+	return e, nil
+}
+
+func malformed(what string) error {
+	return Errorf(Invalid, "malformed content: %s; use peerctl and peerd of the same version", what)
+}

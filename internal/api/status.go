@@ -1,0 +1,90 @@
+package api
+
+// Status is how a daemon stands. Byte counts are UDP payload since its start.
+type Status struct {
+	Name      string  `json:"name"`
+	Version   string  `json:"version"`
+	Interface string  `json:"interface"`        // empty while there is none
+	Why       string  `json:"interface_reason"` // it was chosen, or there is none
+	Address   string  `json:"address"`
+	Port      int     `json:"port"`
+	Keyed     bool    `json:"keyed"` // false in an open group
+	Uptime    float64 `json:"uptime_seconds"`
+
+	Peers  []Peer  `json:"peers"`
+	Shares []Share `json:"shares"`
+	// Alone says why Peers is empty, if it is, and what to do about it.
+	Alone string `json:"peers_reason,omitempty"`
+
+	Rounds        Rounds   `json:"rounds"`
+	SentBytes     uint64   `json:"sent_bytes"`
+	ReceivedBytes uint64   `json:"received_bytes"`
+	Frames        Frames   `json:"frames"`
+	Channel       Channel  `json:"channel"`
+	Strategy      Strategy `json:"strategy"`
+	Store         Store    `json:"store"`
+	Runtime       Runtime  `json:"runtime"`
+}
+
+// A Peer is another daemon of the group.
+type Peer struct {
+	Name    string  `json:"name"`
+	Address string  `json:"address"`    // without a port
+	Gave    uint64  `json:"gave_bytes"` // what it sent that this node wanted
+	Took    uint64  `json:"took_bytes"` // what this node sent that it wanted
+	Loss    float64 `json:"loss"`       // the fraction of frames that it misses
+	// Ignored says why this node no longer answers the peer, if so.
+	Ignored string `json:"ignored,omitempty"`
+}
+
+// Rounds counts rounds by this node's part in them.
+type Rounds struct {
+	Initiated uint64 `json:"initiated"`
+	Responded uint64 `json:"responded"`
+	Overheard uint64 `json:"overheard"`
+}
+
+// Frames counts the data frames that this node has sent.
+type Frames struct {
+	Data  uint64 `json:"data"`
+	Saved uint64 `json:"saved"` // how many more it would have sent without coding
+	// SavedAirtime is how long those would have taken, in seconds.
+	SavedAirtime float64 `json:"saved_seconds"`
+}
+
+// Channel is what the daemon has learnt about the network.
+type Channel struct {
+	Rate     float64 `json:"rate"`             // of sending, in bit/s
+	Delivery string  `json:"delivery"`         // "broadcast" or "unicast"
+	Reason   string  `json:"reason,omitempty"` // for that choice
+	Figures
+}
+
+// Figures are measurements of the channel. Rates are of UDP payload, in bit/s,
+// and 0 if unknown.
+type Figures struct {
+	BroadcastRate float64 `json:"broadcast_rate"`
+	UnicastRate   float64 `json:"unicast_rate"`
+	Delay         float64 `json:"delay_seconds"` // of a broadcast on a quiet channel
+	Loss          float64 `json:"loss"`          // the fraction of broadcasts that are missed
+}
+
+// Strategy holds the rates in force, per unit of time. All are finite.
+type Strategy struct {
+	Gamma   float64        `json:"gamma"`
+	Lambda  map[ID]float64 `json:"lambda"`
+	Updates int            `json:"updates"`
+}
+
+// Store says how much of the disk the daemon uses.
+type Store struct {
+	Bytes int64 `json:"bytes"`
+	Limit int64 `json:"limit_bytes"` // 0: none
+	Room  int64 `json:"room_bytes"`  // what the disk and the limit still allow; -1 if unknown
+}
+
+// Runtime has the figures in which a leak would show.
+type Runtime struct {
+	Goroutines int    `json:"goroutines"`
+	Heap       uint64 `json:"heap_bytes"` // in use at the latest collection
+}

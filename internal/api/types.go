@@ -1,0 +1,70 @@
+package api
+
+import "time"
+
+// Kind says what a share is. It is empty for a wish that nobody has announced.
+type Kind string
+
+// The kinds of share.
+const (
+	File   Kind = "file"
+	Folder Kind = "folder"
+	Stream Kind = "stream"
+)
+
+// An Offer is a share under one name. Holders may disagree about names, so an
+// ID can be on offer more than once.
+type Offer struct {
+	ID      ID        `json:"id"`
+	Name    Name      `json:"name"`
+	Kind    Kind      `json:"kind"`
+	Size    int64     `json:"size"`
+	Shared  time.Time `json:"shared,omitzero"` // by the clock of whoever shared it
+	Holders []string  `json:"holders"`         // peers that announce it, without this node
+	// Complete says that this node holds all of it.
+	Complete bool `json:"complete"`
+	// Ended says that a stream is over, and on offer only for a moment more.
+	Ended bool `json:"ended,omitempty"`
+}
+
+// NewestFirst orders offers by when they were shared.
+func NewestFirst(a, b Offer) int { return b.Shared.Compare(a.Shared) }
+
+// A Wish asks the daemon to fetch a share.
+type Wish struct {
+	ID ID `json:"id"`
+	// Name picks the announcement whose name and times count. Empty: the first.
+	Name Name `json:"name,omitempty"`
+	// ManifestOnly holds back the content, so that files on hand can be
+	// absorbed before anything is fetched.
+	ManifestOnly bool `json:"manifest_only,omitempty"`
+	// FromStart plays a stream from its first byte rather than from the live
+	// edge. It is set by a listener that was waiting before the announcement.
+	FromStart bool `json:"from_start,omitempty"`
+}
+
+// A Share is something that this node holds or wishes for.
+type Share struct {
+	ID       ID    `json:"id"`
+	Name     Name  `json:"name"`
+	Kind     Kind  `json:"kind,omitempty"`
+	Size     int64 `json:"size"`
+	Have     int64 `json:"have"` // bytes of Size that are verified
+	Complete bool  `json:"complete"`
+	// Reason says why an incomplete share might not be moving, as a clause such
+	// as "no peer has the missing chunks". Clients show it once Have stands still.
+	Reason string `json:"reason,omitempty"`
+}
+
+// Verification is the outcome of checking the store.
+type Verification struct {
+	Checked int64    `json:"checked_bytes"`
+	Damaged []Damage `json:"damaged"`
+}
+
+// Damage is what one share has lost and now fetches again.
+type Damage struct {
+	ID    ID    `json:"id"`
+	Name  Name  `json:"name"`
+	Bytes int64 `json:"bytes"`
+}

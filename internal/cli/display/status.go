@@ -1,0 +1,114 @@
+package display
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"time"
+
+	"swapcast/internal/api"
+)
+
+// Status prints how a daemon stands: a summary, its peers and its shares.
+func Status(w io.Writer, s api.Status) error {
+	if err := table(w, summary(s)); err != nil {
+		return err
+	}
+	if len(s.Peers) > 0 {
+		fmt.Fprintln(w)
+		if err := Peers(w, s.Peers); err != nil {
+			return err
+		}
+	}
+	if len(s.Shares) == 0 {
+		return nil
+	}
+	fmt.Fprintln(w)
+	return table(w, shares(s))
+}
+
+func summary(s api.Status) [][]string {
+	store := Size(s.Store.Bytes)
+	if s.Store.Limit > 0 {
+		store += " of " + Size(s.Store.Limit)
+	}
+	return [][]string{
+		{"Node", fmt.Sprintf("%s, up %v", s.Name, uptime(s))},
+		{"Network", because(fmt.Sprintf("%s, port %d", network(s), s.Port), s.Why)},
+		{"Group", group(s)},
+		{"Delivery", because(delivery(s.Channel), s.Channel.Reason)},
+		{"Channel", figures(s.Channel.Figures)},
+		{"Traffic", fmt.Sprintf("%s sent, %s received", Size(s.SentBytes), Size(s.ReceivedBytes))},
+		{"Coding", savings(s.Frames)},
+		{"Rounds", rounds(s.Rounds)},
+		{"Strategy", fmt.Sprintf("γ %.3g after %s", s.Strategy.Gamma, count(s.Strategy.Updates, "update"))},
+		{"Store", store + " in " + count(len(s.Shares), "share")},
+	}
+}
+
+func because(what, why string) string {
+	if why == "" {
+		return what
+	}
+	return what + ": " + why
+}
+
+func uptime(s api.Status) time.Duration { return time.Duration(s.Uptime) * time.Second }
+
+func network(s api.Status) string {
+	if s.Interface == "" {
+		return "no interface yet"
+	}
+	return fmt.Sprintf("%s (%s)", s.Interface, s.Address)
+}
+
+func group(s api.Status) string {
+	if s.Keyed {
+		return count(len(s.Peers), "peer") + ", with a key"
+	}
+	return count(len(s.Peers), "peer") + ", open to all"
+}
+
+func delivery(c api.Channel) string {
+	return fmt.Sprintf("%s at %s", cmp.Or(c.Delivery, "broadcast"), Rate(c.Rate))
+}
+
+func figures(f api.Figures) string {
+	if f.BroadcastRate == 0 {
+		return "not measured yet"
+	}
+	return fmt.Sprintf("broadcast %s (%.0f ms delay, %.0f%% lost), unicast %s", Rate(f.BroadcastRate), 1000*f.Delay, 100*f.Loss, Rate(f.UnicastRate))
+}
+
+func savings(f api.Frames) string {
+	if f.Saved == 0 {
+		return "nothing saved yet"
+	}
+	return fmt.Sprintf("%.1f s of airtime saved, %.0f%% of what this node would have sent", f.SavedAirtime, 100*float64(f.Saved)/float64(f.Data+f.Saved))
+}
+
+func rounds(r api.Rounds) string {
+	return fmt.Sprintf("%d initiated, %d responded, %d overheard", r.Initiated, r.Responded, r.Overheard)
+}
+
+func nameOf(s api.Share) string { return cmp.Or(string(s.Name), "(not announced yet)") }
+
+func shares(s api.Status) [][]string {
+	rows := [][]string{{"ID", "SIZE", "HAVE", "λ", "SHARE"}}
+	for _, share := range s.Shares {
+		have, lambda, name := "-", "-", nameOf(share)
+		if share.Complete {
+			have = "all"
+		} else if share.Size > 0 && share.Kind != api.Stream {
+			have = fmt.Sprintf("%d%%", int(100*float64(share.Have)/float64(share.Size)))
+		}
+		if rate, ok := s.Strategy.Lambda[share.ID]; ok {
+			lambda = fmt.Sprintf("%.3g", rate)
+		}
+		if share.Reason != "" && share.Name != "" && !share.Complete {
+			name += " (" + share.Reason + ")"
+		}
+		rows = append(rows, []string{share.ID.Short(), sizeOf(share.Kind, share.Size), have, lambda, name})
+	}
+	return rows
+}

@@ -1,0 +1,99 @@
+// Package doctor finds out why nothing moves, or why it is slow, and says what
+// to change. The daemon gathers the facts, and [Judge] draws the conclusions.
+package doctor
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"swapcast/internal/api"
+)
+
+// patience outlasts a survey, and keeps the whole examination under 20 seconds.
+const patience = 18 * time.Second
+
+// A Level says how bad something is.
+type Level string
+
+// The levels, from good to bad.
+const (
+	OK      Level = "ok"
+	Warning Level = "warning" // trading works, but slowly or not with everyone
+	Fault   Level = "fault"   // something cannot move at all
+)
+
+// A Report is the outcome of an examination.
+type Report struct {
+	Result   Level       `json:"result"` // the worst of the findings
+	Findings []Finding   `json:"findings"`
+	Survey   *api.Survey `json:"survey,omitempty"` // nil if no daemon answered
+}
+
+// A Finding is a check that passed, or one cause of trouble.
+type Finding struct {
+	Check string `json:"check"`
+	Level Level  `json:"level"`
+	Cause string `json:"cause,omitempty"` // for scripts; empty if the check passed
+	Text  string `json:"text"`
+	Fixes []Fix  `json:"fixes,omitempty"`
+}
+
+// A Fix is one thing to do or to try.
+type Fix struct {
+	Text     string   `json:"text"`
+	Commands []string `json:"commands,omitempty"`
+}
+
+func passed(check, format string, args ...any) Finding {
+	return Finding{Check: check, Level: OK, Text: fmt.Sprintf(format, args...)}
+}
+
+func fix(text string, commands ...string) Fix { return Fix{text, commands} }
+
+// Examine has the daemon make a survey, and judges it. A daemon that does not
+// answer is a finding; the only error is that ctx has ended.
+func Examine(ctx context.Context, c *api.Client) (Report, error) {
+	limited, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	s, err := c.Survey(limited)
+	switch {
+	case ctx.Err() != nil:
+		return Report{}, context.Cause(ctx)
+	case err != nil:
+		return Report{Result: Fault, Findings: []Finding{unreachable(err)}}, nil
+	}
+	return Judge(s), nil
+}
+
+// Judge says what a survey means, from the host outwards.
+func Judge(s api.Survey) Report {
+	findings := []Finding{passed("daemon", "%s runs peerd %s.", s.Status.Name, s.Status.Version), checkInterface(s)}
+	if s.Status.Interface != "" {
+		findings = slices.Concat(findings, checkFirewall(s), checkPeers(s), checkChannel(s), checkPower(s), checkMTU(s), checkBuffer(s))
+	}
+	r := Report{Result: OK, Findings: append(findings, checkDisk(s)...), Survey: &s}
+	for _, f := range r.Findings {
+		if f.Level != OK && r.Result != Fault {
+			r.Result = f.Level
+		}
+	}
+	return r
+}
+
+func unreachable(err error) Finding {
+	f := Finding{Check: "daemon", Level: Fault, Cause: "no-daemon", Text: fmt.Sprintf("No answer: %v.", err)}
+	switch {
+	case errors.Is(err, api.Unavailable):
+		f.Fixes = []Fix{
+			fix("Start the system service:", "sudo systemctl enable --now peerd"),
+			fix("Or run a daemon of your own:", "peerd"),
+		}
+	case errors.Is(err, context.DeadlineExceeded):
+		f.Text = fmt.Sprintf("The daemon has not answered in %v.", patience)
+		f.Fixes = []Fix{fix("Restart it. For the system service:", "sudo systemctl restart peerd")}
+	}
+	return f
+}

@@ -1,0 +1,137 @@
+package doctor
+
+import (
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"swapcast/internal/api"
+)
+
+type survey = api.Survey
+
+// healthy is a tuned access point, and a host with Linux's usual small buffer.
+func healthy() survey {
+	return survey{
+		Status: api.Status{
+			Name: "h0", Version: "v1.0.0", Interface: "wlan0", Address: "10.77.0.1", Port: 7373,
+			Peers: []api.Peer{{Address: "10.77.0.2", Loss: 0.05}}, Store: api.Store{Room: 8 << 30},
+		},
+		System: "linux", Dir: "/var/lib/swapcast", Wireless: true, PowerSave: new(false), MTU: 1500, ReceiveBuffer: 208 << 10,
+		Firewall: api.Firewall{Tested: true, LastPort: 7381}, Heard: true,
+		Probes: api.Probes{Answered: 16, Frames: 384, Figures: api.Figures{BroadcastRate: 15e6, UnicastRate: 48e6, Delay: 0.002, Loss: 0.05}},
+	}
+}
+
+func alone(s *survey) { s.Heard, s.Status.Peers, s.Probes = false, nil, api.Probes{} }
+
+func stranger(differs string) func(*survey) {
+	return func(s *survey) { s.Strangers = []api.Stranger{{Address: "10.77.0.9", Differs: differs}} }
+}
+
+func droppedIn(ports ...int) func(*survey) { return func(s *survey) { s.Firewall.DroppedIn = ports } }
+
+func oneWay(s *survey)     { s.OneWay = []string{"10.77.0.9"} }
+func unanswered(s *survey) { s.Probes = api.Probes{} }
+
+type changes []func(*survey)
+
+var cases = []struct {
+	name    string
+	changes changes
+	result  Level
+	causes  string
+	says    string
+}{
+	{"all is well", nil, OK, "", "5% of 384 were lost"},
+	{"no interface", changes{alone, func(s *survey) { s.Status.Interface, s.Status.Why = "", "wlan0 is down" }}, Fault, "no-interface", "wlan0 is down"},
+	{"a firewall", changes{alone, droppedIn(7373, 7374)}, Fault, "firewall", "sudo ufw allow 7373:7381/udp"},
+	{"a firewall that has just gone up", changes{droppedIn(7373, 7374), unanswered}, Fault, "firewall", "ports 7373 and 7374"},
+	{"a firewall that admits broadcast alone", changes{droppedIn(7374), unanswered}, Fault, "firewall", "UDP port 7374."},
+	{"a firewall that admits just the peers", changes{droppedIn(7373, 7374)}, OK, "", "1 peer in reach"},
+	{"a firewall on the way out", changes{alone, oneWay, func(s *survey) { s.Firewall.DroppedOut = []int{7373} }}, Fault, "firewall", "ufw allow out"},
+	{"an empty network", changes{alone}, Fault, "no-peers", "firewall is not the cause"},
+	{"a firewall that cannot be tested", changes{alone, func(s *survey) { s.System, s.Firewall.Tested = "windows", false }}, Fault, "no-peers", "localport=7373-7381"},
+	{"the only peer is deaf", changes{alone, oneWay}, Fault, "one-way", "hears 10.77.0.9"},
+	{"one of the peers is deaf", changes{oneWay}, Warning, "one-way", "--add-port=7373-7381/udp"},
+	{"another key", changes{alone, stranger(api.OtherKey)}, Fault, "other-key", "has no key_file"},
+	{"another group", changes{stranger(api.OtherKey)}, Warning, "other-key", "--port 7383"},
+	{"another version", changes{alone, stranger(api.OtherVersion)}, Fault, "other-version", "runs v1.0.0"},
+	{"no echo", changes{unanswered}, Fault, "no-echo", "small MTU"},
+	{"a home router", changes{func(s *survey) { s.Probes.BroadcastRate, s.Probes.Delay = 5e6, 0.2 }}, Warning, "slow-broadcast held-broadcast", "dtim_period=1"},
+	{"lost probes", changes{func(s *survey) { s.Probes.Loss = 0.3 }}, Warning, "lossy-broadcast", "30% of broadcasts"},
+	{"too few probes to tell", changes{func(s *survey) { s.Probes.Loss, s.Probes.Frames = 0.3, 24 }}, OK, "", "30% of 24"},
+	{"a distant peer", changes{func(s *survey) { s.Status.Peers[0].Loss = 0.4 }}, Warning, "lossy-broadcast", "10.77.0.2 (40%)"},
+	{"power save", changes{func(s *survey) { s.PowerSave = new(true) }}, Warning, "power-save", "sudo iw dev wlan0 set power_save off"},
+	{"a gigabit outruns the buffer", changes{func(s *survey) { s.Probes.UnicastRate = 1e9 }}, Warning, "small-buffer", "rmem_max=4194304"},
+	{"no buffer is too small for loopback", changes{func(s *survey) { s.Probes.UnicastRate, s.ReceiveBuffer = 1e11, 4<<20 }}, OK, "", "4.0 MiB"},
+	{"a small MTU", changes{func(s *survey) { s.MTU = 1499 }}, Warning, "small-mtu", "sudo ip link set wlan0 mtu 1500"},
+	{"a nearly full disk", changes{func(s *survey) { s.Status.Store.Room = 100 << 20 }}, Warning, "disk-full", "/var/lib/swapcast leaves 100 MiB"},
+	{"a small limit", changes{func(s *survey) { s.Status.Store = api.Store{Limit: 100 << 20, Room: 100 << 20} }}, OK, "", "limit of 100 MiB"},
+	{"a limit nearly reached", changes{func(s *survey) { s.Status.Store = api.Store{Limit: 100, Bytes: 95, Room: 5} }}, Warning, "disk-full", "store_limit="},
+	{"a wish that does not fit", changes{func(s *survey) { s.Status.Shares = []api.Share{{Name: "\x1b[2J", Size: 9 << 30}} }}, Fault, "disk-full", `"\x1b[2J"`},
+	{"a fault before a warning", changes{alone, func(s *survey) { s.MTU = 1280 }}, Fault, "no-peers small-mtu", "client isolation"},
+}
+
+func judge(all changes) Report {
+	s := healthy()
+	for _, change := range all {
+		change(&s)
+	}
+	return Judge(s)
+}
+
+func causesOf(r Report) (causes []string) {
+	for _, f := range r.Findings {
+		if f.Level != OK {
+			causes = append(causes, f.Cause)
+		}
+	}
+	return causes
+}
+
+func TestJudge(t *testing.T) {
+	for _, c := range cases {
+		r := judge(c.changes)
+		var out strings.Builder
+		if err := r.Print(&out); err != nil {
+			t.Fatal(err)
+		}
+		words := strings.Join(strings.Fields(out.String()), " ")
+		if r.Result != c.result || strings.Join(causesOf(r), " ") != c.causes || !strings.Contains(words, c.says) {
+			t.Errorf("%s: want %s, %q and the words %q; got %s, %q and\n%s", c.name, c.result, c.causes, c.says, r.Result, causesOf(r), &out)
+		}
+		for _, f := range r.Findings {
+			if (f.Level == OK) != (len(f.Fixes) == 0) {
+				t.Errorf("%s: %+v", c.name, f)
+			}
+		}
+		for line := range strings.Lines(out.String()) {
+			if command := strings.Contains(line, "sudo") || strings.Contains(line, "netsh"); len(line) > width+1 && !command {
+				t.Errorf("%s: too wide: %s", c.name, line)
+			}
+		}
+	}
+}
+
+func TestCausesAreDocumented(t *testing.T) {
+	page, err := os.ReadFile("../../../docs/troubleshooting.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var documented []string
+	for _, m := range regexp.MustCompile("(?m)^### `(.*)`$").FindAllStringSubmatch(string(page), -1) {
+		documented = append(documented, m[1])
+	}
+	found := []string{unreachable(api.Unavailable).Cause}
+	for _, c := range cases {
+		found = append(found, causesOf(judge(c.changes))...)
+	}
+	slices.Sort(documented)
+	slices.Sort(found)
+	if found = slices.Compact(found); !slices.Equal(documented, found) {
+		t.Errorf("documented %v, found %v", documented, found)
+	}
+}

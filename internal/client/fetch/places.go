@@ -1,0 +1,94 @@
+package fetch
+
+import (
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"sync"
+
+	"golang.org/x/text/unicode/norm"
+
+	"swapcast/internal/api"
+	"swapcast/internal/tree"
+)
+
+// places keeps the shares of one request from overwriting each other. One
+// goroutine claims names; any may commit.
+type places struct {
+	claimed map[claim]bool
+	taken   map[string]bool
+	kin     map[string]*kin // by folded name
+}
+
+type claim struct {
+	id   api.ID
+	name api.Name
+}
+
+// A place is where one share goes.
+type place struct {
+	name string
+	why  string // it differs from the share's own name, if it does
+	kin  *kin
+}
+
+// kin are names that differ only in case or in how accents are encoded. Only the
+// disk knows whether it tells them apart, so they take turns at finding out.
+type kin struct {
+	sync.Mutex
+	written []fs.FileInfo
+}
+
+func newPlaces() *places {
+	return &places{claimed: map[claim]bool{}, taken: map[string]bool{}, kin: map[string]*kin{}}
+}
+
+// claim finds a place for a share, unless the same offer already has one.
+func (p *places) claim(o api.Offer) (at place, ok bool) {
+	if p.claimed[claim{o.ID, o.Name}] {
+		return place{}, false
+	}
+	p.claimed[claim{o.ID, o.Name}] = true
+	at.name = string(o.Name)
+	if err := tree.CheckLocalName(at.name); err != nil {
+		at.name, at.why = o.ID.Short(), err.Error()
+	} else if p.taken[at.name] {
+		ext := filepath.Ext(at.name)
+		at.name = strings.TrimSuffix(at.name, ext) + "-" + o.ID.Short() + ext
+		at.why = fmt.Sprintf("another of the shares is called %q too", o.Name)
+	}
+	for i := 2; p.taken[at.name] || len(at.name) > tree.MaxName; i++ {
+		at.name = o.ID.Short() + "-" + strconv.Itoa(i)
+	}
+	p.taken[at.name] = true
+
+	folded := norm.NFC.String(strings.ToLower(at.name))
+	if p.kin[folded] == nil {
+		p.kin[folded] = new(kin)
+	}
+	at.kin = p.kin[folded]
+	return at, true
+}
+
+// commit commits a stage to path, unless one of the kin was just written there.
+func (k *kin) commit(stage *tree.Stage, path string) error {
+	k.Lock()
+	defer k.Unlock()
+	if there, err := os.Lstat(path); err == nil {
+		for _, other := range k.written {
+			if os.SameFile(other, there) {
+				return fmt.Errorf("this disk takes its name for %q, which was just written; get it with another --output", other.Name())
+			}
+		}
+	}
+	if err := stage.Commit(); err != nil {
+		return err
+	}
+	if info, err := os.Lstat(path); err == nil {
+		k.written = append(k.written, info)
+	}
+	return nil
+}

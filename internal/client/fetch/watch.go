@@ -1,0 +1,191 @@
+package fetch
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/dustin/go-humanize"
+
+	"swapcast/internal/api"
+)
+
+const (
+	watchInterval = 250 * time.Millisecond
+	// patience is how long nothing may move before the user is told why.
+	patience = 4 * time.Second
+
+	noPeers   = "no peer is heard"
+	noDaemon  = "peerd is not running"
+	noAnswer  = "peerd does not answer; if it stays so, restart it, and this will go on"
+	seeDoctor = " ('peerctl doctor' checks the network and this host)"
+)
+
+// A watcher asks the daemon how things stand, beside the transfers and never in
+// their way, to report progress and to say why there is none.
+type watcher struct {
+	report Reporter
+
+	mu        sync.Mutex
+	following []*progress
+	waiting   bool      // some share is yet to be announced
+	gone      bool      // the daemon does not answer
+	alone     time.Time // since when it has heard no peer; zero if it hears one
+	whyAlone  string
+	toldAlone string // the reason given since then
+}
+
+// progress is what the watcher knows of one job. As a writer it counts a
+// stream's bytes, of which the daemon keeps no total.
+type progress struct {
+	name   string
+	share  api.Share
+	played atomic.Int64
+	moved  time.Time
+	told   string // the reason given since then
+}
+
+func (p *progress) Write(b []byte) (int, error) {
+	p.played.Add(int64(len(b)))
+	return len(b), nil
+}
+
+func newWatcher(report Reporter) *watcher { return &watcher{report: report} }
+
+func (w *watcher) start(ctx context.Context, c *api.Client) (stop func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	var running sync.WaitGroup
+	running.Go(func() {
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case <-time.After(watchInterval):
+			}
+			frozen := time.AfterFunc(2*patience, func() { w.report.Note(noAnswer) })
+			status, err := c.Status(ctx)
+			if frozen.Stop(); err == nil {
+				w.update(time.Now(), status)
+			} else if errors.Is(err, api.Unavailable) {
+				w.daemonGone()
+			}
+		}
+	})
+	return func() {
+		cancel()
+		running.Wait()
+	}
+}
+
+func (w *watcher) update(now time.Time, status api.Status) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.gone, w.whyAlone = false, cmp.Or(status.Alone, noPeers)
+	switch {
+	case len(status.Peers) > 0:
+		w.alone, w.toldAlone = time.Time{}, ""
+	case w.alone.IsZero():
+		w.alone = now
+	case w.waiting && w.toldAlone != w.whyAlone && now.Sub(w.alone) >= patience:
+		w.toldAlone = w.whyAlone
+		w.report.Note("still waiting: " + w.whyAlone + seeDoctor)
+	}
+	shares := make(map[api.ID]api.Share, len(status.Shares))
+	for _, s := range status.Shares {
+		shares[s.ID] = s
+	}
+	for _, p := range w.following {
+		if s, ok := shares[p.share.ID]; ok {
+			w.advance(now, p, s)
+		}
+	}
+}
+
+func (w *watcher) advance(now time.Time, p *progress, s api.Share) {
+	if s.Kind == api.Stream {
+		s.Have = p.played.Load()
+	} else {
+		w.report.Progress(p.name, s.Have, s.Size)
+	}
+	if s.Have != p.share.Have {
+		p.moved, p.told = now, ""
+	}
+	p.share = s
+	if reason := w.reason(p); reason != "" && reason != p.told && now.Sub(p.moved) >= patience {
+		p.told = reason
+		w.report.Note(fmt.Sprintf("%q is not moving: %s%s", p.name, reason, seeDoctor))
+	}
+}
+
+// reason says why p would stand still, if anything is amiss. A stream may
+// simply have nothing to say.
+func (w *watcher) reason(p *progress) string {
+	switch {
+	case w.gone:
+		return noDaemon
+	case p.share.Complete:
+		return ""
+	case p.share.Reason != "" || p.share.Kind == api.Stream:
+		return p.share.Reason
+	case !w.alone.IsZero():
+		return w.whyAlone
+	}
+	return "nothing has arrived lately"
+}
+
+func (w *watcher) follow(o api.Offer, name string) *progress {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	p := &progress{name: name, share: api.Share{ID: o.ID, Kind: o.Kind, Size: o.Size}, moved: time.Now()}
+	w.following = append(w.following, p)
+	return p
+}
+
+// drop stops following p, and says how far it came.
+func (w *watcher) drop(p *progress) (state string) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.following = slices.DeleteFunc(w.following, func(q *progress) bool { return q == p })
+	state = fmt.Sprintf("%s of %s has arrived", humanize.IBytes(uint64(p.share.Have)), humanize.IBytes(uint64(p.share.Size)))
+	if p.share.Kind == api.Stream {
+		state = "the stream has not ended"
+	}
+	if reason := w.reason(p); reason != "" && time.Since(p.moved) > 2*watchInterval {
+		state += ", and " + reason + seeDoctor
+	}
+	return state
+}
+
+func (w *watcher) setWaiting(waiting bool) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.waiting = waiting
+}
+
+// waitingState says why a share that is yet to be announced has not come.
+func (w *watcher) waitingState() string {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	switch {
+	case w.gone:
+		return noDaemon
+	case !w.alone.IsZero():
+		return "nobody has announced it, and " + w.whyAlone + seeDoctor
+	}
+	return "nobody has announced it ('peerctl ls' lists what is on offer)"
+}
+
+// daemonGone tells the user once for each absence.
+func (w *watcher) daemonGone() {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if !w.gone {
+		w.gone = true
+		w.report.Note("peerd has stopped; waiting for it to come back")
+	}
+}

@@ -1,0 +1,137 @@
+// Package bench times real programs that distribute files over an emulated
+// Wi-Fi segment.
+//
+// A [Suite] is cases, tools and seeds. Each combination is a trial, which runs
+// in a process of its own with fresh network and process namespaces, so that
+// nothing it starts can reach the real network or outlive it.
+package bench
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"swapcast/internal/lab/medium"
+	"swapcast/internal/lab/workload"
+)
+
+const (
+	wired      = "wired" // the profile that is a kernel bridge
+	defaultMiB = 16
+	maxMiB     = 2047 // a size in bytes must fit an int on every system
+)
+
+// A Case is a workload on a channel.
+type Case struct {
+	Profile  string  `json:"profile"`
+	Workload string  `json:"workload"`
+	MiB      float64 `json:"mib"` // of each file
+}
+
+func (c Case) String() string { return fmt.Sprintf("%s %s, %g MiB", c.Profile, c.Workload, c.MiB) }
+
+func (c Case) work(seed uint64) (workload.Workload, error) {
+	return workload.Parse(c.Workload, int(c.MiB*(1<<20)), seed)
+}
+
+// A goal is the most time that Swapcast should take, in floors.
+type goal struct {
+	Case
+	target float64
+}
+
+var standard = []goal{
+	{Case{"flat", "swap:2x2", 12}, 1.20},
+	{Case{"flat", "swap:4x2", 16}, 1.25},
+	{Case{"flat", "swap:8x2", 16}, 1.30},
+	{Case{"lossy", "swap:4x2", 16}, 1.35},
+	{Case{"lossy", "fanout:8", 16}, 1.25},
+	{Case{"lossy", "gather:6", 4}, 1.30},
+	{Case{"lossy", "patch:8x32", 2}, 1.60},
+	{Case{"ap", "fanout:8", 16}, 1.25},
+	{Case{"ap", "swap:4x4", 16}, 1.35},
+	{Case{"home", "fanout:1", 48}, 1.20},
+	{Case{"home", "swap:4x2", 8}, 1.30},
+	{Case{"home", "fanout:24", 4}, 1.50},
+	{Case{wired, "fanout:4", 256}, 0}, // has no floor
+}
+
+func (c Case) target() float64 {
+	if i := slices.IndexFunc(standard, func(g goal) bool { return g.Case == c }); i >= 0 {
+		return standard[i].target
+	}
+	return 0
+}
+
+func profiles() []string { return append(slices.Sorted(maps.Keys(medium.Profiles)), wired) }
+
+// Select reads a list of profiles, each followed by any number of workloads. A
+// profile alone means its standard cases, and an empty list all that the changes
+// can apply to. Each case is repeated at each of the sizes, if there are any.
+func Select(words []string, sizes []float64, changes Changes) ([]Case, error) {
+	named, err := name(words)
+	if err := cmp.Or(err, changes.check()); err != nil {
+		return nil, err
+	}
+	if len(words) == 0 {
+		named = standardCases(func(c Case) bool { return changes.fit(c) == nil })
+	}
+	for _, mib := range sizes {
+		if !(mib >= 0.01 && mib <= maxMiB) {
+			return nil, fmt.Errorf("--mib takes sizes from 0.01 to %d, not %g", maxMiB, mib)
+		}
+	}
+	var cases []Case
+	for _, c := range named {
+		if err := changes.fit(c); err != nil {
+			return nil, err
+		}
+		each := sizes
+		if len(each) == 0 {
+			each = []float64{c.MiB}
+		}
+		for _, c.MiB = range each {
+			if !slices.Contains(cases, c) {
+				cases = append(cases, c)
+			}
+		}
+	}
+	return cases, nil
+}
+
+func name(words []string) (cases []Case, err error) {
+	isWorkload := func(word string) bool { return strings.Contains(word, ":") }
+	var profile string
+	for i, word := range words {
+		switch {
+		case slices.Contains(profiles(), word):
+			if profile = word; i+1 == len(words) || !isWorkload(words[i+1]) {
+				cases = append(cases, standardCases(func(c Case) bool { return c.Profile == word })...)
+			}
+		case slices.Contains(Tools(), word):
+			return nil, fmt.Errorf("%q is a tool: write --tools %s", word, word)
+		case profile == "" || !isWorkload(word):
+			return nil, fmt.Errorf("%q is not a profile: name one of %s, and then any workloads, such as swap:4x2",
+				word, strings.Join(profiles(), ", "))
+		default:
+			same := standardCases(func(c Case) bool { return c.Profile == profile && c.Workload == word })
+			c := append(same, Case{profile, word, defaultMiB})[0]
+			if _, err := c.work(1); err != nil {
+				return nil, err
+			}
+			cases = append(cases, c)
+		}
+	}
+	return cases, nil
+}
+
+func standardCases(keep func(Case) bool) (cases []Case) {
+	for _, g := range standard {
+		if keep(g.Case) {
+			cases = append(cases, g.Case)
+		}
+	}
+	return cases
+}

@@ -1,0 +1,112 @@
+package bench
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"swapcast/internal/lab/segment"
+)
+
+// A tuned tool is told the channel's exact rate, which its users have to guess.
+// It is set just below, so that no queue builds up.
+func tunedDatagrams(each time.Duration) float64 { return 0.98 / each.Seconds() }
+
+// udpcast sends one file after another, each from its first holder.
+func udpcast(tuned bool) driver {
+	flags := func(file int, folder string) []string {
+		return []string{
+			"--interface", segment.Interface, "--nokbd", "--portbase", fmt.Sprint(9000 + 2*file),
+			"--file", filepath.Join(folder, fileName(file)),
+		}
+	}
+	return func(_ context.Context, t *trial) (transfer, error) {
+		for _, file := range t.wanted() {
+			for _, host := range t.work.Wanters(file) {
+				t.draining = append(t.draining, t.spawn(host, nil, "udp-receiver", flags(file, got)...))
+			}
+		}
+		time.Sleep(settleTime)
+		return t.fileByFile(func(ctx context.Context, file, holder int, wanters []int) error {
+			args := append(flags(file, have), "--min-receivers", fmt.Sprint(len(wanters)), "--rexmit-hello-interval", "50", "--full-duplex")
+			if tuned && t.net.Air != nil {
+				each := t.profile.BroadcastTime()
+				if len(wanters) == 1 { // udp-sender then uses unicast
+					each = t.profile.UnicastTime()
+				}
+				const packetBits = 1500 * 8
+				args = append(args, "--max-bitrate", fmt.Sprint(int64(tunedDatagrams(each)*packetBits)))
+			}
+			return waitAll(ctx, t.spawn(holder, nil, "udp-sender", args...))
+		}), nil
+	}
+}
+
+// uftp does likewise. Untuned, it finds its rate with TFMCC.
+func uftp(tuned bool) driver {
+	id := func(host int) string { return fmt.Sprintf("0x%08x", host+1) }
+	return func(_ context.Context, t *trial) (transfer, error) {
+		for host := range t.hosts() {
+			// With -t a file gets its name only when it is whole.
+			t.spawn(host, nil, "uftpd", "-d", "-t", "-I", segment.Interface, "-U", id(host), "-D", t.path(host, got))
+		}
+		time.Sleep(settleTime)
+		pace := []string{"-C", "tfmcc"}
+		if tuned {
+			const packetKibit = 1444 * 8.0 / 1024 // a block of 1,420 bytes, and UFTP's headers
+			rate := -1                            // as fast as it can
+			if t.net.Air != nil {
+				rate = int(tunedDatagrams(t.profile.BroadcastTime()) * packetKibit)
+			}
+			pace = []string{"-R", fmt.Sprint(rate), "-b", "1420", "-r", "0.05"}
+		}
+		return t.fileByFile(func(ctx context.Context, file, holder int, wanters []int) error {
+			var clients []string
+			for _, host := range wanters {
+				clients = append(clients, id(host))
+			}
+			args := append([]string{"-I", segment.Interface, "-H", strings.Join(clients, ",")}, pace...)
+			sender := t.spawn(holder, nil, "uftp", append(args, filepath.Join(have, fileName(file)))...)
+			// The sender's long farewell is not held against it.
+			for _, host := range wanters {
+				if err := await(ctx, t.path(host, got, fileName(file)), sender); err != nil {
+					return err
+				}
+			}
+			return nil
+		}), nil
+	}
+}
+
+func (t *trial) fileByFile(send func(ctx context.Context, file, holder int, wanters []int) error) transfer {
+	return func(ctx context.Context) error {
+		for _, file := range t.wanted() {
+			if err := send(ctx, file, t.work.Holders(file)[0], t.work.Wanters(file)); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+// http has every host download at once, each file from its first holder.
+func http(_ context.Context, t *trial) (transfer, error) {
+	servers, urls := map[int]*process{}, map[int]string{}
+	for _, file := range t.wanted() {
+		host := t.work.Holders(file)[0]
+		address := t.net.Hosts[host].Addr.String() + ":8000"
+		if urls[file] = "http://" + address + "/" + fileName(file); servers[host] == nil {
+			servers[host] = t.spawn(host, nil, "busybox", "httpd", "-f", "-p", address, "-h", have)
+		}
+	}
+	time.Sleep(settleTime)
+	return t.fetchOnEach(func(host int, lacks []int) *process {
+		args := []string{"-sSf", "--remote-name-all", "--output-dir", got}
+		for _, file := range lacks {
+			args = append(args, urls[file])
+		}
+		return t.spawn(host, nil, "curl", args...)
+	}), nil
+}

@@ -1,0 +1,145 @@
+package bench
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/dustin/go-humanize"
+
+	"swapcast/internal/cli/display"
+)
+
+// A line is a row of a table. A cell that does not apply is left out.
+type line map[string]string
+
+// Print writes the report as Markdown that also reads well on a terminal.
+func (r Report) Print(w io.Writer) error {
+	var b strings.Builder
+	fmt.Fprintf(&b, "Time over the floor; lower is better. %s\n\n", r.method())
+	writeTable(&b, slices.Concat([]string{"Profile", "Workload", "MiB", "Floor, s"}, r.Tools, []string{"Target"}), 2, r.summary())
+
+	var details []line
+	for _, row := range r.Rows {
+		details = append(details, row.details())
+	}
+	b.WriteString("\nThe same trials in detail. A kind of frame has its count and its share of the time.\n\n")
+	writeTable(&b, []string{
+		"Case", "Tool", "Time, s", "Others ÷ floor", "Broadcast", "Short broadcast", "Unicast", "Short unicast", "Idle", "Dropped",
+		"CPU, s/GiB", "Peak, MiB", "TCP's share", "Ping, ms",
+	}, 2, details)
+
+	gap := "\n"
+	for _, row := range r.Rows {
+		for _, trial := range row.Trials {
+			if trial.Failure != "" {
+				fmt.Fprintf(&b, "%s- %v, %s, seed %d %s\n", gap, row.Case, row.Tool, trial.Seed, display.Safe(trial.String()))
+				gap = ""
+			}
+		}
+	}
+	_, err := io.WriteString(w, b.String())
+	return err
+}
+
+func (r Report) method() string {
+	text := fmt.Sprintf("Seed %d", r.Seeds[0])
+	if len(r.Seeds) > 1 {
+		text = fmt.Sprintf("Median of %d seeds", len(r.Seeds))
+	}
+	text += ", on an emulated channel (" + r.Machine + ")"
+	if !r.Changes.none() {
+		text += ", with " + r.Changes.String()
+	}
+	if len(r.Settings) > 0 {
+		text += "; peerd had " + strings.Join(r.Settings, ", ")
+	}
+	return text + "."
+}
+
+func (r Report) summary() (lines []line) {
+	for _, c := range r.cases() {
+		l := line{"Profile": c.Profile, "Workload": c.Workload, "MiB": fmt.Sprint(c.MiB)}
+		for _, tool := range r.Tools {
+			row, ok := r.find(c, tool)
+			m := row.Median
+			switch {
+			case !ok:
+			case m.Failure != "":
+				l[tool] = "failed"
+			case m.Floor == 0:
+				l[tool] = fmt.Sprintf("%.2f s", m.Seconds)
+			default:
+				l[tool] = fmt.Sprintf("%.2f", m.Floors)
+			}
+			if m.Floor > 0 {
+				l["Floor, s"] = fmt.Sprintf("%.1f", m.Floor)
+			}
+			if row.Target > 0 {
+				if l["Target"] = fmt.Sprintf("%.2f", row.Target); m.Failure != "" || m.Floors > row.Target {
+					l["Target"] = "missed " + l["Target"]
+				}
+			}
+		}
+		lines = append(lines, l)
+	}
+	return lines
+}
+
+func (row Row) details() line {
+	m := row.Median
+	l := line{"Case": row.String(), "Tool": row.Tool, "Time, s": fmt.Sprintf("%.2f", m.Seconds)}
+	if m.Failure != "" {
+		l["Time, s"] = "failed at " + l["Time, s"]
+	}
+	if m.Others > 0 {
+		l["Others ÷ floor"] = fmt.Sprintf("%.2f", m.Others/m.Floor)
+	}
+	if a := m.Air; a != nil {
+		idle := m.Seconds
+		for column, f := range map[string]Frames{
+			"Broadcast": a.Broadcast, "Short broadcast": a.ShortBroadcast, "Unicast": a.Unicast, "Short unicast": a.ShortUnicast,
+		} {
+			l[column] = fmt.Sprintf("%s (%.1f%%)", humanize.Comma(int64(f.Count)), 100*f.Seconds/m.Seconds)
+			idle -= f.Seconds
+		}
+		l["Idle"], l["Dropped"] = fmt.Sprintf("%.1f%%", 100*max(idle, 0)/m.Seconds), humanize.Comma(int64(a.Overflows))
+	}
+	if d := m.Daemons; d != nil {
+		l["CPU, s/GiB"], l["Peak, MiB"] = fmt.Sprintf("%.1f", d.CPUPerGiB), fmt.Sprintf("%.1f", float64(d.PeakMemory)/(1<<20))
+	}
+	if m.TCP != nil {
+		l["TCP's share"] = fmt.Sprintf("%.0f%% (%.1f Mbit/s)", 100*m.TCP.Share, m.TCP.Mbit)
+	}
+	if p := m.Ping; p != nil {
+		l["Ping, ms"] = fmt.Sprintf("%.1f %+.1f (%.0f%% lost)", p.Idle, p.Busy-p.Idle, 100*p.Lost)
+	}
+	return l
+}
+
+// writeTable leaves out empty columns. All but the first few hold figures.
+func writeTable(b *strings.Builder, columns []string, names int, lines []line) {
+	text := make([]string, len(lines)+2)
+	for i, column := range columns {
+		cells := []string{column, ""}
+		for _, l := range lines {
+			cells = append(cells, l[column])
+		}
+		if strings.Join(cells[1:], "") == "" {
+			continue
+		}
+		width := 0
+		for _, cell := range cells {
+			width = max(width, utf8.RuneCountInString(cell))
+		}
+		if cells[1] = strings.Repeat("-", width-1) + ":"; i < names {
+			cells[1], width = strings.Repeat("-", width), -width
+		}
+		for row, cell := range cells {
+			text[row] += fmt.Sprintf("| %*s ", width, cell)
+		}
+	}
+	b.WriteString(strings.Join(text, "|\n") + "|\n")
+}

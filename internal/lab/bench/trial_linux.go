@@ -1,0 +1,124 @@
+package bench
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"swapcast/internal/lab/medium"
+	"swapcast/internal/lab/segment"
+	"swapcast/internal/lab/workload"
+)
+
+// A driver sets a tool up, and returns the transfer that is to be timed.
+type driver func(context.Context, *trial) (transfer, error)
+
+// A transfer returns when every host has its files.
+type transfer func(context.Context) error
+
+var drivers = map[string]driver{
+	Swapcast: swapcast, "http": http,
+	"udpcast": udpcast(false), "udpcast-tuned": udpcast(true),
+	"uftp": uftp(false), "uftp-tuned": uftp(true),
+}
+
+// A trial is one tool at work on one case.
+type trial struct {
+	spec
+	work    workload.Workload
+	profile medium.Profile
+	net     *segment.Segment
+
+	daemons  []*process // Swapcast's, by host
+	fetchers []*process // by host, for a tool that has one end with each download
+	draining []*process // that may still be writing when the transfer is over
+}
+
+// runTrial returns an error only if the fault is not the tool's.
+func runTrial(ctx context.Context, s spec) (r Result, err error) {
+	t := &trial{spec: s, profile: s.Changes.profile(s.Case)}
+	if t.work, err = s.Case.work(uint64(s.Seed)); err != nil {
+		return r, err
+	}
+	if err := t.layOut(); err != nil {
+		return r, err
+	}
+	if err := t.connect(); err != nil {
+		return r, err
+	}
+	defer t.net.Close()
+	other, err := t.newBystander()
+	if err != nil {
+		return r, err
+	}
+	r = Result{Seed: s.Seed, Floor: s.Changes.floor(s.Case, t.work)}
+	move, err := drivers[s.Tool](ctx, t)
+	if err == nil {
+		err = t.measure(ctx, move, other, &r)
+	}
+	if err == nil {
+		err = t.verify(ctx)
+	}
+	if err != nil {
+		r.Failure = err.Error()
+	} else if r.Floor > 0 {
+		r.Floors = r.Seconds / r.Floor
+	}
+	return r, nil
+}
+
+func (t *trial) hosts() int { return len(t.work.Lacks) }
+
+func (t *trial) connect() (err error) {
+	hosts := t.hosts()
+	if t.Case.Profile == wired {
+		t.net, err = segment.Wired(hosts)
+		return err
+	}
+	if t.Changes.Beside != "" {
+		hosts++
+	}
+	if t.net, err = segment.Wireless(hosts, t.profile, uint64(t.Seed)); err == nil && t.Changes.Straggler != nil {
+		t.net.Air.SetLoss(t.hosts()-1, *t.Changes.Straggler)
+	}
+	return err
+}
+
+func (t *trial) measure(ctx context.Context, move transfer, other bystander, r *Result) error {
+	other.start()
+	cpuBefore, _ := t.daemonUse()
+	if t.net.Air != nil {
+		t.net.Air.ResetUsage()
+	}
+	for _, change := range t.Changes.Rates {
+		defer time.AfterFunc(duration(change.After), func() { t.net.Air.SetBroadcastRate(change.Mbit) }).Stop()
+	}
+	ctx, cancel := context.WithTimeoutCause(ctx, t.Limit, fmt.Errorf("not done after %v", t.Limit))
+	defer cancel()
+	began := time.Now()
+	err := move(ctx)
+	r.Seconds = time.Since(began).Seconds()
+
+	if t.net.Air != nil {
+		u := t.net.Air.Usage()
+		r.Air = &AirUse{frames(u.Broadcast), frames(u.ShortBroadcast), frames(u.Unicast), frames(u.ShortUnicast), u.Overflows}
+		if err == nil && u.Sent < int64(t.work.Size) {
+			err = errors.New("the data did not cross the channel")
+		}
+	}
+	if t.daemons != nil {
+		cpu, peak := t.daemonUse()
+		gib := float64(len(slices.Concat(t.work.Lacks...))) * float64(t.work.Size) / (1 << 30)
+		r.Daemons = &DaemonUse{CPU: cpu - cpuBefore, CPUPerGiB: (cpu - cpuBefore) / gib, PeakMemory: peak}
+	}
+	if t.Changes.Straggler != nil && t.fetchers != nil {
+		r.Others = lastExit(t.fetchers[:t.hosts()-1], began)
+	}
+	other.finish(r) // last, as it may wait
+	return cmp.Or(t.deadDaemon(), err)
+}
+
+func frames(t segment.Tally) Frames { return Frames{t.Frames, t.Airtime.Seconds()} }

@@ -1,0 +1,175 @@
+// Package sim runs many engines on a modelled channel in virtual time.
+//
+// A run is a function of its options and seed. Nodes carry real bytes through
+// the wire format and the codes if asked to, and otherwise only count symbols,
+// which the engine cannot tell apart.
+package sim
+
+import (
+	"container/heap"
+	"math/rand/v2"
+	"net/netip"
+	"time"
+
+	"swapcast/internal/lab/medium"
+	"swapcast/wire"
+)
+
+// Options describe a network.
+type Options struct {
+	Profile medium.Profile
+	Nodes   int
+	Seed    uint64
+
+	FreeControl bool          // only data takes airtime, as in the paper
+	Delay       time.Duration // from the air to each receiver
+	Jitter      time.Duration // the most that is added to Delay, at random; it reorders frames
+	Duplicates  float64       // the share of frames that arrive twice
+	Bytes       bool          // carry and check real content
+}
+
+// packet is a frame in flight.
+type packet struct {
+	from  wire.NodeID
+	frame wire.Frame // read by every receiver, and changed by none
+}
+
+type arrival struct {
+	at       time.Duration
+	order    int
+	from, to int
+	packet
+}
+
+// Network is some nodes and the channel between them.
+type Network struct {
+	Options
+	Medium *medium.Medium[packet]
+	Nodes  []*Node
+	// Tap, if set, sees each frame as it is sent, and returns whether it goes out.
+	Tap func(from *Node, to int, f wire.Frame) bool
+
+	now      time.Duration
+	rng      *rand.Rand
+	arrivals arrivals
+	due      []arrival // arrivals with no delay, in order
+	sequence int
+}
+
+var epoch = time.Unix(1e9, 0)
+
+// New returns a network whose nodes are all still to be started.
+func New(o Options) *Network {
+	n := &Network{Options: o, rng: rand.New(rand.NewPCG(o.Seed, 1))}
+	n.Medium = medium.New(o.Profile, o.Nodes, o.Seed, n.deliver)
+	for i := range o.Nodes {
+		n.Nodes = append(n.Nodes, &Node{Index: i, net: n, copies: map[wire.Tag]*replica{}})
+	}
+	return n
+}
+
+// Now returns the virtual time since the start.
+func (n *Network) Now() time.Duration { return n.now }
+
+// Time returns the virtual time as engines take it.
+func (n *Network) Time() time.Time { return epoch.Add(n.now) }
+
+// Run lets time pass.
+func (n *Network) Run(d time.Duration) { n.RunUntil(d, func() bool { return false }) }
+
+// RunUntil lets time pass until done is true, but no more than limit, and returns done's last answer.
+func (n *Network) RunUntil(limit time.Duration, done func() bool) bool {
+	for end := n.now + limit; !done(); {
+		next := n.step()
+		if next > end {
+			n.now = end
+			return done()
+		}
+		n.now = next
+	}
+	return true
+}
+
+// step does what is due now, and returns when more will be.
+func (n *Network) step() time.Duration {
+	n.Medium.Advance(n.now)
+	for len(n.arrivals) > 0 && n.arrivals[0].at <= n.now {
+		n.due = append(n.due, heap.Pop(&n.arrivals).(arrival))
+	}
+	for i := 0; i < len(n.due); i++ { // a node's answer may add to them
+		a := n.due[i]
+		n.Nodes[a.to].receive(a.from, a.packet)
+	}
+	n.due = n.due[:0]
+
+	next := medium.Idle
+	for _, node := range n.Nodes {
+		next = min(next, node.advance())
+	}
+	if next = min(next, n.Medium.Advance(n.now)); len(n.due) > 0 {
+		return n.now
+	}
+	if len(n.arrivals) > 0 {
+		next = min(next, n.arrivals[0].at)
+	}
+	return next
+}
+
+func (n *Network) send(from *Node, to netip.AddrPort, f wire.Frame, size int) {
+	out := medium.Frame[packet]{From: from.Index, To: medium.Everyone, Body: packet{from.Config.ID, f}}
+	if to.IsValid() {
+		out.To = int(to.Port())
+	}
+	if n.Tap != nil && !n.Tap(from, out.To, f) {
+		return
+	}
+	d, isData := f.(*wire.Data)
+	_, isProbe := f.(*wire.Probe)
+	if !n.FreeControl {
+		out.Size = size + wire.Overhead + medium.Headers
+	} else if isProbe || isData && len(d.Mix) > 0 {
+		out.Size = medium.MaxDatagram + medium.Headers
+	}
+	n.Medium.Send(n.now, out)
+}
+
+func (n *Network) deliver(to int, f *medium.Frame[packet], at time.Duration) {
+	copies := 1
+	if n.Duplicates > 0 && n.rng.Float64() < n.Duplicates {
+		copies++
+	}
+	for range copies {
+		n.sequence++
+		a := arrival{at + n.Delay, n.sequence, f.From, to, f.Body}
+		if n.Jitter > 0 {
+			a.at += time.Duration(n.rng.Int64N(int64(n.Jitter)))
+		}
+		if a.at <= n.now {
+			n.due = append(n.due, a)
+		} else {
+			heap.Push(&n.arrivals, a)
+		}
+	}
+}
+
+// addressOf returns the address of a station, whose port is its number.
+func addressOf(station int) netip.AddrPort {
+	return netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 0, 0, 1}), uint16(station))
+}
+
+// arrivals is a heap, the earliest first.
+type arrivals []arrival
+
+func (h arrivals) Len() int      { return len(h) }
+func (h arrivals) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
+func (h *arrivals) Push(a any)   { *h = append(*h, a.(arrival)) }
+
+func (h arrivals) Less(i, j int) bool {
+	return h[i].at < h[j].at || h[i].at == h[j].at && h[i].order < h[j].order
+}
+
+func (h *arrivals) Pop() any {
+	last := (*h)[len(*h)-1]
+	*h = (*h)[:len(*h)-1]
+	return last
+}

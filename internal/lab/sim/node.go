@@ -1,0 +1,220 @@
+package sim
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"swapcast/internal/engine"
+	"swapcast/internal/lab/medium"
+	"swapcast/wire"
+)
+
+// Node is one host: an engine, and a store that outlives it.
+type Node struct {
+	Index  int
+	Config engine.Config
+	Engine *engine.Engine // nil while the node is down
+	// OnEvent, if set, sees the engine's events.
+	OnEvent func(engine.Event)
+	// OnStored, if set, sees each chunk that arrives.
+	OnStored func(engine.Chunk)
+	// Asleep stops the node's clock from reaching it, and loses its frames.
+	Asleep bool
+	// Busy makes it drop payloads, as a slow disk does.
+	Busy bool
+
+	net      *Network
+	files    []*replica // in the order in which they were added
+	copies   map[wire.Tag]*replica
+	lacking  int
+	bytes    *carrier // nil unless the network carries bytes
+	deadline time.Duration
+	touched  bool // deadline is out of date
+	scratch  []byte
+}
+
+// replica is a node's copy of a file.
+type replica struct {
+	*File
+	held    []bool
+	count   int
+	fetched bool
+}
+
+// Start boots the node with a fresh identity, and whatever its store holds.
+func (n *Node) Start(c engine.Config) {
+	c.ID, c.Seed = wire.NodeID(n.net.rng.Uint64()|1<<32), n.net.rng.Uint64()
+	if c.Name == "" {
+		c.Name = fmt.Sprint("n", n.Index)
+	}
+	n.Config, n.Engine, n.touched = c, engine.New(c, n.net.Time()), true
+	if n.net.Bytes {
+		n.bytes = newCarrier(n)
+	}
+	for _, r := range n.files {
+		n.describe(r)
+	}
+}
+
+// Kill stops the node without a word. Partial chunks are lost.
+func (n *Node) Kill() { n.Engine = nil }
+
+// Do calls the engine, if the node is up.
+func (n *Node) Do(call func(e *engine.Engine, now time.Time)) {
+	if n.Engine != nil {
+		call(n.Engine, n.net.Time())
+		n.touched = true
+	}
+}
+
+// Share gives the node all of a file.
+func (n *Node) Share(f *File) { n.Add(f, false, func(int) bool { return true }) }
+
+// Get makes the node wish for a file.
+func (n *Node) Get(f *File) { n.Add(f, true, func(int) bool { return false }) }
+
+// Add gives the node some chunks of a file, and makes it wish for the rest.
+func (n *Node) Add(f *File, fetched bool, held func(chunk int) bool) {
+	r := &replica{File: f, held: make([]bool, len(f.Symbols)), fetched: fetched}
+	for i := range r.held {
+		if r.held[i] = held(i); r.held[i] {
+			r.count++
+		}
+	}
+	n.lacking += len(r.held) - r.count
+	n.files, n.copies[f.Tag()] = append(n.files, r), r
+	n.describe(r)
+}
+
+// Done reports whether the node holds everything that it wished for.
+func (n *Node) Done() bool { return n.lacking == 0 }
+
+// Chunks returns how many chunks of a file the node holds, the root among them.
+func (n *Node) Chunks(f *File) int {
+	if r := n.copies[f.Tag()]; r != nil {
+		return r.count
+	}
+	return 0
+}
+
+// Rot destroys a chunk in the node's store, as a failed read would show.
+func (n *Node) Rot(f *File, chunk int) {
+	if r := n.copies[f.Tag()]; r != nil && r.held[chunk] {
+		r.held[chunk], r.count, n.lacking = false, r.count-1, n.lacking+1
+		n.Do(func(e *engine.Engine, now time.Time) { e.Lost(now, engine.Chunk{Share: f.Tag(), Index: uint32(chunk)}) })
+	}
+}
+
+// describe tells the engine of a file as the store would: only the root can be
+// wanted until it has been read.
+func (n *Node) describe(r *replica) {
+	s := engine.Share{Listing: r.Listing, Symbols: []uint8{0}, Free: 1, Want: 1, Fetched: r.fetched}
+	if s.Held = func(i uint32) bool { return r.held[i] }; r.held[0] {
+		s.Listed, s.Symbols, s.Want = true, r.Symbols, uint32(len(r.Symbols))
+	}
+	n.Do(func(e *engine.Engine, now time.Time) {
+		if err := e.SetShare(now, s); err != nil {
+			panic(err) // simulated files are few, and their tags differ
+		}
+	})
+}
+
+func (n *Node) receive(station int, p packet) {
+	if n.Engine == nil || n.Asleep {
+		return
+	}
+	n.touched = true
+	now := n.net.Time()
+	take, ok := n.Engine.Receive(now, engine.Arrival{From: p.from, Addr: addressOf(station), At: now, Frame: p.frame, Busy: n.Busy})
+	if !ok {
+		return
+	}
+	d := p.frame.(*wire.Data)
+	if n.bytes != nil {
+		if n.flush(); n.Engine != nil { // discards come in order with what is taken
+			n.bytes.take(p.from, d, take)
+		}
+	} else if take.Last {
+		n.store(d.Mix[take.Term])
+	}
+}
+
+func (n *Node) store(t wire.Term) {
+	n.Engine.Stored(n.net.Time(), engine.Chunk{Share: t.Share, Index: t.Chunk}, int(t.Symbols))
+	if r := n.copies[t.Share]; r != nil { // streams are not kept
+		r.held[t.Chunk], r.count, n.lacking = true, r.count+1, n.lacking-1
+		if t.Chunk == 0 {
+			n.describe(r)
+		}
+	}
+	if n.OnStored != nil {
+		n.OnStored(engine.Chunk{Share: t.Share, Index: t.Chunk})
+	}
+}
+
+// advance runs the engine if it is due, and returns when it next is.
+func (n *Node) advance() time.Duration {
+	if n.Engine == nil || n.Asleep {
+		return medium.Idle
+	}
+	if n.touched {
+		n.deadline = n.Engine.Deadline().Sub(epoch)
+	}
+	if n.deadline <= n.net.now {
+		n.Engine.Advance(n.net.Time())
+		// A real clock never stands still, so neither does this one.
+		n.deadline, n.touched = max(n.Engine.Deadline().Sub(epoch), n.net.now+time.Microsecond), true
+	}
+	if n.touched {
+		n.touched = false
+		n.flush()
+	}
+	return n.deadline
+}
+
+func (n *Node) flush() {
+	out := n.Engine.Drain()
+	for _, s := range out.Sends {
+		d, isData := s.Frame.(*wire.Data)
+		if !isData {
+			n.transmit(s, s.Frame, 0)
+			continue
+		}
+		for range s.Count {
+			frame, payload := *d, min(len(d.Mix), 1)*wire.SymbolSize
+			frame.Mix = slices.Clone(d.Mix)
+			if d.Next(); n.bytes != nil {
+				if payload = 0; !n.bytes.fill(&frame) {
+					continue
+				}
+			}
+			n.transmit(s, &frame, payload)
+		}
+	}
+	for _, c := range out.Discards {
+		if n.bytes != nil {
+			n.bytes.discard(c)
+		}
+	}
+	for _, e := range out.Events {
+		if n.OnEvent != nil {
+			n.OnEvent(e)
+		}
+	}
+}
+
+// transmit sends a frame, with the length of a payload that it only stands for.
+func (n *Node) transmit(s engine.Send, f wire.Frame, payload int) {
+	n.scratch = wire.Append(n.scratch[:0], f)
+	if len(n.scratch)+payload > wire.MaxFrame {
+		panic(fmt.Sprintf("the engine made a %T of %d bytes", f, len(n.scratch)+payload))
+	}
+	if n.bytes != nil {
+		var err error
+		if f, err = wire.Parse(slices.Clone(n.scratch), new(wire.Data)); err != nil {
+			panic(fmt.Sprintf("the engine made a %T that does not parse: %v", s.Frame, err))
+		}
+	}
+	n.net.send(n, s.To, f, len(n.scratch)+payload)
+}

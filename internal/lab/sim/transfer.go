@@ -1,0 +1,59 @@
+package sim
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"swapcast/internal/engine"
+	"swapcast/internal/lab/workload"
+)
+
+// Transfer is a workload laid out on a network.
+type Transfer struct {
+	*Network
+	Work  workload.Workload
+	Files []*File
+}
+
+// NewTransfer starts a node for each host, one after another as on real
+// machines, gives each its files, and leaves them a moment to meet.
+func NewTransfer(o Options, work workload.Workload, c engine.Config) *Transfer {
+	o.Nodes = len(work.Lacks)
+	t := &Transfer{Network: New(o), Work: work}
+	for _, node := range t.Nodes {
+		node.Start(c)
+		t.Run(10 * time.Millisecond)
+	}
+	for i := range work.Files {
+		t.Files = append(t.Files, NewFile(fmt.Sprint("file", i), work.Size))
+		for _, host := range work.Holders(i) {
+			t.Nodes[host].Share(t.Files[i])
+		}
+	}
+	t.Run(time.Second + time.Duration(len(t.Nodes))*30*time.Millisecond)
+	return t
+}
+
+// Begin makes every node wish for what it lacks.
+func (t *Transfer) Begin() {
+	for host, lacks := range t.Work.Lacks {
+		for _, i := range lacks {
+			t.Nodes[host].Get(t.Files[i])
+		}
+		t.Run(2 * time.Millisecond)
+	}
+}
+
+// Done reports whether every node holds everything that it wished for.
+func (n *Network) Done() bool {
+	return !slices.ContainsFunc(n.Nodes, func(node *Node) bool { return !node.Done() })
+}
+
+// Complete runs the whole transfer, and returns how long it took, or false at the limit.
+func (t *Transfer) Complete(limit time.Duration) (time.Duration, bool) {
+	start := t.Now()
+	t.Begin()
+	done := t.RunUntil(limit, t.Done)
+	return t.Now() - start, done
+}

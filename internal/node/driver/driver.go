@@ -1,0 +1,164 @@
+// Package driver runs an engine on a real network.
+//
+//	readers → loop → assembler → decoders → Host.Keep
+//	           ├───→ link (control frames)
+//	           └───→ sender → link (data frames)
+//
+// The loop is the only goroutine that touches the engine, and it never waits for
+// the disk. Every queue out of it is bounded, and a full one is treated as loss
+// on the air, so a slow disk slows only this node.
+package driver
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/binary"
+	"errors"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+
+	"swapcast/internal/engine"
+	"swapcast/internal/link"
+	"swapcast/internal/node/payload"
+	"swapcast/wire"
+)
+
+var (
+	// ErrStopped is what [Driver.Do] returns once the loop has ended.
+	ErrStopped = errors.New("peerd is stopping")
+	// ErrWrong is how a Host refuses a chunk that fails its hash or signature.
+	ErrWrong = errors.New("the chunk is not the one that its ID fixes")
+)
+
+// A Host has the chunks that the engine talks about.
+type Host interface {
+	payload.Source
+
+	// Known passes to add the data symbols on hand of a chunk that is not held.
+	Known(c engine.Chunk, add func(symbol int, b []byte)) error
+	// Keep verifies and stores a decoded chunk, and returns its length without
+	// the padding. After any error the engine may ask for the chunk again.
+	Keep(c engine.Chunk, padded []byte) (int, error)
+
+	// Hear and Restore run on the loop, so they must not wait or call Do.
+	Hear(engine.Event)
+	// Restore tells a new engine of every share.
+	Restore(now time.Time, e *engine.Engine)
+}
+
+// Config says where and how to run an engine.
+type Config struct {
+	Engine    engine.Config // the driver draws ID and Seed
+	Key       wire.Key
+	Interface string // "" follows the LAN
+	Port      int
+	Log       *zap.Logger
+}
+
+// A Driver owns an engine, its sockets and its workers.
+type Driver struct {
+	config  Config
+	host    Host
+	network *network
+	intake  *intake
+	outlet  *outlet
+	cache   *payload.Cache
+	blame   payload.Blame
+
+	calls   chan func(time.Time, *engine.Engine)
+	stopped chan struct{}
+}
+
+// New opens the link, if there is an interface yet. The caller must call Run.
+func New(c Config, host Host) (*Driver, error) {
+	c.Engine.ID, c.Engine.Seed = drawID(), uint64(drawID())
+	d := &Driver{
+		config:  c,
+		host:    host,
+		network: &network{name: c.Interface, port: c.Port, log: c.Log},
+		intake:  newIntake(wire.NewOpener(c.Key, c.Engine.ID), c.Log),
+		cache:   payload.NewCache(host, payload.CacheChunks),
+		calls:   make(chan func(time.Time, *engine.Engine), 64),
+		stopped: make(chan struct{}),
+	}
+	d.outlet = &outlet{network: d.network, log: c.Log}
+	d.outlet.sealer.Store(wire.NewSealer(c.Key, c.Engine.ID))
+	return d, d.network.start()
+}
+
+// drawID never repeats an ID, even on a clone of this host: it is most of each nonce.
+func drawID() (id wire.NodeID) {
+	for id == 0 {
+		var b [8]byte
+		rand.Read(b[:])
+		id = wire.NodeID(binary.BigEndian.Uint64(b[:]))
+	}
+	return id
+}
+
+// Run drives the engine until ctx ends, says goodbye and closes the link.
+func (d *Driver) Run(ctx context.Context) {
+	// The link outlives ctx by the goodbye.
+	linked, unlink := context.WithCancel(context.WithoutCancel(ctx))
+	l := newLoop(d)
+	jobs := make(chan *payload.Job, decodeQueue)
+
+	var workers sync.WaitGroup
+	workers.Go(func() { d.attend(linked) })
+	workers.Go(func() { d.send(l.runs) })
+	workers.Go(func() { d.assemble(l.takes, jobs) })
+	for range decoders {
+		workers.Go(func() { d.decode(jobs) })
+	}
+	l.run(ctx)
+	close(d.stopped)
+	unlink()
+	workers.Wait()
+}
+
+// Do calls f on the loop and waits for it. f must not wait for anything.
+func (d *Driver) Do(f func(now time.Time, e *engine.Engine)) error {
+	done := make(chan struct{})
+	d.post(func(now time.Time, e *engine.Engine) {
+		f(now, e)
+		close(done)
+	})
+	select {
+	case <-done:
+		return nil
+	case <-d.stopped:
+		return ErrStopped
+	}
+}
+
+// post is Do without the wait.
+func (d *Driver) post(f func(time.Time, *engine.Engine)) {
+	select {
+	case d.calls <- f:
+	case <-d.stopped:
+	}
+}
+
+// Forget drops what the workers remember of a share that has been removed from
+// the engine, so that another may take its tag. It may wait for the disk.
+func (d *Driver) Forget(tag wire.Tag) {
+	d.cache.ForgetShare(tag)
+	d.blame.ForgetShare(tag)
+}
+
+// Status is how the link stands. Byte counts are UDP payload since the start.
+type Status struct {
+	Link           *link.Link // nil while there is none
+	Trouble        error      // why there is none
+	Sent, Received uint64
+	Strangers      []Stranger
+}
+
+// Status does not wait for the loop.
+func (d *Driver) Status() Status {
+	s := Status{Sent: d.outlet.sent.Load(), Received: d.intake.received.Load(), Strangers: d.intake.strangers.list()}
+	s.Link, s.Trouble = d.network.current()
+	return s
+}

@@ -1,0 +1,139 @@
+package inbox
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"go.uber.org/zap"
+
+	"swapcast/internal/node/library"
+	"swapcast/internal/tree"
+	"swapcast/wire"
+)
+
+// A delivery that fails is tried again at doubling intervals. They grow past
+// cheapRetry only if a try takes long, as it may read all of the old version.
+const (
+	firstRetry = time.Second
+	cheapRetry = 8 * time.Second
+	lastRetry  = 5 * time.Minute
+	restFactor = 50
+)
+
+// pursue delivers a version, however long that takes.
+func (in *Inbox) pursue(ctx context.Context, listing wire.Listing) {
+	var logged string
+	for pause := firstRetry; ; pause = min(2*pause, lastRetry) {
+		began := time.Now()
+		err := in.deliver(ctx, listing)
+		if err == nil {
+			in.release()
+			return
+		}
+		if ctx.Err() == nil && err.Error() != logged {
+			logged = err.Error()
+			in.Log.Warn("cannot deliver to the inbox yet", zap.String("name", listing.Name), zap.Error(err))
+		}
+		select {
+		case <-time.After(min(pause, max(cheapRetry, restFactor*time.Since(began)))):
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+func (in *Inbox) deliver(ctx context.Context, listing wire.Listing) error {
+	name, v := listing.Name, versionOf(listing)
+	wish := library.Wish{Listing: listing, Unattended: true}
+	if written := in.ledger.get(name).Written; written != nil && written.ID == v.ID {
+		// The same content, shared again. This node must announce the later date,
+		// or a peer with a version from in between would never step back to it.
+		if err := in.Shares.Wish(wish); err != nil {
+			return err
+		}
+		return in.ledger.set(name, record{Written: &copyOf{v, written.Digest}})
+	}
+	// Nothing is fetched that could not be delivered.
+	if _, err := in.owns(ctx, name); err != nil {
+		return err
+	}
+	if written := in.ledger.get(name).Written; written != nil && !v.after(written.version) {
+		return nil // it was in place when the last run ended
+	}
+	if err := in.Shares.Wish(wish); err != nil {
+		return err
+	}
+	if err := in.Shares.AwaitManifest(ctx, listing.ID); err != nil {
+		return err
+	}
+	in.supersede(name)
+	if err := in.Shares.Await(ctx, listing.ID); err != nil {
+		return err
+	}
+	if err := in.write(ctx, listing); err != nil {
+		return err
+	}
+	in.Log.Info("delivered to the inbox", zap.String("name", name))
+	return nil
+}
+
+// write records what it is about to put in place before it does, so that after
+// a crash at any point it still knows its own work.
+func (in *Inbox) write(ctx context.Context, listing wire.Listing) error {
+	in.writing.Lock()
+	defer in.writing.Unlock()
+	name := listing.Name
+	stage, err := tree.NewStage(in.Folder, name, tree.StageOptions{Size: int64(listing.Size), Existing: tree.Swap})
+	if err != nil {
+		return err
+	}
+	defer stage.Close()
+	sum := newDigester(ctx)
+	if err := in.Shares.Export(ctx, listing.ID, tee{stage, sum}); err != nil {
+		return err
+	}
+	if exists, err := in.owns(ctx, name); err != nil {
+		return err
+	} else if !exists {
+		stage.Existing = tree.Keep // whatever appears now is someone else's
+	}
+	next := &copyOf{versionOf(listing), sum.digest()}
+	if err := in.ledger.set(name, record{Written: in.ledger.get(name).Written, Writing: next}); err != nil {
+		return err
+	}
+	if err := stage.Commit(); err != nil {
+		return err
+	}
+	return in.ledger.set(name, record{Written: next})
+}
+
+// owns reports whether something has the name, and fails unless that is exactly
+// what the inbox wrote. It completes the record of a write that a crash cut short.
+func (in *Inbox) owns(ctx context.Context, name string) (exists bool, err error) {
+	path, r := filepath.Join(in.Folder, name), in.ledger.get(name)
+	info, err := os.Lstat(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return false, nil
+	} else if err != nil {
+		return false, err
+	}
+	if r == (record{}) || info.Mode()&fs.ModeSymlink != 0 {
+		return true, fmt.Errorf("%q is someone else's; move it away, and the share takes its place", path)
+	}
+	sum, plain := newDigester(ctx), true
+	if err := tree.Walk(path, sum, tree.WalkOptions{Skipped: func(error) { plain = false }}); err != nil {
+		return true, err
+	}
+	switch found := sum.digest(); {
+	case plain && r.Writing != nil && found == r.Writing.Digest:
+		return true, in.ledger.set(name, record{Written: r.Writing})
+	case plain && r.Written != nil && found == r.Written.Digest:
+		return true, nil
+	}
+	return true, fmt.Errorf("%q has been changed since it was delivered; move it away, and the newer share takes its place", path)
+}
