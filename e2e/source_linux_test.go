@@ -12,6 +12,7 @@ import (
 
 	"swapcast/internal/api"
 	"swapcast/internal/tree"
+	"swapcast/store"
 )
 
 // shareHalfway starts to share a large file with a daemon that sleeps, and
@@ -68,7 +69,7 @@ func TestCutOffImportLeavesNothing(t *testing.T) {
 		halfway, interrupted, result := make(chan struct{}), make(chan struct{}), make(chan error, 1)
 		go func() {
 			_, err := n.client.Import(ctx, "film", func(dst tree.Sink) error {
-				err := dst.Begin(tree.Entry{Path: tree.Top, Size: 4 * mib})
+				err := dst.Begin(tree.Entry{Entry: store.Entry{Path: tree.Top, Size: 4 * mib}})
 				_, first := dst.Write(noise(2 * mib))
 				close(halfway)
 				<-interrupted

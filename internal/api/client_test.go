@@ -17,6 +17,7 @@ import (
 	"swapcast/internal/api/apitest"
 	"swapcast/internal/tree"
 	"swapcast/internal/tree/treetest"
+	"swapcast/store"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -75,7 +76,7 @@ func TestARefusalReachesAClientThatIsStillSending(t *testing.T) {
 	d := apitest.Serve(t, fullBackend{})
 	for range 20 {
 		_, err := d.Client.Import(t.Context(), "x", func(dst tree.Sink) error {
-			err := dst.Begin(tree.Entry{Path: tree.Top, Size: 1 << 50})
+			err := dst.Begin(tree.Entry{Entry: store.Entry{Path: tree.Top, Size: 1 << 50}})
 			for block := make([]byte, 1<<16); err == nil; {
 				_, err = dst.Write(block)
 			}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"swapcast/internal/tree"
+	"swapcast/store"
 )
 
 // Content crosses the socket as records: a type, a length and that many bytes.
@@ -105,7 +106,7 @@ func appendEntry(b []byte, e tree.Entry) []byte {
 		flags |= flagModified
 		seconds = e.Modified.Unix()
 	}
-	b = append(b, byte(e.Type), flags)
+	b = append(b, byte(e.Kind), flags)
 	b = binary.BigEndian.AppendUint64(b, uint64(e.Size))
 	b = binary.BigEndian.AppendUint64(b, uint64(seconds))
 	b = binary.BigEndian.AppendUint32(b, uint32(e.Modified.Nanosecond()))
@@ -117,18 +118,18 @@ func parseEntry(b []byte) (tree.Entry, error) {
 	if len(b) < entryFixed {
 		return tree.Entry{}, malformed("an entry is too short")
 	}
-	kind, flags, size := tree.Type(b[0]), b[1], binary.BigEndian.Uint64(b[2:])
+	kind, flags, size := store.Kind(b[0]), b[1], binary.BigEndian.Uint64(b[2:])
 	pathLen, text := int(binary.BigEndian.Uint16(b[22:])), b[entryFixed:]
 	if kind > tree.Link || size > math.MaxInt64 || (kind != tree.File && size != 0) || pathLen > len(text) {
 		return tree.Entry{}, malformed("an entry has an impossible type, size or path")
 	}
-	e := tree.Entry{
+	e := tree.Entry{Entry: store.Entry{
 		Path:       string(text[:pathLen]),
-		Type:       kind,
+		Kind:       kind,
 		Size:       int64(size),
 		Executable: flags&flagExecutable != 0,
 		Target:     string(text[pathLen:]),
-	}
+	}}
 	if flags&flagModified != 0 {
 		e.Modified = time.Unix(int64(binary.BigEndian.Uint64(b[10:])), int64(binary.BigEndian.Uint32(b[18:])))
 	}

@@ -45,7 +45,7 @@ func (s *Stage) makeLinks() error {
 // dateFolders comes late because making anything in a folder changes its time.
 func (s *Stage) dateFolders() error {
 	for _, e := range s.entries {
-		if e.Type != Folder {
+		if e.Kind != Folder {
 			continue
 		}
 		if err := setTime(s.dest, s.staged(e.Path), e.Modified); err != nil {
@@ -67,9 +67,9 @@ func (s *Stage) sync(entries []Entry, at func(path string) string) error {
 		}
 	}
 	for _, e := range entries {
-		if e.Type == Folder {
+		if e.Kind == Folder {
 			s.syncFolder(at(e.Path))
-		} else if e.Type == File && e.Size > 0 {
+		} else if e.Kind == File && e.Size > 0 {
 			f, err := s.dest.OpenFile(at(e.Path), os.O_WRONLY, 0)
 			if err == nil {
 				err = errors.Join(ifPossible(f.Sync()), f.Close())
@@ -113,7 +113,7 @@ func (s *Stage) swap() error {
 	if exchange(s.dest, s.scratch.fresh(), s.name) == nil {
 		return nil
 	}
-	if s.entries[0].Type == File && s.dest.Rename(s.staged(Top), s.name) == nil {
+	if s.entries[0].Kind == File && s.dest.Rename(s.staged(Top), s.name) == nil {
 		return nil
 	}
 	if err := s.dest.Rename(s.name, s.scratch.displaced()); err != nil {

@@ -9,34 +9,30 @@ import (
 	"errors"
 	"io"
 	"time"
+
+	"swapcast/store"
 )
 
 // Top is the path of the first entry of every sequence: the shared file or
 // folder itself. Its name is no part of the content and travels separately.
-const Top = "."
+const Top = store.Top
 
-// Type says what an entry is.
-type Type uint8
-
-// The types of entry. Their values are part of the control API.
+// These are the kinds of entry. Their values are part of the control API.
 const (
-	File Type = iota
-	Folder
-	Link
+	File   = store.File
+	Folder = store.Folder
+	Link   = store.Link
 )
 
-// An Entry describes one file, folder or symbolic link.
+// An Entry is the store's description of a file, folder or symbolic link,
+// together with its modification time, which is no part of a share's ID.
 //
 // A sequence starts with [Top]. If that is a folder its contents follow, each
 // folder before whatever it contains. [Walk] yields them depth first, with the
 // names in a folder sorted by their bytes.
 type Entry struct {
-	Path       string // below Top, separated by slashes; any bytes but NUL
-	Type       Type
-	Size       int64     // of a file's content
-	Executable bool      // files only
-	Modified   time.Time // zero if unknown
-	Target     string    // links only: relative, separated by slashes, with any ".." first
+	store.Entry
+	Modified time.Time // This is zero if the time is unknown.
 }
 
 // A Sink takes a sequence of entries, as a tar.Writer does: Begin, then, for a

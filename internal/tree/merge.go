@@ -61,7 +61,7 @@ func (s *Stage) plan() ([]step, error) {
 		if err != nil {
 			return nil, unreadable(s.shown(e.Path), err)
 		}
-		if st.same && e.Type == Folder {
+		if st.same && e.Kind == Folder {
 			inBoth[e.Path] = true
 		}
 		if st.there != nil && !st.same {
@@ -109,14 +109,14 @@ func (s *Stage) checkNotFolder(e Entry, there fs.FileInfo) error {
 func (s *Stage) take(st step) error {
 	final := s.final(st.Path)
 	if !st.same {
-		if st.there != nil && st.Type == Folder { // a rename replaces only a file by a file
+		if st.there != nil && st.Kind == Folder { // a rename replaces only a file by a file
 			if err := s.dest.Remove(final); err != nil {
 				return err
 			}
 		}
 		return s.dest.Rename(s.staged(st.Path), final)
 	}
-	if mode := st.there.Mode().Perm(); st.Type == File && st.Executable != (mode&0o100 != 0) {
+	if mode := st.there.Mode().Perm(); st.Kind == File && st.Executable != (mode&0o100 != 0) {
 		if mode &^= 0o111; st.Executable {
 			mode |= mode & 0o444 >> 2
 		}
@@ -124,7 +124,7 @@ func (s *Stage) take(st step) error {
 			return err
 		}
 	}
-	if st.Type == Link || (st.Type == File && st.Modified.Equal(st.there.ModTime())) {
+	if st.Kind == Link || (st.Kind == File && st.Modified.Equal(st.there.ModTime())) {
 		return nil
 	}
 	return setTime(s.dest, final, st.Modified)
@@ -132,7 +132,7 @@ func (s *Stage) take(st step) error {
 
 // alike reports whether there has the type and size of e.
 func alike(e Entry, there fs.FileInfo) bool {
-	switch e.Type {
+	switch e.Kind {
 	case Folder:
 		return there.IsDir()
 	case Link:
@@ -160,9 +160,9 @@ func (c *comparer) compare(e Entry) (step, error) {
 	case errors.Is(err, fs.ErrNotExist):
 		return st, nil
 	case err != nil || !alike(e, st.there):
-	case e.Type == Folder:
+	case e.Kind == Folder:
 		st.same = true
-	case e.Type == Link:
+	case e.Kind == Link:
 		var target string
 		target, err = parent.Readlink(name)
 		st.same = filepath.ToSlash(target) == e.Target

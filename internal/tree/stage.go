@@ -8,6 +8,8 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+
+	"swapcast/store"
 )
 
 // A Policy says what becomes of whatever already has a share's name.
@@ -107,7 +109,7 @@ func (s *Stage) Begin(e Entry) error {
 		return fmt.Errorf("the share is unsafe or malformed at the path %q; ask its owner to share it afresh", e.Path)
 	}
 	s.file = output{entry: e, left: e.Size} // discards the content, unless a file is made
-	if e.Type == Folder {
+	if e.Kind == Folder {
 		s.folders[e.Path] = false
 	}
 	if e.Path == Top {
@@ -119,7 +121,7 @@ func (s *Stage) Begin(e Entry) error {
 	} else if err := checkLocal(name); err != nil {
 		return s.refuse(e, err)
 	}
-	if e.Type == Link {
+	if e.Kind == Link {
 		s.links = append(s.links, e)
 		return nil
 	}
@@ -129,11 +131,11 @@ func (s *Stage) Begin(e Entry) error {
 // fits reports whether e may come next. Asking that its parent be an earlier
 // folder is what rules out "..", absolute paths and paths through links.
 func (s *Stage) fits(e Entry) bool {
-	if e.Type > Link || e.Size < 0 || (e.Type != File && e.Size != 0) {
+	if e.Kind > Link || e.Size < 0 || (e.Kind != File && e.Size != 0) {
 		return false
 	}
 	if len(s.entries) == 0 {
-		return e.Path == Top && e.Type != Link
+		return e.Path == Top && e.Kind != Link
 	}
 	folder, name := split(e.Path)
 	_, known := s.folders[folder]
@@ -148,7 +150,7 @@ func (s *Stage) create(e Entry) error {
 	if err != nil {
 		return unwritable(s.shown(e.Path), err)
 	}
-	switch e.Type {
+	switch e.Kind {
 	case File:
 		err = s.file.create(parent, name)
 	case Folder:
@@ -166,7 +168,7 @@ func (s *Stage) create(e Entry) error {
 		return s.refuse(e, errors.New("this disk takes it for another name in the share, such as one that differs in case"))
 	case isAny(err, badName):
 		return s.refuse(e, fmt.Errorf("this disk does not allow the name (%w)", cause(err)))
-	case e.Type == Link && isAny(err, noLinks):
+	case e.Kind == Link && isAny(err, noLinks):
 		return s.refuse(e, errors.New("symbolic links cannot be made here"))
 	}
 	return unwritable(s.shown(e.Path), err)
@@ -195,7 +197,7 @@ func (s *Stage) Write(p []byte) (int, error) {
 // Record takes the place of Begin and Write for a lone file whose size is not
 // known until fill has written it.
 func (s *Stage) Record(fill func(io.Writer) error) error {
-	if err := s.Begin(Entry{Path: Top, Size: math.MaxInt64}); err != nil {
+	if err := s.Begin(Entry{Entry: store.Entry{Path: Top, Size: math.MaxInt64}}); err != nil {
 		return err
 	}
 	if err := fill(s); err != nil {

@@ -48,7 +48,7 @@ func drawTree(t *rapid.T, path string, depth int) Tree {
 	item.Modified = time.Unix(0, rapid.Int64Range(1, 2e18).Draw(t, "time")).UTC()
 	all := Tree{item}
 	for _, name := range []string{"\n\x1b", " .", "...", "a", `b\:*`, "é"} {
-		if item.Type == tree.Folder && rapid.Bool().Draw(t, "has "+name) {
+		if item.Kind == tree.Folder && rapid.Bool().Draw(t, "has "+name) {
 			all = append(all, drawTree(t, strings.TrimPrefix(path+"/"+name, "./"), depth+1)...)
 		}
 	}

@@ -8,6 +8,8 @@ import (
 	"os"
 	"path/filepath"
 	"syscall"
+
+	"swapcast/store"
 )
 
 // ErrChanged says that a file was written to while it was read, so that what
@@ -81,7 +83,7 @@ func (w *walker) folder(path string) error {
 	if err != nil {
 		return w.cannotOpen(name, err)
 	}
-	if err := w.dst.Begin(Entry{Path: path, Type: Folder, Modified: info.ModTime()}); err != nil {
+	if err := w.dst.Begin(Entry{Entry: store.Entry{Path: path, Kind: Folder}, Modified: info.ModTime()}); err != nil {
 		return err
 	}
 	for _, child := range children {
@@ -109,7 +111,7 @@ func (w *walker) file(path string) error {
 	if !before.Mode().IsRegular() {
 		return fmt.Errorf("%q %w", name, ErrChanged)
 	}
-	entry := Entry{Path: path, Size: before.Size(), Executable: before.Mode()&0o100 != 0, Modified: before.ModTime()}
+	entry := Entry{Entry: store.Entry{Path: path, Size: before.Size(), Executable: before.Mode()&0o100 != 0}, Modified: before.ModTime()}
 	if err := w.dst.Begin(entry); err != nil {
 		return err
 	}
@@ -159,7 +161,7 @@ func (w *walker) link(path string) error {
 		w.skip(fmt.Errorf("skipped %q: its target %q %w", name, target, errEscapes))
 		return nil
 	}
-	return w.dst.Begin(Entry{Path: path, Type: Link, Target: target})
+	return w.dst.Begin(Entry{Entry: store.Entry{Path: path, Kind: Link, Target: target}})
 }
 
 func (w *walker) cannotOpen(name string, err error) error {

@@ -22,7 +22,7 @@ func (b *Backend) Offer(name string, content treetest.Tree) api.ID {
 // for the given reason, until Deliver is called.
 func (b *Backend) OfferPart(name string, content treetest.Tree, have int64, reason string) api.ID {
 	kind := api.File
-	if content[0].Type == tree.Folder {
+	if content[0].Kind == tree.Folder {
 		kind = api.Folder
 	}
 	s := api.Share{ID: IDOf(content), Name: api.Name(name), Kind: kind, Size: content.Size(), Have: have, Reason: reason}

@@ -56,7 +56,7 @@ type resumable struct {
 }
 
 func (r *resumable) Begin(e tree.Entry) error {
-	if e.Path != tree.Top || e.Type != tree.File {
+	if e.Path != tree.Top || e.Kind != tree.File {
 		return errors.New("it is a folder, which cannot go to standard output; use --output DIR")
 	}
 	r.repeat = r.written

@@ -27,7 +27,7 @@ func (t *tally) Begin(e tree.Entry) error {
 	if t.size += e.Size; t.size > t.limit {
 		return errTooLarge
 	}
-	fmt.Fprintf(t.hash, "%d %d %t %q %q", e.Type, e.Size, e.Executable, e.Path, e.Target)
+	fmt.Fprintf(t.hash, "%d %d %t %q %q", e.Kind, e.Size, e.Executable, e.Path, e.Target)
 	return t.ctx.Err()
 }
 

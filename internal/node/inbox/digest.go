@@ -20,7 +20,7 @@ type digester struct {
 func newDigester(ctx context.Context) digester { return digester{ctx, sha256.New()} }
 
 func (d digester) Begin(e tree.Entry) error {
-	fmt.Fprintf(d.hash, "%d %d %s\x00%s\x00", e.Type, e.Size, e.Path, e.Target)
+	fmt.Fprintf(d.hash, "%d %d %s\x00%s\x00", e.Kind, e.Size, e.Path, e.Target)
 	return d.ctx.Err()
 }
 

@@ -20,6 +20,7 @@ import (
 	"swapcast/internal/node/library"
 	"swapcast/internal/node/wakeup"
 	"swapcast/internal/tree"
+	"swapcast/store"
 	"swapcast/wire"
 )
 
@@ -122,7 +123,7 @@ func (f *fleet) Export(_ context.Context, id wire.ShareID, dst tree.Sink) error 
 	defer f.mu.Unlock()
 	f.exports++
 	text := f.content[id]
-	if err := dst.Begin(tree.Entry{Path: tree.Top, Size: int64(len(text))}); err != nil || f.broken {
+	if err := dst.Begin(tree.Entry{Entry: store.Entry{Path: tree.Top, Size: int64(len(text))}}); err != nil || f.broken {
 		return errors.Join(err, io.ErrUnexpectedEOF)
 	}
 	_, err := io.WriteString(dst, text)

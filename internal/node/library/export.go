@@ -69,7 +69,7 @@ func (l *Library) export(ctx context.Context, id store.ID, dst tree.Sink) error 
 		} else if err != nil {
 			return err
 		}
-		entry := tree.Entry{Path: e.Path, Type: treeTypes[e.Kind], Size: e.Size, Executable: e.Executable, Target: e.Target}
+		entry := tree.Entry{Entry: e}
 		if in.Kind == store.File {
 			entry.Modified, entry.Executable = instant(in.Label.Modified), in.Label.Executable
 		} else if e.Kind != store.Link {

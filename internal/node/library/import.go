@@ -14,11 +14,6 @@ import (
 	"swapcast/wire"
 )
 
-var (
-	storeKinds = [...]store.Kind{tree.File: store.File, tree.Folder: store.Folder, tree.Link: store.Link}
-	treeTypes  = [...]tree.Type{store.File: tree.File, store.Folder: tree.Folder, store.Link: tree.Link}
-)
-
 // Import stores and announces a file or folder, as shared at the given Unix
 // time in nanoseconds, or after any version that was removed here. It keeps
 // nothing unless src ends with io.EOF.
@@ -30,14 +25,14 @@ func (l *Library) Import(name string, shared int64, src tree.Source) (wire.Listi
 	err := eachEntry(src, func(e tree.Entry) error {
 		if e.Path == tree.Top {
 			label.Modified, label.Executable, e.Executable = nanoseconds(e.Modified), e.Executable, false
-			if e.Type == tree.Folder {
+			if e.Kind == tree.Folder {
 				times = newTimesWriter()
 			}
 		}
-		if times != nil && e.Type != tree.Link {
+		if times != nil && e.Kind != tree.Link {
 			times.add(e.Modified)
 		}
-		return im.Add(store.Entry{Path: e.Path, Kind: storeKinds[e.Type], Executable: e.Executable, Target: e.Target}, src)
+		return im.Add(e.Entry, src)
 	})
 	if err == nil {
 		err = l.store.Sync() // the slow part of a commit, done before others have to wait

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"swapcast/internal/tree"
+	"swapcast/store"
 )
 
 // An Item is an entry and its content.
@@ -27,15 +28,17 @@ func Folder(items ...Item) Tree { return append(Tree{FolderAt(tree.Top)}, items.
 
 // FileAt returns the item for a file.
 func FileAt(path, data string) Item {
-	return Item{tree.Entry{Path: path, Size: int64(len(data))}, data}
+	return Item{tree.Entry{Entry: store.Entry{Path: path, Size: int64(len(data))}}, data}
 }
 
 // FolderAt returns the item for a folder.
-func FolderAt(path string) Item { return Item{Entry: tree.Entry{Path: path, Type: tree.Folder}} }
+func FolderAt(path string) Item {
+	return Item{Entry: tree.Entry{Entry: store.Entry{Path: path, Kind: tree.Folder}}}
+}
 
 // LinkAt returns the item for a symbolic link.
 func LinkAt(path, target string) Item {
-	return Item{Entry: tree.Entry{Path: path, Type: tree.Link, Target: target}}
+	return Item{Entry: tree.Entry{Entry: store.Entry{Path: path, Kind: tree.Link, Target: target}}}
 }
 
 // Begin implements tree.Sink.
