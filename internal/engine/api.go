@@ -52,8 +52,10 @@ type Arrival struct {
 
 // Take says that a data frame holds a new symbol of a wanted chunk.
 type Take struct {
-	Term int  // which term of the mix; the others are held and can be stripped
-	Last bool // the chunk can now be decoded: answer with Stored, Rejected or Lost
+	Term  int  // which term of the mix; the others are held and can be stripped
+	Slot  int  // where to collect the chunk's symbols; it is below MaxPartials
+	First bool // the slot starts afresh with this symbol
+	Last  bool // the chunk can now be decoded: answer with Stored, Rejected or Lost
 }
 
 // Chunk names a chunk of a share.
@@ -62,7 +64,8 @@ type Chunk struct {
 	Index uint32
 }
 
-func chunkOf(t wire.Term) Chunk { return Chunk{t.Share, t.Chunk} }
+// ChunkOf returns the chunk to which a term belongs.
+func ChunkOf(t wire.Term) Chunk { return Chunk{t.Share, t.Chunk} }
 
 // Share describes what this node holds and wants of a share.
 type Share struct {
@@ -79,9 +82,8 @@ type Share struct {
 
 // Effects is what the engine asks its caller to do.
 type Effects struct {
-	Sends    []Send
-	Discards []Chunk // partial chunks whose symbols are of no more use
-	Events   []Event
+	Sends  []Send
+	Events []Event
 }
 
 // Send is a frame to transmit. A *wire.Data stands for Count frames: the caller

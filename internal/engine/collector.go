@@ -12,6 +12,8 @@ import (
 // partial counts the symbols received of a chunk. The symbols themselves are
 // with the caller.
 type partial struct {
+	slot    int
+	filled  bool // the slot has been given a symbol
 	held    [4]uint64
 	symbols uint8 // 0 until a frame has told
 	missing int   // 0 while the chunk is being decoded
@@ -65,6 +67,7 @@ type suspicion struct {
 type collector struct {
 	*world
 	begun    int
+	taken    [MaxPartials]bool // by slot
 	suspects map[Chunk]suspicion
 }
 
@@ -76,6 +79,8 @@ func (c *collector) partialOf(now moment, s *share, i uint32) *partial {
 	if p == nil && !c.full() {
 		p = newPartial(s.symbolsOf(i), s.known[i])
 		s.begun[i], p.touched = p, now
+		p.slot = slices.Index(c.taken[:], false)
+		c.taken[p.slot] = true
 		c.begun++
 	}
 	return p
@@ -100,7 +105,7 @@ func (c *collector) take(now moment, from *peer, mix []wire.Term) (Take, bool) {
 	t := mix[lacking]
 	s := c.shelf.byTag[t.Share]
 	p := c.partialOf(now, s, t.Chunk)
-	if p == nil || p.decoding() || !c.trusts(now, from, chunkOf(t), p) {
+	if p == nil || p.decoding() || !c.trusts(now, from, ChunkOf(t), p) {
 		return Take{}, false
 	}
 	if p.symbols == 0 {
@@ -120,7 +125,9 @@ func (c *collector) take(now moment, from *peer, mix []wire.Term) (Take, bool) {
 	if t.Chunk >= s.free {
 		from.gave++
 	}
-	return Take{Term: lacking, Last: p.missing == 0}, true
+	first := !p.filled
+	p.filled = true
+	return Take{Term: lacking, Slot: p.slot, First: first, Last: p.missing == 0}, true
 }
 
 func (c *collector) trusts(now moment, from *peer, chunk Chunk, p *partial) bool {
@@ -131,19 +138,12 @@ func (c *collector) trusts(now moment, from *peer, chunk Chunk, p *partial) bool
 	return !suspect || p.only == from.id
 }
 
-// finish forgets a partial chunk whose symbols the caller has used up.
-func (c *collector) finish(s *share, i uint32) {
-	if s.begun[i] != nil {
-		delete(s.begun, i)
-		c.begun--
-	}
-}
-
-// discard forgets a partial chunk, and has the caller drop its symbols.
+// discard forgets a partial chunk, which frees its slot.
 func (c *collector) discard(s *share, i uint32) {
 	if p := s.begun[i]; p != nil {
-		c.out.Discards = append(c.out.Discards, Chunk{s.tag, i})
-		c.finish(s, i)
+		delete(s.begun, i)
+		c.taken[p.slot] = false
+		c.begun--
 	}
 }
 

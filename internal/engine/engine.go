@@ -279,7 +279,7 @@ func (e *Engine) sweep(now moment) {
 // valid until the next call to the engine.
 func (e *Engine) Drain() Effects {
 	out := e.out
-	e.out = Effects{out.Sends[:0], out.Discards[:0], out.Events[:0]}
+	e.out = Effects{out.Sends[:0], out.Events[:0]}
 	return out
 }
 

@@ -114,7 +114,7 @@ func (pl *planner) addLane(now moment, s *share, i uint32) {
 		sent:    make([]int, len(pl.members)),
 	}
 	c := coding.Candidate{Size: l.next.Len()}
-	t := pl.trails.of(chunkOf(l.next))
+	t := pl.trails.of(ChunkOf(l.next))
 	asked := -1 // the furthest symbol from which a peer asks to go on
 	for n, p := range pl.members {
 		h := p.holdings[s.tag]

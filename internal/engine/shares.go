@@ -79,7 +79,7 @@ func (e *Engine) Stored(t time.Time, c Chunk, symbols int) {
 		return
 	}
 	if p := s.begun[c.Index]; p != nil && p.decoding() {
-		e.collector.finish(s, c.Index)
+		e.collector.discard(s, c.Index)
 	}
 	delete(e.collector.suspects, c)
 	s.hold(c.Index, uint8(symbols))
@@ -89,7 +89,7 @@ func (e *Engine) Stored(t time.Time, c Chunk, symbols int) {
 // Rejected says that a decoded chunk failed its hash or signature.
 func (e *Engine) Rejected(t time.Time, c Chunk) {
 	if s := e.shelf.byTag[c.Share]; s != nil {
-		e.collector.finish(s, c.Index)
+		e.collector.discard(s, c.Index)
 		e.collector.suspect(e.at(t), c)
 		e.changed(e.now, s)
 	}

@@ -77,7 +77,7 @@ func (ts *trails) of(c Chunk) *trail { return ts.byChunk[c] }
 // sent records n symbols from first on, the last of which is heard at the given
 // moment. A pause longer than lag starts a new spell.
 func (ts *trails) sent(first wire.Term, n int, at moment, lag time.Duration) {
-	t := ts.byChunk[chunkOf(first)]
+	t := ts.byChunk[ChunkOf(first)]
 	if t == nil {
 		if len(ts.byChunk) >= maxTrails {
 			return
@@ -86,7 +86,7 @@ func (ts *trails) sent(first wire.Term, n int, at moment, lag time.Duration) {
 			ts.byChunk = map[Chunk]*trail{}
 		}
 		t = &trail{began: at}
-		ts.byChunk[chunkOf(first)] = t
+		ts.byChunk[ChunkOf(first)] = t
 	}
 	t.add(first.Plus(n).Symbol, n, at, lag)
 }
@@ -100,7 +100,7 @@ func (t *trail) add(next uint8, n int, at moment, lag time.Duration) {
 
 // heard records another node's symbol, and those before it that were missed.
 func (ts *trails) heard(term wire.Term, at moment, lag time.Duration) {
-	t, next := ts.byChunk[chunkOf(term)], term.Plus(1).Symbol
+	t, next := ts.byChunk[ChunkOf(term)], term.Plus(1).Symbol
 	if t == nil {
 		if term.Symbol < term.Symbols { // chunks are sent from their start
 			n := int(term.Symbol) + 1

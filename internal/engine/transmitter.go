@@ -132,7 +132,7 @@ func (t *transmitter) emitRun(now moment, p *pass, n int) {
 	t.header.Left -= uint16(n)
 	p.frames -= n
 	for i, term := range p.mix {
-		t.trails.of(chunkOf(term)).prolong(t.pacer.clear)
+		t.trails.of(ChunkOf(term)).prolong(t.pacer.clear)
 		p.mix[i] = term.Plus(n)
 	}
 	for _, peer := range p.served {

@@ -132,7 +132,9 @@ func (n *Node) receive(station int, p packet) {
 	}
 	d := p.frame.(*wire.Data)
 	if n.bytes != nil {
-		if n.flush(); n.Engine != nil { // discards come in order with what is taken
+		// As in the daemon, the answer to a frame leaves before the frame is decoded.
+		n.flush()
+		if n.Engine != nil {
 			n.bytes.take(p.from, d, take)
 		}
 	} else if take.Last {
@@ -190,11 +192,6 @@ func (n *Node) flush() {
 				}
 			}
 			n.transmit(s, &frame, payload)
-		}
-	}
-	for _, c := range out.Discards {
-		if n.bytes != nil {
-			n.bytes.discard(c)
 		}
 	}
 	for _, e := range out.Events {

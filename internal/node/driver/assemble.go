@@ -22,14 +22,12 @@ const (
 // assemble is the worker that collects symbols into chunks.
 func (d *Driver) assemble(takes <-chan *packet, jobs chan<- *payload.Job) {
 	defer close(jobs)
-	assembler := payload.NewAssembler(d.cache, engine.MaxPartials)
+	assembler := payload.NewAssembler(d.cache)
 	for p := range takes {
-		if p.Frame == nil {
-			assembler.Discard(payload.Chunk(p.discard))
-		} else if job, err := assembler.Take(p.From, &p.data, p.take.Term, p.take.Last); err != nil {
+		job, err := assembler.Take(p.From, &p.data, p.take)
+		if err != nil {
 			d.unreadable(err)
-			term := p.data.Mix[p.take.Term]
-			d.lost(engine.Chunk{Share: term.Share, Index: term.Chunk})
+			d.lost(engine.ChunkOf(p.data.Mix[p.take.Term]))
 		} else if job != nil {
 			jobs <- job
 		}
@@ -46,7 +44,7 @@ func (d *Driver) decode(jobs <-chan *payload.Job) {
 }
 
 func (d *Driver) finish(job *payload.Job) {
-	chunk := engine.Chunk(job.Chunk)
+	chunk := job.Chunk
 	var length int
 	padded, err := job.Decode(func(add func(int, []byte)) error { return d.host.Known(chunk, add) })
 	if err == nil {

@@ -18,11 +18,10 @@ import (
 const arrivalQueue = 512
 
 // A packet is one frame on its way from a reader through the loop to the
-// assembler. One without a frame tells the assembler to discard a chunk.
+// assembler.
 type packet struct {
 	engine.Arrival
-	take    engine.Take
-	discard engine.Chunk
+	take engine.Take
 
 	data  wire.Data // what Frame points to, if it is a data frame
 	plain [wire.MaxFrame]byte

@@ -25,7 +25,6 @@ type loop struct {
 	control  batch
 	runs     chan engine.Send
 	takes    chan *packet
-	discards map[engine.Chunk]struct{} // that found no room in takes
 }
 
 func newLoop(d *Driver) *loop {
@@ -38,7 +37,6 @@ func newLoop(d *Driver) *loop {
 		control:  d.outlet.newBatch(),
 		runs:     make(chan engine.Send, sendQueue),
 		takes:    make(chan *packet, takeQueue),
-		discards: map[engine.Chunk]struct{}{},
 	}
 }
 
@@ -113,8 +111,7 @@ func (l *loop) renew(now time.Time) {
 }
 
 func (l *loop) receive(now time.Time, p *packet) {
-	// A symbol must not overtake a discard of its chunk.
-	p.Busy = len(l.takes) == cap(l.takes) || len(l.discards) > 0
+	p.Busy = len(l.takes) == cap(l.takes)
 	if take, ok := l.engine.Receive(now, p.Arrival); ok {
 		p.take = take
 		l.takes <- p
@@ -134,18 +131,6 @@ func (l *loop) dispatch() {
 			l.control.flush() // it may announce this run
 			l.runs <- s
 		}
-	}
-	for _, c := range effects.Discards {
-		l.discards[c] = struct{}{}
-	}
-	for c := range l.discards {
-		if len(l.takes) == cap(l.takes) {
-			break
-		}
-		p := newPacket()
-		p.discard = c
-		l.takes <- p
-		delete(l.discards, c)
 	}
 	for _, event := range effects.Events {
 		l.host.Hear(event)

@@ -98,6 +98,6 @@ func (d *Driver) send(runs <-chan engine.Send) {
 // unreadable tells the engine if err names a chunk that it takes for held.
 func (d *Driver) unreadable(err error) {
 	if read, ok := errors.AsType[*payload.ReadError](err); ok {
-		d.lost(engine.Chunk(read.Chunk))
+		d.lost(read.Chunk)
 	}
 }

@@ -2,77 +2,79 @@ package payload
 
 import (
 	"swapcast/coding"
+	"swapcast/internal/engine"
 	"swapcast/wire"
 )
 
-// An Assembler collects the symbols of partial chunks. It is not safe for
-// concurrent use.
+// An Assembler stores the symbols that the engine takes. It decides nothing:
+// the engine is the one keeper of partial chunks, and names for each symbol the
+// slot in which it belongs. An Assembler is not safe for concurrent use.
 type Assembler struct {
-	cache    *Cache
-	limit    int
-	partials map[Chunk]*Job
-	taken    uint64 // serves as the clock by which partials age
-	symbol   [coding.SymbolSize]byte
+	cache  *Cache
+	slots  [engine.MaxPartials]*Job
+	symbol [coding.SymbolSize]byte
 }
 
-// NewAssembler returns an Assembler that strips frames with the chunks in cache
-// and keeps at most limit partial chunks. Give it the engine's limit: then it
-// evicts only partials that the engine has already given up.
-func NewAssembler(cache *Cache, limit int) *Assembler {
-	return &Assembler{cache: cache, limit: max(limit, 1), partials: make(map[Chunk]*Job)}
-}
+// NewAssembler returns an Assembler that strips frames with the chunks in cache.
+func NewAssembler(cache *Cache) *Assembler { return &Assembler{cache: cache} }
 
-// Take keeps the symbol that d carries for the chunk of d.Mix[term], after
-// stripping the other terms. It keeps no reference to d. If last is set, it
-// hands over the chunk's symbols as a Job; otherwise the Job is nil.
+// Take strips the held chunks from d and keeps the symbol that is left. It keeps
+// no reference to d. With a chunk's last symbol it hands over all of them as a
+// Job, and otherwise the Job is nil.
 //
-// On error it drops the partial chunk, which no longer matches the engine's
-// count, and the caller tells the engine that it is lost. A [*ReadError] names
-// a held chunk that is lost too; the only other error is [ErrMisfit].
-func (a *Assembler) Take(from wire.NodeID, d *wire.Data, term int, last bool) (*Job, error) {
-	if term < 0 || term >= len(d.Mix) {
+// After an error the caller tells the engine that the chunk is lost. Until the
+// engine starts the slot afresh, further symbols for it are dropped. A
+// [*ReadError] names a held chunk that is lost too, and the only other error is
+// [ErrMisfit].
+func (a *Assembler) Take(from wire.NodeID, d *wire.Data, take engine.Take) (*Job, error) {
+	term := d.Mix[take.Term]
+	if take.First {
+		a.empty(take.Slot)
+	}
+	if !possible(term) || len(d.Payload) > coding.SymbolSize {
+		a.empty(take.Slot)
 		return nil, ErrMisfit
 	}
-	t := d.Mix[term]
-	job, err := a.keep(from, d, term)
-	if err != nil {
-		a.Discard(chunkOf(t))
-		return nil, err
+	if take.First {
+		a.slots[take.Slot] = newJob(engine.ChunkOf(term), int(term.Symbols))
 	}
-	if !last {
+	job := a.slots[take.Slot]
+	if job == nil {
 		return nil, nil
 	}
-	delete(a.partials, job.Chunk)
+	if err := a.add(job, from, d, take.Term); err != nil {
+		a.empty(take.Slot)
+		return nil, err
+	}
+	if !take.Last {
+		return nil, nil
+	}
+	a.slots[take.Slot] = nil
 	return job, nil
 }
 
-// Discard drops the symbols of a partial chunk, if there are any.
-func (a *Assembler) Discard(chunk Chunk) {
-	if job, ok := a.partials[chunk]; ok {
-		delete(a.partials, chunk)
+// empty drops whatever a slot holds.
+func (a *Assembler) empty(slot int) {
+	if job := a.slots[slot]; job != nil {
 		job.Release()
+		a.slots[slot] = nil
 	}
 }
 
-func (a *Assembler) keep(from wire.NodeID, d *wire.Data, term int) (*Job, error) {
+// add gives job the symbol that d carries for one of its terms.
+func (a *Assembler) add(job *Job, from wire.NodeID, d *wire.Data, term int) error {
 	t := d.Mix[term]
-	if !possible(t) || len(d.Payload) > coding.SymbolSize {
-		return nil, ErrMisfit
+	if job.Symbols != int(t.Symbols) {
+		return ErrMisfit
 	}
 	symbol, err := a.strip(d, term)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	job := a.partial(t)
-	if job.Symbols != int(t.Symbols) {
-		return nil, ErrMisfit
-	}
-	a.taken++
-	job.touched = a.taken
 	if job.decoder.Add(int(t.Symbol), symbol) {
 		job.origins = append(job.origins, origin{from, t.Symbol})
 	}
-	return job, nil
+	return nil
 }
 
 // strip returns what is left of d's payload without every term but one.
@@ -80,7 +82,8 @@ func (a *Assembler) strip(d *wire.Data, term int) ([]byte, error) {
 	if len(d.Mix) == 1 {
 		return d.Payload, nil
 	}
-	clear(a.symbol[copy(a.symbol[:], d.Payload):])
+	length := copy(a.symbol[:], d.Payload)
+	clear(a.symbol[length:])
 	for i, t := range d.Mix {
 		if i == term {
 			continue
@@ -90,26 +93,4 @@ func (a *Assembler) strip(d *wire.Data, term int) ([]byte, error) {
 		}
 	}
 	return a.symbol[:], nil
-}
-
-func (a *Assembler) partial(t wire.Term) *Job {
-	job, ok := a.partials[chunkOf(t)]
-	if !ok {
-		if len(a.partials) == a.limit {
-			a.Discard(a.stalest())
-		}
-		job = newJob(chunkOf(t), int(t.Symbols))
-		a.partials[job.Chunk] = job
-	}
-	return job
-}
-
-func (a *Assembler) stalest() Chunk {
-	var stalest *Job
-	for _, job := range a.partials {
-		if stalest == nil || job.touched < stalest.touched {
-			stalest = job
-		}
-	}
-	return stalest.Chunk
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 
+	"swapcast/internal/engine"
 	"swapcast/wire"
 )
 
@@ -22,7 +23,7 @@ type Blame struct {
 
 // A failure is one attempt at a chunk, from several senders, that failed its hash.
 type failure struct {
-	chunk   Chunk
+	chunk   engine.Chunk
 	symbols int
 	seed    maphash.Seed // secret, so that a liar cannot aim for a fingerprint
 	origins []origin
@@ -63,7 +64,7 @@ func (b *Blame) Failed(j *Job) []wire.NodeID {
 // Verified compares the failed attempts at a chunk with its true data, and
 // returns the senders of wrong symbols in order of ID. For a chunk that never
 // failed it costs next to nothing.
-func (b *Blame) Verified(chunk Chunk, data []byte) []wire.NodeID {
+func (b *Blame) Verified(chunk engine.Chunk, data []byte) []wire.NodeID {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	var truth symbols

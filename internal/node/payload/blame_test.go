@@ -8,13 +8,14 @@ import (
 	"pgregory.net/rapid"
 
 	"swapcast/coding"
+	"swapcast/internal/engine"
 	"swapcast/wire"
 )
 
 // attempt decodes share 0 from the symbols first and up, one from each sender.
 // A liar's symbol has one bit flipped.
 func attempt(t failer, s *shelf, first int, senders []wire.NodeID, lies func(i int) bool) *Job {
-	a := NewAssembler(NewCache(s, 1), 1)
+	a := NewAssembler(NewCache(s, 1))
 	var job *Job
 	for i, sender := range senders {
 		d := s.frame(t, s.term(0, first+i))
@@ -61,10 +62,10 @@ func TestExactlyTheLiarsAreBlamed(t *testing.T) {
 			}
 			job.Release()
 		}
-		if got := b.Verified(Chunk{Share: 1}, s.chunks[0]); got != nil {
+		if got := b.Verified(engine.Chunk{Share: 1}, s.chunks[0]); got != nil {
 			t.Fatalf("blamed %v for another chunk", got)
 		}
-		if got := b.Verified(Chunk{}, s.chunks[0]); !slices.Equal(got, want) || len(b.failures) != 0 {
+		if got := b.Verified(engine.Chunk{}, s.chunks[0]); !slices.Equal(got, want) || len(b.failures) != 0 {
 			t.Fatalf("blamed %v, want %v; %d failures left", got, want, len(b.failures))
 		}
 	})
@@ -73,7 +74,7 @@ func TestExactlyTheLiarsAreBlamed(t *testing.T) {
 func TestAWrongSizeIsALie(t *testing.T) {
 	var b Blame
 	b.Failed(attempt(t, newShelf(2000), 127, []wire.NodeID{7, 8}, firstLies))
-	if got := b.Verified(Chunk{}, []byte("short")); !slices.Equal(got, []wire.NodeID{7, 8}) {
+	if got := b.Verified(engine.Chunk{}, []byte("short")); !slices.Equal(got, []wire.NodeID{7, 8}) {
 		t.Errorf("blamed %v", got)
 	}
 }
@@ -88,7 +89,7 @@ func TestBlameIsBoundedAndForgets(t *testing.T) {
 		t.Errorf("%d failures remembered", len(b.failures))
 	}
 	b.ForgetShare(0)
-	if got := b.Verified(Chunk{}, s.chunks[0]); got != nil {
+	if got := b.Verified(engine.Chunk{}, s.chunks[0]); got != nil {
 		t.Errorf("blamed %v for a forgotten share", got)
 	}
 }

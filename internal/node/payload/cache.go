@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"swapcast/coding"
+	"swapcast/internal/engine"
 	"swapcast/wire"
 )
 
@@ -29,18 +30,18 @@ type Cache struct {
 	limit  int
 
 	mu      sync.Mutex
-	entries map[Chunk]*list.Element
+	entries map[engine.Chunk]*list.Element
 	byUse   list.List // of *entry: the latest first, forgotten ones last
 }
 
 type entry struct {
 	symbols
-	chunk Chunk
+	chunk engine.Chunk
 }
 
 // NewCache returns a cache of at most limit chunks, which it loads from source.
 func NewCache(source Source, limit int) *Cache {
-	return &Cache{source: source, limit: max(limit, 1), entries: make(map[Chunk]*list.Element)}
+	return &Cache{source: source, limit: max(limit, 1), entries: make(map[engine.Chunk]*list.Element)}
 }
 
 // ForgetShare drops a share's chunks, so that another share may take its tag.
@@ -61,9 +62,9 @@ func (c *Cache) xor(dst []byte, t wire.Term) error {
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	held, err := c.load(chunkOf(t))
+	held, err := c.load(engine.ChunkOf(t))
 	if err != nil {
-		return &ReadError{chunkOf(t), err}
+		return &ReadError{engine.ChunkOf(t), err}
 	}
 	if held.count() != int(t.Symbols) {
 		return ErrMisfit
@@ -72,7 +73,7 @@ func (c *Cache) xor(dst []byte, t wire.Term) error {
 	return nil
 }
 
-func (c *Cache) load(chunk Chunk) (*entry, error) {
+func (c *Cache) load(chunk engine.Chunk) (*entry, error) {
 	if e, ok := c.entries[chunk]; ok {
 		c.byUse.MoveToFront(e)
 		return e.Value.(*entry), nil
@@ -104,7 +105,7 @@ func (c *Cache) vacate() *list.Element {
 	return c.byUse.Back()
 }
 
-func (c *Cache) forget(chunk Chunk) {
+func (c *Cache) forget(chunk engine.Chunk) {
 	if e, ok := c.entries[chunk]; ok {
 		delete(c.entries, chunk)
 		c.byUse.MoveToBack(e)

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"swapcast/coding"
+	"swapcast/internal/engine"
 	"swapcast/wire"
 )
 
@@ -16,14 +17,14 @@ func FuzzTake(f *testing.F) {
 	f.Add(seed(s.term(0, 5), s.term(1, 3)), seed(s.term(0, 5)))
 	f.Add(seed(wire.Term{Symbols: 128}), seed(s.term(0, 1), wire.Term{Share: 9, Symbols: 1}))
 	f.Fuzz(func(t *testing.T, first, second []byte) {
-		a := NewAssembler(NewCache(s, 2), 4)
+		a := NewAssembler(NewCache(s, 2))
 		for i, b := range [][]byte{first, second} {
 			frame, _ := wire.Parse(b, new(wire.Data))
 			d, ok := frame.(*wire.Data)
 			if !ok || len(d.Mix) == 0 {
 				continue
 			}
-			if job, _ := a.Take(wire.NodeID(1+i), d, 0, i == 1); job != nil {
+			if job, _ := a.Take(wire.NodeID(1+i), d, engine.Take{First: i == 0, Last: i == 1}); job != nil {
 				var blame Blame
 				if _, err := job.Decode(func(func(int, []byte)) error { return nil }); err == nil {
 					blame.Failed(job)
@@ -32,8 +33,9 @@ func FuzzTake(f *testing.F) {
 				job.Release()
 			}
 		}
-		a.Discard(Chunk{})
-		mustTake(t, a, 3, s.frame(t, s.term(0, 1)), 0, false)
+		if _, err := a.Take(3, s.frame(t, s.term(0, 1)), engine.Take{First: true}); err != nil {
+			t.Fatal(err)
+		}
 		wantChunk(t, mustTake(t, a, 3, s.frame(t, s.term(0, 7), s.term(1, 0)), 0, true), nil, s.padded(0))
 	})
 }

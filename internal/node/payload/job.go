@@ -4,18 +4,18 @@ import (
 	"sync"
 
 	"swapcast/coding"
+	"swapcast/internal/engine"
 	"swapcast/wire"
 )
 
 // A Job is the symbols collected for one chunk. It shares nothing with the
 // Assembler that handed it over, so any one goroutine may run it.
 type Job struct {
-	Chunk   Chunk
+	Chunk   engine.Chunk
 	Symbols int // the chunk's number of data symbols, as its senders gave it
 
 	decoder coding.Decoder
 	origins []origin
-	touched uint64
 }
 
 // An origin records who sent one of the symbols in use.
@@ -31,7 +31,7 @@ type Known func(add func(symbol int, b []byte)) error
 
 var jobs = sync.Pool{New: func() any { return new(Job) }}
 
-func newJob(chunk Chunk, symbols int) *Job {
+func newJob(chunk engine.Chunk, symbols int) *Job {
 	j := jobs.Get().(*Job)
 	j.Chunk, j.Symbols, j.origins = chunk, symbols, j.origins[:0]
 	j.decoder.Reset(symbols)

@@ -14,6 +14,7 @@ import (
 	"fmt"
 
 	"swapcast/coding"
+	"swapcast/internal/engine"
 	"swapcast/wire"
 )
 
@@ -21,17 +22,9 @@ import (
 // The fault is its sender's, and no held chunk is in doubt.
 var ErrMisfit = errors.New("data frame does not fit its chunks")
 
-// A Chunk names one chunk of a share.
-type Chunk struct {
-	Share wire.Tag
-	Index uint32
-}
-
-func chunkOf(t wire.Term) Chunk { return Chunk{t.Share, t.Chunk} }
-
 // A ReadError says which held chunk could not be read.
 type ReadError struct {
-	Chunk Chunk
+	Chunk engine.Chunk
 	Err   error
 }
 

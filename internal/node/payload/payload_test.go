@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"swapcast/coding"
+	"swapcast/internal/engine"
 	"swapcast/wire"
 )
 
@@ -61,8 +62,9 @@ func (s *shelf) frame(t failer, mix ...wire.Term) *wire.Data {
 	return d
 }
 
+// mustTake collects one chunk at a time, in the first slot.
 func mustTake(t failer, a *Assembler, from wire.NodeID, d *wire.Data, term int, last bool) *Job {
-	job, err := a.Take(from, d, term, last)
+	job, err := a.Take(from, d, engine.Take{Term: term, First: a.slots[0] == nil, Last: last})
 	if err != nil || (job != nil) != last {
 		t.Fatalf("Take with last=%v: job %v, error %v", last, job != nil, err)
 	}
@@ -88,7 +90,7 @@ func TestAChunkIsRebuiltFromAnyMixes(t *testing.T) {
 		want, k := s.padded(0), int(s.term(0, 0).Symbols)
 		mixer := NewMixer(NewCache(s, 4))
 		held := &shelf{chunks: map[wire.Tag][]byte{1: s.chunks[1], 2: s.padded(2), 3: s.chunks[3]}}
-		a := NewAssembler(NewCache(held, 2), 1)
+		a := NewAssembler(NewCache(held, 2))
 
 		onHand := rapid.IntRange(0, k-1).Draw(t, "data symbols on hand")
 		numbers := rapid.SliceOfNDistinct(rapid.IntRange(onHand, k+coding.Parity-1), k-onHand, k-onHand, rapid.ID).Draw(t, "symbols")
@@ -128,9 +130,9 @@ func TestAnUnreadableChunkIsNamed(t *testing.T) {
 	cache := NewCache(s, 2)
 	for _, bad := range []wire.Term{{Share: 9, Chunk: 4, Symbols: 1}, {Share: 1, Symbols: 1}} {
 		d := &wire.Data{Mix: []wire.Term{s.term(0, 0), bad}}
-		_, takeErr := NewAssembler(cache, 1).Take(1, d, 0, true)
+		_, takeErr := NewAssembler(cache).Take(1, d, engine.Take{First: true, Last: true})
 		for _, err := range []error{NewMixer(cache).Fill(d), takeErr} {
-			if e, ok := errors.AsType[*ReadError](err); !ok || e.Chunk != chunkOf(bad) {
+			if e, ok := errors.AsType[*ReadError](err); !ok || e.Chunk != engine.ChunkOf(bad) {
 				t.Errorf("%+v: error %v", bad, err)
 			}
 		}
@@ -148,31 +150,34 @@ func TestMisfitsAreHarmless(t *testing.T) {
 		"chunk of too many":             {Mix: []wire.Term{{Symbols: 255}}},
 		"oversize payload":              {Mix: []wire.Term{good}, Payload: make([]byte, coding.SymbolSize+1)},
 	} {
-		a := NewAssembler(NewCache(s, 2), 2)
+		a := NewAssembler(NewCache(s, 2))
 		mustTake(t, a, 1, s.frame(t, good), 0, false)
-		if _, err := a.Take(2, d, 0, true); !errors.Is(err, ErrMisfit) || len(a.partials) != 0 {
-			t.Errorf("%s: error %v, %d partials left", name, err, len(a.partials))
+		if _, err := a.Take(2, d, engine.Take{}); !errors.Is(err, ErrMisfit) {
+			t.Errorf("%s: error %v", name, err)
+		}
+		if job, err := a.Take(1, s.frame(t, s.term(0, 0)), engine.Take{Last: true}); job != nil || err != nil {
+			t.Errorf("%s: the rest of the spoiled chunk gave job %v and error %v", name, job != nil, err)
 		}
 		mustTake(t, a, 1, s.frame(t, good), 0, false)
 		wantChunk(t, mustTake(t, a, 1, s.frame(t, s.term(0, 7), s.term(1, 0)), 0, true), nil, s.padded(0))
 	}
 }
 
-func TestPartialsAreDroppedAndBounded(t *testing.T) {
+func TestASlotThatStartsAfreshForgetsOnlyItsOwnSymbols(t *testing.T) {
 	s := newShelf(2000, 2000, 2000)
-	for name, drop := range map[string]func(*Assembler){
-		"discarded": func(a *Assembler) { a.Discard(Chunk{Share: 0}) },
-		"evicted":   func(a *Assembler) { mustTake(t, a, 1, s.frame(t, s.term(2, 0)), 0, false) },
-	} {
-		a := NewAssembler(NewCache(s, 1), 2)
-		mustTake(t, a, 1, s.frame(t, s.term(0, 0)), 0, false)
-		mustTake(t, a, 1, s.frame(t, s.term(1, 0)), 0, false)
-		drop(a)
-		wantChunk(t, mustTake(t, a, 1, s.frame(t, s.term(1, 1)), 0, true), nil, s.padded(1))
-		if _, err := mustTake(t, a, 1, s.frame(t, s.term(0, 1)), 0, true).Decode(nil); !errors.Is(err, coding.ErrTooFew) {
-			t.Errorf("%s: error %v", name, err)
+	a := NewAssembler(NewCache(s, 1))
+	give := func(term wire.Term, take engine.Take) *Job {
+		job, err := a.Take(1, s.frame(t, term), take)
+		if err != nil {
+			t.Fatal(err)
 		}
+		return job
 	}
+	give(s.term(0, 0), engine.Take{Slot: 0, First: true})
+	give(s.term(1, 0), engine.Take{Slot: 1, First: true})
+	give(s.term(2, 0), engine.Take{Slot: 0, First: true})
+	wantChunk(t, give(s.term(1, 1), engine.Take{Slot: 1, Last: true}), nil, s.padded(1))
+	wantChunk(t, give(s.term(2, 1), engine.Take{Slot: 0, Last: true}), nil, s.padded(2))
 }
 
 func TestCacheKeepsWhatWasUsedLast(t *testing.T) {
@@ -202,7 +207,7 @@ func TestCacheKeepsWhatWasUsedLast(t *testing.T) {
 // repeater mixes three full chunks and takes the first, one frame at each call.
 func repeater(t failer) (fill, take func()) {
 	s := newShelf(maxChunk, maxChunk, maxChunk)
-	mixer, a := NewMixer(NewCache(s, 3)), NewAssembler(NewCache(s, 3), 1)
+	mixer, a := NewMixer(NewCache(s, 3)), NewAssembler(NewCache(s, 3))
 	d := &wire.Data{Mix: []wire.Term{s.term(0, 0), s.term(1, 0), s.term(2, 0)}}
 	fill = func() {
 		d.Next()
@@ -211,7 +216,7 @@ func repeater(t failer) (fill, take func()) {
 		}
 	}
 	return fill, func() {
-		if job, _ := a.Take(1, d, 0, d.Seq%coding.MaxData == 0); job != nil {
+		if job, _ := a.Take(1, d, engine.Take{First: d.Seq%coding.MaxData == 1, Last: d.Seq%coding.MaxData == 0}); job != nil {
 			job.Release()
 		}
 	}
