@@ -72,6 +72,7 @@ type Share struct {
 	Listing   wire.Listing
 	Listed    bool                    // announce it; the engine keeps Listing.Complete up to date
 	Symbols   []uint8                 // data symbols in each chunk known so far, 0 if unknown; the engine keeps the slice
+	Uncounted bool                    // the manifest has yet to tell how many more chunks there are
 	Held      func(index uint32) bool // called only during SetShare
 	Free      uint32                  // chunks below this are root and manifest, which are never traded
 	Want      uint32                  // chunks below this are wanted; for a stream, any but 0 listens

@@ -19,7 +19,7 @@ func (e *Engine) SetShare(t time.Time, in Share) error {
 	}
 	s := &share{
 		tag: tag, listing: in.Listing, listed: in.Listed, fetched: in.Fetched, free: in.Free, want: in.Want,
-		symbols: in.Symbols, known: in.Known, begun: map[uint32]*partial{},
+		counted: !in.Uncounted, symbols: in.Symbols, known: in.Known, begun: map[uint32]*partial{},
 	}
 	s.listing.Name = s.listing.Name[:min(len(s.listing.Name), wire.MaxName)]
 	for i := range uint32(len(in.Symbols)) {

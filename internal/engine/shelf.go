@@ -17,6 +17,7 @@ type share struct {
 	listing wire.Listing
 	listed  bool
 	fetched bool
+	counted bool   // symbols has every chunk
 	free    uint32 // chunks below this are root and manifest
 	first   uint32 // chunks below this have left a stream's window
 	want    uint32
@@ -67,7 +68,7 @@ func (s *share) urgent(i uint32) bool { return s.live != nil || i < s.free }
 func (s *share) update() {
 	if s.live == nil {
 		s.lack = s.have.gaps(0, s.want)
-		s.listing.Complete = len(s.symbols) > 0 && s.have.count() == len(s.symbols)
+		s.listing.Complete = s.counted && len(s.symbols) > 0 && s.have.count() == len(s.symbols)
 		return
 	}
 	s.lack, s.listing.Complete = nil, false

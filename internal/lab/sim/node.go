@@ -109,8 +109,9 @@ func (n *Node) Rot(f *File, chunk int) {
 // describe tells the engine of a file as the store would: only the root can be
 // wanted until it has been read.
 func (n *Node) describe(r *replica) {
-	s := engine.Share{Listing: r.Listing, Symbols: []uint8{0}, Free: 1, Want: 1, Fetched: r.fetched}
+	s := engine.Share{Listing: r.Listing, Symbols: []uint8{0}, Uncounted: true, Free: 1, Want: 1, Fetched: r.fetched}
 	if s.Held = func(i uint32) bool { return r.held[i] }; r.held[0] {
+		s.Uncounted = false
 		s.Listed, s.Symbols, s.Want = true, r.Symbols, uint32(len(r.Symbols))
 	}
 	n.Do(func(e *engine.Engine, now time.Time) {

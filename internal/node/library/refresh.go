@@ -122,18 +122,13 @@ func (l *Library) tell(now time.Time, e *engine.Engine, sh *share, known map[uin
 	if st.Label.Hidden {
 		free = st.Chunks // times belong to the manifest, in all but the ID
 	}
-	if !st.HasManifest {
-		// One chunk that is never held keeps the engine from announcing as
-		// complete a share whose content is still to be counted.
-		symbols = append(symbols, 0)
-	}
 
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	before := sh.refusal
 	sh.refusal = e.SetShare(now, engine.Share{
 		Listing: listingOf(st.Info), Listed: st.HasRoot && st.Err == nil, Fetched: st.Label.Fetched,
-		Symbols: symbols, Held: st.Held, Known: known, Free: free, Want: sh.want(st.Info),
+		Symbols: symbols, Uncounted: !st.HasManifest, Held: st.Held, Known: known, Free: free, Want: sh.want(st.Info),
 	})
 	if sh.refusal == nil {
 		sh.state, l.tags[wire.ShareID(sh.id).Tag()] = st, sh
