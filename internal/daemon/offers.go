@@ -9,6 +9,7 @@ import (
 
 	"swapcast/internal/api"
 	"swapcast/internal/engine"
+	merged "swapcast/internal/node/catalog"
 	"swapcast/wire"
 )
 
@@ -24,12 +25,12 @@ var kinds = [...]api.Kind{wire.File: api.File, wire.Folder: api.Folder, wire.Str
 // announcements is a copy of what peers offer, so that reading it costs the loop
 // nothing.
 type announcements struct {
-	offers   atomic.Pointer[[]engine.Offer]
+	offers   atomic.Pointer[[]merged.Offer]
 	outdated chan struct{}
 }
 
 // get returns a list that nobody changes.
-func (a *announcements) get() []engine.Offer {
+func (a *announcements) get() []merged.Offer {
 	if offers := a.offers.Load(); offers != nil {
 		return *offers
 	}
@@ -52,11 +53,12 @@ func (d *daemon) followAnnouncements(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		}
-		var offers []engine.Offer
+		var all []engine.Announcement
 		var took time.Duration
-		if d.driver.Do(func(now time.Time, e *engine.Engine) { offers, took = e.Offers(), time.Since(now) }) != nil {
+		if d.driver.Do(func(now time.Time, e *engine.Engine) { all, took = e.Announcements(), time.Since(now) }) != nil {
 			return
 		}
+		offers := merged.Merge(all)
 		d.heard.offers.Store(&offers)
 		d.listed.Raise()
 		d.resolveWishes()

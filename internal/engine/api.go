@@ -102,7 +102,7 @@ type EventKind uint8
 const (
 	PeerJoined    EventKind = iota
 	PeerLeft                // it said goodbye or fell silent
-	OffersChanged           // Offers has a different answer
+	OffersChanged           // Announcements has a different answer
 	Ignored                 // a peer is no longer answered; Text says why
 	StreamJoined            // Chunk is the first that will be fetched
 	StreamLagged            // nobody holds the next chunk any more

@@ -36,18 +36,6 @@ func TestPagesRebuildACatalogAndDropWhatIsGone(t *testing.T) {
 	}
 }
 
-func TestAnOfferIsAsNewAsItsLatestSharing(t *testing.T) {
-	var peers peerTable
-	for id, shared := range []int64{10, 30, 20} {
-		l := listing(1, "firmware")
-		l.Shared = shared
-		peers.relist(firstMoment+moment(id), peers.add(wire.NodeID(id+1)), &wire.Catalog{To: math.MaxUint32, Listings: []wire.Listing{l}})
-	}
-	if offers := peers.offers(); len(offers) != 1 || offers[0].Listing.Shared != 30 || len(offers[0].Holders) != 3 {
-		t.Errorf("got %+v, want one offer, shared at 30, with three holders", offers)
-	}
-}
-
 func TestPeersAndListingsHaveLimits(t *testing.T) {
 	var peers peerTable
 	page := &wire.Catalog{To: math.MaxUint32}

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"cmp"
-	"slices"
 
 	"swapcast/wire"
 )
@@ -34,37 +33,15 @@ func (t *peerTable) relist(now moment, p *peer, page *wire.Catalog) bool {
 	return p.digest != before
 }
 
-// offers merges the peers' catalogs.
-func (t *peerTable) offers() (offers []Offer) {
-	type key struct {
-		id   wire.ShareID
-		name string
-	}
-	type announcement struct {
-		listed
-		by *peer
-	}
-	var all []announcement
+// announcements returns every listing of a known kind in the peers' catalogs.
+func (t *peerTable) announcements() []Announcement {
+	all := make([]Announcement, 0, t.listings)
 	for _, p := range t.all {
 		for _, l := range p.catalog {
 			if l.Kind <= wire.Stream {
-				all = append(all, announcement{l, p})
+				all = append(all, Announcement{Listing: l.Listing, Holder: p.name, Heard: l.since})
 			}
 		}
 	}
-	slices.SortStableFunc(all, func(a, b announcement) int {
-		return cmp.Or(cmp.Compare(a.since, b.since), cmp.Compare(a.ID.Tag(), b.ID.Tag()))
-	})
-	index := map[key]int{}
-	for _, a := range all {
-		n, ok := index[key{a.ID, a.Name}]
-		if !ok {
-			n = len(offers)
-			index[key{a.ID, a.Name}], offers = n, append(offers, Offer{Listing: a.Listing})
-		}
-		o := &offers[n]
-		o.Holders, o.Listing.Complete = append(o.Holders, a.by.name), o.Listing.Complete || a.Complete
-		o.Listing.Shared = max(o.Listing.Shared, a.Shared) // sharing an old version again makes it the newest
-	}
-	return offers
+	return all
 }

@@ -6,8 +6,8 @@ import (
 	"swapcast/wire"
 )
 
-// Offers returns what peers announce, one for each distinct ID and name, the first heard first.
-func (e *Engine) Offers() []Offer { return e.peers.offers() }
+// Announcements returns a copy of the peers' catalogs, peer by peer in the order of their arrival.
+func (e *Engine) Announcements() []Announcement { return e.peers.announcements() }
 
 // Status returns a snapshot that shares nothing with the engine.
 func (e *Engine) Status(t time.Time) Status {

@@ -7,10 +7,11 @@ import (
 	"swapcast/wire"
 )
 
-// Offer is a share that peers announce under one name.
-type Offer struct {
-	Listing wire.Listing // as first heard; Complete if any holder has all of it
-	Holders []string
+// An Announcement is one listing in one peer's catalog.
+type Announcement struct {
+	Listing wire.Listing
+	Holder  string        // This is the peer's name.
+	Heard   time.Duration // Announcements that were heard earlier have a lower value.
 }
 
 // Status is a snapshot of the engine.

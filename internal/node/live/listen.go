@@ -8,6 +8,7 @@ import (
 
 	"swapcast/internal/api"
 	"swapcast/internal/engine"
+	"swapcast/internal/node/catalog"
 	"swapcast/internal/node/stream"
 	"swapcast/wire"
 )
@@ -88,7 +89,7 @@ func (f *feed) lapsed(now time.Time) bool {
 
 // Sweep lets go of the streams that are over. Call it about once a second, with
 // what peers announce.
-func (s *Streams) Sweep(offers []engine.Offer) {
+func (s *Streams) Sweep(offers []catalog.Offer) {
 	published := map[wire.ShareID]bool{}
 	for _, o := range offers {
 		if o.Listing.Kind == wire.Stream && o.Listing.Name != "" {

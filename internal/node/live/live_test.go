@@ -15,6 +15,7 @@ import (
 
 	"swapcast/internal/api"
 	"swapcast/internal/engine"
+	"swapcast/internal/node/catalog"
 	"swapcast/internal/node/driver"
 	"swapcast/internal/node/stream"
 	"swapcast/internal/node/wakeup"
@@ -50,9 +51,9 @@ func (n *node) must(err error) {
 
 // pass lets time go by, while peers announce the given streams.
 func (n *node) pass(d time.Duration, announced ...*source) {
-	var offers []engine.Offer
+	var offers []catalog.Offer
 	for _, s := range announced {
-		offers = append(offers, engine.Offer{Listing: s.Listing})
+		offers = append(offers, catalog.Offer{Listing: s.Listing})
 	}
 	for range d / time.Second {
 		time.Sleep(time.Second)
