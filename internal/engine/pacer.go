@@ -86,26 +86,28 @@ func (p *pacer) onAck(at moment, a *wire.Ack, c *channel) {
 		p.slack = min(max(p.slack, at-sent), maxSlack)
 	}
 	p.acked, p.givenUp = a.Seq+1, 0
-	p.watchForBeacons(at, arrived-sent, a.Silence, c)
+	p.clear = arrived + c.airtime(p.inFlight())
+	var each time.Duration
 
 	frames, span := int(p.acked-p.markSeq), arrived-p.markAt
 	beacons := span >= 2*c.delay() || frames >= 3*c.window() // a sample must span some, if there are any
 	if p.markAt == 0 {
 		p.markSeq, p.markAt = p.acked, arrived
 	} else if frames >= 8 && beacons && max(span, c.airtime(frames)) >= paceSample {
-		each := span / time.Duration(frames)
-		c.setPace(at, (c.pace+each)/2)
-		c.outpaced = c.held() && each < c.delay()/beaconQueue*2/3
+		each = max(span/time.Duration(frames), 1)
 		p.markSeq, p.markAt = p.acked, arrived
 	}
-	p.clear = arrived + c.airtime(p.inFlight())
+	if !p.watchForBeacons(at, arrived-sent, a.Silence, c) && each > 0 {
+		c.setPace(at, (c.pace+each)/2)
+		c.outpaced = c.held() && each < c.delay()/beaconQueue*2/3
+	}
 }
 
 // watchForBeacons notices a station that starts to save power mid-transfer:
 // frames then wait, again and again and for equally long, on a silent channel.
-func (p *pacer) watchForBeacons(now moment, wait, silence time.Duration, c *channel) {
+func (p *pacer) watchForBeacons(now moment, wait, silence time.Duration, c *channel) (found bool) {
 	if silence == 0 || wait < max(heldAbove, c.delay()*3/2) {
-		return
+		return false
 	}
 	if (wait - p.wait).Abs() > wait/6 {
 		p.waits = 0
@@ -115,5 +117,7 @@ func (p *pacer) watchForBeacons(now moment, wait, silence time.Duration, c *chan
 		measured.Delay, p.waits = wait*9/8, 0
 		c.adopt(measured, now)
 		p.pause()
+		return true
 	}
+	return false
 }
