@@ -3,61 +3,91 @@ package engine
 import (
 	"time"
 
+	"swapcast/internal/engine/delivery"
+	"swapcast/internal/engine/inventory"
+	"swapcast/internal/engine/path"
 	"swapcast/wire"
 )
 
+// arrivingFor is for how long after its last symbol a share counts as arriving. It
+// outlasts another node's burst and the race after it.
+const arrivingFor = 3 * time.Second
+
 // Announcements returns a copy of the peers' catalogs, peer by peer in the order of their arrival.
-func (e *Engine) Announcements() []Announcement { return e.peers.announcements() }
+func (e *Engine) Announcements() []Announcement { return e.inventory.Announcements() }
 
 // Status returns a snapshot that shares nothing with the engine.
 func (e *Engine) Status(t time.Time) Status {
-	now := e.at(t)
-	st := Status{Rounds: e.rounds.counts, Frames: e.frames, Channel: e.channelStatus(now), Lambda: map[wire.ShareID]float64{}}
-	for _, p := range e.peers.all {
-		ps := PeerStatus{
-			ID: p.id, Name: p.name, Addr: p.addr, HearsUs: p.confirmed,
-			Silent: now - p.heard, Loss: p.loss, Gave: p.gave, Took: p.took,
-		}
-		if p.ignored(now) {
-			ps.Ignored = p.offence
-		}
-		st.Peers = append(st.Peers, ps)
+	e.setTime(t)
+	gamma, lambda, updates := e.rounds.Rates()
+	st := Status{
+		Rounds:  e.rounds.Counts(),
+		Frames:  e.frames,
+		Channel: e.channelStatus(),
+		Gamma:   gamma,
+		Lambda:  map[wire.ShareID]float64{},
+		Updates: updates,
 	}
-	for _, s := range e.shelf.wishes {
-		st.Wishes = append(st.Wishes, e.wishStatus(now, s))
-	}
-	var lambda map[wire.Tag]float64
-	st.Gamma, lambda, st.Updates = e.rounds.race.learner.Rates()
 	for tag, rate := range lambda {
-		if s := e.shelf.byTag[tag]; s != nil {
-			st.Lambda[s.listing.ID] = rate
+		if s := e.inventory.Share(tag); s != nil {
+			st.Lambda[s.Listing().ID] = rate
 		}
+	}
+	for _, p := range e.peers.All() {
+		st.Peers = append(st.Peers, e.peerStatus(p))
+	}
+	for _, s := range e.inventory.Wishes() {
+		st.Wishes = append(st.Wishes, e.wishStatus(s))
 	}
 	return st
 }
 
-func (e *Engine) channelStatus(now moment) ChannelStatus {
-	c := ChannelStatus{
-		Channel: e.channel.probed, Probed: e.channel.probed, Measured: e.channel.probedAt != 0, Probing: e.prober.target != nil,
-		Loss: e.channel.loss, Probes: e.prober.tally,
+func (e *Engine) peerStatus(p *path.Peer) PeerStatus {
+	record := e.inventory.Peer(p.ID())
+	st := PeerStatus{
+		ID:      p.ID(),
+		Name:    record.Name(),
+		Addr:    p.Addr(),
+		HearsUs: p.Member(),
+		Silent:  e.now - p.Heard(),
+		Loss:    p.Loss(),
+		Gave:    record.Gave(),
+		Took:    record.Took(),
 	}
-	if costs := e.channel.probedCosts(); costs.unicast > 0 {
-		c.Premium = float64(costs.broadcast) / float64(costs.unicast) / (1 - min(c.Loss, 0.9))
+	if record.Ignored(e.now) {
+		st.Ignored = record.Offence()
 	}
-	if c.Broadcast = e.channel.pace; c.Measured {
-		c.Age = now - e.channel.probedAt
-	}
-	return c
+	return st
 }
 
-func (e *Engine) wishStatus(now moment, s *share) WishStatus {
-	ws := WishStatus{ID: s.listing.ID, Arriving: s.fed != 0 && now-s.fed < 3*time.Second, Unicast: s.pulling, Audience: 1}
-	for _, p := range e.peers.all {
-		if s.lack.meets(p.held(s)) {
-			ws.Available = true
-			ws.Audience, _ = e.listeners(now, s, p)
-			break
-		}
+func (e *Engine) channelStatus() ChannelStatus {
+	measurement := e.channel.Measurement(e.now)
+	st := ChannelStatus{
+		Channel:  measurement,
+		Probed:   measurement,
+		Measured: e.channel.Measured(),
+		Probing:  e.prober.Probing(),
+		Loss:     e.channel.Loss(),
+		Probes:   e.prober.Counts(),
 	}
-	return ws
+	st.Broadcast = e.timing().Pace
+	st.Probed.Age = 0
+	if costs := e.channel.ProbedCosts(); costs.Unicast > 0 {
+		st.Premium = float64(costs.Broadcast) / float64(costs.Unicast) / (1 - min(st.Loss, path.MaxLoss))
+	}
+	return st
+}
+
+func (e *Engine) wishStatus(s *inventory.Share) WishStatus {
+	st := WishStatus{
+		ID:       s.Listing().ID,
+		Arriving: e.now-s.FedAt() < arrivingFor,
+		Unicast:  s.PullsAll(),
+		Audience: 1,
+	}
+	if holder := e.inventory.Holder(s); holder != nil {
+		st.Available = true
+		st.Audience = delivery.Audience(e.deliveryScene(), e.config.policy(), s, holder)
+	}
+	return st
 }

@@ -4,17 +4,22 @@ import (
 	"net/netip"
 	"time"
 
+	"swapcast/internal/engine/inventory"
+	"swapcast/internal/engine/path"
+	"swapcast/internal/engine/rounds"
 	"swapcast/wire"
 )
 
-// An Announcement is one listing in one peer's catalog.
-type Announcement struct {
-	Listing wire.Listing
-	Holder  string        // This is the peer's name.
-	Heard   time.Duration // Announcements that were heard earlier have a lower value.
-}
+type (
+	// An Announcement is one listing in one peer's catalog.
+	Announcement = inventory.Announcement
+	// RoundCounts counts trades by this node's part in them.
+	RoundCounts = rounds.Counts
+	// ProbeCounts says how this node's long broadcast trains have fared.
+	ProbeCounts = path.ProbeCounts
+)
 
-// Status is a snapshot of the engine.
+// A Status is a snapshot of the engine.
 type Status struct {
 	Peers   []PeerStatus
 	Wishes  []WishStatus
@@ -26,51 +31,60 @@ type Status struct {
 	Updates int
 }
 
-// PeerStatus describes a node that this one hears.
+// A PeerStatus describes a node that this one hears.
 type PeerStatus struct {
-	ID      wire.NodeID
-	Name    string
-	Addr    netip.AddrPort
-	HearsUs bool          // false: heard in one direction only, so far
-	Silent  time.Duration // since its last frame
-	Loss    float64       // of broadcasts, as it last reported
-	Gave    int64         // symbols of use to this node that it sent
-	Took    int64         // symbols that this node sent for it
-	Ignored string        // why it is not answered, or empty
+	ID   wire.NodeID
+	Name string
+	Addr netip.AddrPort
+	// HearsUs is false while the peer has been heard in one direction only.
+	HearsUs bool
+	// Silent is the time since its last frame.
+	Silent time.Duration
+	// Loss is the share of broadcasts that it last said that it misses.
+	Loss float64
+	// Gave counts the symbols of use to this node that it sent, and Took those sent for it.
+	Gave, Took int64
+	// Ignored says why it is not answered, or is empty.
+	Ignored string
 }
 
-// WishStatus describes a share that is being fetched.
+// A WishStatus describes a share that is being fetched.
 type WishStatus struct {
-	ID        wire.ShareID
-	Available bool // some peer is known to hold a chunk that is still lacking
-	Arriving  bool // a symbol of it came in the last few seconds
-	Unicast   bool // it is being pulled
-	Audience  int  // peers that one broadcast for it would serve, this node among them
-}
-
-// RoundCounts counts rounds by this node's part in them.
-type RoundCounts struct {
-	Initiated, Responded, Overheard int
+	ID wire.ShareID
+	// Available is set if some peer is known to hold a chunk that is still lacking.
+	Available bool
+	// Arriving is set if a symbol of the share came in the last few seconds.
+	Arriving bool
+	// Unicast is set if the share is being pulled.
+	Unicast bool
+	// Audience counts the nodes that one broadcast for it would serve, this one among them.
+	Audience int
 }
 
 // FrameCounts counts data frames.
 type FrameCounts struct {
-	Broadcast, Unicast int64         // sent
-	Saved              int64         // broadcasts that mixing spared: a frame of n terms spares n-1
-	SavedAir           time.Duration // what those would have taken, at the pace of their time
+	// Broadcast and Unicast count those that were sent.
+	Broadcast, Unicast int64
+	// Saved counts the broadcasts that mixing has spared. A frame of n terms spares n-1.
+	Saved int64
+	// SavedAir is what those would have taken, at the pace of their time.
+	SavedAir time.Duration
 }
 
-// ChannelStatus is what is known of the segment.
+// A ChannelStatus is what is known of the segment.
 type ChannelStatus struct {
+	// Channel has the airtime of a broadcast as transfers last found it.
 	wire.Channel
-	Probed   wire.Channel // as the latest probe found it, where Broadcast above follows transfers
-	Premium  float64      // unicasts that cost as much as a broadcast that arrives; 0 if unicast does not
-	Measured bool         // false: the figures are defaults
-	Probing  bool         // a measurement is under way
-	Loss     float64      // of broadcasts, at this node
-	Probes   ProbeCounts
+	// Probed has the same figures as the latest probe found them.
+	Probed wire.Channel
+	// Premium is how many unicasts cost as much as a broadcast that arrives. It is
+	// zero if unicast does not work.
+	Premium float64
+	// Measured is false while the figures are defaults.
+	Measured bool
+	// Probing is set while a measurement is under way.
+	Probing bool
+	// Loss is the share of broadcasts that this node misses.
+	Loss   float64
+	Probes ProbeCounts
 }
-
-// ProbeCounts counts the frames of this node's long broadcast trains, and those
-// of them that their targets heard.
-type ProbeCounts struct{ Sent, Heard int }

@@ -211,7 +211,7 @@ func TestManySharesAtOnce(t *testing.T) {
 	if !n.RunUntil(time.Minute, n.Done) {
 		t.Error("not done")
 	}
-	if offers := n.Nodes[1].Engine.Announcements(); len(offers) != 600 {
-		t.Errorf("%d offers, want 600", len(offers))
+	if offers := n.Nodes[1].Engine.Announcements(); len(offers) != 2*600 {
+		t.Errorf("%d announcements, want 600 from each of two peers", len(offers))
 	}
 }

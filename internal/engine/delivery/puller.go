@@ -1,0 +1,264 @@
+package delivery
+
+import (
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"swapcast/internal/engine/clock"
+	"swapcast/internal/engine/inventory"
+	"swapcast/internal/engine/path"
+	"swapcast/wire"
+)
+
+const (
+	// The ways are chosen afresh every reviewInterval. Each choice walks the peers,
+	// so a large group adds the time that its reports take at reviewShare of the air.
+	reviewInterval = 50 * time.Millisecond
+	reviewShare    = 0.5
+
+	// A holder is avoided for refusalPause after it has refused a pull, and for
+	// silencePause after maxTimeouts in a row.
+	refusalPause = time.Second
+	silencePause = 10 * time.Second
+	maxTimeouts  = 4
+)
+
+// A Puller chooses the chunks that are to come by unicast, and fetches them. Nobody
+// can overhear, so there is nothing to race for. The receiver asks, and the symbols
+// that it has asked for and not yet got are on their way.
+type Puller struct {
+	policy Policy
+	rng    *rand.Rand
+	window pullWindow
+
+	// review is when the ways are next chosen.
+	review clock.Moment
+	// requests has the open pulls, oldest first, and number is that of the latest.
+	requests []request
+	number   uint16
+	// holder is the peer that was last asked, or zero.
+	holder wire.NodeID
+}
+
+// A request is a pull that has not been answered in full.
+type request struct {
+	number   uint16
+	holder   wire.NodeID
+	reserved inventory.Reservation
+	// sentAt is zero once the first frame of the answer has come.
+	sentAt clock.Moment
+}
+
+// A Review is the outcome of choosing the ways.
+type Review struct {
+	// Switched has the shares of which some chunk is now to come by another way.
+	Switched []*inventory.Share
+	// Doubt is set if transfers have met costs at which the choice would differ.
+	Doubt bool
+}
+
+// NewPuller returns a puller that has asked for nothing.
+func NewPuller(policy Policy, rng *rand.Rand) Puller { return Puller{policy: policy, rng: rng} }
+
+// Wake has the ways chosen afresh, since a wish or a holder has changed.
+func (u *Puller) Wake(now clock.Moment) { u.review = min(u.review, now) }
+
+// Deadline returns when Advance next has something to do.
+func (u *Puller) Deadline(s Scene) clock.Moment {
+	idle := len(s.Inventory.Wishes()) == 0 && len(u.requests) == 0
+	if u.policy.BroadcastOnly || idle {
+		return clock.Never
+	}
+	return max(min(u.review, u.timeout(s)), s.Channel.ReadyAt())
+}
+
+func (u *Puller) timeout(s Scene) clock.Moment {
+	if len(u.requests) == 0 {
+		return clock.Never
+	}
+	return u.window.timeout(s)
+}
+
+// Advance gives up the pulls that are overdue, and chooses the ways if that is due.
+// The channel carries no burst from quiet on. The caller then calls Fill.
+func (u *Puller) Advance(s Scene, quiet clock.Moment) (review Review) {
+	if s.Now >= u.timeout(s) {
+		u.expire(s)
+	}
+	if s.Now < u.review {
+		return Review{}
+	}
+	for _, share := range s.Inventory.Wishes() {
+		u.choose(s, share, s.Now >= quiet, &review)
+	}
+	u.review = s.Now + reviewInterval + s.Timing.Spread(s.Timing.Peers, reviewShare)
+	if !slices.ContainsFunc(s.Inventory.Wishes(), s.Inventory.Available) {
+		// News of a holder wakes the puller sooner.
+		u.review = s.Now + s.Timing.HelloInterval()
+	}
+	return review
+}
+
+func (u *Puller) expire(s Scene) {
+	u.window.timeouts++
+	if u.window.timeouts >= maxTimeouts {
+		s.Peers.Avoid(u.requests[0].holder, s.Now+silencePause)
+		u.window.timeouts = 0
+		u.review = s.Now
+	}
+	u.drop(s, func(request) bool { return true })
+	u.window.size = 0
+}
+
+// choose sets the way of each chunk that a share lacks.
+func (u *Puller) choose(s Scene, share *inventory.Share, quiet bool, review *Review) {
+	var pulled inventory.Set
+	holder := u.holderOf(s, share)
+	switch {
+	case holder != nil:
+		s.Inventory.NoteAvailable(s.Now, share)
+		c := choice{Scene: s, policy: u.policy, share: share, holder: holder, quiet: quiet}
+		probed := s.Channel.ProbedCosts()
+		observed := s.Channel.ObservedCosts(s.Now)
+		pulled = c.pulled(probed)
+		if observed != probed && !slices.Equal(pulled, c.pulled(observed)) {
+			review.Doubt = true
+		}
+	case share.Live() && !s.Inventory.Available(share):
+		// The stream is between two chunks.
+		return
+	}
+	if s.Inventory.SetPulled(share, pulled) {
+		review.Switched = append(review.Switched, share)
+	}
+}
+
+// holderOf returns a peer from which to pull a share, or nil. It stays with one for
+// as long as it can, so that answers come in order, and prefers one that has it all.
+func (u *Puller) holderOf(s Scene, share *inventory.Share) *inventory.Peer {
+	usable := func(p *inventory.Peer) bool {
+		return !p.Ignored(s.Now) && share.Lack().Meets(p.Held(share)) && !s.Peers.Get(p.ID()).Avoided(s.Now)
+	}
+	if last := s.Inventory.Peer(u.holder); last != nil && usable(last) {
+		return last
+	}
+	var found *inventory.Peer
+	peers := s.Inventory.Peers()
+	for _, n := range u.rng.Perm(len(peers)) {
+		if !usable(peers[n]) {
+			continue
+		}
+		found = peers[n]
+		if found.ListsComplete(share.Tag()) {
+			break
+		}
+	}
+	return found
+}
+
+// Fill returns further pulls, each for half of the window, while that much is free.
+func (u *Puller) Fill(s Scene) (pulls []path.Send) {
+	for _, share := range s.Inventory.Wishes() {
+		if !u.window.hasRoom() {
+			break
+		}
+		if len(share.Pulled()) == 0 {
+			continue
+		}
+		if holder := u.holderOf(s, share); holder != nil {
+			pulls = append(pulls, u.pullShare(s, share, holder)...)
+		}
+	}
+	return pulls
+}
+
+// pullShare asks a holder for the chunks of a share, in order.
+func (u *Puller) pullShare(s Scene, share *inventory.Share, holder *inventory.Peer) (pulls []path.Send) {
+	for i := range share.Lack().Common(holder.Held(share)) {
+		if !s.Inventory.Begin(s.Now, share, i) {
+			// There is no room for a new chunk, but a later one may be begun already.
+			begun := share.Begun()
+			if len(begun) == 0 || i > begun[len(begun)-1] {
+				break
+			}
+			continue
+		}
+		for u.window.hasRoom() {
+			reserved, pull, ok := s.Inventory.Reserve(share, i, u.window.slice())
+			if !ok {
+				break
+			}
+			pulls = append(pulls, u.ask(s, holder.ID(), reserved, &pull))
+		}
+		if !u.window.hasRoom() {
+			break
+		}
+	}
+	return pulls
+}
+
+func (u *Puller) ask(s Scene, holder wire.NodeID, reserved inventory.Reservation, pull *wire.Pull) path.Send {
+	if len(u.requests) == 0 {
+		u.window.heard = s.Now
+	}
+	u.number++
+	pull.Number = u.number
+	u.requests = append(u.requests, request{number: u.number, holder: holder, reserved: reserved, sentAt: s.Now})
+	u.window.inFlight += reserved.Symbols()
+	u.holder = holder
+	return path.Send{To: holder, Frame: pull}
+}
+
+// find returns the place of an open request, or -1.
+func (u *Puller) find(holder wire.NodeID, number uint16) int {
+	return slices.IndexFunc(u.requests, func(r request) bool { return r.number == number && r.holder == holder })
+}
+
+// OnData accounts for a frame that answers a pull, and that arrived at the given
+// moment. The channel has carried no burst from quiet on.
+func (u *Puller) OnData(s Scene, at clock.Moment, from wire.NodeID, d *wire.Data, quiet clock.Moment) {
+	n := u.find(from, d.Round)
+	if n < 0 {
+		return
+	}
+	r := &u.requests[n]
+	if r.sentAt != 0 {
+		u.window.noteRoundTrip(at - r.sentAt)
+		r.sentAt = 0
+	}
+	u.resize(s, r, int(d.Left))
+	// A holder answers in order, so what it was asked before and has not sent is lost.
+	u.drop(s, func(r request) bool {
+		earlier := int16(r.number-d.Round) < 0
+		return r.holder == from && (earlier || r.reserved.Symbols() == 0)
+	})
+	u.window.measure(s, at, quiet)
+}
+
+// OnRefusal takes a holder's word that it will not answer a pull.
+func (u *Puller) OnRefusal(s Scene, from wire.NodeID, refusal *wire.Refusal) {
+	if u.find(from, refusal.Number) < 0 {
+		return
+	}
+	u.drop(s, func(r request) bool { return r.number == refusal.Number })
+	s.Peers.Avoid(from, s.Now+refusalPause)
+	u.review = s.Now
+}
+
+// resize notes that a request has so many frames left to come.
+func (u *Puller) resize(s Scene, r *request, left int) {
+	u.window.inFlight += left - r.reserved.Symbols()
+	s.Inventory.Resize(&r.reserved, left)
+}
+
+// drop ends the requests that match.
+func (u *Puller) drop(s Scene, match func(request) bool) {
+	u.requests = slices.DeleteFunc(u.requests, func(r request) bool {
+		if !match(r) {
+			return false
+		}
+		u.resize(s, &r, 0)
+		return true
+	})
+}

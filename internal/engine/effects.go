@@ -1,0 +1,114 @@
+package engine
+
+import (
+	"fmt"
+	"net/netip"
+
+	"swapcast/internal/engine/delivery"
+	"swapcast/internal/engine/inventory"
+	"swapcast/internal/engine/path"
+	"swapcast/wire"
+)
+
+// Effects is what the engine asks its caller to do.
+type Effects struct {
+	Sends  []Send
+	Events []Event
+}
+
+// A Send is a frame to transmit. A *wire.Data stands for Count frames. The caller
+// fills in each payload and calls Next between them.
+type Send struct {
+	// To is the zero value for a broadcast.
+	To    netip.AddrPort
+	Frame wire.Frame
+	Count int
+}
+
+// An EventKind says what an Event reports.
+type EventKind uint8
+
+const (
+	// PeerJoined says that a peer has proved that it hears this node.
+	PeerJoined EventKind = iota
+	// PeerLeft says that such a peer has said goodbye or fallen silent.
+	PeerLeft
+	// OffersChanged says that Announcements has a different answer.
+	OffersChanged
+	// Ignored says that a peer is no longer answered. Text says why.
+	Ignored
+	// StreamJoined says that Chunk is the first of a stream that will be fetched.
+	StreamJoined
+	// StreamLagged says that nobody holds a stream's next chunk any more.
+	StreamLagged
+	// Trace describes a step of the protocol in Text.
+	Trace
+)
+
+// An Event is something that a user or the daemon may want to know.
+type Event struct {
+	Kind EventKind
+	Peer wire.NodeID
+	// Name is the peer's own choice. Escape it before you show it.
+	Name  string
+	Share wire.Tag
+	Chunk uint32
+	Text  string
+}
+
+// Drain returns the effects of the calls since the last Drain. Its slices are
+// valid until the next call to the engine.
+func (e *Engine) Drain() Effects {
+	out := e.out
+	e.out = Effects{Sends: out.Sends[:0], Events: out.Events[:0]}
+	return out
+}
+
+// send is the one place where a node's ID becomes an address. Frames for a peer that
+// has gone are dropped.
+func (e *Engine) send(to wire.NodeID, f wire.Frame, count int) {
+	var addr netip.AddrPort
+	if to != path.Everyone {
+		p := e.peers.Get(to)
+		if p == nil {
+			return
+		}
+		addr = p.Addr()
+	}
+	e.out.Sends = append(e.out.Sends, Send{To: addr, Frame: f, Count: count})
+}
+
+func (e *Engine) broadcast(f wire.Frame) { e.send(path.Everyone, f, 1) }
+
+func (e *Engine) sendAll(sends []path.Send) {
+	for _, s := range sends {
+		e.send(s.To, s.Frame, 1)
+	}
+}
+
+// sendRun sends data frames, and counts them.
+func (e *Engine) sendRun(run delivery.Run) {
+	e.send(run.To, run.First, run.Frames)
+	terms := len(run.First.Mix)
+	switch {
+	case run.To != path.Everyone:
+		e.frames.Unicast += int64(run.Frames)
+	case terms > 0:
+		saved := run.Frames * (terms - 1)
+		e.frames.Broadcast += int64(run.Frames)
+		e.frames.Saved += int64(saved)
+		e.frames.SavedAir += e.timing().Airtime(saved)
+	}
+}
+
+func (e *Engine) emit(event Event) { e.out.Events = append(e.out.Events, event) }
+
+func (e *Engine) emitIgnored(p *inventory.Peer) {
+	e.emit(Event{Kind: Ignored, Peer: p.ID(), Name: p.Name(), Text: p.Offence()})
+}
+
+func (e *Engine) trace(format string, args ...any) {
+	if e.config.Trace {
+		e.emit(Event{Kind: Trace, Text: fmt.Sprintf(format, args...)})
+	}
+}

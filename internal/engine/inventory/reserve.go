@@ -1,0 +1,70 @@
+package inventory
+
+import (
+	"slices"
+
+	"swapcast/internal/engine/clock"
+	"swapcast/wire"
+)
+
+// SetPulled says which chunks of s are to come by unicast, and so are not asked
+// for by broadcast. It reports whether that changes the way of any lacking chunk.
+func (inv *Inventory) SetPulled(s *Share, chunks Set) (changed bool) {
+	before := s.awaited
+	s.pulled = chunks
+	s.awaited = s.lack.Minus(chunks)
+	return !slices.Equal(before, s.awaited)
+}
+
+// NoteAvailable notes that a peer holds something that s lacks.
+func (inv *Inventory) NoteAvailable(now clock.Moment, s *Share) {
+	if s.availableAt == 0 {
+		s.availableAt = now
+	}
+}
+
+// A Reservation stands for the symbols of a partial chunk that one pull is
+// bringing, so that no other pull asks for them. It may outlive the chunk.
+type Reservation struct {
+	slot    int
+	serial  uint64
+	symbols int
+}
+
+// Symbols returns how many symbols are still to come.
+func (r Reservation) Symbols() int { return r.symbols }
+
+// Reserve sets aside up to limit of the symbols that a begun chunk needs beyond
+// those already reserved. It returns the pull that asks for them, without its
+// number, or false if there are none.
+//
+// A chunk of unknown length is asked for whole, and counts as limit symbols until
+// its first frame tells.
+func (inv *Inventory) Reserve(s *Share, i uint32, limit int) (Reservation, wire.Pull, bool) {
+	p := s.begun[i]
+	count := min(p.missing-p.reserved, limit)
+	if p.symbols == 0 && p.reserved == 0 {
+		count = wire.MaxSymbols
+	}
+	if count <= 0 {
+		return Reservation{}, wire.Pull{}, false
+	}
+	first := wire.Term{Share: s.tag, Chunk: i, Symbol: p.next, Symbols: p.symbols}
+	if p.symbols > 0 {
+		if p.reserved == 0 {
+			first.Symbol = p.resume()
+		}
+		p.next = first.Plus(count).Symbol
+	}
+	r := Reservation{slot: p.slot, serial: p.serial}
+	inv.Resize(&r, min(count, limit))
+	return r, wire.Pull{First: first, Count: uint8(count)}, true
+}
+
+// Resize says how many of a reservation's symbols are still to come. Zero ends it.
+func (inv *Inventory) Resize(r *Reservation, symbols int) {
+	if p := inv.slots[r.slot]; p != nil && p.serial == r.serial {
+		p.reserved += symbols - r.symbols
+	}
+	r.symbols = symbols
+}

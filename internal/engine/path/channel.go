@@ -1,0 +1,187 @@
+// Package path keeps what is known about each way to each peer.
+//
+// [Peers] has each peer's address, whether it hears this node, and what it loses.
+// [Channel] has what a frame costs by broadcast and by unicast, and gives the
+// [Timing] from which the other parts take their intervals. A [Prober] measures
+// those costs when nothing else has shown them.
+package path
+
+import (
+	"time"
+
+	"swapcast/internal/engine/clock"
+	"swapcast/wire"
+)
+
+const (
+	// defaultPace, about 6 Mbit/s, serves until the channel has been measured.
+	defaultPace = 2 * time.Millisecond
+	// Below minPace the CPU sets the speed, and a probe measures only noise.
+	minPace = 10 * time.Microsecond
+	// maxPace is the most that a data frame can state.
+	maxPace = 65 * time.Millisecond
+	// maxDelay bounds what a peer can claim, and is far above any beacon interval.
+	maxDelay = 2 * time.Second
+	// unlikelyDelay is more often a queue that a measurement met than a beacon
+	// interval. It is believed once unlikelyRepeats further probes have found it.
+	unlikelyDelay   = 500 * time.Millisecond
+	unlikelyRepeats = 3
+
+	// Measurements that lie within seriesGap of each other form one series.
+	seriesGap = time.Minute
+	// A broadcast whose airtime grows by slowdownFactor may only be having a bad
+	// moment. That is hoped for the next hopefulRepeats measurements of the series.
+	slowdownFactor = 2
+	hopefulRepeats = 6
+
+	// The loss rate is averaged over about lossMemory frames, and at first over
+	// minLossSample, so that one early run of losses does not decide it.
+	lossMemory    = 2000
+	minLossSample = 100
+	// MaxLoss bounds any loss rate that is used, since plans divide by what is left.
+	MaxLoss = 0.9
+)
+
+// A Channel is what a node believes about the segment as a whole.
+type Channel struct {
+	// probed is the latest measurement. Its Age is unused.
+	probed wire.Channel
+	// probedAt is zero until a measurement has been made or heard of.
+	probedAt clock.Moment
+	// repeats counts the measurements of the current series, after its first.
+	repeats int
+	// awaited is until when content waits for the first measurement.
+	awaited clock.Moment
+
+	pace    time.Duration
+	ceiling time.Duration
+	// bestBroadcast and bestUnicast are the airtimes that transfers have lately met.
+	bestBroadcast, bestUnicast recentMin
+	// formerPace is the airtime of a broadcast before it lately grew, or zero.
+	formerPace time.Duration
+	// outpaced is set if this node's frames arrive faster than a beacon would let them.
+	outpaced bool
+	beacons  beaconDetector
+
+	loss float64
+	// lossSample counts the frames behind loss, up to lossMemory.
+	lossSample int
+}
+
+// NewChannel returns a channel that has yet to be measured. The ceiling is the
+// least time between frames that the configured rate allows.
+func NewChannel(ceiling time.Duration) Channel { return Channel{pace: defaultPace, ceiling: ceiling} }
+
+// Timing returns the protocol's timing for a group on this channel.
+func (c *Channel) Timing(g Group) Timing {
+	return Timing{Group: g, Pace: c.pace, ProbedPace: c.probed.Broadcast, Delay: c.probed.Delay, Ceiling: c.ceiling}
+}
+
+// Measured reports whether the figures come from a measurement.
+func (c *Channel) Measured() bool { return c.probedAt != 0 }
+
+// Measurement returns the latest measurement with its age, or the zero value.
+func (c *Channel) Measurement(now clock.Moment) wire.Channel {
+	m := c.probed
+	if c.Measured() {
+		m.Age = now - c.probedAt
+	}
+	return m
+}
+
+// Adopt takes the result of a measurement that was made at the given moment.
+func (c *Channel) Adopt(m wire.Channel, at clock.Moment) {
+	m.Age = 0
+	m.Broadcast = clock.Clamp(m.Broadcast, minPace, maxPace)
+	m.Delay = min(m.Delay, maxDelay)
+	if m.Unicast > 0 {
+		m.Unicast = clock.Clamp(m.Unicast, minPace, maxPace)
+	}
+
+	c.repeats++
+	if !c.Measured() || at-c.probedAt > seriesGap {
+		c.repeats = 0
+	}
+	_, inUse := c.bestBroadcast.get(at)
+	if inUse && m.Broadcast > slowdownFactor*c.probed.Broadcast {
+		c.formerPace = c.probed.Broadcast
+	} else if c.repeats == 0 || c.repeats > hopefulRepeats {
+		c.formerPace = 0
+	}
+
+	c.probed = m
+	c.probedAt = at
+	c.pace = m.Broadcast
+	c.bestBroadcast = recentMin{}
+	c.bestUnicast = recentMin{}
+	c.awaited = 0
+	c.outpaced = false
+}
+
+// ReadyAt returns from when content may flow. Before that it would spoil the
+// first measurement, and would go by the wrong way for want of one.
+func (c *Channel) ReadyAt() clock.Moment { return c.awaited }
+
+// Implausible reports whether the measured delay is probably wrong.
+func (c *Channel) Implausible() bool {
+	return c.outpaced || c.probed.Delay > unlikelyDelay && c.repeats < unlikelyRepeats
+}
+
+// SetPace follows the airtime that the sender of a burst has measured. Zero says
+// that the sender stated none, and confirms the present pace.
+func (c *Channel) SetPace(at clock.Moment, pace time.Duration) {
+	if pace != 0 {
+		c.pace = clock.Clamp(pace, minPace, maxPace)
+	}
+	c.bestBroadcast.add(at, c.pace)
+}
+
+// A Receipt is what an acknowledgement shows about this node's own broadcasts.
+type Receipt struct {
+	// Wait is how long the acknowledged frame took to arrive.
+	Wait time.Duration
+	// Silence is for how long the channel had been quiet before that frame.
+	Silence time.Duration
+	// Pace is the time per frame, if the receipt completes a sample, or else zero.
+	Pace time.Duration
+}
+
+// OnReceipt learns from an acknowledgement. It reports whether broadcasts have
+// begun to wait for beacons, which outdates any sample of the pace.
+func (c *Channel) OnReceipt(at clock.Moment, r Receipt) (nowHeld bool) {
+	if interval, found := c.beacons.observe(r, c.probed.Delay); found {
+		m := c.probed
+		m.Delay = interval
+		c.Adopt(m, at)
+		return true
+	}
+	if r.Pace > 0 {
+		c.SetPace(at, (c.pace+r.Pace)/2)
+		// A third is left for the noise in the sample.
+		t := c.Timing(Group{})
+		c.outpaced = t.Held() && r.Pace < t.beaconSlot()*2/3
+	}
+	return false
+}
+
+// SlowDown halves the rate, unless that is already as low as the default. It is
+// for a sender whose queues may be too long for any answer to get through.
+func (c *Channel) SlowDown() {
+	if c.pace < defaultPace {
+		c.pace *= 2
+	}
+}
+
+// NotePull takes the airtime of a unicast frame, as this node's pulls have met it.
+func (c *Channel) NotePull(at clock.Moment, airtime time.Duration) { c.bestUnicast.add(at, airtime) }
+
+// Loss returns the share of broadcasts that this node misses.
+func (c *Channel) Loss() float64 { return c.loss }
+
+// CountLoss notes that a broadcast arrived after so many others did not.
+func (c *Channel) CountLoss(missed int) {
+	frames := missed + 1
+	c.lossSample = min(c.lossSample+frames, lossMemory)
+	surprise := float64(missed) - c.loss*float64(frames)
+	c.loss += surprise / float64(max(c.lossSample, frames, minLossSample))
+}

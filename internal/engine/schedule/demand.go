@@ -1,0 +1,146 @@
+// Package schedule decides what a burst carries.
+//
+// A [Demand] joins the peers' wishes with the [History] of what has been sent
+// since they were stated. From that it says whether a trade or a gift is worth a
+// turn, and plans the passes of a burst. Planning changes nothing.
+package schedule
+
+import (
+	"iter"
+	"math"
+	"math/rand/v2"
+
+	"swapcast/internal/engine/clock"
+	"swapcast/internal/engine/inventory"
+	"swapcast/internal/engine/path"
+	"swapcast/wire"
+)
+
+// Coding says which bursts may mix chunks.
+type Coding uint8
+
+// These are the choices of coding. CodeReturn is the paper's.
+const (
+	CodeBoth Coding = iota
+	CodeReturn
+	CodeOff
+)
+
+// A Demand is a view of what the group needs at one moment. It is made for one
+// call, and only reads what it points to.
+type Demand struct {
+	Now       clock.Moment
+	Timing    path.Timing
+	Inventory *inventory.Inventory
+	Peers     *path.Peers
+	History   *History
+	Coding    Coding
+	// Barter is set if this node sends content only in trade.
+	Barter bool
+	// Rand chooses among the receivers when a plan cannot count them all.
+	Rand *rand.Rand
+}
+
+// Wishing reports whether a peer has wishes that are to be served.
+func (d Demand) Wishing(p *inventory.Peer) bool { return p.Wishing(d.Now, d.Timing.WishLifetime()) }
+
+// Wishers yields the peers whose wishes are to be served.
+func (d Demand) Wishers() iter.Seq[*inventory.Peer] {
+	return d.Inventory.Wishers(d.Now, d.Timing.WishLifetime())
+}
+
+// A receiver is a peer that a burst could serve.
+type receiver struct {
+	*inventory.Peer
+	loss float64
+	// covered is the moment before which its report accounts for everything sent.
+	covered clock.Moment
+}
+
+func (d Demand) receiver(p *inventory.Peer) receiver {
+	return receiver{Peer: p, loss: d.Peers.Get(p.ID()).Loss(), covered: p.Reported() - d.Timing.Lag()}
+}
+
+// A need is a peer's want of a chunk that this node holds.
+type need struct {
+	share *inventory.Share
+	index uint32
+	// symbols is how many are probably still missing.
+	symbols float64
+	// repair is set if the chunk has been begun, or sent.
+	repair bool
+}
+
+// tradable reports whether a need is worth a trade. Manifests and repairs are free.
+func (n need) tradable() bool { return !n.repair && n.share.Content(n.index) }
+
+// needOf judges what a receiver needs of a chunk that its holding lacks.
+func (r receiver) needOf(sentHistory *History, h *inventory.Holding, s *inventory.Share, i uint32) need {
+	missing := s.Symbols(i)
+	past := sentHistory.of(s, i)
+	sent := past.since(r.covered)
+	part, begun := h.Partial(i)
+	switch {
+	case begun:
+		missing = part.Missing
+		if sent > 0 {
+			cycle := wire.Term{Symbols: s.Symbols(i)}.Cycle()
+			sent = min(sent, distance(part.Next, past.next, cycle))
+		}
+	case r.Full():
+		missing = 0
+	}
+	return need{share: s, index: i, symbols: shortfall(float64(missing), sent, r.loss), repair: begun || sent > 0}
+}
+
+// needs yields what a receiver wants by broadcast, of one share, that this node could
+// send. It stops once that would fill a burst, except for the chunks that are begun.
+func (d Demand) needs(r receiver, h *inventory.Holding) iter.Seq[need] {
+	s := d.Inventory.Share(h.Tag())
+	history := d.History
+	burst := float64(d.Timing.BurstFrames())
+	return func(yield func(need) bool) {
+		if s == nil || !h.Listens() || r.MeansOther(s) {
+			return
+		}
+		room := burst
+		var unseen uint32
+		for i := range h.Awaited().Common(s.Have()) {
+			if room <= 0 || r.Full() {
+				break
+			}
+			unseen = i + 1
+			n := r.needOf(history, h, s, i)
+			room -= n.symbols
+			if n.symbols > 0 && !yield(n) {
+				return
+			}
+		}
+		for _, part := range h.Partials() {
+			if part.Chunk < unseen || !s.Have().Has(part.Chunk) || !h.Awaited().Has(part.Chunk) {
+				continue
+			}
+			n := r.needOf(history, h, s, part.Chunk)
+			if n.symbols > 0 && !yield(n) {
+				return
+			}
+		}
+	}
+}
+
+// lossClumping is the factor by which runs of losses multiply the variance of
+// their number, compared with independent losses.
+const lossClumping = 4
+
+// shortfall returns how many symbols a receiver probably still needs, if it was
+// missing some and then others were sent. A shortfall within one standard deviation
+// of the loss is zero. The next report will know, and sending blind would waste air.
+func shortfall(missing float64, sent int, loss float64) float64 {
+	const rounding = 0.5
+	short := missing - float64(sent)*(1-loss)
+	deviation := math.Sqrt(lossClumping * float64(sent) * loss)
+	if short < rounding+deviation {
+		return 0
+	}
+	return short
+}

@@ -1,0 +1,119 @@
+package engine
+
+import (
+	"time"
+
+	"swapcast/internal/engine/clock"
+)
+
+const (
+	// sweepInterval is how often old state is let go.
+	sweepInterval = time.Second
+	// historyLifetimes is for how many lifetimes of a wish the sent history is kept.
+	// A report is used for one, and may be about frames that are older still.
+	historyLifetimes = 2
+)
+
+// hushed reports whether a measurement has the channel to itself. Until that is over
+// this node only answers: it sends echoes, acknowledgements and pulled symbols.
+func (e *Engine) hushed() bool { return e.now < e.prober.HushedUntil() }
+
+// Deadline returns when Advance next has something to do. Any input can change it.
+func (e *Engine) Deadline() time.Time {
+	speak := min(
+		e.greeter.Deadline(),
+		e.catalog.Deadline(),
+		e.puller.Deadline(e.deliveryScene()),
+		e.reporter.Deadline(e.announceScene(), e.air()),
+		e.roundsDeadline(),
+	)
+	next := min(
+		max(speak, e.prober.HushedUntil()),
+		e.swept+sweepInterval,
+		e.prober.Deadline(),
+		e.acker.Deadline(),
+		e.server.Deadline(&e.rateCap),
+	)
+	return e.epoch.Add(max(next, e.now) - clock.Start)
+}
+
+// Advance does whatever has become due.
+func (e *Engine) Advance(t time.Time) {
+	e.setTime(t)
+	if e.now >= e.swept+sweepInterval {
+		e.sweep()
+	}
+	if e.now >= e.prober.Deadline() {
+		e.applyProbeStep(e.prober.Advance(e.pathScene()))
+	}
+	if e.now >= e.acker.Deadline() {
+		e.sendAll(e.acker.Flush(e.now))
+	}
+	if e.now >= e.server.Deadline(&e.rateCap) {
+		e.serve()
+	}
+	if e.hushed() {
+		e.broadcaster.Pause()
+		return
+	}
+
+	// The order matters. A node greets before it lists, and chooses its ways before it reports.
+	if e.now >= e.greeter.Deadline() {
+		e.greet()
+	}
+	if e.now >= e.catalog.Deadline() {
+		e.list()
+	}
+	if e.now >= e.puller.Deadline(e.deliveryScene()) {
+		e.advancePuller()
+	}
+	if e.now >= e.reporter.Deadline(e.announceScene(), e.air()) {
+		e.report()
+	}
+	if e.now >= e.roundsDeadline() {
+		e.advanceRounds()
+	}
+}
+
+func (e *Engine) greet() {
+	hello, asked := e.greeter.Hello(e.announceScene(), e.catalog.Digest())
+	e.broadcast(hello)
+	if asked {
+		e.catalog.Repeat(e.now)
+	}
+}
+
+func (e *Engine) list() {
+	page, ok := e.catalog.Advance(e.announceScene())
+	if !ok {
+		return
+	}
+	e.broadcast(page.Frame)
+	if page.Changed {
+		e.greeter.OnCatalogChanged(e.announceScene(), page)
+	}
+}
+
+func (e *Engine) report() {
+	if report := e.reporter.Report(e.announceScene(), &e.catalog); report != nil {
+		e.broadcast(report)
+	}
+}
+
+// sweep lets old state go.
+func (e *Engine) sweep() {
+	e.swept = e.now
+	for _, p := range e.peers.Gone(e.now, e.timing()) {
+		e.forget(p)
+	}
+	lifetime := e.timing().WishLifetime()
+	e.history.Forget(e.now, historyLifetimes*lifetime)
+	e.inventory.Sweep(e.now, lifetime)
+	if e.channel.Implausible() {
+		e.prober.Doubt(e.pathScene())
+	}
+	if e.inventory.Wishing() > 0 {
+		// What the history has just forgotten may be needed again.
+		e.rounds.Wake(e.roundsView())
+	}
+}

@@ -1,0 +1,46 @@
+package engine
+
+import (
+	"swapcast/internal/engine/inventory"
+	"swapcast/wire"
+)
+
+// advancePuller chooses the way of each lacking chunk, and asks for those that go by unicast.
+func (e *Engine) advancePuller() {
+	review := e.puller.Advance(e.deliveryScene(), e.air().Quiet)
+	if review.Doubt {
+		e.prober.Doubt(e.pathScene())
+	}
+	for _, s := range review.Switched {
+		e.trace("share %v: by unicast %v", s.Tag(), s.PullsAll())
+		e.reporter.Soon(e.announceScene())
+	}
+	e.pull()
+}
+
+// pull sends the pulls for which the window has room.
+func (e *Engine) pull() {
+	if !e.hushed() {
+		e.sendAll(e.puller.Fill(e.deliveryScene()))
+	}
+}
+
+func (e *Engine) onPull(from *inventory.Peer, pull *wire.Pull) {
+	if !e.server.OnPull(e.deliveryScene(), from, pull) {
+		e.send(from.ID(), &wire.Refusal{Number: pull.Number}, 1)
+		return
+	}
+	e.serve()
+}
+
+// serve sends the answers that the rate cap allows.
+func (e *Engine) serve() {
+	for {
+		run, ok := e.server.Next(e.now, &e.rateCap)
+		if !ok {
+			return
+		}
+		e.sendRun(run)
+		e.prober.NoteBusy(e.now)
+	}
+}
