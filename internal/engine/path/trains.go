@@ -57,8 +57,11 @@ func (p *Prober) Measure(s Scene) Step {
 	if !p.inUse(s) {
 		return p.sendTrain(s.Now)
 	}
+	step := p.train(s.Now, Everyone, noTarget)
 	p.run.timeout = s.Now + drainQueues*QueueTarget + 2*s.Timing.Transit()
-	return p.train(s.Now, Everyone, noTarget)
+	// Behind beacons that outlasts a hush, and this node's data must not begin again.
+	p.hushed = max(p.hushed, p.run.timeout)
+	return step
 }
 
 // chooseTarget returns a member with little loss, or zero if there is no member.

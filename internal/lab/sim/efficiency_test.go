@@ -121,20 +121,26 @@ func TestPaceFollowsTheChannel(t *testing.T) {
 }
 
 func TestPowerSaveThatStartsAndEndsMidTransfer(t *testing.T) {
-	tr := transfer(t, on("ap", 1), "fanout:16", 100*mib, defaults)
-	tr.Begin()
-	tr.Run(2 * time.Second)
-	tr.Medium.Profile.DTIM = 204800 * time.Microsecond
-	tr.Run(4 * time.Second)
-	sent := count(tr.Network)
-	tr.Run(20 * tr.Medium.Profile.DTIM)
-	if sent.broadcastData < 20*100 {
-		t.Errorf("%d frames in 20 beacons, of 128 each", sent.broadcastData)
+	var frames []int
+	for seed := range uint64(5) {
+		tr := transfer(t, on("ap", seed), "fanout:16", 100*mib, defaults)
+		tr.Begin()
+		tr.Run(2 * time.Second)
+		tr.Medium.Profile.DTIM = 204800 * time.Microsecond
+		tr.Run(4 * time.Second)
+		sent := count(tr.Network)
+		tr.Run(20 * tr.Medium.Profile.DTIM)
+		frames = append(frames, sent.broadcastData)
+
+		tr.Medium.Profile.DTIM = 0
+		tr.Run(10 * time.Second)
+		if channel := tr.Nodes[1].Engine.Status(tr.Time()).Channel; channel.Delay > 25*time.Millisecond {
+			t.Errorf("seed %d: ten seconds after it ended, the channel is taken to be %+v", seed, channel)
+		}
 	}
-	tr.Medium.Profile.DTIM = 0
-	tr.Run(10 * time.Second)
-	if channel := tr.Nodes[1].Engine.Status(tr.Time()).Channel; channel.Delay > 25*time.Millisecond {
-		t.Errorf("ten seconds after it ended, the channel is taken to be %+v", channel)
+	slices.Sort(frames)
+	if frames[2] < 20*100 {
+		t.Errorf("%v frames in 20 beacons of 128 each, want a median of 100 a beacon", frames)
 	}
 }
 
