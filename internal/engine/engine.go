@@ -49,6 +49,8 @@ type Engine struct {
 	peers     path.Peers
 	channel   path.Channel
 	prober    path.Prober
+	// lastTiming spares working out the timing while nothing has changed.
+	lastTiming *path.Timing
 
 	greeter  announce.Greeter
 	catalog  announce.Catalog

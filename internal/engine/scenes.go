@@ -8,17 +8,22 @@ import (
 	"swapcast/internal/engine/schedule"
 )
 
-// The functions of this file gather what each part is lent. The timing in the result
-// is a snapshot, which the next call to any part may outdate, so it is not kept.
+// The functions of this file gather what each part is lent. The next call to any
+// part may outdate the timing in the result, so the result is not kept.
 
-func (e *Engine) timing() path.Timing {
-	return e.channel.Timing(path.Group{
+func (e *Engine) timing() *path.Timing {
+	figures := e.channel.Figures()
+	group := path.Group{
 		Peers:      len(e.peers.All()),
 		Members:    e.peers.Members(),
 		Wishing:    e.inventory.Wishing(),
 		Streaming:  e.inventory.Streaming(),
 		FixedBurst: e.config.Burst,
-	})
+	}
+	if t := e.lastTiming; t == nil || t.Figures != figures || t.Group != group {
+		e.lastTiming = path.NewTiming(figures, group)
+	}
+	return e.lastTiming
 }
 
 func (e *Engine) pathScene() path.Scene {

@@ -29,7 +29,7 @@ const (
 // A Scene is what the types of this package are shown for one call. They change nothing in it.
 type Scene struct {
 	Now       clock.Moment
-	Timing    path.Timing
+	Timing    *path.Timing
 	Inventory *inventory.Inventory
 	Peers     *path.Peers
 	Channel   *path.Channel

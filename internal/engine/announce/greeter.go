@@ -119,7 +119,7 @@ func (g *Greeter) OnAsked(s Scene, by wire.NodeID) {
 func (g *Greeter) Forget(id wire.NodeID) { delete(g.askers, id) }
 
 // retry returns how long it takes for an ask to be answered by everyone.
-func retry(t path.Timing) time.Duration {
+func retry(t *path.Timing) time.Duration {
 	return 2*t.Transit() + askGrace + t.Spread(t.Peers+1, meetingShare)
 }
 

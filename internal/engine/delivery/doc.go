@@ -30,7 +30,7 @@ import (
 // A Scene is what the types of this package are lent for one call.
 type Scene struct {
 	Now       clock.Moment
-	Timing    path.Timing
+	Timing    *path.Timing
 	Inventory *inventory.Inventory
 	Peers     *path.Peers
 	Channel   *path.Channel

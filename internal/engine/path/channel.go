@@ -1,8 +1,8 @@
 // Package path keeps what is known about each way to each peer.
 //
 // [Peers] has each peer's address, whether it hears this node, and what it loses.
-// [Channel] has what a frame costs by broadcast and by unicast, and gives the
-// [Timing] from which the other parts take their intervals. A [Prober] measures
+// [Channel] has what a frame costs by broadcast and by unicast, from which follows
+// the [Timing] that the other parts take their intervals from. A [Prober] measures
 // those costs when nothing else has shown them.
 package path
 
@@ -72,9 +72,9 @@ type Channel struct {
 // least time between frames that the configured rate allows.
 func NewChannel(ceiling time.Duration) Channel { return Channel{pace: defaultPace, ceiling: ceiling} }
 
-// Timing returns the protocol's timing for a group on this channel.
-func (c *Channel) Timing(g Group) Timing {
-	return Timing{Group: g, Pace: c.pace, ProbedPace: c.probed.Broadcast, Delay: c.probed.Delay, Ceiling: c.ceiling}
+// Figures returns what the protocol's timing follows from.
+func (c *Channel) Figures() Figures {
+	return Figures{Pace: c.pace, ProbedPace: c.probed.Broadcast, Delay: c.probed.Delay, Ceiling: c.ceiling}
 }
 
 // Measured reports whether the figures come from a measurement.
@@ -158,8 +158,8 @@ func (c *Channel) OnReceipt(at clock.Moment, r Receipt) (nowHeld bool) {
 	if r.Pace > 0 {
 		c.SetPace(at, (c.pace+r.Pace)/2)
 		// A third is left for the noise in the sample.
-		t := c.Timing(Group{})
-		c.outpaced = t.Held() && r.Pace < t.beaconSlot()*2/3
+		f := c.Figures()
+		c.outpaced = f.Held() && r.Pace < f.beaconSlot()*2/3
 	}
 	return false
 }

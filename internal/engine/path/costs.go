@@ -40,7 +40,7 @@ func (c *Channel) ObservedCosts(now clock.Moment) Costs {
 func (c *Channel) observedBroadcast(now clock.Moment) time.Duration {
 	probed := c.probed.Broadcast
 	pace, inUse := c.bestBroadcast.get(now)
-	slower := pace > max(broadcastGap*c.Timing(Group{}).limit(probed), FastestRadio)
+	slower := pace > max(broadcastGap*c.Figures().limit(probed), FastestRadio)
 	faster := broadcastGap*pace < probed
 	switch {
 	case inUse && (slower || faster):
@@ -62,7 +62,7 @@ func (c *Channel) observedUnicast(now clock.Moment) time.Duration {
 
 // capped raises airtimes to what the rate cap and the beacon's queue allow.
 func (c *Channel) capped(broadcast, unicast time.Duration) Costs {
-	costs := Costs{Broadcast: c.Timing(Group{}).limit(broadcast)}
+	costs := Costs{Broadcast: c.Figures().limit(broadcast)}
 	if unicast > 0 {
 		costs.Unicast = max(unicast, c.ceiling)
 	}

@@ -160,7 +160,7 @@ func (t *Peers) Avoid(id wire.NodeID, until clock.Moment) {
 
 // Gone returns the peers that have been silent for too long. A hello may spend
 // one lag in its sender's queue and another in the access point's.
-func (t *Peers) Gone(now clock.Moment, timing Timing) (gone []*Peer) {
+func (t *Peers) Gone(now clock.Moment, timing *Timing) (gone []*Peer) {
 	limit := timing.PeerLifetime() + 2*timing.Lag()
 	for _, p := range t.all {
 		if now-p.heard > limit {

@@ -70,7 +70,7 @@ type Prober struct {
 // A Scene is what a Prober is lent for one call.
 type Scene struct {
 	Now     clock.Moment
-	Timing  Timing
+	Timing  *Timing
 	Peers   *Peers
 	Channel *Channel
 	// Pullers counts the peers that fetch by unicast, which nobody overhears.

@@ -101,10 +101,8 @@ type Group struct {
 	FixedBurst int
 }
 
-// Timing derives the protocol's intervals and lengths from the channel's figures
-// and the group's size. It is a snapshot, made by [Channel.Timing].
-type Timing struct {
-	Group
+// Figures has what the timing needs to know of the channel.
+type Figures struct {
 	// Pace is the airtime of a full broadcast frame, as transfers last found it.
 	Pace time.Duration
 	// ProbedPace is the same as the latest probe found it, or zero.
@@ -116,20 +114,48 @@ type Timing struct {
 }
 
 // Held reports whether broadcasts wait for a DTIM beacon, or as long.
-func (t Timing) Held() bool { return t.Delay > HeldAbove }
+func (f Figures) Held() bool { return f.Delay > HeldAbove }
 
 // beaconSlot is the time that one place in the beacon's queue stands for.
-func (t Timing) beaconSlot() time.Duration { return t.Delay / beaconQueue }
+func (f Figures) beaconSlot() time.Duration { return f.Delay / beaconQueue }
 
 // limit slows a broadcast pace to what the rate cap and the beacon's queue allow.
-func (t Timing) limit(pace time.Duration) time.Duration { return max(pace, t.Ceiling, t.beaconSlot()) }
+func (f Figures) limit(pace time.Duration) time.Duration { return max(pace, f.Ceiling, f.beaconSlot()) }
+
+// A Timing has the protocol's intervals and lengths for one channel and one group.
+// It never changes. When the figures or the group do, a new one is made.
+type Timing struct {
+	Figures
+	Group
+	// These are needed for every frame, so they are worked out once.
+	route        flow.Route
+	window       int
+	lag          time.Duration
+	wishLifetime time.Duration
+}
+
+// NewTiming derives the timing for a group on a channel.
+func NewTiming(f Figures, g Group) *Timing {
+	t := &Timing{Figures: f, Group: g}
+	t.route = flow.Route{Pace: f.limit(f.Pace), Delay: f.Delay, Queue: QueueTarget, MaxWindow: MaxWindow}
+	if t.route.Pace >= FastestRadio {
+		controlRoom := int(f.Delay / t.SmallFrame() / controlShare)
+		t.route.MinWindow = minRadioWindow
+		t.route.MaxWindow = beaconQueue - max(minControlRoom, min(controlRoom, maxControlRoom))
+	}
+	t.window = t.route.Window()
+	t.route.Grace = max(minAckGrace, t.Airtime(t.AckEvery()))
+	t.lag = max(t.Transit(), t.Airtime(t.window)) + schedulerDelay
+	t.wishLifetime = minWishLifetime + missedReports*(t.ReportInterval()+t.lag)
+	return t
+}
 
 // Airtime returns how long so many full broadcast frames take.
-func (t Timing) Airtime(frames int) time.Duration { return time.Duration(frames) * t.limit(t.Pace) }
+func (t *Timing) Airtime(frames int) time.Duration { return t.route.Airtime(frames) }
 
 // SmallFrame returns the cost of a control frame. Where the beacon's queue is the
 // limit, that is a whole place in it.
-func (t Timing) SmallFrame() time.Duration {
+func (t *Timing) SmallFrame() time.Duration {
 	if t.ProbedPace < t.beaconSlot() {
 		return t.beaconSlot()
 	}
@@ -138,33 +164,18 @@ func (t Timing) SmallFrame() time.Duration {
 
 // Spread returns the time in which so many nodes can each send a control frame,
 // while those frames take the given share of the air.
-func (t Timing) Spread(nodes int, share float64) time.Duration {
+func (t *Timing) Spread(nodes int, share float64) time.Duration {
 	return clock.Scale(t.SmallFrame(), float64(nodes)/share)
 }
 
 // Route describes broadcast to a flow controller.
-func (t Timing) Route() flow.Route {
-	r := t.route()
-	r.Grace = max(minAckGrace, t.Airtime(t.AckEvery()))
-	return r
-}
-
-// route is Route without the grace, which itself follows from the window.
-func (t Timing) route() flow.Route {
-	r := flow.Route{Pace: t.Airtime(1), Delay: t.Delay, Queue: QueueTarget, MaxWindow: MaxWindow}
-	if r.Pace >= FastestRadio {
-		controlRoom := int(t.Delay / t.SmallFrame() / controlShare)
-		r.MinWindow = minRadioWindow
-		r.MaxWindow = beaconQueue - max(minControlRoom, min(controlRoom, maxControlRoom))
-	}
-	return r
-}
+func (t *Timing) Route() flow.Route { return t.route }
 
 // Window returns how many broadcast frames a sender keeps on their way.
-func (t Timing) Window() int { return t.route().Window() }
+func (t *Timing) Window() int { return t.window }
 
 // AckEvery returns how many frames one acknowledgement covers.
-func (t Timing) AckEvery() int {
+func (t *Timing) AckEvery() int {
 	if t.Held() {
 		return max(t.Window()/heldAcks, minAckEvery)
 	}
@@ -172,16 +183,14 @@ func (t Timing) AckEvery() int {
 }
 
 // Transit returns the longest that a broadcast takes to arrive on a quiet channel.
-func (t Timing) Transit() time.Duration { return flow.Route{Delay: t.Delay}.Transit() }
+func (t *Timing) Transit() time.Duration { return t.route.Transit() }
 
 // Lag returns the longest that a broadcast takes from one engine to another
 // during a burst, when it queues behind a window of data.
-func (t Timing) Lag() time.Duration {
-	return max(t.Transit(), t.Airtime(t.Window())) + schedulerDelay
-}
+func (t *Timing) Lag() time.Duration { return t.lag }
 
 // BurstFrames returns the length of a full burst.
-func (t Timing) BurstFrames() int {
+func (t *Timing) BurstFrames() int {
 	if t.FixedBurst > 0 {
 		return t.FixedBurst
 	}
@@ -193,10 +202,10 @@ func (t Timing) BurstFrames() int {
 }
 
 // Unit returns the game's unit of time, which is the duration of a full burst.
-func (t Timing) Unit() time.Duration { return t.Airtime(t.BurstFrames()) }
+func (t *Timing) Unit() time.Duration { return t.Airtime(t.BurstFrames()) }
 
 // ReportInterval returns the usual time between two reports of one node.
-func (t Timing) ReportInterval() time.Duration {
+func (t *Timing) ReportInterval() time.Duration {
 	reporters := t.Wishing + 1
 	pileUp := t.Airtime(reportChunks * wire.MaxSymbols)
 	interval := clock.Clamp(pileUp, t.Spread(reporters, maxReportShare), t.Spread(reporters, usualReportShare))
@@ -204,14 +213,12 @@ func (t Timing) ReportInterval() time.Duration {
 }
 
 // WishLifetime returns for how long a report's wishes are served without another.
-func (t Timing) WishLifetime() time.Duration {
-	return minWishLifetime + missedReports*(t.ReportInterval()+t.Lag())
-}
+func (t *Timing) WishLifetime() time.Duration { return t.wishLifetime }
 
 // HelloInterval returns the usual time between two hellos of one node.
-func (t Timing) HelloInterval() time.Duration {
+func (t *Timing) HelloInterval() time.Duration {
 	return max(minHelloInterval, time.Duration(t.Members+1)*helloSpacing)
 }
 
 // PeerLifetime returns for how long a peer may be silent and still be counted.
-func (t Timing) PeerLifetime() time.Duration { return missedHellos * t.HelloInterval() }
+func (t *Timing) PeerLifetime() time.Duration { return missedHellos * t.HelloInterval() }

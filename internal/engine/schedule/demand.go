@@ -30,7 +30,7 @@ const (
 // call, and only reads what it points to.
 type Demand struct {
 	Now       clock.Moment
-	Timing    path.Timing
+	Timing    *path.Timing
 	Inventory *inventory.Inventory
 	Peers     *path.Peers
 	History   *History

@@ -48,7 +48,7 @@ type batch struct {
 // Planned records a burst that this node is about to send, and whose first frame
 // reaches the air at the given moment. It is recorded at once, because the next
 // race is judged while it is being sent.
-func (h *History) Planned(passes []Pass, begins clock.Moment, t path.Timing) {
+func (h *History) Planned(passes []Pass, begins clock.Moment, t *path.Timing) {
 	frames := 0
 	for _, p := range passes {
 		frames += p.Frames

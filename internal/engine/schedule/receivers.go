@@ -26,7 +26,7 @@ const (
 )
 
 // StarvationTime returns for how long a listener may gain nothing before it goes first.
-func StarvationTime(t path.Timing) time.Duration {
+func StarvationTime(t *path.Timing) time.Duration {
 	return minPatience + t.ReportInterval() + patientBursts*t.Unit()
 }
 
