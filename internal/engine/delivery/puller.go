@@ -30,7 +30,7 @@ const (
 type Puller struct {
 	policy Policy
 	rng    *rand.Rand
-	window pullWindow
+	flow   pullFlow
 
 	// review is when the ways are next chosen.
 	review clock.Moment
@@ -73,12 +73,7 @@ func (u *Puller) Deadline(s Scene) clock.Moment {
 	return max(min(u.review, u.timeout(s)), s.Channel.ReadyAt())
 }
 
-func (u *Puller) timeout(s Scene) clock.Moment {
-	if len(u.requests) == 0 {
-		return clock.Never
-	}
-	return u.window.timeout(s)
-}
+func (u *Puller) timeout(s Scene) clock.Moment { return u.flow.Timeout(u.flow.route(s)) }
 
 // Advance gives up the pulls that are overdue, and chooses the ways if that is due.
 // The channel carries no burst from quiet on. The caller then calls Fill.
@@ -100,15 +95,16 @@ func (u *Puller) Advance(s Scene, quiet clock.Moment) (review Review) {
 	return review
 }
 
+// expire gives up all open pulls, and their holder if it has been silent too often.
 func (u *Puller) expire(s Scene) {
-	u.window.timeouts++
-	if u.window.timeouts >= maxTimeouts {
-		s.Peers.Avoid(u.requests[0].holder, s.Now+silencePause)
-		u.window.timeouts = 0
+	oldest := u.requests[0]
+	u.drop(s, func(request) bool { return true })
+	u.flow.expire(s.Now)
+	if u.flow.timeouts >= maxTimeouts {
+		s.Peers.Avoid(oldest.holder, s.Now+silencePause)
+		u.flow.timeouts = 0
 		u.review = s.Now
 	}
-	u.drop(s, func(request) bool { return true })
-	u.window.size = 0
 }
 
 // choose sets the way of each chunk that a share lacks.
@@ -157,20 +153,34 @@ func (u *Puller) holderOf(s Scene, share *inventory.Share) *inventory.Peer {
 	return found
 }
 
-// Fill returns further pulls, each for half of the window, while that much is free.
+// Fill returns further pulls, as far as the window has room.
 func (u *Puller) Fill(s Scene) (pulls []path.Send) {
 	for _, share := range s.Inventory.Wishes() {
-		if !u.window.hasRoom() {
-			break
-		}
 		if len(share.Pulled()) == 0 {
 			continue
+		}
+		if u.nextCount(s) == 0 {
+			break
 		}
 		if holder := u.holderOf(s, share); holder != nil {
 			pulls = append(pulls, u.pullShare(s, share, holder)...)
 		}
 	}
 	return pulls
+}
+
+// nextCount returns the most symbols that the next pull may ask for. That is half of
+// the window once so much is free, and zero before, which keeps the pulls few.
+func (u *Puller) nextCount(s Scene) int {
+	if len(u.requests) == 0 {
+		u.flow.resume(s.Now)
+	}
+	route := u.flow.route(s)
+	count := min(u.flow.Window(route)/2, wire.MaxSymbols)
+	if u.flow.Room(route) < count {
+		return 0
+	}
+	return count
 }
 
 // pullShare asks a holder for the chunks of a share, in order.
@@ -184,28 +194,26 @@ func (u *Puller) pullShare(s Scene, share *inventory.Share, holder *inventory.Pe
 			}
 			continue
 		}
-		for u.window.hasRoom() {
-			reserved, pull, ok := s.Inventory.Reserve(share, i, u.window.slice())
+		for {
+			count := u.nextCount(s)
+			if count == 0 {
+				return pulls
+			}
+			reserved, pull, ok := s.Inventory.Reserve(share, i, count)
 			if !ok {
 				break
 			}
 			pulls = append(pulls, u.ask(s, holder.ID(), reserved, &pull))
-		}
-		if !u.window.hasRoom() {
-			break
 		}
 	}
 	return pulls
 }
 
 func (u *Puller) ask(s Scene, holder wire.NodeID, reserved inventory.Reservation, pull *wire.Pull) path.Send {
-	if len(u.requests) == 0 {
-		u.window.heard = s.Now
-	}
 	u.number++
 	pull.Number = u.number
 	u.requests = append(u.requests, request{number: u.number, holder: holder, reserved: reserved, sentAt: s.Now})
-	u.window.inFlight += reserved.Symbols()
+	u.flow.Sent(s.Now, reserved.Symbols(), u.flow.route(s))
 	u.holder = holder
 	return path.Send{To: holder, Frame: pull}
 }
@@ -224,16 +232,24 @@ func (u *Puller) OnData(s Scene, at clock.Moment, from wire.NodeID, d *wire.Data
 	}
 	r := &u.requests[n]
 	if r.sentAt != 0 {
-		u.window.noteRoundTrip(at - r.sentAt)
+		u.flow.noteRoundTrip(at - r.sentAt)
 		r.sentAt = 0
 	}
-	u.resize(s, r, int(d.Left))
+	// The frame says how many follow it. Fewer than were expected mean a loss, and
+	// more mean that the chunk's length was not known.
+	surplus := r.reserved.Symbols() - 1 - int(d.Left)
+	if surplus >= 0 {
+		u.flow.Cancel(surplus)
+	} else {
+		u.flow.Sent(s.Now, -surplus, u.flow.route(s))
+	}
+	s.Inventory.Resize(&r.reserved, int(d.Left))
 	// A holder answers in order, so what it was asked before and has not sent is lost.
 	u.drop(s, func(r request) bool {
 		earlier := int16(r.number-d.Round) < 0
 		return r.holder == from && (earlier || r.reserved.Symbols() == 0)
 	})
-	u.window.measure(s, at, quiet)
+	u.flow.arrived(s, at, quiet)
 }
 
 // OnRefusal takes a holder's word that it will not answer a pull.
@@ -246,19 +262,14 @@ func (u *Puller) OnRefusal(s Scene, from wire.NodeID, refusal *wire.Refusal) {
 	u.review = s.Now
 }
 
-// resize notes that a request has so many frames left to come.
-func (u *Puller) resize(s Scene, r *request, left int) {
-	u.window.inFlight += left - r.reserved.Symbols()
-	s.Inventory.Resize(&r.reserved, left)
-}
-
 // drop ends the requests that match.
 func (u *Puller) drop(s Scene, match func(request) bool) {
 	u.requests = slices.DeleteFunc(u.requests, func(r request) bool {
 		if !match(r) {
 			return false
 		}
-		u.resize(s, &r, 0)
+		u.flow.Cancel(r.reserved.Symbols())
+		s.Inventory.Resize(&r.reserved, 0)
 		return true
 	})
 }

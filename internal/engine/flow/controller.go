@@ -17,8 +17,6 @@ const (
 
 	// ackDelayMemory is about how many acknowledgements it takes to forget a slow one.
 	ackDelayMemory = 64
-	// busyWindow bounds a window that has grown for the sake of busy hosts.
-	busyWindow = 118
 )
 
 // A Controller counts the frames on their way over one route, and says when
@@ -47,7 +45,7 @@ func (c *Controller) Arrival() clock.Moment { return c.arrival }
 // too busy to answer before that has drained.
 func (c *Controller) Window(r Route) int {
 	extra := int(c.ackDelay / r.Pace)
-	return max(r.Window(), min(r.Window()+extra, busyWindow))
+	return max(r.Window(), min(r.Window()+extra, r.BusyWindow))
 }
 
 // Room returns how many more frames may leave now. It is negative while the
@@ -60,6 +58,9 @@ func (c *Controller) Sent(now clock.Moment, frames int, r Route) {
 	c.arrival = max(c.arrival, now+meanWait) + r.Airtime(frames)
 	c.inFlight += frames
 }
+
+// Cancel takes frames out of the count that will not come, and that used no air.
+func (c *Controller) Cancel(frames int) { c.inFlight -= frames }
 
 // Feedback tells how far delivery has got.
 type Feedback struct {

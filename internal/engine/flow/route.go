@@ -23,6 +23,8 @@ type Route struct {
 	Queue time.Duration
 	// MinWindow and MaxWindow bound the window, in frames.
 	MinWindow, MaxWindow int
+	// BusyWindow is how far a window may grow for the sake of busy hosts.
+	BusyWindow int
 	// Grace is how late feedback may be before frames are written off.
 	Grace time.Duration
 }

@@ -143,6 +143,7 @@ func NewTiming(f Figures, g Group) *Timing {
 		t.route.MinWindow = minRadioWindow
 		t.route.MaxWindow = beaconQueue - max(minControlRoom, min(controlRoom, maxControlRoom))
 	}
+	t.route.BusyWindow = beaconQueue - minControlRoom
 	t.window = t.route.Window()
 	t.route.Grace = max(minAckGrace, t.Airtime(t.AckEvery()))
 	t.lag = max(t.Transit(), t.Airtime(t.window)) + schedulerDelay
