@@ -28,16 +28,24 @@ const (
 
 // Listing announces a share. Only its ID can be checked; the rest is a claim.
 type Listing struct {
-	ID         ShareID
-	Kind       Kind
-	Name       string
-	Size       uint64
-	Modified   int64   // Unix nanoseconds; for a stream, zero or when it ended
-	Shared     int64   // Unix nanoseconds; orders the versions of one name
-	Times      ShareID // the hidden share with a folder's modification times, or zero
+	ID   ShareID
+	Kind Kind
+	Name string
+	// Size is the length of the content in bytes.
+	Size uint64
+	// Modified is the time of the last change, in Unix nanoseconds. For a stream
+	// it is the time of its end, or zero while it is live.
+	Modified int64
+	// Shared is when the share was made, in Unix nanoseconds. It orders the
+	// versions of one name.
+	Shared int64
+	// Times is the hidden share that holds a folder's modification times, or zero.
+	Times      ShareID
 	Executable bool
-	Hidden     bool // part of another share, and not shown to users
-	Complete   bool // the sender holds every chunk
+	// Hidden marks a share that is part of another, and is not shown to users.
+	Hidden bool
+	// Complete says that the sender holds every chunk.
+	Complete bool
 }
 
 // Len returns the bytes that l takes in a catalog.
@@ -48,32 +56,39 @@ func (l *Listing) Len() int { return len(appendEntry(nil, l.append)) }
 func (l *Listing) Digest() uint32 { return crc32.ChecksumIEEE(l.append(nil)) }
 
 func (l *Listing) append(b []byte) []byte {
-	timed := l.Times != ShareID{}
+	hasTimes := l.Times != ShareID{}
 	b = append(b, l.ID[:]...)
-	b = append(b, byte(l.Kind), flags(l.Executable, l.Hidden, l.Complete, timed))
-	b = appendVarint(appendText(b, l.Name), l.Size)
-	b = be.AppendUint64(be.AppendUint64(b, uint64(l.Modified)), uint64(l.Shared))
-	if timed {
+	b = append(b, byte(l.Kind))
+	b = append(b, flags(l.Executable, l.Hidden, l.Complete, hasTimes))
+	b = appendText(b, l.Name)
+	b = appendVarint(b, l.Size)
+	b = be.AppendUint64(b, uint64(l.Modified))
+	b = be.AppendUint64(b, uint64(l.Shared))
+	if hasTimes {
 		b = append(b, l.Times[:]...)
 	}
 	return b
 }
 
 func (l *Listing) parse(r *reader) {
-	var timed bool
-	l.ID, l.Kind = ShareID(r.take(len(l.ID))), Kind(r.u8())
-	r.flags(&l.Executable, &l.Hidden, &l.Complete, &timed)
-	l.Name, l.Size = r.text(), r.varint(math.MaxInt64)
-	l.Modified, l.Shared = int64(r.u64()), int64(r.u64())
-	if timed {
-		l.Times = ShareID(r.take(len(l.Times)))
+	var hasTimes bool
+	l.ID = r.shareID()
+	l.Kind = Kind(r.u8())
+	r.flags(&l.Executable, &l.Hidden, &l.Complete, &hasTimes)
+	l.Name = r.text()
+	l.Size = r.varint(math.MaxInt64)
+	l.Modified = int64(r.u64())
+	l.Shared = int64(r.u64())
+	if hasTimes {
+		l.Times = r.shareID()
 	}
 }
 
 func (*Catalog) frameType() byte { return typeCatalog }
 
 func (c *Catalog) append(b []byte) []byte {
-	b = be.AppendUint32(be.AppendUint32(b, uint32(c.From)), uint32(c.To))
+	b = appendTag(b, c.From)
+	b = appendTag(b, c.To)
 	b = appendVarint(b, len(c.Listings))
 	for i := range c.Listings {
 		b = appendEntry(b, c.Listings[i].append)
@@ -82,7 +97,8 @@ func (c *Catalog) append(b []byte) []byte {
 }
 
 func (c *Catalog) parse(r *reader) {
-	c.From, c.To = r.tag(), r.tag()
+	c.From = r.tag()
+	c.To = r.tag()
 	for n := r.count(); n > 0 && !r.failed; n-- {
 		var l Listing
 		r.entry(l.parse)

@@ -13,13 +13,15 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+
+	"golang.org/x/crypto/chacha20poly1305"
 )
 
 const (
 	// MaxDatagram is the most that UDP carries under an MTU of 1,500 bytes.
 	MaxDatagram = 1472
 	// Overhead is what sealing adds: version, sender, counter and tag.
-	Overhead = 1 + 8 + 4 + 16
+	Overhead = envelopeHeader + chacha20poly1305.Overhead
 	// MaxFrame is the longest frame that fits a datagram.
 	MaxFrame = MaxDatagram - Overhead
 	// SymbolSize is the longest payload of a data frame.
@@ -69,6 +71,8 @@ type Frame interface {
 	parse(r *reader)
 }
 
+// A frame's first byte is its type. The numbers are part of the format, so a new
+// type goes last.
 const (
 	typeHello = iota + 1
 	typeCatalog
@@ -86,7 +90,8 @@ const (
 
 // Append appends the encoding of f to b. The caller keeps f within MaxFrame.
 func Append(b []byte, f Frame) []byte {
-	return f.append(append(b, f.frameType()))
+	b = append(b, f.frameType())
+	return f.append(b)
 }
 
 // Parse decodes a frame. A data frame is decoded into *data without
@@ -96,8 +101,11 @@ func Parse(b []byte, data *Data) (Frame, error) {
 		return nil, ErrMalformed
 	}
 	if b[0] == typeData {
+		// A direct call keeps this reader on the stack. The call through the
+		// interface below moves its reader to the heap.
 		r := reader{rest: b[1:]}
-		if data.parse(&r); r.failed {
+		data.parse(&r)
+		if r.failed {
 			return nil, ErrMalformed
 		}
 		return data, nil
@@ -107,12 +115,14 @@ func Parse(b []byte, data *Data) (Frame, error) {
 		return nil, ErrUnknownFrame
 	}
 	r := &reader{rest: b[1:]}
-	if f.parse(r); r.failed {
+	f.parse(r)
+	if r.failed {
 		return nil, ErrMalformed
 	}
 	return f, nil
 }
 
+// newFrame returns an empty frame of any known type but data, or else nil.
 func newFrame(frameType byte) Frame {
 	switch frameType {
 	case typeHello:

@@ -8,40 +8,58 @@ import "time"
 // that node started. A node believes only the peers that have named it, which
 // makes recorded traffic useless.
 type Hello struct {
-	Name    string
+	Name string
+	// Leaving says that the sender is about to stop.
 	Leaving bool
-	Digest  uint32 // of the sender's catalog
+	// Digest is the digest of the sender's catalog.
+	Digest  uint32
 	Channel Channel
-	Greets  []uint32 // short IDs of the nodes whose Asks this answers
-	Asks    []uint32 // short IDs of the nodes that should greet the sender and repeat their catalogs
+	// Greets holds the short IDs of the nodes whose Asks this hello answers.
+	Greets []uint32
+	// Asks holds the short IDs of the nodes that should greet the sender and
+	// repeat their catalogs.
+	Asks []uint32
 }
 
 // Channel is what a node has measured, or been told, of the segment.
 type Channel struct {
-	Broadcast time.Duration // airtime of a full broadcast frame; 0 if nothing is known
-	Unicast   time.Duration // airtime of a full unicast frame; 0 if unicast did not arrive
-	Delay     time.Duration // the longest that a broadcast waits on a quiet channel
-	Age       time.Duration // of the measurement
+	// Broadcast is the airtime of a full broadcast frame, or 0 if nothing is known.
+	Broadcast time.Duration
+	// Unicast is the airtime of a full unicast frame, or 0 if unicast did not arrive.
+	Unicast time.Duration
+	// Delay is the longest that a broadcast waits on a quiet channel.
+	Delay time.Duration
+	// Age is how long ago the other three were measured.
+	Age time.Duration
 }
 
 func (*Hello) frameType() byte { return typeHello }
 
 func (h *Hello) append(b []byte) []byte {
-	b = appendText(append(b, flags(h.Leaving)), h.Name)
+	b = append(b, flags(h.Leaving))
+	b = appendText(b, h.Name)
 	b = be.AppendUint32(b, h.Digest)
-	for _, d := range [...]time.Duration{h.Channel.Broadcast, h.Channel.Unicast, h.Channel.Delay, h.Channel.Age} {
-		b = appendDuration(b, d)
-	}
-	return appendShorts(appendShorts(b, h.Greets), h.Asks)
+	b = appendDuration(b, h.Channel.Broadcast)
+	b = appendDuration(b, h.Channel.Unicast)
+	b = appendDuration(b, h.Channel.Delay)
+	b = appendDuration(b, h.Channel.Age)
+	b = appendShorts(b, h.Greets)
+	return appendShorts(b, h.Asks)
 }
 
 func (h *Hello) parse(r *reader) {
 	r.flags(&h.Leaving)
-	h.Name, h.Digest = r.text(), r.u32()
-	h.Channel = Channel{r.duration(), r.duration(), r.duration(), r.duration()}
-	h.Greets, h.Asks = r.shorts(), r.shorts()
+	h.Name = r.text()
+	h.Digest = r.u32()
+	h.Channel.Broadcast = r.duration()
+	h.Channel.Unicast = r.duration()
+	h.Channel.Delay = r.duration()
+	h.Channel.Age = r.duration()
+	h.Greets = r.shorts()
+	h.Asks = r.shorts()
 }
 
+// appendShorts appends a list of short node IDs.
 func appendShorts(b []byte, ids []uint32) []byte {
 	b = appendVarint(b, len(ids))
 	for _, id := range ids {

@@ -19,8 +19,10 @@ const (
 	keyMemoryKiB = 16 << 10
 	keyLanes     = 1
 
+	// openKeySeed is the text whose hash is the key of the open group.
 	openKeySeed = "swapcast open group 1"
 
+	// A fingerprint is the first bytes of the HMAC of this label under the key.
 	fingerprintLabel = "swapcast key fingerprint 1"
 	fingerprintSize  = 8
 )
@@ -68,7 +70,7 @@ func (k Key) aead() cipher.AEAD {
 	}
 	aead, err := chacha20poly1305.New(secret)
 	if err != nil {
-		panic("wire: " + err.Error()) // both kinds of key have the right length
+		panic("wire: " + err.Error()) // Both kinds of key have the right length.
 	}
 	return aead
 }

@@ -5,7 +5,7 @@ import (
 	"errors"
 )
 
-// The reasons, besides [ErrOversize], for which [Opener.Open] refuses a datagram.
+// [Opener.Open] refuses a datagram with one of these errors, or with [ErrOversize].
 var (
 	ErrTooShort     = errors.New("too short to be a datagram")
 	ErrOtherVersion = errors.New("datagram of another protocol version")
@@ -19,7 +19,7 @@ const (
 	// keeps only its highest counter. If it were forgotten, anyone with recordings
 	// of that many old IDs could push a live peer out and then replay its frames.
 	maxSenders = 1024
-	// Beyond maxRetired, an arbitrary one of those is forgotten.
+	// Beyond maxRetired, an arbitrary retired sender is forgotten.
 	maxRetired = 65_536
 )
 
@@ -29,14 +29,21 @@ type Opener struct {
 	aead    cipher.AEAD
 	self    NodeID
 	senders map[NodeID]*replayWindow
+	// retired holds the highest counter of each sender that lost its window.
 	retired map[NodeID]uint32
-	opened  uint64 // serves as the clock by which senders age
+	// opened counts the datagrams let through. It is the clock by which senders age.
+	opened uint64
 }
 
 // NewOpener returns the Opener of the node self, whose own datagrams it treats
 // as replays.
 func NewOpener(key Key, self NodeID) *Opener {
-	return &Opener{aead: key.aead(), self: self, senders: map[NodeID]*replayWindow{}, retired: map[NodeID]uint32{}}
+	return &Opener{
+		aead:    key.aead(),
+		self:    self,
+		senders: map[NodeID]*replayWindow{},
+		retired: map[NodeID]uint32{},
+	}
 }
 
 // Open appends the frame in datagram to dst, which must not overlap it, and
@@ -53,14 +60,16 @@ func (o *Opener) Open(dst, datagram []byte) (NodeID, []byte, error) {
 		return 0, dst, ErrOversize
 	}
 	header := datagram[:envelopeHeader]
-	b, err := o.aead.Open(dst, header[senderOffset:], datagram[envelopeHeader:], header)
+	nonce := header[senderOffset:]
+	b, err := o.aead.Open(dst, nonce, datagram[envelopeHeader:], header)
 	if err != nil {
 		return 0, dst, ErrWrongKey
 	}
 	// Only now may the header move a window: a forged counter would shut the
 	// true sender out.
 	sender := NodeID(be.Uint64(header[senderOffset:]))
-	if sender == o.self || !o.admit(sender, be.Uint32(header[counterOffset:])) {
+	counter := be.Uint32(header[counterOffset:])
+	if sender == o.self || !o.admit(sender, counter) {
 		return 0, dst, ErrReplay
 	}
 	return sender, b, nil
@@ -70,18 +79,10 @@ func (o *Opener) Open(dst, datagram []byte) (NodeID, []byte, error) {
 func (o *Opener) admit(sender NodeID, counter uint32) bool {
 	window := o.senders[sender]
 	if window == nil {
-		highest, returns := o.retired[sender]
-		if returns && counter <= highest {
+		if highest, retired := o.retired[sender]; retired && counter <= highest {
 			return false
 		}
-		if window = new(replayWindow); returns {
-			window.closeUpTo(highest)
-			delete(o.retired, sender)
-		}
-		if len(o.senders) == maxSenders {
-			o.retire(o.quietest())
-		}
-		o.senders[sender] = window
+		window = o.addWindow(sender)
 	}
 	if !window.admit(counter) {
 		return false
@@ -91,6 +92,22 @@ func (o *Opener) admit(sender NodeID, counter uint32) bool {
 	return true
 }
 
+// addWindow gives a window to a sender that is new or retired. It retires
+// another sender if there is no room.
+func (o *Opener) addWindow(sender NodeID) *replayWindow {
+	window := new(replayWindow)
+	if highest, retired := o.retired[sender]; retired {
+		window.closeUpTo(highest)
+		delete(o.retired, sender)
+	}
+	if len(o.senders) == maxSenders {
+		o.retire(o.quietest())
+	}
+	o.senders[sender] = window
+	return window
+}
+
+// retire drops a sender's window, and keeps only its highest counter.
 func (o *Opener) retire(sender NodeID) {
 	if len(o.retired) == maxRetired {
 		for other := range o.retired {
@@ -102,12 +119,14 @@ func (o *Opener) retire(sender NodeID) {
 	delete(o.senders, sender)
 }
 
+// quietest returns the sender that has been silent for longest.
 func (o *Opener) quietest() NodeID {
 	var quietest NodeID
 	oldest := o.opened
 	for sender, window := range o.senders {
 		if window.heard <= oldest {
-			quietest, oldest = sender, window.heard
+			quietest = sender
+			oldest = window.heard
 		}
 	}
 	return quietest

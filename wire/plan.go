@@ -4,20 +4,26 @@ package wire
 // for long, the next sender must start before it has heard that end, and would
 // otherwise send the same symbols again.
 type Plan struct {
-	Round  uint16
-	Stage  Stage
-	Passes []Pass // the burst's last passes, in order
+	Round uint16
+	Stage Stage
+	// Passes are the burst's last passes, in order.
+	Passes []Pass
 }
 
 // Pass is a run of frames of one mix.
 type Pass struct {
 	Frames uint8
-	Mix    []Term // of the first frame
+	// Mix is the mix of the first frame. Each later frame is one symbol further on.
+	Mix []Term
 }
+
+// passHeader is the length of a pass without its terms: a byte that counts the
+// frames, and one that counts the terms.
+const passHeader = 2
 
 // Len returns the bytes that p takes in a plan.
 func (p Pass) Len() int {
-	n := 2
+	n := passHeader
 	for _, t := range p.Mix {
 		n += t.Len()
 	}
@@ -27,17 +33,24 @@ func (p Pass) Len() int {
 func (*Plan) frameType() byte { return typePlan }
 
 func (p *Plan) append(b []byte) []byte {
-	b = appendVarint(append(be.AppendUint16(b, p.Round), byte(p.Stage)), len(p.Passes))
+	b = be.AppendUint16(b, p.Round)
+	b = append(b, byte(p.Stage))
+	b = appendVarint(b, len(p.Passes))
 	for _, pass := range p.Passes {
-		b = appendMix(append(b, pass.Frames), pass.Mix)
+		b = append(b, pass.Frames)
+		b = appendMix(b, pass.Mix)
 	}
 	return b
 }
 
 func (p *Plan) parse(r *reader) {
-	p.Round, p.Stage = r.u16(), Stage(r.u8())
+	p.Round = r.u16()
+	p.Stage = Stage(r.u8())
 	r.require(p.Stage < Direct)
 	for range r.count() {
-		p.Passes = append(p.Passes, Pass{Frames: r.u8(), Mix: r.mix(nil)})
+		var pass Pass
+		pass.Frames = r.u8()
+		pass.Mix = r.mix(nil)
+		p.Passes = append(p.Passes, pass)
 	}
 }

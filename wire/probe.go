@@ -5,39 +5,59 @@ import "time"
 // Probe is one of a train of frames, each as long as a full data frame, that
 // are sent back to back. Their spacing on arrival is their airtime.
 type Probe struct {
-	Train  uint16
-	Left   uint8  // frames of the train still to come
-	Target uint32 // the short ID of the node that is to answer
+	// Train is the number of the train, which the answer repeats.
+	Train uint16
+	// Left is how many frames of the train are still to come.
+	Left uint8
+	// Target is the short ID of the node that is to answer.
+	Target uint32
 }
 
+// probePadding makes a probe as long as a full data frame. The probe's type and
+// fields stand in for that frame's one term.
 var probePadding [SymbolSize + dataHeader]byte
 
 func (*Probe) frameType() byte { return typeProbe }
 
 func (p *Probe) append(b []byte) []byte {
-	b = be.AppendUint32(append(be.AppendUint16(b, p.Train), p.Left), p.Target)
+	b = be.AppendUint16(b, p.Train)
+	b = append(b, p.Left)
+	b = be.AppendUint32(b, p.Target)
 	return append(b, probePadding[:]...)
 }
 
-func (p *Probe) parse(r *reader) { p.Train, p.Left, p.Target = r.u16(), r.u8(), r.u32() }
+func (p *Probe) parse(r *reader) {
+	p.Train = r.u16()
+	p.Left = r.u8()
+	p.Target = r.u32()
+}
 
 // Echo answers a train of probes, by unicast.
 type Echo struct {
-	Train   uint16
-	First   uint8         // Left of the first probe that arrived
-	Heard   uint8         // how many arrived
-	Spacing time.Duration // 0 if fewer than two arrived
-	Delay   time.Duration // from the first one's arrival to this echo
+	Train uint16
+	// First is the Left of the first probe that arrived.
+	First uint8
+	// Heard is how many probes arrived.
+	Heard uint8
+	// Spacing is the time between arrivals, or 0 if fewer than two arrived.
+	Spacing time.Duration
+	// Delay is the time from the first probe's arrival to this echo.
+	Delay time.Duration
 }
 
 func (*Echo) frameType() byte { return typeEcho }
 
 func (e *Echo) append(b []byte) []byte {
-	b = append(be.AppendUint16(b, e.Train), e.First, e.Heard)
-	return appendDuration(appendDuration(b, e.Spacing), e.Delay)
+	b = be.AppendUint16(b, e.Train)
+	b = append(b, e.First, e.Heard)
+	b = appendDuration(b, e.Spacing)
+	return appendDuration(b, e.Delay)
 }
 
 func (e *Echo) parse(r *reader) {
-	e.Train, e.First, e.Heard = r.u16(), r.u8(), r.u8()
-	e.Spacing, e.Delay = r.duration(), r.duration()
+	e.Train = r.u16()
+	e.First = r.u8()
+	e.Heard = r.u8()
+	e.Spacing = r.duration()
+	e.Delay = r.duration()
 }

@@ -2,24 +2,33 @@ package wire
 
 // Pull asks one holder, by unicast, for a run of one chunk's symbols.
 type Pull struct {
+	// Number identifies the pull, and the answer repeats it.
 	Number uint16
-	First  Term // Symbols is 0 if the asker does not know it: the run then ends with the data
-	Count  uint8
+	// First is the run's first symbol. Its Symbols is 0 if the asker does not
+	// know the chunk's size, and the run then ends with the last data symbol.
+	First Term
+	// Count is the length of the run, from 1 to MaxSymbols.
+	Count uint8
 }
 
 func (*Pull) frameType() byte { return typePull }
 
 func (p *Pull) append(b []byte) []byte {
-	return append(p.First.append(be.AppendUint16(b, p.Number)), p.Count)
+	b = be.AppendUint16(b, p.Number)
+	b = p.First.append(b)
+	return append(b, p.Count)
 }
 
 func (p *Pull) parse(r *reader) {
-	p.Number, p.First, p.Count = r.u16(), r.term(), r.u8()
+	p.Number = r.u16()
+	p.First = r.term()
+	p.Count = r.u8()
 	r.require(p.Count > 0 && p.Count <= MaxSymbols)
 }
 
 // Refusal answers a Pull that its receiver cannot or will not serve.
 type Refusal struct {
+	// Number is the number of the pull.
 	Number uint16
 }
 

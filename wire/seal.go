@@ -33,7 +33,8 @@ var (
 type Sealer struct {
 	aead   cipher.AEAD
 	sender NodeID
-	sealed atomic.Uint64 // wider than the counter, so that it cannot wrap
+	// sealed counts the counters used. It is wider than they are, so it cannot wrap.
+	sealed atomic.Uint64
 }
 
 // NewSealer returns the Sealer of a node. The ID is most of the nonce: draw it
@@ -49,14 +50,18 @@ func (s *Sealer) Seal(dst []byte, f Frame) ([]byte, error) {
 	if counter > math.MaxUint32 {
 		return dst, ErrExhausted
 	}
-	b := be.AppendUint64(append(dst, version), uint64(s.sender))
+	b := dst
+	b = append(b, version)
+	b = be.AppendUint64(b, uint64(s.sender))
 	b = be.AppendUint32(b, uint32(counter))
 	body := len(b)
 	b = Append(b, f)
 	if len(b)-body > MaxFrame {
 		return dst, ErrOversize
 	}
+	// With room for the tag, the frame is encrypted in place.
 	b = slices.Grow(b, chacha20poly1305.Overhead)
 	header := b[len(dst):body]
-	return s.aead.Seal(b[:body], header[senderOffset:], b[body:], header), nil
+	nonce := header[senderOffset:]
+	return s.aead.Seal(b[:body], nonce, b[body:], header), nil
 }

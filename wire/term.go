@@ -7,16 +7,18 @@ const (
 	MaxChunks = 1<<31 - 1
 	// MaxSymbols is the most data symbols that a chunk has.
 	MaxSymbols = 128
-	// paritySymbols follow the data symbols of every chunk.
+	// paritySymbols is how many parity symbols follow the data of every chunk.
 	paritySymbols = 128
 )
 
 // Term names one symbol of one chunk.
 type Term struct {
-	Share   Tag
-	Chunk   uint32
-	Symbol  uint8 // below Symbols a data symbol, from there on parity
-	Symbols uint8 // how many data symbols the chunk has
+	Share Tag
+	Chunk uint32
+	// Symbol is a data symbol if it is below Symbols, and a parity symbol if not.
+	Symbol uint8
+	// Symbols is how many data symbols the chunk has.
+	Symbols uint8
 }
 
 // Cycle returns how many symbols, data and parity, the chunk has.
@@ -29,30 +31,55 @@ func (t Term) Plus(n int) Term {
 	return t
 }
 
+// On the wire a term is the share's tag, the chunk field, the symbol and perhaps
+// the count of data symbols. Most chunks are full, so the count is sent only for
+// a short one. The chunk field is a varint of the chunk's number, shifted left to
+// make room for a bit that says so.
+const (
+	tagSize       = 4
+	shortChunkBit = 1
+	maxChunkField = (MaxChunks-1)<<1 | shortChunkBit
+	// varintBits is how many bits of a number each byte of a varint holds.
+	varintBits = 7
+)
+
+// isShort reports whether the count of data symbols has to be sent.
+func (t Term) isShort() bool { return t.Symbols != MaxSymbols }
+
 // Len returns the bytes that t takes in a frame.
 func (t Term) Len() int {
-	n := 4 + (bits.Len32(t.Chunk<<1|1)+6)/7 + 1
-	if t.Symbols != MaxSymbols {
+	// The low bit never changes a varint's length, and keeps chunk 0 one bit long.
+	chunkBits := bits.Len32(t.Chunk<<1 | shortChunkBit)
+	chunkBytes := (chunkBits + varintBits - 1) / varintBits
+	n := tagSize + chunkBytes + 1 // The last byte is the symbol.
+	if t.isShort() {
 		n++
 	}
 	return n
 }
 
-// Most chunks are full, so one bit beside the chunk's number says whether a
-// count of symbols follows.
 func (t Term) append(b []byte) []byte {
-	short := t.Symbols != MaxSymbols
-	b = appendVarint(be.AppendUint32(b, uint32(t.Share)), t.Chunk<<1|uint32(flags(short)))
-	if b = append(b, t.Symbol); short {
+	chunkField := t.Chunk << 1
+	if t.isShort() {
+		chunkField |= shortChunkBit
+	}
+	b = appendTag(b, t.Share)
+	b = appendVarint(b, chunkField)
+	b = append(b, t.Symbol)
+	if t.isShort() {
 		b = append(b, t.Symbols)
 	}
 	return b
 }
 
 func (r *reader) term() Term {
-	share, number := r.tag(), r.varint(MaxChunks<<1-1)
-	t := Term{Share: share, Chunk: uint32(number >> 1), Symbol: r.u8(), Symbols: MaxSymbols}
-	if number&1 != 0 {
+	var t Term
+	t.Share = r.tag()
+	chunkField := r.varint(maxChunkField)
+	t.Chunk = uint32(chunkField >> 1)
+	t.Symbol = r.u8()
+	t.Symbols = MaxSymbols
+	if chunkField&shortChunkBit != 0 {
 		t.Symbols = r.u8()
 	}
 	r.require(t.Symbols <= MaxSymbols && int(t.Symbol) < t.Cycle())
@@ -67,6 +94,8 @@ func appendMix(b []byte, mix []Term) []byte {
 	return b
 }
 
+// mix appends the terms of a mix to into. Unlike the term of a pull, each must
+// know how many data symbols its chunk has.
 func (r *reader) mix(into []Term) []Term {
 	for n := r.u8(); n > 0 && !r.failed; n-- {
 		t := r.term()
