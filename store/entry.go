@@ -35,7 +35,8 @@ type order struct {
 	path  string // empty for Top
 	kind  Kind
 
-	detours []string // see follow
+	// detours are the paths that links enter only to leave them again.
+	detours []string
 }
 
 // next accepts e as the following entry, or says why not.
@@ -54,7 +55,7 @@ func (o *order) next(e Entry) error {
 		return err
 	}
 	if e.Kind == Link {
-		if err := o.follow(e.Path, e.Target); err != nil {
+		if err := o.checkLink(e.Path, e.Target); err != nil {
 			return err
 		}
 	}

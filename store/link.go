@@ -5,47 +5,43 @@ import (
 	"io"
 	"maps"
 	"slices"
-	"strings"
+
+	"swapcast/internal/tree/symlink"
 )
 
-// follow checks that a link's target is in the tree.
-//
-// The text alone cannot show that: if a is a link to ".", then "a/.." is outside.
-// So ".." may only leave a real folder. The link's own parents are such. Any
-// other is noted as a detour, for checkDetours to look up once all entries are in.
-func (o *order) follow(path, target string) error {
-	if target == "" || target[0] == '/' || len(target) > maxPath || strings.Contains(target, "\x00") {
+// checkLink sees that a link's target stays in the share. It notes the link's
+// detours, for checkDetours to look up once all entries are in.
+func (o *order) checkLink(path, target string) error {
+	err := symlink.ErrNotRelative
+	if len(target) <= maxPath {
+		err = symlink.Check(path, target, o.addDetour)
+	}
+	switch {
+	case errors.Is(err, symlink.ErrNotRelative):
 		return invalid("the link %.200q has no plain relative target", path)
+	case errors.Is(err, symlink.ErrEscapes):
+		return invalid("the link %.200q leads out of the folder, to %.200q", path, target)
 	}
-	at := strings.Split(path, "/")
-	at = at[:len(at)-1]
-	certain := true // that at is a real folder
-	for name := range strings.SplitSeq(target, "/") {
-		switch {
-		case name == "" || name == ".":
-		case name != "..":
-			at, certain = append(at, name), false
-		case len(at) == 0:
-			return invalid("the link %.200q leads out of the folder, to %.200q", path, target)
-		case certain:
-			at = at[:len(at)-1]
-		case len(o.detours) == maxDetours:
-			return invalid(`over %d of its links have ".." after a name`, maxDetours)
-		default:
-			o.detours = append(o.detours, strings.Join(at, "/"))
-			at, certain = at[:len(at)-1], true
-		}
+	return err
+}
+
+func (o *order) addDetour(path string) error {
+	if len(o.detours) == maxDetours {
+		return invalid(`over %d of its links have ".." after a name`, maxDetours)
 	}
+	o.detours = append(o.detours, path)
 	return nil
 }
 
-// checkDetours sees that each of the paths is a folder of the share.
+// checkDetours sees that each of the paths is a folder of the share. Its parents
+// then are too, as every entry must follow the folder that it is in.
 func checkDetours(m manifest, paths []string) error {
 	unseen := make(map[string]bool)
 	for _, path := range paths {
 		unseen[path] = true
 	}
-	for d := newDecoder(m); len(unseen) > 0; {
+	d := newDecoder(m)
+	for len(unseen) > 0 {
 		e, err := d.entry()
 		if errors.Is(err, io.EOF) {
 			first := slices.Min(slices.Collect(maps.Keys(unseen)))
