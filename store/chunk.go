@@ -10,8 +10,10 @@ import (
 // cannot be verified yet.
 type location struct {
 	span
+	// table lists the pieces that the span counts.
 	table table
-	held  bitset
+	// held says which pieces of the table are held.
+	held bitset
 }
 
 // metaTable lists a share's root and manifest chunks, which are a piece each.
@@ -19,27 +21,33 @@ type metaTable []ref
 
 func (t metaTable) ref(number int) (ref, error) { return t[number], nil }
 
+// locate finds a chunk by its index in the share, where the root and the
+// manifest come before the content.
 func (sh *share) locate(index uint32) location {
 	if sh.root == nil {
 		return location{}
 	}
 	meta := sh.root.meta
 	if index < uint32(len(meta)) {
-		return location{span{first: int(index), count: 1, length: meta[index].length}, metaTable(meta), sh.metaHeld}
+		onePiece := span{first: int(index), count: 1, length: meta[index].length}
+		return location{span: onePiece, table: metaTable(meta), held: sh.metaHeld}
 	}
-	if index -= uint32(len(meta)); sh.layout == nil || index >= uint32(sh.layout.chunks) {
+	content := index - uint32(len(meta))
+	if sh.layout == nil || content >= uint32(sh.layout.chunks) {
 		return location{}
 	}
-	return location{sh.layout.span(int(index)), sh.layout, sh.held}
+	return location{span: sh.layout.span(int(content)), table: sh.layout, held: sh.held}
 }
 
 // A part is one of a chunk's pieces.
 type part struct {
 	ref
+	// offset is where the piece starts in the chunk.
 	offset int
 	held   bool
 }
 
+// in returns the part as a piece whose data lies within chunk.
 func (p part) in(chunk []byte) piece { return piece{p.ref, chunk[p.offset:][:p.length]} }
 
 // parts returns a chunk's pieces and its length, or ErrNotHeld if those are not
@@ -62,7 +70,8 @@ func (s *Store) parts(id ID, index uint32) ([]part, int, error) {
 	}
 	offset := 0
 	for i := range parts {
-		if parts[i].ref, err = at.table.ref(at.first + i); err != nil {
+		parts[i].ref, err = at.table.ref(at.first + i)
+		if err != nil {
 			return nil, 0, s.failedRead(id, err)
 		}
 		parts[i].offset = offset
@@ -98,7 +107,7 @@ func (s *Store) Put(id ID, index uint32, data []byte) error {
 
 // verify cuts a chunk into its pieces, provided that each matches its hash.
 func (s *Store) verify(id ID, index uint32, data []byte) ([]piece, error) {
-	if index == 0 {
+	if index == rootChunk {
 		data = trimRoot(data)
 		r := refOf(data)
 		if r.hash != digest(id) || r.length == 0 {
@@ -115,7 +124,8 @@ func (s *Store) verify(id ID, index uint32, data []byte) ([]piece, error) {
 	}
 	batch := make([]piece, len(parts))
 	for i, p := range parts {
-		if batch[i] = p.in(data); isTorn(batch[i]) {
+		batch[i] = p.in(data)
+		if isCorrupt(batch[i]) {
 			return nil, ErrMismatch
 		}
 	}
@@ -166,17 +176,19 @@ func (s *Store) Fill(id ID, index uint32, buf []byte) ([]Range, error) {
 
 func heldRanges(parts []part) (ranges []Range) {
 	for _, p := range parts {
-		switch n := len(ranges); {
-		case !p.held:
-		case n > 0 && ranges[n-1].End == p.offset:
+		if !p.held {
+			continue
+		}
+		if n := len(ranges); n > 0 && ranges[n-1].End == p.offset {
 			ranges[n-1].End += p.length
-		default:
+		} else {
 			ranges = append(ranges, Range{p.offset, p.offset + p.length})
 		}
 	}
 	return ranges
 }
 
+// readHeld reads and verifies the parts that are held, into their places in buf.
 func (s *Store) readHeld(id ID, parts []part, length int, buf []byte) error {
 	if len(buf) < length {
 		return io.ErrShortBuffer
@@ -199,10 +211,10 @@ func (s *Store) failedRead(id ID, err error) error {
 	}
 	return s.write(func() error {
 		if s.shares[id] == nil {
-			return ErrUnknown // the piece went with its share
+			return ErrUnknown // The piece was freed with its share.
 		}
 		// Look again: it may have been replaced since, and be the only copy.
-		if err := s.dropIfRotten(s.pieces.read(piece{rot.ref, make([]byte, rot.length)})); err != nil {
+		if err := s.recheck(rot.ref); err != nil {
 			return err
 		}
 		s.announce(s.shares[id])

@@ -5,7 +5,7 @@ import (
 	"fmt"
 )
 
-// Errors to test for with errors.Is.
+// Test for these errors with errors.Is.
 var (
 	ErrLocked = errors.New("in use by another daemon: stop it, or choose another folder")
 	ErrNewer  = errors.New("written by a newer version: upgrade to read it")
@@ -34,6 +34,7 @@ var (
 	ErrReadOnly = errors.New("the store's disk is read-only: mount it for writing, or choose another folder")
 )
 
+// droppedError is the type of ErrDamaged, which it makes match ErrNotHeld.
 type droppedError struct{}
 
 func (droppedError) Error() string { return "damaged on disk: fetch or share it again" }
@@ -45,6 +46,7 @@ type rotError struct{ ref }
 
 func (e rotError) Error() string { return fmt.Sprintf("piece %s is damaged", e.hash) }
 
+// invalid returns an error that matches ErrInvalid and gives the reason.
 func invalid(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrInvalid, fmt.Sprintf(format, args...))
 }

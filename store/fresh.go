@@ -13,10 +13,12 @@ import (
 
 // A syncBatch is the work of one Sync.
 type syncBatch struct {
+	// These are copies of the fields of pieces that have the same names.
 	fresh   map[string]uint64
 	retired []uint32
 }
 
+// unsynced returns what the next Sync has to do.
 func (p *pieces) unsynced() syncBatch {
 	return syncBatch{maps.Clone(p.fresh), slices.Clone(p.retired)}
 }
@@ -51,7 +53,7 @@ func (p *pieces) settle(b syncBatch) error {
 	}
 	for _, name := range slices.Sorted(maps.Keys(b.fresh)) {
 		if p.fresh[name] != b.fresh[name] {
-			continue // removed since, or removed and written anew
+			continue // The file was removed after the flush, and perhaps written anew.
 		}
 		if err := p.moveHome(name); err != nil && !isFull(err) {
 			return err
@@ -60,6 +62,8 @@ func (p *pieces) settle(b syncBatch) error {
 	return nil
 }
 
+// moveHome renames a synced file out of freshDir. A file that has vanished is
+// forgotten, and the next read of it finds the damage.
 func (p *pieces) moveHome(name string) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -67,7 +71,7 @@ func (p *pieces) moveHome(name string) error {
 	err := p.fs.Rename(from, join(home(name), name))
 	if errors.Is(err, fs.ErrNotExist) {
 		if _, err := p.fs.Size(from); err == nil {
-			return nil // there was no room for its home
+			return nil // The file is there, but there was no room to make its folder.
 		}
 	} else if err != nil {
 		return err

@@ -15,11 +15,14 @@ import (
 // fileSystem is all that the store asks of a disk, so that tests can fail it or
 // cut its power at any step. Names are relative and separated by slashes.
 type fileSystem interface {
-	Create(name string) (file, error) // empty, whatever was there
-	Open(name string) (file, error)   // for reading
+	// Create makes or empties a file, and opens it for reading and writing.
+	Create(name string) (file, error)
+	// Open opens a file for reading.
+	Open(name string) (file, error)
 	Size(name string) (int64, error)
 	List(dir string) ([]string, error)
-	Mkdir(dir string) error // succeeds if it exists
+	// Mkdir succeeds if the folder exists already.
+	Mkdir(dir string) error
 	Rename(from, to string) error
 	Remove(name string) error
 
@@ -27,7 +30,9 @@ type fileSystem interface {
 	// It skips files that no longer exist.
 	Flush(files, dirs []string) error
 
+	// Free returns how many more bytes the disk can take.
 	Free() (int64, error)
+	// Lock fails with ErrLocked if another holds the lock.
 	Lock(name string) (io.Closer, error)
 }
 
@@ -120,8 +125,9 @@ func writeFile(fsys fileSystem, name string, data []byte) error {
 		return err
 	}
 	_, err = f.Write(data)
-	if err = errors.Join(err, f.Close()); err != nil {
-		_ = fsys.Remove(name) // or else the next Open does
+	err = errors.Join(err, f.Close())
+	if err != nil {
+		_ = fsys.Remove(name) // If this fails, the next Open removes the file.
 	}
 	return err
 }

@@ -2,11 +2,11 @@ package store
 
 import "errors"
 
-// These methods keep every share in step as pieces come and go. They are for
-// the writer.
+// The methods in this file keep every share in step as pieces come and go. Only
+// the writer, who holds Store.writing, may call them.
 
 // keep stores verified pieces and credits every share that names them. Each
-// share that gains is announced, except the one whose Put this is.
+// share that gains is announced, except putter, whose Put this is. It may be nil.
 func (s *Store) keep(batch []piece, putter *share) error {
 	s.syncSoon()
 	if err := s.pieces.put(batch); err != nil {
@@ -27,13 +27,18 @@ func (s *Store) keep(batch []piece, putter *share) error {
 	return nil
 }
 
+// credit marks new pieces as held in one share, and loads its root or its layout
+// if they complete that. It reports whether the share gained any.
 func (s *Store) credit(sh *share, batch []piece) (gained bool, err error) {
 	for _, pc := range batch {
 		changed, err := s.mark(sh, pc.ref, true)
 		if err != nil {
 			return gained, err
 		}
-		gained = gained || changed || sh.root == nil && pc.hash == digest(sh.id)
+		isMissingRoot := sh.root == nil && pc.hash == digest(sh.id)
+		if changed || isMissingRoot {
+			gained = true
+		}
 	}
 	if sh.root == nil && !gained {
 		return false, nil
@@ -47,6 +52,7 @@ func (s *Store) mark(sh *share, r ref, held bool) (changed bool, err error) {
 	if sh.root == nil {
 		return false, nil
 	}
+	// A share with a layout holds its root and manifest, and can only lose them.
 	if !held || sh.layout == nil {
 		s.update(func() { changed = sh.markMeta(r, held) })
 	}
@@ -57,14 +63,21 @@ func (s *Store) mark(sh *share, r ref, held bool) (changed bool, err error) {
 	if err != nil || number < 0 {
 		return false, err
 	}
-	s.update(func() {
-		if changed = sh.held.set(number, held); changed && held {
-			sh.heldBytes += int64(r.length)
-		} else if changed {
-			sh.heldBytes -= int64(r.length)
-		}
-	})
+	s.update(func() { changed = sh.markContent(number, r.length, held) })
 	return changed, nil
+}
+
+// markContent is mark for a piece of the table, which has that number and length.
+func (sh *share) markContent(number, length int, held bool) (changed bool) {
+	if !sh.held.set(number, held) {
+		return false
+	}
+	if held {
+		sh.heldBytes += int64(length)
+	} else {
+		sh.heldBytes -= int64(length)
+	}
+	return true
 }
 
 // markMeta is mark for the root and the manifest. A share that loses a part of
@@ -76,12 +89,21 @@ func (sh *share) markMeta(r ref, held bool) (changed bool) {
 		}
 	}
 	if changed && !held {
-		sh.layout, sh.held, sh.heldBytes = nil, nil, 0
-		if !sh.metaHeld.has(0) {
-			sh.root, sh.metaHeld = nil, nil
+		sh.layout = nil
+		sh.held = nil
+		sh.heldBytes = 0
+		if !sh.metaHeld.has(rootChunk) {
+			sh.root = nil
+			sh.metaHeld = nil
 		}
 	}
 	return changed
+}
+
+// recheck reads a piece back from the disk, and drops it if it is damaged.
+func (s *Store) recheck(r ref) error {
+	err := s.pieces.read(piece{r, make([]byte, r.length)})
+	return s.dropIfRotten(err)
 }
 
 // dropIfRotten deals with a rotError by dropping the piece from the disk and
@@ -93,7 +115,8 @@ func (s *Store) dropIfRotten(err error) error {
 	}
 	s.pieces.drop(rot.ref)
 	s.syncSoon()
-	var further []error // met in the manifests on the way
+	// Marking reads the manifests, and so may find more damage.
+	var further []error
 	for _, sh := range s.shares {
 		changed, err := s.mark(sh, rot.ref, false)
 		if changed {

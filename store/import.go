@@ -14,11 +14,17 @@ type Importer struct {
 	intake  intake
 	summary summary
 	order   order
-	table   *spool // also keeps these pieces from being collected
+	// table is the manifest's table so far. A collection keeps the pieces in it,
+	// so the manifest's own chunks and the root are added at the end.
+	table *spool
+	// entries is the rest of the manifest so far.
 	entries *spool
-	index   index
-	uses    []byte // the current file's list of pieces
-	err     error
+	// index finds a piece in the table.
+	index index
+	// uses is the encoded list of the current file's pieces.
+	uses []byte
+	// err is the first error, or errFinished after Commit or Abort.
+	err error
 }
 
 var errFinished = errors.New("the import has finished")
@@ -60,15 +66,21 @@ func (im *Importer) add(e Entry, content io.Reader) error {
 		}
 	}
 	e.Size = im.summary.size - before
-	if err := im.entries.append(append(appendEntry(nil, e, last), im.uses...)); err != nil {
+	encoded := appendEntry(nil, e, last)
+	encoded = append(encoded, im.uses...)
+	if err := im.entries.append(encoded); err != nil {
 		return explain(err)
 	}
 	return im.measure()
 }
 
+// addPiece adds the current file's next piece, and stores it on its first use.
 func (im *Importer) addPiece(pc piece) error {
 	im.summary.size += int64(pc.length)
-	if err := cmp.Or(im.measure(), im.growIndex()); err != nil {
+	if err := im.measure(); err != nil {
+		return err
+	}
+	if err := im.growIndex(); err != nil {
 		return err
 	}
 	number, err := im.index.add(pc.ref, im.summary.pieces)
@@ -99,19 +111,23 @@ func (im *Importer) measure() error {
 	return checkLimits(uint64(s.size), uint64(s.entries), uint64(s.pieces), uint64(s.length))
 }
 
-// growIndex makes room for one more piece.
+// minIndexGrowth spares a small import from rebuilding its index over and over.
+const minIndexGrowth = 256
+
+// growIndex makes room for one more piece. It rebuilds a full index half as
+// large again, which bounds both the rebuilds for each piece and the idle memory.
 func (im *Importer) growIndex() error {
 	n := im.summary.pieces
 	if n < im.index.capacity() {
 		return nil
 	}
-	im.index = newIndex(im.table, 256+n+n/2)
+	im.index = newIndex(im.table, n+n/2+minIndexGrowth)
 	for i := range n {
 		r, err := im.table.ref(i)
-		if err == nil {
-			_, err = im.index.add(r, i)
-		}
 		if err != nil {
+			return err
+		}
+		if _, err := im.index.add(r, i); err != nil {
 			return err
 		}
 	}
@@ -131,13 +147,14 @@ func (im *Importer) Commit(label Label) (ID, error) {
 	}
 	s := im.intake.store
 	id, err := im.seal()
-	if err == nil {
-		err = s.Sync() // the record must not reach the disk before its pieces
-	}
-	if err == nil {
-		err = s.Wish(id, label)
-	}
 	if err != nil {
+		return ID{}, err
+	}
+	// The record must not reach the disk before its pieces.
+	if err := s.Sync(); err != nil {
+		return ID{}, err
+	}
+	if err := s.Wish(id, label); err != nil {
 		return ID{}, err
 	}
 	im.finish()
@@ -149,9 +166,10 @@ func (im *Importer) Commit(label Label) (ID, error) {
 
 // seal stores the manifest and the root.
 func (im *Importer) seal() (ID, error) {
-	im.index = index{}
+	im.index = index{} // It has done its job, and may be large.
+	whole := io.MultiReader(im.table.reader(), im.entries.reader())
 	var body []byte
-	err := im.intake.cut(io.MultiReader(im.table.reader(), im.entries.reader()), func(pc piece) error {
+	err := im.intake.cut(whole, func(pc piece) error {
 		if im.summary.inline() {
 			body = append(body, pc.data...)
 			return nil
@@ -171,10 +189,11 @@ func (im *Importer) seal() (ID, error) {
 		return ID{}, err
 	}
 	parsed, err := parseRoot(b)
-	if err == nil {
-		err = checkDetours(manifest{parsed, im.intake.store.pages.get}, im.order.detours)
+	if err != nil {
+		return ID{}, err
 	}
-	return ID(root.hash), err
+	stored := manifest{parsed, im.intake.store.pages.get}
+	return ID(root.hash), checkDetours(stored, im.order.detours)
 }
 
 // Abort frees what the import stored. It does nothing after Commit, so it can
@@ -185,7 +204,8 @@ func (im *Importer) Abort() {
 	}
 }
 
-// finish reports whether the import was still under way.
+// finish ends the import, so that it no longer keeps its pieces from being
+// collected. It reports whether the import was still under way.
 func (im *Importer) finish() bool {
 	if errors.Is(im.err, errFinished) {
 		return false

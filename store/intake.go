@@ -10,9 +10,11 @@ import (
 // until they fill a pack.
 type intake struct {
 	store *Store
-	buf   []byte // the piece being cut
+	// buf holds the piece that is being cut.
+	buf []byte
+	// small are the pieces gathered for the next pack, and arena holds their data.
 	small []piece
-	arena []byte // their data
+	arena []byte
 }
 
 // cut calls f for each piece of a file. The data is valid only during the call.
@@ -22,7 +24,8 @@ func (in *intake) cut(r io.Reader, f func(piece) error) error {
 	}
 	for {
 		n, err := readPiece(r, in.buf)
-		if err != nil && err != io.EOF { //nolint:errorlint // only a bare EOF is an end, by io.Reader's contract
+		atEnd := err == io.EOF //nolint:errorlint // Only a bare EOF is an end, by io.Reader's contract.
+		if err != nil && !atEnd {
 			return err
 		}
 		if n > 0 {
@@ -30,7 +33,7 @@ func (in *intake) cut(r io.Reader, f func(piece) error) error {
 				return err
 			}
 		}
-		if err != nil {
+		if atEnd {
 			return nil
 		}
 	}
@@ -47,6 +50,7 @@ func readPiece(r io.Reader, buf []byte) (n int, err error) {
 	return n, err
 }
 
+// add stores a large piece at once, and gathers a copy of a small one.
 func (in *intake) add(pc piece) error {
 	if pc.length >= looseMin {
 		return in.keep(pc)
@@ -65,28 +69,32 @@ func (in *intake) add(pc piece) error {
 	return nil
 }
 
-// maxGathered keeps the search for a repeated piece short.
+// maxGathered is the most pieces that an intake puts in one pack. It keeps the
+// search for a repeated piece short.
 const maxGathered = 512
 
+// flush stores the small pieces that have been gathered.
 func (in *intake) flush() error {
 	if len(in.small) == 0 {
 		return nil
 	}
 	err := in.keep(in.small...)
-	in.small, in.arena = in.small[:0], in.arena[:0]
+	in.small = in.small[:0]
+	in.arena = in.arena[:0]
 	return err
 }
 
-// keep checks any copy that the store has before relying on it, since the user
-// may well delete the original next.
+// keep stores pieces. It checks any copy that the store has before relying on
+// it, since the user may well delete the original next.
 func (in *intake) keep(batch ...piece) error {
 	s := in.store
 	return s.write(func() error {
 		for _, pc := range batch {
-			if s.pieces.has(pc.ref) {
-				if err := s.dropIfRotten(s.pieces.read(piece{pc.ref, make([]byte, pc.length)})); err != nil {
-					return err
-				}
+			if !s.pieces.has(pc.ref) {
+				continue
+			}
+			if err := s.recheck(pc.ref); err != nil {
+				return err
 			}
 		}
 		return s.keep(batch, nil)
@@ -100,8 +108,8 @@ type Absorber struct {
 	id     ID
 }
 
-// Absorb returns an Absorber for a share, which must be closed. It fails with
-// ErrNotHeld until the share's manifest is held.
+// Absorb returns an Absorber for a share, and the caller must close it. It fails
+// with ErrNotHeld until the share's manifest is held.
 func (s *Store) Absorb(id ID) (*Absorber, error) {
 	if _, err := s.layoutOf(id); err != nil {
 		return nil, err
@@ -118,8 +126,11 @@ func (a *Absorber) Add(r io.Reader) error {
 			return err
 		}
 		number, err := l.index.find(pc.ref)
-		if err != nil || number < 0 {
+		if err != nil {
 			return s.failedRead(a.id, err)
+		}
+		if number < 0 {
+			return nil // The share has no such piece.
 		}
 		if err := s.checkHeld(a.id, number); !errors.Is(err, ErrNotHeld) {
 			return err

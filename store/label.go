@@ -11,14 +11,22 @@ import (
 // A Label is what is kept beside a share, outside its ID. The store checks the
 // lengths and interprets nothing.
 type Label struct {
-	Name       string // at most 255 bytes
-	Modified   int64  // of a single file, in Unix nanoseconds
-	Shared     int64  // when it was first shared, in Unix nanoseconds
-	Times      ID     // the hidden share with a folder's modification times, or zero
-	Executable bool   // of a single file
-	Hidden     bool   // not to be shown to users
-	Fetched    bool   // it came from the group
-	Note       string // any bytes that the caller needs after a restart; at most 4096
+	// Name is the share's name, of at most 255 bytes.
+	Name string
+	// Modified is the modification time of a single file, in Unix nanoseconds.
+	Modified int64
+	// Shared is when the share was first shared, in Unix nanoseconds.
+	Shared int64
+	// Times is the hidden share that holds a folder's modification times, or zero.
+	Times ID
+	// Executable says that a single file is executable.
+	Executable bool
+	// Hidden says that the share is not to be shown to users.
+	Hidden bool
+	// Fetched says that the share came from the group.
+	Fetched bool
+	// Note holds up to 4,096 bytes of any kind that the caller needs after a restart.
+	Note string
 }
 
 func (l Label) check() error {
@@ -28,13 +36,23 @@ func (l Label) check() error {
 	return nil
 }
 
+// flags lists a record's flags in the order of their bits, the lowest first.
 func (l *Label) flags() []*bool { return []*bool{&l.Executable, &l.Hidden, &l.Fetched} }
 
 // A record is a label on disk. Its existence is what keeps a share in the store.
+// These are the offsets of its fields. The name, the note and a checksum follow.
 const (
-	recordFixedSize = 1 + 8 + 8 + len(ID{}) + 1 + 2
-	maxRecordSize   = 1 << 16
+	recordFlagsAt      = 0
+	recordModifiedAt   = recordFlagsAt + 1
+	recordSharedAt     = recordModifiedAt + 8
+	recordTimesAt      = recordSharedAt + 8
+	recordNameLengthAt = recordTimesAt + len(ID{})
+	recordNoteLengthAt = recordNameLengthAt + 1
+	recordFixedSize    = recordNoteLengthAt + 2
 )
+
+// maxRecordSize bounds a read, and leaves later versions room for more fields.
+const maxRecordSize = 1 << 16
 
 var errBadRecord = errors.New("damaged share record")
 
@@ -42,14 +60,17 @@ func encodeRecord(l Label) []byte {
 	b := []byte{0}
 	for i, flag := range l.flags() {
 		if *flag {
-			b[0] |= 1 << i
+			b[recordFlagsAt] |= 1 << i
 		}
 	}
 	b = binary.BigEndian.AppendUint64(b, uint64(l.Modified))
 	b = binary.BigEndian.AppendUint64(b, uint64(l.Shared))
-	b = append(append(b, l.Times[:]...), byte(len(l.Name)))
+	b = append(b, l.Times[:]...)
+	b = append(b, byte(len(l.Name)))
 	b = binary.BigEndian.AppendUint16(b, uint16(len(l.Note)))
-	return appendChecksum(append(append(b, l.Name...), l.Note...))
+	b = append(b, l.Name...)
+	b = append(b, l.Note...)
+	return appendChecksum(b)
 }
 
 // parseRecord skips unknown flags and any bytes after the note, which leaves
@@ -59,24 +80,29 @@ func parseRecord(b []byte) (Label, error) {
 		return Label{}, errBadRecord
 	}
 	l := Label{
-		Modified: int64(binary.BigEndian.Uint64(b[1:])),
-		Shared:   int64(binary.BigEndian.Uint64(b[9:])),
-		Times:    ID(b[17:]),
+		Modified: int64(binary.BigEndian.Uint64(b[recordModifiedAt:])),
+		Shared:   int64(binary.BigEndian.Uint64(b[recordSharedAt:])),
+		Times:    ID(b[recordTimesAt:]),
 	}
 	for i, flag := range l.flags() {
-		*flag = b[0]>>i&1 != 0
+		*flag = b[recordFlagsAt]&(1<<i) != 0
 	}
-	name, note := int(b[49]), int(binary.BigEndian.Uint16(b[50:]))
+	nameLength := int(b[recordNameLengthAt])
+	noteLength := int(binary.BigEndian.Uint16(b[recordNoteLengthAt:]))
 	text := b[recordFixedSize : len(b)-crc32.Size]
-	if name+note > len(text) || note > maxNote {
+	if nameLength+noteLength > len(text) || noteLength > maxNote {
 		return Label{}, errBadRecord
 	}
-	l.Name, l.Note = string(text[:name]), string(text[name:name+note])
+	l.Name = string(text[:nameLength])
+	l.Note = string(text[nameLength : nameLength+noteLength])
 	return l, nil
 }
 
+func recordPath(id ID) string { return join(sharesDir, id.String()) }
+
+// readRecord returns errBadRecord for a record that is missing or damaged.
 func readRecord(fsys fileSystem, id ID) (Label, error) {
-	b, err := readFile(fsys, join(sharesDir, id.String()), maxRecordSize)
+	b, err := readFile(fsys, recordPath(id), maxRecordSize)
 	if errors.Is(err, fs.ErrNotExist) || isUnreadable(err) {
 		return Label{}, errBadRecord
 	}
@@ -87,5 +113,5 @@ func readRecord(fsys fileSystem, id ID) (Label, error) {
 }
 
 func writeRecord(fsys fileSystem, id ID, l Label) error {
-	return explain(replaceFile(fsys, join(sharesDir, id.String()), encodeRecord(l)))
+	return explain(replaceFile(fsys, recordPath(id), encodeRecord(l)))
 }

@@ -10,17 +10,24 @@ import (
 // numbered from 0 here. It never changes.
 type layout struct {
 	manifest
-	index  index
+	index index
+	// chunks is how many content chunks there are.
 	chunks int
-	bytes  int64  // of distinct pieces
-	short  []span // the chunks other than one full piece; a large file has at most one
+	// bytes is the total length of the distinct pieces.
+	bytes int64
+	// short lists, in order, the chunks that are not one full piece. The others
+	// need no record, so a large file has at most one entry here.
+	short []span
 }
 
-// A span is a content chunk: a run of the table's pieces, back to back.
+// A span is a chunk as a run of a table's pieces, back to back.
 type span struct {
-	chunk  int
-	first  int
-	count  int
+	// chunk is the number of a content chunk.
+	chunk int
+	// first is the number of the run's first piece, and count is how many it has.
+	first int
+	count int
+	// length is the length of the chunk in bytes.
 	length int
 }
 
@@ -36,9 +43,11 @@ func newLayout(m manifest) (*layout, error) {
 		if r.length == 0 || r.length > ChunkSize {
 			return nil, invalid("it has a piece of %d bytes", r.length)
 		}
-		if number, err := l.index.add(r, i); err != nil {
+		number, err := l.index.add(r, i)
+		if err != nil {
 			return nil, err
-		} else if number != i {
+		}
+		if number != i {
 			return nil, invalid("its table has a piece twice")
 		}
 		lengths[i] = int32(r.length)
@@ -62,7 +71,7 @@ func (l *layout) place(number, length int) {
 		}
 	}
 	if length < ChunkSize {
-		l.short = append(l.short, span{l.chunks, number, 1, length})
+		l.short = append(l.short, span{chunk: l.chunks, first: number, count: 1, length: length})
 	}
 	l.chunks++
 }
@@ -100,11 +109,14 @@ func checkEntries(m manifest, lengths []int32) error {
 func (l *layout) span(chunk int) span {
 	i := sort.Search(len(l.short), func(i int) bool { return l.short[i].chunk > chunk })
 	if i == 0 {
-		return span{chunk, chunk, 1, ChunkSize}
+		// Every chunk up to this one is one full piece.
+		return span{chunk: chunk, first: chunk, count: 1, length: ChunkSize}
 	}
 	before := l.short[i-1]
 	if before.chunk == chunk {
 		return before
 	}
-	return span{chunk, before.first + before.count + chunk - before.chunk - 1, 1, ChunkSize}
+	fullChunksBetween := chunk - before.chunk - 1
+	first := before.first + before.count + fullChunksBetween
+	return span{chunk: chunk, first: first, count: 1, length: ChunkSize}
 }

@@ -7,7 +7,7 @@ import "strings"
 // empty file beside the record tells the two apart, even after a restart.
 const listedSuffix = ".listed"
 
-func listedPath(id ID) string { return join(sharesDir, id.String()+listedSuffix) }
+func listedPath(id ID) string { return recordPath(id) + listedSuffix }
 
 // noteListed records that a share's manifest has been whole. The file needs no
 // sync and may fail to be written, since every Open makes up for its absence.
@@ -35,4 +35,5 @@ func (s *Store) loadListed(names []string) {
 	}
 }
 
+// lostManifest reports whether the share lacks a manifest that it once had.
 func (sh *share) lostManifest() bool { return sh.listed && sh.layout == nil }

@@ -25,7 +25,8 @@ func appendEntry(b []byte, e Entry, last string) []byte {
 	for common < min(len(last), len(e.Path)) && last[common] == e.Path[common] {
 		common++
 	}
-	b = binary.AppendUvarint(append(b, flags), uint64(common))
+	b = append(b, flags)
+	b = binary.AppendUvarint(b, uint64(common))
 	b = appendString(b, e.Path[common:])
 	switch e.Kind {
 	case File:
@@ -38,7 +39,8 @@ func appendEntry(b []byte, e Entry, last string) []byte {
 }
 
 func appendString(b []byte, s string) []byte {
-	return append(binary.AppendUvarint(b, uint64(len(s))), s...)
+	b = binary.AppendUvarint(b, uint64(len(s)))
+	return append(b, s...)
 }
 
 // A decoder reads and checks a manifest's entries. A copy of it is a bookmark,
@@ -46,15 +48,18 @@ func appendString(b []byte, s string) []byte {
 type decoder struct {
 	cursor
 	order order
-	used  int   // pieces of the table that have had their first use
-	left  int64 // bytes of the current file whose pieces are still to be read
+	// used is how many pieces of the table have had their first use.
+	used int
+	// left is how many bytes of the current file lie in pieces yet to be read.
+	left int64
 }
 
 func newDecoder(m manifest) decoder {
 	return decoder{cursor: cursor{manifest: m, offset: m.pieces * refSize}}
 }
 
-// entry returns the next entry, or io.EOF.
+// entry skips what is left of the current file's pieces, and returns the next
+// entry or io.EOF.
 func (d *decoder) entry() (Entry, error) {
 	for d.left > 0 {
 		if _, _, err := d.piece(); err != nil {
@@ -64,6 +69,7 @@ func (d *decoder) entry() (Entry, error) {
 	if d.order.count == d.entries {
 		return Entry{}, io.EOF
 	}
+	// Only a file, whose kind is 0, may be executable, so no valid value is higher.
 	flags := d.uvarint(executableFlag)
 	e := Entry{Kind: Kind(flags &^ executableFlag), Executable: flags == executableFlag}
 	common := d.uvarint(int64(len(d.order.path)))
@@ -94,24 +100,26 @@ func (d *decoder) piece() (number, length int, err error) {
 	if d.err != nil {
 		return 0, 0, d.err
 	}
+	number = use - 1
 	if use == firstUse {
 		if d.used == d.pieces {
 			return 0, 0, invalid("its files have more pieces than its table")
 		}
+		number = d.used
 		d.used++
-		use = d.used
 	}
 	length = int(min(d.left, ChunkSize))
 	d.left -= int64(length)
-	return use - 1, length, nil
+	return number, length, nil
 }
 
 // A cursor reads a manifest's bytes in order. After an error it returns zeros.
 type cursor struct {
 	manifest
 	offset int
-	ahead  []byte // the rest of the page at offset
-	err    error
+	// ahead is the rest of the page at offset, if that has been read.
+	ahead []byte
+	err   error
 }
 
 func (c *cursor) ReadByte() (byte, error) {
@@ -127,6 +135,7 @@ func (c *cursor) ReadByte() (byte, error) {
 	return b, nil
 }
 
+// uvarint reads a number that must not exceed limit.
 func (c *cursor) uvarint(limit int64) int64 {
 	n, err := binary.ReadUvarint(c)
 	if c.err == nil && (err != nil || n > uint64(limit)) {
@@ -138,6 +147,7 @@ func (c *cursor) uvarint(limit int64) int64 {
 	return int64(n)
 }
 
+// text reads a length and then that many bytes.
 func (c *cursor) text() string {
 	b := make([]byte, c.uvarint(maxPath))
 	for i := range b {

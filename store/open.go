@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -11,21 +10,31 @@ import (
 	"swapcast/internal/durable"
 )
 
-// What a store's folder holds.
+// These are the names in a store's folder.
 const (
 	formatFile = "format"
 	lockFile   = "lock"
-	sharesDir  = "shares"  // a record for each share
-	looseDir   = "pieces"  // synced large pieces, a file each
-	packsDir   = "packs"   // synced packs of small pieces
-	freshDir   = "fresh"   // pieces and packs that may not have reached the disk
-	importsDir = "imports" // the manifests of imports under way
+	// sharesDir holds a record for each share.
+	sharesDir = "shares"
+	// looseDir holds the large pieces that have been synced, a file each.
+	looseDir = "pieces"
+	// packsDir holds the packs of small pieces that have been synced.
+	packsDir = "packs"
+	// freshDir holds the pieces and packs that may not have reached the disk.
+	freshDir = "fresh"
+	// importsDir holds the manifests of the imports under way.
+	importsDir = "imports"
 )
 
 const (
 	formatVersion = 1
 	formatLine    = "swapcast store %d\n"
+	// maxFormatSize is ample for that line, and bounds the read of any other file.
+	maxFormatSize = 64
 )
+
+// fallbackNameLength is how many digits of its ID name a share whose label is lost.
+const fallbackNameLength = 12
 
 // claim locks a store's folder and sees that it has the layout of this version.
 func claim(fsys fileSystem) (io.Closer, error) {
@@ -46,8 +55,10 @@ func claim(fsys fileSystem) (io.Closer, error) {
 	return lock, nil
 }
 
+// checkFormat reports whether the folder is a store already, and fails if it is
+// one that this version cannot read.
 func checkFormat(fsys fileSystem) (exists bool, err error) {
-	b, err := readFile(fsys, formatFile, 64)
+	b, err := readFile(fsys, formatFile, maxFormatSize)
 	if errors.Is(err, fs.ErrNotExist) {
 		return false, nil
 	}
@@ -64,6 +75,8 @@ func checkFormat(fsys fileSystem) (exists bool, err error) {
 	return true, nil
 }
 
+// prepare makes the store's folders and, last, its format file. An existing
+// store does without a folder that cannot be made, since its disk may be full.
 func prepare(fsys fileSystem) error {
 	exists, err := checkFormat(fsys)
 	if err != nil {
@@ -75,7 +88,7 @@ func prepare(fsys fileSystem) error {
 		}
 	}
 	if exists {
-		_ = fsys.Flush(nil, []string{"."}) // in case the run that made it was killed
+		_ = fsys.Flush(nil, []string{"."}) // The run that made the store may have been killed.
 		return nil
 	}
 	return replaceFile(fsys, formatFile, fmt.Appendf(nil, formatLine, formatVersion))
@@ -92,14 +105,17 @@ func (s *Store) load() error {
 		return err
 	}
 	for _, name := range names {
-		base, draft := strings.CutSuffix(name, durable.DraftSuffix)
-		switch id, ok := parseDigest(base); {
-		case ok && draft:
+		base, isDraft := strings.CutSuffix(name, durable.DraftSuffix)
+		id, ok := parseDigest(base)
+		if !ok {
+			continue
+		}
+		if isDraft {
 			_ = s.fs.Remove(join(sharesDir, name))
-		case ok:
-			if err := s.loadShare(ID(id)); err != nil {
-				return err
-			}
+			continue
+		}
+		if err := s.loadShare(ID(id)); err != nil {
+			return err
 		}
 	}
 	s.loadListed(names)
@@ -107,7 +123,9 @@ func (s *Store) load() error {
 	removeSpools(s.fs)
 
 	// What a killed run did must be durable before anything is built on it.
-	if cmp.Or(s.fs.Flush(nil, []string{sharesDir, packsDir}), s.Sync()) == nil {
+	flushErr := s.fs.Flush(nil, []string{sharesDir, packsDir})
+	syncErr := s.Sync()
+	if flushErr == nil && syncErr == nil {
 		_ = s.collect()
 	}
 	return nil
@@ -117,9 +135,8 @@ func (s *Store) loadShare(id ID) error {
 	label, err := readRecord(s.fs, id)
 	if errors.Is(err, errBadRecord) {
 		// The file's name is still the ID, so only the label is lost.
-		label, err = Label{Name: id.String()[:12]}, nil
-	}
-	if err != nil {
+		label = Label{Name: id.String()[:fallbackNameLength]}
+	} else if err != nil {
 		return err
 	}
 	return s.write(func() error { return s.add(id, label) })

@@ -6,21 +6,24 @@ import (
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 )
 
-// A manifest stays on disk, since it grows with its share. This reads it
-// through a small cache, a verified chunk at a time.
+// A manifest gives access to a share's table and entries. They stay on disk,
+// since they grow with the share, and are read a verified chunk at a time.
 type manifest struct {
 	*root
+	// page returns the root or a manifest chunk, usually from a pageCache.
 	page func(ref) ([]byte, error)
 }
 
-// from returns the bytes from offset to the end of its chunk: at least one.
+// from returns the bytes from offset to the end of its chunk. There is at least one.
 func (m manifest) from(offset int) ([]byte, error) {
 	if offset >= m.length {
 		return nil, invalid("its manifest is cut short")
 	}
-	chunk, at := 1+offset/ChunkSize, offset%ChunkSize
+	chunk := rootChunk + 1 + offset/ChunkSize
+	at := offset % ChunkSize
 	if m.inline() {
-		chunk, at = 0, rootHeaderSize+offset
+		chunk = rootChunk
+		at = rootHeaderSize + offset
 	}
 	b, err := m.page(m.meta[chunk])
 	if err != nil {
@@ -56,7 +59,8 @@ type pageCache struct {
 
 	mu    sync.Mutex
 	pages *simplelru.LRU[ref, []byte]
-	bytes int // This is the total length of the pages.
+	// bytes is the total length of the pages.
+	bytes int
 }
 
 func newPageCache(p *pieces) *pageCache {

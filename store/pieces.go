@@ -13,25 +13,40 @@ import (
 // would waste blocks and system calls that way, and go into packs.
 const looseMin = 32 << 10
 
+// fanOutDigits is how many digits of its hash name a loose piece's folder. The
+// 256 folders keep each of them small.
+const fanOutDigits = 2
+
 // pieces is the set of pieces on disk. It knows nothing of shares.
 //
 // Any goroutine may call read and flush. Only the Store's writer calls the rest.
 type pieces struct {
-	fs    fileSystem
+	fs fileSystem
+	// limit is the cap on used, or zero if there is none.
 	limit int64
-	used  atomic.Int64
+	// used is the total size of the loose pieces and the packs.
+	used atomic.Int64
 
 	// mu keeps a file in place while it is read. The writer takes it to move or
-	// remove one or to change the maps, and reads the maps without it.
-	mu        sync.RWMutex
-	fresh     map[string]uint64 // the files in freshDir, each with a serial number
-	condemned map[digest]bool   // damaged loose pieces that could not be removed
-	packed    map[digest]place
+	// remove one or to change these two maps, and reads them without it.
+	mu sync.RWMutex
+	// fresh holds the files in freshDir. Each has a serial number, by which a
+	// Sync tells the file that it flushed from a later one of the same name.
+	fresh map[string]uint64
+	// packed says where each small piece is.
+	packed map[digest]place
 
-	packs   map[uint32]*pack
-	retired []uint32 // packs to remove once their successors are synced
-	newest  uint32   // the highest number that any pack has had
-	serial  uint64
+	// Only the writer uses the rest.
+
+	// condemned holds the damaged loose pieces that could not be removed.
+	condemned map[digest]bool
+	packs     map[uint32]*pack
+	// retired lists the packs to remove once their successors are synced.
+	retired []uint32
+	// newest is the highest number that any pack has had.
+	newest uint32
+	// serial is the last serial number that a fresh file was given.
+	serial uint64
 }
 
 func newPieces(fsys fileSystem, limit int64) *pieces {
@@ -58,9 +73,10 @@ func home(name string) string {
 	if len(name) == packNameLength {
 		return packsDir
 	}
-	return join(looseDir, name[:2])
+	return join(looseDir, name[:fanOutDigits])
 }
 
+// has reports whether a piece is on disk, without verifying it.
 func (p *pieces) has(r ref) bool {
 	if r.length < looseMin {
 		return int(p.packed[r.hash].length) == r.length
@@ -77,6 +93,8 @@ func (p *pieces) lookup(hash digest) (ref, bool) {
 	return ref{hash, n}, n >= looseMin
 }
 
+// looseLength returns the length of a loose piece, or 0 if it is missing or is
+// known to be damaged.
 func (p *pieces) looseLength(hash digest) int {
 	size, err := p.fs.Size(p.path(hash.String()))
 	if err != nil || size > ChunkSize || p.condemned[hash] {
@@ -90,11 +108,12 @@ func (p *pieces) put(batch []piece) error {
 	var loose, small []piece
 	need := 0
 	for _, pc := range batch {
-		switch {
-		case p.has(pc.ref):
-		case pc.length < looseMin:
+		if p.has(pc.ref) {
+			continue
+		}
+		if pc.length < looseMin {
 			small = append(small, pc)
-		default:
+		} else {
 			loose = append(loose, pc)
 			need += pc.length
 		}
@@ -154,9 +173,11 @@ func (p *pieces) remove(name string) error {
 func (p *pieces) drop(r ref) {
 	if r.length < looseMin {
 		if n, ok := p.unindex(r.hash); ok {
-			_ = p.repack(n) // the next collection tries again
+			_ = p.repack(n) // If this fails, the next collection tries again.
 		}
-	} else if p.remove(r.hash.String()) != nil {
+		return
+	}
+	if err := p.remove(r.hash.String()); err != nil {
 		p.condemned[r.hash] = true
 	}
 }
@@ -167,13 +188,15 @@ func (p *pieces) read(batch ...piece) error {
 		return err
 	}
 	for _, pc := range batch {
-		if !pc.matches(pc.data) {
+		if isCorrupt(pc) {
 			return rotError{pc.ref}
 		}
 	}
 	return nil
 }
 
+// readUnverified fills in each piece's data. It returns a rotError for a piece
+// whose file is missing, cut short or unreadable.
 func (p *pieces) readUnverified(batch []piece) error {
 	p.mu.RLock()
 	defer p.mu.RUnlock()
@@ -196,7 +219,9 @@ func (p *pieces) readRun(batch []piece) (int, error) {
 	first, packed := p.packed[batch[0].hash]
 	name := packName(first.pack)
 	if !packed {
-		name, batch = batch[0].hash.String(), batch[:1]
+		// A loose piece has the zero place: no pack, and the start of its file.
+		name = batch[0].hash.String()
+		batch = batch[:1]
 	}
 	f, err := p.fs.Open(p.path(name))
 	if err != nil {

@@ -15,8 +15,10 @@ type Reader struct {
 	store   *Store
 	id      ID
 	decoder decoder
-	buf     []byte
-	unread  []byte // of the current piece
+	// buf holds a piece that is longer than the caller's buffer, and unread is
+	// the part of it that Read has yet to return.
+	buf    []byte
+	unread []byte
 }
 
 // NewReader returns a Reader that stands before a share's first entry.
@@ -31,12 +33,13 @@ func (r *Reader) Next() (Entry, error) {
 	if r.decoder.root == nil {
 		r.decoder = newDecoder(l.manifest)
 	}
-	d := r.decoder
+	d := r.decoder // Work on a copy, so that an error leaves the Reader where it was.
 	e, err := d.entry()
 	if err != nil {
 		return Entry{}, r.store.failedRead(r.id, err)
 	}
-	r.decoder, r.unread = d, nil
+	r.decoder = d
+	r.unread = nil
 	return e, nil
 }
 
@@ -67,8 +70,11 @@ func (r *Reader) Read(p []byte) (int, error) {
 	return n, nil
 }
 
+// nextPiece reads the current file's next piece into buf, which has its length.
+// The Reader moves on only if that succeeds.
 func (r *Reader) nextPiece(buf []byte) error {
-	s, d := r.store, r.decoder
+	s := r.store
+	d := r.decoder
 	if _, err := s.layoutOf(r.id); err != nil {
 		return err
 	}
@@ -79,11 +85,11 @@ func (r *Reader) nextPiece(buf []byte) error {
 	if err := s.checkHeld(r.id, number); err != nil {
 		return err
 	}
-	pc := piece{data: buf}
-	if pc.ref, err = d.ref(number); err == nil {
-		err = s.pieces.read(pc)
-	}
+	next, err := d.ref(number)
 	if err != nil {
+		return s.failedRead(r.id, err)
+	}
+	if err := s.pieces.read(piece{next, buf}); err != nil {
 		return s.failedRead(r.id, err)
 	}
 	r.decoder = d
@@ -91,13 +97,20 @@ func (r *Reader) nextPiece(buf []byte) error {
 }
 
 // layoutOf returns a share's layout, or the reason why it has none.
-func (s *Store) layoutOf(id ID) (l *layout, err error) {
-	missing := ErrNotHeld
-	err = s.view(id, func(sh *share) { l, missing = sh.layout, cmp.Or(sh.err, missing) })
-	if err == nil && l == nil {
-		err = missing
+func (s *Store) layoutOf(id ID) (*layout, error) {
+	var l *layout
+	var shareErr error
+	err := s.view(id, func(sh *share) {
+		l = sh.layout
+		shareErr = sh.err
+	})
+	if err != nil {
+		return nil, err
 	}
-	return l, err
+	if l == nil {
+		return nil, cmp.Or(shareErr, ErrNotHeld)
+	}
+	return l, nil
 }
 
 // checkHeld returns nil if a share holds that piece of its table.

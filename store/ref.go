@@ -33,13 +33,17 @@ type ref struct {
 }
 
 // refSize is fixed so that a table of refs can be read at any position.
-const refSize = sha256.Size + 3
+const refSize = sha256.Size + uint24Size
+
+// uint24Size is the size of an encoded length. Three bytes hold any up to ChunkSize.
+const uint24Size = 3
 
 func refOf(data []byte) ref { return ref{sha256.Sum256(data), len(data)} }
 
-func (r ref) matches(data []byte) bool { return refOf(data) == r }
-
-func appendRef(b []byte, r ref) []byte { return appendUint24(append(b, r.hash[:]...), r.length) }
+func appendRef(b []byte, r ref) []byte {
+	b = append(b, r.hash[:]...)
+	return appendUint24(b, r.length)
+}
 
 func parseRef(b []byte) ref { return ref{digest(b), uint24(b[sha256.Size:])} }
 
@@ -53,6 +57,9 @@ type piece struct {
 	data []byte
 }
 
+// isCorrupt reports whether a piece's data differs from what its ref names.
+func isCorrupt(pc piece) bool { return refOf(pc.data) != pc.ref }
+
 // A bitset is a fixed number of flags.
 type bitset []uint64
 
@@ -60,7 +67,7 @@ func newBitset(n int) bitset { return make(bitset, (n+63)/64) }
 
 func (b bitset) has(i int) bool { return b[i/64]>>(i%64)&1 != 0 }
 
-// set reports whether it changed the flag.
+// set turns a flag on or off, and reports whether that changed it.
 func (b bitset) set(i int, on bool) bool {
 	if b.has(i) == on {
 		return false

@@ -25,14 +25,14 @@ func (s *Store) forget(id ID) error {
 	if _, err := s.Info(id); err != nil {
 		return err
 	}
-	if err := removeFile(s.fs, join(sharesDir, id.String())); err != nil {
+	if err := removeFile(s.fs, recordPath(id)); err != nil {
 		return explain(err)
 	}
 	if err := s.fs.Flush(nil, []string{sharesDir}); err != nil {
 		return explain(err)
 	}
 	return s.write(func() error {
-		_ = removeFile(s.fs, listedPath(id)) // or the next Open does
+		_ = removeFile(s.fs, listedPath(id)) // If this fails, the next Open removes it.
 		s.update(func() {
 			delete(s.shares, id)
 			delete(s.changes, id)
@@ -53,7 +53,7 @@ func (s *Store) collect() error {
 // sweep is the writer's part of collect. With a manifest lost or unread, any
 // piece might be wanted, so it is put off.
 func (s *Store) sweep() error {
-	s.putOff = true
+	s.sweepPending = true
 	for _, sh := range s.shares {
 		if sh.lostManifest() {
 			return nil
@@ -63,19 +63,22 @@ func (s *Store) sweep() error {
 	if err != nil {
 		return s.dropIfRotten(err)
 	}
-	s.putOff = false
+	s.sweepPending = false
 	return s.pieces.sweep(wanted)
 }
 
-// marks is a sorted set of the starts of hashes. A false match only keeps a
-// piece for longer.
+// marks is a sorted set of the starts of hashes, which take a quarter of the
+// memory of whole ones. A false match only keeps a piece for longer.
 type marks []uint64
 
+func markOf(hash digest) uint64 { return binary.BigEndian.Uint64(hash[:]) }
+
 func (m marks) has(hash digest) bool {
-	_, ok := slices.BinarySearch(m, binary.BigEndian.Uint64(hash[:]))
+	_, ok := slices.BinarySearch(m, markOf(hash))
 	return ok
 }
 
+// addTable appends the marks of a table's first count pieces, unsorted.
 func (m *marks) addTable(t table, count int) error {
 	*m = slices.Grow(*m, count)
 	for i := range count {
@@ -83,31 +86,41 @@ func (m *marks) addTable(t table, count int) error {
 		if err != nil {
 			return err
 		}
-		*m = append(*m, binary.BigEndian.Uint64(r.hash[:]))
+		*m = append(*m, markOf(r.hash))
 	}
 	return nil
 }
 
-func (s *Store) markWanted() (m marks, err error) {
-	add := func(t table, count int) {
-		if err == nil {
-			err = m.addTable(t, count)
-		}
+// addShare appends the marks of every piece that a share is known to name.
+func (m *marks) addShare(sh *share) error {
+	*m = append(*m, markOf(digest(sh.id)))
+	if sh.root == nil {
+		return nil
 	}
+	for _, r := range sh.root.meta {
+		*m = append(*m, markOf(r.hash))
+	}
+	if sh.layout == nil {
+		return nil
+	}
+	return m.addTable(sh.layout, sh.layout.pieces)
+}
+
+// markWanted returns the pieces that a share or a running import names.
+func (s *Store) markWanted() (marks, error) {
+	var m marks
 	for _, sh := range s.shares {
-		add(metaTable{{hash: digest(sh.id)}}, 1)
-		if sh.root != nil {
-			add(metaTable(sh.root.meta), len(sh.root.meta))
-		}
-		if sh.layout != nil {
-			add(sh.layout, sh.layout.pieces)
+		if err := m.addShare(sh); err != nil {
+			return nil, err
 		}
 	}
 	for im := range s.imports {
-		add(im.table, im.table.len()/refSize)
+		if err := m.addTable(im.table, im.table.len()/refSize); err != nil {
+			return nil, err
+		}
 	}
 	slices.Sort(m)
-	return m, err
+	return m, nil
 }
 
 // sweep removes the pieces that are not wanted.

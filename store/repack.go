@@ -19,10 +19,13 @@ func (p *pieces) repack(n uint32) error {
 	if err != nil {
 		return err
 	}
-	// Unverified, because a damaged piece is dealt with when it is next read.
-	if err := p.readUnverified(batch); errors.As(err, new(rotError)) {
-		return nil // so is a pack that is cut short
-	} else if err != nil {
+	// The copy is not verified, because a damaged piece is dealt with when it is
+	// next read. So is a pack that is cut short.
+	err = p.readUnverified(batch)
+	if errors.As(err, new(rotError)) {
+		return nil
+	}
+	if err != nil {
 		return err
 	}
 	if err := p.createPack(encodePack(batch)); err != nil {
@@ -39,7 +42,8 @@ func (p *pieces) livePieces(n uint32) ([]piece, error) {
 	if err != nil {
 		return nil, err
 	}
-	if batch == nil { // the index still knows, but is slow to search
+	if batch == nil {
+		// The header is damaged. The index still knows, but is slow to search.
 		for hash, at := range p.packed {
 			if at.pack == n {
 				batch = append(batch, piece{ref: ref{hash, int(at.length)}})
@@ -84,9 +88,11 @@ func (p *pieces) sweepPacks(wanted marks) error {
 	slices.Sort(dead)
 	slices.Sort(mixed)
 	for _, n := range append(dead, mixed...) {
-		if err := p.repack(n); isFull(err) {
-			break // the rest waits for a collection with more room
-		} else if err != nil {
+		err := p.repack(n)
+		if isFull(err) {
+			break // The other packs wait for a collection with more room.
+		}
+		if err != nil {
 			return err
 		}
 	}

@@ -7,7 +7,9 @@ import (
 
 // load finds the pieces on disk.
 func (p *pieces) load() error {
-	if err := cmp.Or(p.loadPacks(), p.loadFresh()); err != nil {
+	packsErr := p.loadPacks()
+	freshErr := p.loadFresh()
+	if err := cmp.Or(packsErr, freshErr); err != nil {
 		return err
 	}
 	return p.eachLoose(func(_ digest, path string) error {
@@ -17,7 +19,8 @@ func (p *pieces) load() error {
 	})
 }
 
-// loadPacks reads only headers: these packs were whole when they moved here.
+// loadPacks indexes the packs in packsDir. It reads only their headers, because
+// they were whole when they moved there.
 func (p *pieces) loadPacks() error {
 	names, err := list(p.fs, packsDir)
 	if err != nil {
@@ -37,7 +40,8 @@ func (p *pieces) loadPacks() error {
 		p.newest = max(p.newest, n)
 		p.index(n, batch)
 		if batch == nil {
-			_ = p.repack(n) // the next collection tries again
+			// The header is damaged, so no piece is live and this removes the pack.
+			_ = p.repack(n) // If this fails, the next collection tries again.
 		}
 	}
 	return nil
@@ -61,21 +65,20 @@ func (p *pieces) loadFresh() error {
 			return err
 		}
 		p.newest = max(p.newest, n)
-		switch batch := parsePack(b); {
+		batch := parsePack(b)
+		switch {
 		case isLoose && refOf(b).hash == hash:
-		case isPack && len(batch) > 0 && !slices.ContainsFunc(batch, isTorn):
+			p.addFresh(name) // Its size is counted with the other loose pieces.
+		case isPack && len(batch) > 0 && !slices.ContainsFunc(batch, isCorrupt):
 			p.used.Add(int64(len(b)))
 			p.index(n, batch)
+			p.addFresh(name)
 		default:
-			_ = p.fs.Remove(path) // not being in p.fresh, it is never read
-			continue
+			_ = p.fs.Remove(path) // Even if the file stays, it is never read.
 		}
-		p.addFresh(name)
 	}
 	return nil
 }
-
-func isTorn(pc piece) bool { return !pc.matches(pc.data) }
 
 // eachLoose calls f, which may remove the file, for every loose piece.
 func (p *pieces) eachLoose(f func(hash digest, path string) error) error {
@@ -83,7 +86,7 @@ func (p *pieces) eachLoose(f func(hash digest, path string) error) error {
 	if err != nil {
 		return err
 	}
-	dirs = slices.DeleteFunc(dirs, func(dir string) bool { return len(dir) != 2 })
+	dirs = slices.DeleteFunc(dirs, func(dir string) bool { return len(dir) != fanOutDigits })
 	for i, dir := range dirs {
 		dirs[i] = join(looseDir, dir)
 	}
@@ -93,10 +96,13 @@ func (p *pieces) eachLoose(f func(hash digest, path string) error) error {
 			return err
 		}
 		for _, name := range names {
-			if hash, ok := parseDigest(name); ok && p.path(name) == join(dir, name) {
-				if err := f(hash, join(dir, name)); err != nil {
-					return err
-				}
+			path := join(dir, name)
+			hash, ok := parseDigest(name)
+			if !ok || p.path(name) != path {
+				continue // This is not a file that a read would use.
+			}
+			if err := f(hash, path); err != nil {
+				return err
 			}
 		}
 	}

@@ -10,18 +10,34 @@ import (
 type share struct {
 	id    ID
 	label Label
-	err   error // why the share is invalid
+	// err says why the share is invalid, or is nil.
+	err error
 
-	root     *root  // nil until it is held
-	metaHeld bitset // over root.meta
+	// root is nil until the root is held.
+	root *root
+	// metaHeld says which pieces of root.meta are held.
+	metaHeld bitset
 
-	layout    *layout // nil until the whole manifest is held
-	held      bitset  // over the manifest's table
+	// layout is nil until the whole manifest is held.
+	layout *layout
+	// held says which pieces of the manifest's table are held, and heldBytes is
+	// their total length.
+	held      bitset
 	heldBytes int64
-	listed    bool // it has had a layout, in this run or an earlier one
+	// listed says that the share has had a layout, in this run or an earlier one.
+	listed bool
 }
 
 func (sh *share) complete() bool { return sh.layout != nil && sh.heldBytes == sh.layout.bytes }
+
+// holdsManifest reports whether the root and every manifest chunk are held.
+func (sh *share) holdsManifest() bool {
+	if sh.root == nil {
+		return false
+	}
+	chunks := len(sh.root.meta)
+	return sh.metaHeld.count(0, chunks) == chunks
+}
 
 // Wish adds a share that is yet to be fetched, or gives a new label to one that
 // is here. When it returns the wish is durable, and has been credited with
@@ -34,7 +50,9 @@ func (s *Store) Wish(id ID, label Label) error {
 	defer s.recording.Unlock()
 
 	s.mu.Lock()
-	sh, count, closed := s.shares[id], len(s.shares), s.closed
+	sh := s.shares[id]
+	count := len(s.shares)
+	closed := s.closed
 	same := sh != nil && sh.label == label
 	s.mu.Unlock()
 	switch {
@@ -50,14 +68,18 @@ func (s *Store) Wish(id ID, label Label) error {
 	return s.write(func() error { return s.add(id, label) })
 }
 
-// The methods from here on are for the writer.
+// Only the writer, who holds Store.writing, may call the methods from here on.
 
+// add enters a share in memory, or relabels it, and loads what is held of it.
 func (s *Store) add(id ID, label Label) error {
 	sh := s.shares[id]
 	if sh == nil {
 		sh = &share{id: id}
 	}
-	s.update(func() { s.shares[id], sh.label = sh, label })
+	s.update(func() {
+		s.shares[id] = sh
+		sh.label = label
+	})
 	return s.advance(sh)
 }
 
@@ -68,7 +90,7 @@ func (s *Store) advance(sh *share) error {
 		return nil
 	}
 	err := s.loadRoot(sh)
-	if err == nil && sh.root != nil && sh.metaHeld.count(0, len(sh.root.meta)) == len(sh.root.meta) {
+	if err == nil && sh.holdsManifest() {
 		err = s.loadLayout(sh)
 	}
 	if errors.Is(err, ErrInvalid) {
@@ -79,6 +101,7 @@ func (s *Store) advance(sh *share) error {
 	return s.dropIfRotten(err)
 }
 
+// loadRoot gives a share its root, if that is on disk.
 func (s *Store) loadRoot(sh *share) error {
 	if sh.root != nil {
 		return nil
@@ -99,17 +122,22 @@ func (s *Store) loadRoot(sh *share) error {
 	for i, r := range root.meta {
 		held.set(i, s.pieces.has(r))
 	}
-	s.update(func() { sh.root, sh.metaHeld = root, held })
+	s.update(func() {
+		sh.root = root
+		sh.metaHeld = held
+	})
 	s.announce(sh)
 	return nil
 }
 
+// loadLayout checks a share's manifest, and looks up each of its pieces on disk.
 func (s *Store) loadLayout(sh *share) error {
 	l, err := newLayout(manifest{sh.root, s.pages.get})
 	if err != nil {
 		return err
 	}
-	held, bytes := newBitset(l.pieces), int64(0)
+	held := newBitset(l.pieces)
+	var heldBytes int64
 	for i := range l.pieces {
 		r, err := l.ref(i)
 		if err != nil {
@@ -117,10 +145,14 @@ func (s *Store) loadLayout(sh *share) error {
 		}
 		if s.pieces.has(r) {
 			held.set(i, true)
-			bytes += int64(r.length)
+			heldBytes += int64(r.length)
 		}
 	}
-	s.update(func() { sh.layout, sh.held, sh.heldBytes = l, held, bytes })
+	s.update(func() {
+		sh.layout = l
+		sh.held = held
+		sh.heldBytes = heldBytes
+	})
 	s.noteListed(sh)
 	s.announce(sh)
 	return nil

@@ -8,6 +8,8 @@ import (
 )
 
 const (
+	// spoolMemory is how much a spool gathers before it writes. It is more than
+	// a root holds, so a share with an inline manifest needs no file.
 	spoolMemory = 256 << 10
 	spoolSuffix = ".spool"
 )
@@ -17,9 +19,11 @@ const (
 type spool struct {
 	fs fileSystem
 
-	mu      sync.Mutex
-	name    string
-	file    file
+	mu sync.Mutex
+	// name and file are set once the spool has overflowed.
+	name string
+	file file
+	// written is how many bytes are in the file, and tail holds those after them.
 	written int
 	tail    []byte
 }
@@ -33,7 +37,8 @@ func (s *spool) len() int {
 func (s *spool) append(b []byte) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.tail = append(s.tail, b...); len(s.tail) < spoolMemory {
+	s.tail = append(s.tail, b...)
+	if len(s.tail) < spoolMemory {
 		return nil
 	}
 	if s.file == nil {
@@ -56,11 +61,13 @@ func (s *spool) ReadAt(b []byte, offset int64) (n int, err error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if onDisk := s.written - int(offset); onDisk > 0 {
-		if n, err = s.file.ReadAt(b[:min(len(b), onDisk)], offset); err != nil || n == len(b) {
+		n, err = s.file.ReadAt(b[:min(len(b), onDisk)], offset)
+		if err != nil || n == len(b) {
 			return n, err
 		}
 	}
-	n += copy(b[n:], s.tail[min(len(s.tail), int(offset)+n-s.written):])
+	tailOffset := min(int(offset)+n-s.written, len(s.tail))
+	n += copy(b[n:], s.tail[tailOffset:])
 	if n < len(b) {
 		return n, io.EOF
 	}
@@ -80,7 +87,7 @@ func (s *spool) ref(number int) (ref, error) {
 func (s *spool) discard() {
 	if s.file != nil {
 		_ = s.file.Close()
-		_ = s.fs.Remove(s.name) // or else the next Open does
+		_ = s.fs.Remove(s.name) // If this fails, the next Open removes the file.
 	}
 }
 

@@ -12,12 +12,17 @@ type Info struct {
 	ID    ID
 	Label Label
 
-	// Kind and Size are zero until the root is held.
-	Kind Kind  // File or Folder
-	Size int64 // of all files together
+	// Kind is File or Folder, and Size is the size of all files together. Both
+	// are zero until the root is held.
+	Kind Kind
+	Size int64
 
-	Have     int64 // the part of Size that is held; equal pieces count in proportion
-	Missing  int64 // bytes still to be stored, or Size until the manifest is held
+	// Have is the part of Size that is held. Where pieces repeat it is an
+	// estimate, in proportion to the bytes of distinct pieces that are held.
+	Have int64
+	// Missing is how many bytes are still to be stored. It equals Size until the
+	// manifest is held.
+	Missing  int64
 	Complete bool
 
 	// Chunks counts the chunks that can be verified so far: at first only the
@@ -40,18 +45,29 @@ func (sh *share) info() Info {
 	if sh.root == nil {
 		return in
 	}
-	in.HasRoot, in.Kind, in.Size, in.Missing = true, sh.root.kind, sh.root.size, sh.root.size
+	in.HasRoot = true
+	in.Kind = sh.root.kind
+	in.Size = sh.root.size
+	in.Missing = sh.root.size
 	in.Meta = uint32(len(sh.root.meta))
 	in.Chunks = in.Meta
-	if l := sh.layout; l != nil {
-		in.HasManifest, in.Complete = true, sh.complete()
-		in.Chunks += uint32(l.chunks)
-		in.Missing = l.bytes - sh.heldBytes
-		hi, lo := bits.Mul64(uint64(in.Size), uint64(sh.heldBytes))
-		have, _ := bits.Div64(hi, lo, uint64(max(1, l.bytes)))
-		in.Have = int64(have)
+	if sh.layout == nil {
+		return in
 	}
+	in.HasManifest = true
+	in.Complete = sh.complete()
+	in.Chunks += uint32(sh.layout.chunks)
+	in.Missing = sh.layout.bytes - sh.heldBytes
+	in.Have = proportion(in.Size, sh.heldBytes, sh.layout.bytes)
 	return in
+}
+
+// proportion returns size * part / whole, where part is at most whole. The
+// product can take 80 bits.
+func proportion(size, part, whole int64) int64 {
+	hi, lo := bits.Mul64(uint64(size), uint64(part))
+	quotient, _ := bits.Div64(hi, lo, uint64(max(1, whole)))
+	return int64(quotient)
 }
 
 // Info returns a share's progress, in constant time.
@@ -82,7 +98,8 @@ func (s *Store) State(id ID) (*State, error) {
 	var st *State
 	err := s.view(id, func(sh *share) {
 		st = &State{sh.info(), *sh}
-		st.share.metaHeld, st.share.held = slices.Clone(sh.metaHeld), slices.Clone(sh.held)
+		st.share.metaHeld = slices.Clone(sh.metaHeld)
+		st.share.held = slices.Clone(sh.held)
 	})
 	return st, err
 }
@@ -125,6 +142,7 @@ func (s *Store) Changes() []ID {
 // Changed returns a channel that has a value whenever Changes may return any.
 func (s *Store) Changed() <-chan struct{} { return s.changed }
 
+// announce lists a share in Changes, and wakes whoever waits on Changed.
 func (s *Store) announce(sh *share) {
 	s.update(func() { s.changes[sh.id] = struct{}{} })
 	select {
@@ -133,7 +151,7 @@ func (s *Store) announce(sh *share) {
 	}
 }
 
-// view lets f look at a share. It must not touch the disk.
+// view lets f look at a share. It holds mu meanwhile, so f must not touch the disk.
 func (s *Store) view(id ID, f func(*share)) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -27,9 +27,14 @@ type Options struct {
 	// Cap limits the bytes of pieces kept. Zero means no limit.
 	Cap int64
 
-	// syncDelay is for tests. Zero means a second; less means never.
+	// syncDelay lets tests replace defaultSyncDelay. If it is negative, the
+	// store never syncs by itself.
 	syncDelay time.Duration
 }
+
+// defaultSyncDelay is how long after a write the store syncs. It lets one sync
+// serve many pieces, and bounds what has to be fetched again after a power loss.
+const defaultSyncDelay = time.Second
 
 // A Store is a folder of shares. It is safe for concurrent use.
 //
@@ -45,15 +50,20 @@ type Store struct {
 
 	// The locks are taken in the order in which they appear.
 
-	recording sync.Mutex // one change to the share records at a time
-	syncing   sync.Mutex // one Sync at a time
+	// recording allows one change to the share records at a time.
+	recording sync.Mutex
+	// syncing allows one Sync at a time.
+	syncing sync.Mutex
 
 	// writing is held while pieces come or go, so that each share's view of
-	// them changes in step. Hashing and reading happen outside it.
+	// them changes in step. Whoever holds it is called the writer. The chunks of
+	// a transfer are hashed and read outside it.
 	writing sync.Mutex
 	imports map[*Importer]struct{}
-	timer   *time.Timer // the pending automatic Sync
-	putOff  bool        // a collection waits for a lost manifest
+	// timer runs the pending automatic Sync. It is nil if none is pending.
+	timer *time.Timer
+	// sweepPending says that a collection had to wait for a lost manifest.
+	sweepPending bool
 
 	// mu is never held across a system call. Changing shares, any share in it
 	// or closed takes both writing and mu, so either is enough for reading.
@@ -86,7 +96,7 @@ func open(fsys fileSystem, opts Options) (*Store, error) {
 		lock:      lock,
 		pieces:    p,
 		pages:     newPageCache(p),
-		syncDelay: cmp.Or(opts.syncDelay, time.Second),
+		syncDelay: cmp.Or(opts.syncDelay, defaultSyncDelay),
 		changed:   make(chan struct{}, 1),
 		imports:   make(map[*Importer]struct{}),
 		shares:    make(map[ID]*share),
@@ -133,8 +143,8 @@ func (s *Store) Sync() error {
 			s.timer.Stop()
 			s.timer = nil
 		}
-		if s.putOff {
-			_ = s.sweep() // the next collection tries again
+		if s.sweepPending {
+			_ = s.sweep() // If this fails, the next collection tries again.
 		}
 		b = s.pieces.unsynced()
 		return nil
@@ -158,9 +168,12 @@ func (s *Store) syncSoon() {
 
 // Usage says how much room a store takes and has, in bytes.
 type Usage struct {
-	Used int64 // by pieces
-	Cap  int64 // as in Options
-	Free int64 // on the disk
+	// Used is what the pieces take.
+	Used int64
+	// Cap is Options.Cap.
+	Cap int64
+	// Free is the free space on the disk.
+	Free int64
 }
 
 // Room returns how many more bytes both the cap and the disk allow.

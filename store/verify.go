@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -10,9 +9,11 @@ import (
 
 // A Verdict is what Verify found in one share.
 type Verdict struct {
-	ID      ID
-	Bytes   int64 // read and found intact
-	Damaged int   // chunks that have to be fetched again
+	ID ID
+	// Bytes is how much was read and found intact.
+	Bytes int64
+	// Damaged is how many chunks have to be fetched again.
+	Damaged int
 }
 
 // Verify reads everything that the store holds, drops what is damaged, and
@@ -31,7 +32,7 @@ func (s *Store) Verify(ctx context.Context) ([]Verdict, error) {
 	for _, st := range before {
 		v, err := s.verifyShare(ctx, st, buf)
 		if errors.Is(err, ErrUnknown) {
-			continue // removed meanwhile
+			continue // The share was removed meanwhile.
 		}
 		if err != nil {
 			return verdicts, err
@@ -41,26 +42,32 @@ func (s *Store) Verify(ctx context.Context) ([]Verdict, error) {
 	return verdicts, s.verifyPacks(ctx)
 }
 
-// verifyPacks takes a pack at a time, so that transfers go on meanwhile.
+// verifyPacks mends damaged headers. It takes a pack at a time, so that
+// transfers go on meanwhile.
 func (s *Store) verifyPacks(ctx context.Context) error {
 	s.writing.Lock()
 	packs := slices.Collect(maps.Keys(s.pieces.packs))
 	s.writing.Unlock()
 	for _, n := range packs {
-		if err := cmp.Or(ctx.Err(), s.write(func() error { return s.pieces.mendHeader(n) })); err != nil {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if err := s.write(func() error { return s.pieces.mendHeader(n) }); err != nil {
 			return err
 		}
 	}
-	// What waits for a sync on a disk that takes no writes is not this call's.
+	// On a read-only disk this call wrote nothing, so a failed sync is not its error.
 	if err := s.Sync(); !errors.Is(err, ErrReadOnly) {
 		return err
 	}
 	return nil
 }
 
+// verifyShare reads every chunk of a share, whose state Verify noted at its start.
 func (s *Store) verifyShare(ctx context.Context, before *State, buf []byte) (Verdict, error) {
 	v := Verdict{ID: before.ID}
-	// Backwards, so that the content is checked while the manifest still counts.
+	// The chunks go last to first, because the content can no longer be checked
+	// once a damaged root or manifest chunk has been dropped.
 	for index := before.Chunks; index > 0; {
 		index--
 		if err := ctx.Err(); err != nil {
@@ -71,9 +78,11 @@ func (s *Store) verifyShare(ctx context.Context, before *State, buf []byte) (Ver
 			return v, err
 		}
 		v.Bytes += int64(intact)
-		// A chunk may also have lost a piece when another share was read.
-		unlisted := err != nil && index >= before.Meta
-		if damaged || !unlisted && before.Held(index) && intact < before.Length(index) {
+		// A chunk may also have lost a piece when another share was read. That
+		// cannot be told of content whose manifest has gone.
+		manifestGone := err != nil && index >= before.Meta
+		lostPiece := !manifestGone && before.Held(index) && intact < before.Length(index)
+		if damaged || lostPiece {
 			v.Damaged++
 		}
 	}
@@ -84,6 +93,7 @@ func (s *Store) verifyShare(ctx context.Context, before *State, buf []byte) (Ver
 // piece is dropped, and whether there was one.
 func (s *Store) verifyChunk(id ID, index uint32, buf []byte) (intact int, damaged bool, err error) {
 	ranges, err := s.Fill(id, index, buf)
+	// Each failure drops one piece, and a chunk has at most maxPacked.
 	for tries := 0; errors.Is(err, ErrDamaged) && tries < maxPacked; tries++ {
 		damaged = true
 		ranges, err = s.Fill(id, index, buf)
@@ -94,6 +104,7 @@ func (s *Store) verifyChunk(id ID, index uint32, buf []byte) (intact int, damage
 	return intact, damaged, err
 }
 
+// verifyRecord writes a share's record anew, from memory, if it is damaged.
 func (s *Store) verifyRecord(id ID) error {
 	s.recording.Lock()
 	defer s.recording.Unlock()
