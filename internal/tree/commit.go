@@ -18,7 +18,8 @@ func (s *Stage) Commit() error {
 	if len(s.entries) == 0 {
 		return errors.New("the share has no entry")
 	}
-	for _, step := range []func() error{s.endFile, s.makeLinks, s.dateFolders, s.syncContent, s.place} {
+	steps := []func() error{s.endFile, s.makeLinks, s.dateFolders, s.syncContent, s.place}
+	for _, step := range steps {
 		if err := step(); err != nil {
 			return err
 		}
@@ -27,6 +28,7 @@ func (s *Stage) Commit() error {
 	return nil
 }
 
+// makeLinks makes the links that Begin put off, and refuses those that escape.
 func (s *Stage) makeLinks() error {
 	for _, e := range s.links {
 		var err error
@@ -42,7 +44,8 @@ func (s *Stage) makeLinks() error {
 	return nil
 }
 
-// dateFolders comes late because making anything in a folder changes its time.
+// dateFolders sets the folders' times. It comes late because making anything in
+// a folder changes its time.
 func (s *Stage) dateFolders() error {
 	for _, e := range s.entries {
 		if e.Kind != Folder {
@@ -57,24 +60,24 @@ func (s *Stage) dateFolders() error {
 
 func (s *Stage) syncContent() error { return s.sync(s.entries, s.staged) }
 
-// sync makes files' content and folders' names durable, where at says they are.
+// sync makes durable the content of the files and the names in the folders among
+// entries. The function at gives an entry's place below the destination.
 func (s *Stage) sync(entries []Entry, at func(path string) string) error {
 	if len(entries) > fewEntries {
-		if err := syncDisk(s.dest); err == nil {
+		err := syncDisk(s.dest)
+		if err == nil {
 			return nil
-		} else if !errors.Is(err, errors.ErrUnsupported) {
+		}
+		if !errors.Is(err, errors.ErrUnsupported) {
 			return unwritable(s.shown(Top), err)
 		}
 	}
 	for _, e := range entries {
-		if e.Kind == Folder {
+		switch {
+		case e.Kind == Folder:
 			s.syncFolder(at(e.Path))
-		} else if e.Kind == File && e.Size > 0 {
-			f, err := s.dest.OpenFile(at(e.Path), os.O_WRONLY, 0)
-			if err == nil {
-				err = errors.Join(ifPossible(f.Sync()), f.Close())
-			}
-			if err != nil {
+		case e.Kind == File && e.Size > 0:
+			if err := s.syncFile(at(e.Path)); err != nil {
 				return unwritable(s.shown(e.Path), err)
 			}
 		}
@@ -82,7 +85,17 @@ func (s *Stage) sync(entries []Entry, at func(path string) string) error {
 	return nil
 }
 
-// syncFolder is a best effort, as many systems and disks have no way to.
+func (s *Stage) syncFile(path string) error {
+	f, err := s.dest.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	err = ifPossible(f.Sync())
+	return errors.Join(err, f.Close())
+}
+
+// syncFolder makes the names in a folder durable. It ignores errors, as many
+// systems and disks have no way to do that.
 func (s *Stage) syncFolder(path string) {
 	if f, err := s.dest.Open(path); err == nil {
 		_ = f.Sync()
@@ -90,13 +103,15 @@ func (s *Stage) syncFolder(path string) {
 	}
 }
 
+// place moves the staged share to its final name, as the policy allows.
 func (s *Stage) place() error {
-	s.cursor.close() // Windows renames no folder that is open
+	s.cursor.close() // Windows renames no folder that is open.
 	_, err := s.dest.Lstat(s.name)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		err = s.dest.Rename(s.staged(Top), s.name)
 	case err != nil:
+		// The error is reported below.
 	case s.Existing == Swap:
 		err = s.swap()
 	default:
@@ -108,13 +123,17 @@ func (s *Stage) place() error {
 	return nil
 }
 
-// swap leaves the old version in the scratch folder, for Close to remove.
+// swap puts the share in the place of what has its name. Whatever is left of the
+// old version is then in the scratch folder, for Close to remove.
 func (s *Stage) swap() error {
-	if exchange(s.dest, s.scratch.fresh(), s.name) == nil {
+	if err := exchange(s.dest, s.scratch.fresh(), s.name); err == nil {
 		return nil
 	}
-	if s.entries[0].Kind == File && s.dest.Rename(s.staged(Top), s.name) == nil {
-		return nil
+	// Without an exchange, only a file can replace another in one step.
+	if s.entries[0].Kind == File {
+		if err := s.dest.Rename(s.staged(Top), s.name); err == nil {
+			return nil
+		}
 	}
 	if err := s.dest.Rename(s.name, s.scratch.displaced()); err != nil {
 		return err

@@ -4,7 +4,7 @@ package tree
 
 import "golang.org/x/sys/unix"
 
-// What the system's errors mean for someone who is writing a share.
+// These lists sort the system's errors by what they mean for the writing of a share.
 var (
 	diskFull = []error{unix.ENOSPC, unix.EDQUOT}
 	readOnly = []error{unix.EROFS}
@@ -14,8 +14,9 @@ var (
 
 func freeSpace(dir string) (free uint64, known bool) {
 	var st unix.Statfs_t
+	err := unix.Statfs(dir, &st)
 	// Some virtual disks have no size, and say so with zeros.
-	if unix.Statfs(dir, &st) != nil || st.Blocks == 0 {
+	if err != nil || st.Blocks == 0 {
 		return 0, false
 	}
 	return st.Bavail * uint64(st.Bsize), true

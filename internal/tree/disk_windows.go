@@ -2,7 +2,7 @@ package tree
 
 import "golang.org/x/sys/windows"
 
-// What the system's errors mean for someone who is writing a share.
+// These lists sort the system's errors by what they mean for the writing of a share.
 var (
 	diskFull = []error{windows.ERROR_DISK_FULL, windows.ERROR_HANDLE_DISK_FULL, windows.ERROR_DISK_QUOTA_EXCEEDED}
 	readOnly = []error{windows.ERROR_WRITE_PROTECT}

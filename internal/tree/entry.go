@@ -32,7 +32,8 @@ const (
 // names in a folder sorted by their bytes.
 type Entry struct {
 	store.Entry
-	Modified time.Time // This is zero if the time is unknown.
+	// Modified is zero if the time is unknown.
+	Modified time.Time
 }
 
 // A Sink takes a sequence of entries, as a tar.Writer does: Begin, then, for a

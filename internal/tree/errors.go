@@ -12,6 +12,7 @@ import (
 // ErrNoSpace says that the destination is full, or would be.
 var ErrNoSpace = errors.New("not enough space")
 
+// unreadable words a failed read for the user, with what to do about it.
 func unreadable(path string, err error) error {
 	fix := "check the path and the disk"
 	switch {
@@ -23,6 +24,7 @@ func unreadable(path string, err error) error {
 	return fmt.Errorf("cannot read %q: %w; %s", path, cause(err), fix)
 }
 
+// unwritable words a failed write for the user, with what to do about it.
 func unwritable(path string, err error) error {
 	switch {
 	case isAny(err, diskFull):

@@ -19,8 +19,10 @@ var ErrConflict = errors.New("already exists with different content")
 // A step is what a merge does about one entry.
 type step struct {
 	Entry
-	there fs.FileInfo // what has the entry's name; nil if nothing does
-	same  bool        // it is equal, or both are folders
+	// there is what has the entry's name already, or nil if nothing does.
+	there fs.FileInfo
+	// same says that it equals the entry, or that both are folders.
+	same bool
 }
 
 // merge adds the share to what is there. It plans every step before it takes
@@ -30,22 +32,26 @@ func (s *Stage) merge() error {
 	if err != nil {
 		return err
 	}
-	// Backwards, so that a folder gets its time after its contents have moved in.
-	var folders []Entry // that have gained a name
+	// The steps go last to first, so that a folder gets its time after its
+	// contents have moved in. A folder that gains a name has to be synced.
+	var toSync []Entry
 	gained := map[string]bool{}
 	for _, st := range slices.Backward(steps) {
 		if err := s.take(st); err != nil {
 			return unwritable(s.shown(st.Path), err)
 		}
-		if folder, _ := split(st.Path); !st.same {
+		if !st.same {
+			folder, _ := split(st.Path)
 			gained[folder] = true
 		} else if gained[st.Path] {
-			folders = append(folders, st.Entry)
+			toSync = append(toSync, st.Entry)
 		}
 	}
-	return s.sync(folders, s.final)
+	return s.sync(toSync, s.final)
 }
 
+// plan compares the share with what is there, and changes nothing. It fails if
+// the policy does not allow every step.
 func (s *Stage) plan() ([]step, error) {
 	c := comparer{stage: s, old: cursor{root: s.dest}, buf: make([]byte, 2*bufferSize)}
 	defer c.old.close()
@@ -55,7 +61,7 @@ func (s *Stage) plan() ([]step, error) {
 	inBoth := map[string]bool{}
 	for _, e := range s.entries {
 		if folder, _ := split(e.Path); e.Path != Top && !inBoth[folder] {
-			continue // it moves with its folder
+			continue // The entry moves with its folder.
 		}
 		st, err := c.compare(e)
 		if err != nil {
@@ -85,8 +91,11 @@ func (s *Stage) foresee(e Entry) error {
 	if there == nil || s.Existing == Swap || alike(e, there) {
 		return nil
 	}
-	if err := s.checkNotFolder(e, there); err != nil || s.Existing == Overwrite {
+	if err := s.checkNotFolder(e, there); err != nil {
 		return err
+	}
+	if s.Existing == Overwrite {
+		return nil
 	}
 	return s.conflict(Top, 0)
 }
@@ -106,21 +115,28 @@ func (s *Stage) checkNotFolder(e Entry, there fs.FileInfo) error {
 	return nil
 }
 
+// take carries out one step of a merge.
 func (s *Stage) take(st step) error {
-	final := s.final(st.Path)
-	if !st.same {
-		if st.there != nil && st.Kind == Folder { // a rename replaces only a file by a file
-			if err := s.dest.Remove(final); err != nil {
-				return err
-			}
-		}
-		return s.dest.Rename(s.staged(st.Path), final)
+	if st.same {
+		return s.updateInPlace(st)
 	}
-	if mode := st.there.Mode().Perm(); st.Kind == File && st.Executable != (mode&0o100 != 0) {
-		if mode &^= 0o111; st.Executable {
-			mode |= mode & 0o444 >> 2
+	final := s.final(st.Path)
+	// A rename cannot put a folder in the place of a file or a link.
+	if st.there != nil && st.Kind == Folder {
+		if err := s.dest.Remove(final); err != nil {
+			return err
 		}
-		if err := ifPossible(s.dest.Chmod(final, mode)); err != nil {
+	}
+	return s.dest.Rename(s.staged(st.Path), final)
+}
+
+// updateInPlace gives the entry's mode and time to what is there and equals it.
+func (s *Stage) updateInPlace(st step) error {
+	final := s.final(st.Path)
+	mode := st.there.Mode().Perm()
+	if st.Kind == File && st.Executable != isExecutable(mode) {
+		err := s.dest.Chmod(final, withExecutable(mode, st.Executable))
+		if ifPossible(err) != nil {
 			return err
 		}
 	}
@@ -142,13 +158,16 @@ func alike(e Entry, there fs.FileInfo) bool {
 	}
 }
 
-// A comparer holds staged entries against what is at the destination.
+// A comparer compares staged entries with what is at the destination.
 type comparer struct {
 	stage *Stage
-	old   cursor
-	buf   []byte
+	// old moves through the destination, as the stage's cursor does through the share.
+	old cursor
+	// buf has room for bufferSize bytes of each side.
+	buf []byte
 }
 
+// compare returns the step that a merge has to take for e.
 func (c *comparer) compare(e Entry) (step, error) {
 	st := step{Entry: e}
 	parent, name, err := c.old.seek(c.stage.final(e.Path))
@@ -156,13 +175,16 @@ func (c *comparer) compare(e Entry) (step, error) {
 		return st, err
 	}
 	st.there, err = parent.Lstat(name)
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
+	if errors.Is(err, fs.ErrNotExist) {
 		return st, nil
-	case err != nil || !alike(e, st.there):
-	case e.Kind == Folder:
+	}
+	if err != nil || !alike(e, st.there) {
+		return st, err
+	}
+	switch e.Kind {
+	case Folder:
 		st.same = true
-	case e.Kind == Link:
+	case Link:
 		var target string
 		target, err = parent.Readlink(name)
 		st.same = filepath.ToSlash(target) == e.Target
@@ -172,11 +194,13 @@ func (c *comparer) compare(e Entry) (step, error) {
 	return st, err
 }
 
+// sameContent compares the staged file e with the one of the same size in oldParent.
 func (c *comparer) sameContent(e Entry, oldParent *os.Root, name string) (bool, error) {
 	old, err := oldParent.OpenFile(name, os.O_RDONLY|syscall.O_NONBLOCK, 0)
 	if errors.Is(err, fs.ErrPermission) {
-		return false, nil // what cannot be shown equal counts as different
-	} else if err != nil {
+		return false, nil // What cannot be shown to be equal counts as different.
+	}
+	if err != nil {
 		return false, err
 	}
 	defer old.Close()
@@ -191,12 +215,16 @@ func (c *comparer) sameContent(e Entry, oldParent *os.Root, name string) (bool, 
 	defer fresh.Close()
 	for left := e.Size; left > 0; left -= bufferSize {
 		n := min(left, bufferSize)
-		a, b := c.buf[:n], c.buf[bufferSize:][:n]
-		if _, err := io.ReadFull(old, a); err != nil {
+		oldBytes := c.buf[:n]
+		freshBytes := c.buf[bufferSize:][:n]
+		if _, err := io.ReadFull(old, oldBytes); err != nil {
 			return false, err
 		}
-		if _, err := io.ReadFull(fresh, b); err != nil || !bytes.Equal(a, b) {
+		if _, err := io.ReadFull(fresh, freshBytes); err != nil {
 			return false, err
+		}
+		if !bytes.Equal(oldBytes, freshBytes) {
+			return false, nil
 		}
 	}
 	return true, nil

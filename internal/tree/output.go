@@ -12,12 +12,15 @@ import (
 // told to start on it. That leaves the sync at the end next to nothing to do.
 const writeBehind = 1 << 20
 
-// output is the file being written. Without a file it discards what it is given.
+// An output is the file being written. Without a file it discards what it is given.
 type output struct {
-	entry  Entry
-	left   int64
-	unsent int // bytes written since the disk was last told to start
+	entry Entry
+	// left is how many bytes of the entry's content are still to come.
+	left int64
+	// unsent is how many bytes were written since the disk was last told to start.
+	unsent int
 
+	// file is open under that name in parent, or else nil.
 	file   *os.File
 	parent *os.Root
 	name   string
@@ -28,7 +31,8 @@ func (o *output) create(parent *os.Root, name string) (err error) {
 	if o.entry.Executable {
 		mode = 0o777
 	}
-	o.parent, o.name = parent, name
+	o.parent = parent
+	o.name = name
 	o.file, err = parent.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	return err
 }
@@ -38,7 +42,8 @@ func (o *output) write(p []byte) error {
 		if _, err := o.file.Write(p); err != nil {
 			return err
 		}
-		if o.unsent += len(p); o.unsent >= writeBehind {
+		o.unsent += len(p)
+		if o.unsent >= writeBehind {
 			startWriteback(o.file)
 			o.unsent = 0
 		}
@@ -47,12 +52,14 @@ func (o *output) write(p []byte) error {
 	return nil
 }
 
+// close closes the file and gives it the entry's time.
 func (o *output) close() error {
 	if o.file == nil {
 		return nil
 	}
 	err := o.file.Close()
-	if o.file = nil; err != nil {
+	o.file = nil
+	if err != nil {
 		return err
 	}
 	return setTime(o.parent, o.name, o.entry.Modified)
@@ -64,6 +71,26 @@ func (o *output) abandon() {
 	}
 }
 
+// These are the permission bits that decide and follow an entry's Executable.
+const (
+	ownerExecute = 0o100
+	allExecute   = 0o111
+	allRead      = 0o444
+	// readToExecute is how far each read bit lies above its execute bit.
+	readToExecute = 2
+)
+
+func isExecutable(mode fs.FileMode) bool { return mode&ownerExecute != 0 }
+
+// withExecutable lets everyone who may read a file execute it, or else nobody.
+func withExecutable(mode fs.FileMode, executable bool) fs.FileMode {
+	mode &^= allExecute
+	if executable {
+		mode |= (mode & allRead) >> readToExecute
+	}
+	return mode
+}
+
 // setTime sets a modification time, where the user and the disk are able to.
 func setTime(root *os.Root, name string, modified time.Time) error {
 	if modified.IsZero() {
@@ -72,8 +99,8 @@ func setTime(root *os.Root, name string, modified time.Time) error {
 	return ifPossible(root.Chtimes(name, time.Time{}, modified))
 }
 
-// ifPossible forgives the failure to set a time or a mode on a file that is
-// someone else's, or on a disk that keeps none.
+// ifPossible forgives the failure to sync a file, or to set its time or mode, if
+// the file is someone else's or the disk has no such feature.
 func ifPossible(err error) error {
 	if errors.Is(err, fs.ErrPermission) || errors.Is(err, errors.ErrUnsupported) {
 		return nil

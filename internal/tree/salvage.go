@@ -18,7 +18,7 @@ func (s *Stage) Salvage() (path string, err error) {
 	s.file.abandon()
 	s.cursor.close()
 	info, err := s.dest.Lstat(s.staged(Top))
-	if errors.Is(err, fs.ErrNotExist) || err == nil && info.Size() == 0 {
+	if errors.Is(err, fs.ErrNotExist) || (err == nil && info.Size() == 0) {
 		return "", nil
 	}
 	// Content that may not have reached the disk is still better kept than lost.
@@ -30,7 +30,8 @@ func (s *Stage) Salvage() (path string, err error) {
 		reserved, err := s.dest.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 		if errors.Is(err, fs.ErrExist) {
 			continue
-		} else if err != nil {
+		}
+		if err != nil {
 			return "", unwritable(path, err)
 		}
 		_ = reserved.Close()
@@ -43,7 +44,8 @@ func (s *Stage) Salvage() (path string, err error) {
 	}
 }
 
-// partialName cuts a name short if the suffix would not fit otherwise.
+// partialName returns the n-th name to try, from 1. It cuts name short if the
+// suffix would not fit otherwise.
 func partialName(name string, n int) string {
 	suffix := partialSuffix
 	if n > 1 {

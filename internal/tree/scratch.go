@@ -16,7 +16,11 @@ import (
 const (
 	scratchPrefix = ".swapcast-"
 	scratchSuffix = ".part"
-	maxWriters    = 100 // of one name into one folder at once
+	// scratchLock is the file in a scratch folder on which its user holds a lock.
+	scratchLock = "lock"
+	// maxWriters is how many may write one name into one folder at once. It ends
+	// the search for a free scratch name.
+	maxWriters = 100
 )
 
 // A scratch is a private folder inside the destination, and so on the same
@@ -34,20 +38,23 @@ func isScratch(name string) bool {
 	return strings.HasPrefix(name, scratchPrefix) && strings.HasSuffix(name, scratchSuffix)
 }
 
+// newScratch takes the first of a share's scratch names that nobody is using.
 func newScratch(dest *os.Root, share string) (*scratch, error) {
+	checksum := crc32.ChecksumIEEE([]byte(share))
 	for i := range maxWriters {
-		name := fmt.Sprintf("%s%08x-%d%s", scratchPrefix, crc32.ChecksumIEEE([]byte(share)), i, scratchSuffix)
-		s := &scratch{dest, name, flock.New(filepath.Join(dest.Name(), name, "lock"))}
-		if info, err := dest.Lstat(name); err == nil && info.IsDir() && s.acquire() == nil {
-			s.remove()
-		}
-		if err := dest.Mkdir(name, 0o700); errors.Is(err, fs.ErrExist) {
+		name := fmt.Sprintf("%s%08x-%d%s", scratchPrefix, checksum, i, scratchSuffix)
+		lock := flock.New(filepath.Join(dest.Name(), name, scratchLock))
+		s := &scratch{dest: dest, name: name, lock: lock}
+		s.removeIfAbandoned()
+		err := dest.Mkdir(name, 0o700)
+		if errors.Is(err, fs.ErrExist) {
 			continue
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		}
 		// Where locks do not work nobody can take the folder away either.
-		if errors.Is(s.acquire(), errTaken) {
+		if err := s.acquire(); errors.Is(err, errTaken) {
 			continue
 		}
 		if err := dest.Mkdir(s.fresh(), 0o777); err != nil {
@@ -59,8 +66,21 @@ func newScratch(dest *os.Root, share string) (*scratch, error) {
 	return nil, errors.New("too many others are writing the same name")
 }
 
+// removeIfAbandoned removes a folder of the scratch's name if nobody has its lock.
+func (s *scratch) removeIfAbandoned() {
+	info, err := s.dest.Lstat(s.name)
+	if err != nil || !info.IsDir() {
+		return
+	}
+	if err := s.acquire(); err == nil {
+		s.remove()
+	}
+}
+
 var errTaken = errors.New("another writer has the folder")
 
+// acquire takes the folder's lock. It returns errTaken if another has it or has
+// removed the folder, and any other error where locks do not work.
 func (s *scratch) acquire() error {
 	locked, err := s.lock.TryLock()
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -90,9 +110,9 @@ func (s *scratch) remove() {
 	_ = s.dest.RemoveAll(s.fresh())
 	_ = s.dest.RemoveAll(s.displaced())
 	if runtime.GOOS == "windows" {
-		_ = s.lock.Unlock() // an open file cannot be removed there
+		_ = s.lock.Unlock() // Windows cannot remove an open file.
 	}
-	_ = s.dest.Remove(filepath.Join(s.name, "lock"))
+	_ = s.dest.Remove(filepath.Join(s.name, scratchLock))
 	_ = s.dest.Remove(s.name)
 	_ = s.lock.Unlock()
 }

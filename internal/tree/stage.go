@@ -29,7 +29,9 @@ const (
 
 // StageOptions describe what is about to be written.
 type StageOptions struct {
-	Size     int64 // of all content; the disk must have that much room
+	// Size is the size of all content. The disk must have that much room.
+	Size int64
+	// Existing says what becomes of whatever has the share's name already.
 	Existing Policy
 	// Refused hears of each entry that this system cannot hold, which is then
 	// left out: a reserved name, a clash of case, a link that escapes. If it is
@@ -47,11 +49,16 @@ type Stage struct {
 	name    string
 	dest    *os.Root
 	scratch *scratch
-	cursor  cursor // in the scratch folder
+	// cursor moves through the scratch folder.
+	cursor cursor
 
-	entries []Entry         // written so far, parents first
-	links   []Entry         // made last, since Windows must see what they lead to
-	folders map[string]bool // false for one that was refused, with all in it
+	// entries are those written so far, parents first.
+	entries []Entry
+	// links are made last, since Windows must see what they lead to.
+	links []Entry
+	// folders has every folder so far. One that was refused is false, and all
+	// that is in it is left out.
+	folders map[string]bool
 	file    output
 }
 
@@ -71,7 +78,8 @@ func NewStage(dir, name string, opts StageOptions) (*Stage, error) {
 	s := &Stage{StageOptions: opts, name: name, dest: dest, folders: map[string]bool{}}
 	s.cursor.root = dest
 	// The scratch comes first because making it frees an abandoned one's space.
-	if s.scratch, err = newScratch(dest, name); err != nil {
+	s.scratch, err = newScratch(dest, name)
+	if err != nil {
 		_ = dest.Close()
 		return nil, unwritable(dir, err)
 	}
@@ -108,7 +116,8 @@ func (s *Stage) Begin(e Entry) error {
 	if !s.fits(e) {
 		return fmt.Errorf("the share is unsafe or malformed at the path %q; ask its owner to share it afresh", e.Path)
 	}
-	s.file = output{entry: e, left: e.Size} // discards the content, unless a file is made
+	// Until create succeeds, the content is discarded and a folder counts as refused.
+	s.file = output{entry: e, left: e.Size}
 	if e.Kind == Folder {
 		s.folders[e.Path] = false
 	}
@@ -116,9 +125,13 @@ func (s *Stage) Begin(e Entry) error {
 		if err := s.foresee(e); err != nil {
 			return err
 		}
-	} else if folder, name := split(e.Path); !s.folders[folder] {
-		return nil
-	} else if err := checkLocal(name); err != nil {
+		return s.create(e)
+	}
+	folder, name := split(e.Path)
+	if !s.folders[folder] {
+		return nil // The entry is left out with its folder.
+	}
+	if err := checkLocal(name); err != nil {
 		return s.refuse(e, err)
 	}
 	if e.Kind == Link {
@@ -174,6 +187,8 @@ func (s *Stage) create(e Entry) error {
 	return unwritable(s.shown(e.Path), err)
 }
 
+// refuse reports an entry that is left out. It returns an error if the share
+// cannot go on without it.
 func (s *Stage) refuse(e Entry, why error) error {
 	err := fmt.Errorf("cannot write %q: %w", s.shown(e.Path), why)
 	if s.Refused == nil || e.Path == Top {
@@ -208,6 +223,7 @@ func (s *Stage) Record(fill func(io.Writer) error) error {
 	return nil
 }
 
+// endFile closes the current file, which must have had all of its content.
 func (s *Stage) endFile() error {
 	if s.file.left > 0 {
 		return fmt.Errorf("%q has less content than its entry states", s.file.entry.Path)

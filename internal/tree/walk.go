@@ -45,8 +45,10 @@ func Walk(path string, dst Sink, opts WalkOptions) error {
 	return w.visit(Top, info.Mode().Type())
 }
 
+// A walker is the state of one Walk.
 type walker struct {
 	WalkOptions
+	// top is the system's name for the entry Top.
 	top string
 	dst Sink
 	buf []byte
@@ -83,13 +85,16 @@ func (w *walker) folder(path string) error {
 	if err != nil {
 		return w.cannotOpen(name, err)
 	}
-	if err := w.dst.Begin(Entry{Entry: store.Entry{Path: path, Kind: Folder}, Modified: info.ModTime()}); err != nil {
+	entry := Entry{Entry: store.Entry{Path: path, Kind: Folder}, Modified: info.ModTime()}
+	if err := w.dst.Begin(entry); err != nil {
 		return err
 	}
 	for _, child := range children {
 		if isScratch(child.Name()) {
 			w.skip(fmt.Errorf("skipped %q: it is an unfinished download", filepath.Join(name, child.Name())))
-		} else if err := w.visit(join(path, child.Name()), child.Type()); err != nil {
+			continue
+		}
+		if err := w.visit(join(path, child.Name()), child.Type()); err != nil {
 			return err
 		}
 	}
@@ -98,7 +103,7 @@ func (w *walker) folder(path string) error {
 
 func (w *walker) file(path string) error {
 	name := w.onDisk(path)
-	// O_NONBLOCK: a pipe that has just taken the file's place must not hang us.
+	// Without O_NONBLOCK, a pipe that has just taken the file's place would hang the walk.
 	f, err := os.OpenFile(name, os.O_RDONLY|syscall.O_NONBLOCK, 0)
 	if err != nil {
 		return w.cannotOpen(name, err)
@@ -111,7 +116,10 @@ func (w *walker) file(path string) error {
 	if !before.Mode().IsRegular() {
 		return fmt.Errorf("%q %w", name, ErrChanged)
 	}
-	entry := Entry{Entry: store.Entry{Path: path, Size: before.Size(), Executable: before.Mode()&0o100 != 0}, Modified: before.ModTime()}
+	entry := Entry{
+		Entry:    store.Entry{Path: path, Kind: File, Size: before.Size(), Executable: isExecutable(before.Mode())},
+		Modified: before.ModTime(),
+	}
 	if err := w.dst.Begin(entry); err != nil {
 		return err
 	}
@@ -133,7 +141,8 @@ func (w *walker) content(f *os.File, size int64) error {
 	for {
 		n, err := f.Read(w.buf)
 		size -= int64(n)
-		switch end := errors.Is(err, io.EOF); {
+		end := errors.Is(err, io.EOF)
+		switch {
 		case end && size == 0:
 			return nil
 		case end || size < 0:
@@ -153,10 +162,7 @@ func (w *walker) link(path string) error {
 	if err != nil {
 		return w.cannotOpen(name, err)
 	}
-	target = straighten(path, filepath.ToSlash(target), func(path string) bool {
-		info, err := os.Lstat(w.onDisk(path))
-		return err == nil && info.IsDir()
-	})
+	target = straighten(path, filepath.ToSlash(target), w.isFolder)
 	if !staysInside(path, target) {
 		w.skip(fmt.Errorf("skipped %q: its target %q %w", name, target, errEscapes))
 		return nil
@@ -164,8 +170,17 @@ func (w *walker) link(path string) error {
 	return w.dst.Begin(Entry{Entry: store.Entry{Path: path, Kind: Link, Target: target}})
 }
 
+// isFolder reports whether path is a real folder, and not a link to one.
+func (w *walker) isFolder(path string) bool {
+	info, err := os.Lstat(w.onDisk(path))
+	return err == nil && info.IsDir()
+}
+
+// cannotOpen skips what cannot be opened if the options allow that, and fails
+// otherwise. The top is never skipped.
 func (w *walker) cannotOpen(name string, err error) error {
-	if err = unreadable(name, err); !w.SkipUnreadable || name == w.top {
+	err = unreadable(name, err)
+	if !w.SkipUnreadable || name == w.top {
 		return err
 	}
 	w.skip(err)

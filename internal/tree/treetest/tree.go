@@ -43,7 +43,7 @@ func LinkAt(path, target string) Item {
 
 // Begin implements tree.Sink.
 func (t *Tree) Begin(e tree.Entry) error {
-	e.Modified = e.Modified.UTC() // so that == compares instants
+	e.Modified = e.Modified.UTC() // In one zone, == compares instants.
 	*t = append(*t, Item{Entry: e})
 	return nil
 }
