@@ -1,13 +1,10 @@
 package strategy
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
-// formal returns the paper's closed form, whose rates may be negative, or else
-// the reason why there is none.
-func (g *Game) formal(alpha float64) (profile, Obstacle) {
+// closedForm returns the paper's closed form, whose rates may be negative, or
+// else the reason why there is none.
+func (g *Game) closedForm(alpha float64) (profile, Obstacle) {
 	var p profile
 	for file := range g.files {
 		holders := g.holders(file)
@@ -17,22 +14,26 @@ func (g *Game) formal(alpha float64) (profile, Obstacle) {
 		p.lambda = append(p.lambda, holders.rates())
 	}
 	if len(g.files) == 2 {
-		p.gamma = g.split(p.lambda, alpha)
+		p.gamma = g.twoFileGamma(p.lambda, alpha)
 		return p, NoObstacle
 	}
-	if p.gamma = g.codedGamma(); p.gamma == nil {
+	p.gamma = g.codedGamma()
+	if p.gamma == nil {
 		return profile{}, Singular
 	}
 	return p, NoObstacle
 }
 
-// split returns γ for two files: α times λ for those that need the first, and
-// 1−α times λ for the rest. That is an equilibrium whenever the λ are.
-func (g *Game) split(lambda [][]float64, alpha float64) []float64 {
+// twoFileGamma returns γ for two files: α times λ for those that need the first,
+// and 1−α times λ for the rest. That is an equilibrium whenever the λ are.
+func (g *Game) twoFileGamma(lambda [][]float64, alpha float64) []float64 {
+	scale := [2]float64{alpha, 1 - alpha}
 	gamma := make([]float64, len(g.nodes))
-	for n, file := range g.needs {
-		if part := [2]float64{alpha, 1 - alpha}[file]; part > 0 {
-			gamma[n] = part * lambda[1-file][n]
+	for n, needed := range g.needs {
+		held := 1 - needed
+		// A λ may be infinite, and zero times that is not a number.
+		if scale[needed] > 0 {
+			gamma[n] = scale[needed] * lambda[held][n]
 		}
 	}
 	return gamma
@@ -40,24 +41,30 @@ func (g *Game) split(lambda [][]float64, alpha float64) []float64 {
 
 // codedGamma returns γ for three or more files, or nil if the paper's linear
 // system is singular. With Γx the total rate of offers for x, Γ that for all
-// files, and Tx the mean response to them, the system is
+// files, and Tx the mean response to offers for x, the system is
 //
 //	Γx/S*(group x) + (Γ − Γx)·Tx = 1
+//
+// A node that needs x is then indifferent at
+//
+//	γ = Γx − r·(1 − (Γ − Γx)·Tx)
 func (g *Game) codedGamma() []float64 {
-	diagonal, response := make([]float64, len(g.files)), make([]float64, len(g.files))
+	meanResponse := make([]float64, len(g.files))
+	diagonal := make([]float64, len(g.files))
 	for file := range g.files {
-		response[file] = 1 / g.holders(file).total()
-		diagonal[file] = 1/g.group(file).total() - response[file]
+		meanResponse[file] = 1 / g.holders(file).totalRate()
+		diagonal[file] = 1/g.group(file).totalRate() - meanResponse[file]
 	}
-	totals := solveRankOne(diagonal, response)
-	if totals == nil {
+	groupRate := solveRankOne(diagonal, meanResponse)
+	if groupRate == nil {
 		return nil
 	}
-	rest := others(totals)
+	otherGroupsRate := sumsOfOthers(groupRate)
 	gamma := make([]float64, len(g.nodes))
 	for n, file := range g.needs {
-		gamma[n] = totals[file] - g.r[n]*(1-rest[file]*response[file])
-		if math.Abs(gamma[n]) < rounding*g.r[n] {
+		rivalsRate := g.r[n] * (1 - otherGroupsRate[file]*meanResponse[file])
+		gamma[n] = groupRate[file] - rivalsRate
+		if math.Abs(gamma[n]) < roundingError*g.r[n] {
 			gamma[n] = 0
 		}
 	}
@@ -65,8 +72,9 @@ func (g *Game) codedGamma() []float64 {
 }
 
 // solveRankOne solves d[i]·x[i] + t[i]·Σx = 1 for positive t, or returns nil if
-// that has no single solution. Each x follows from Σx by its own equation, but
-// for the one with the smallest d, which may be zero and so is taken last.
+// that has no single solution. Each x follows from Σx by its own equation. The
+// exception is the one whose d is smallest beside its t: that d may be zero, so
+// its x is taken last, as what the others leave of Σx.
 func solveRankOne(d, t []float64) []float64 {
 	last := 0
 	for i := range d {
@@ -74,21 +82,27 @@ func solveRankOne(d, t []float64) []float64 {
 			last = i
 		}
 	}
-	var a, b float64 // the other x sum to a − b·Σx
+
+	// Every x but the last adds up to intercept − slope·Σx.
+	var intercept, slope float64
 	for i := range d {
 		if i == last {
 			continue
 		}
-		if math.Abs(d[i]) < rounding*t[i] {
+		if math.Abs(d[i]) < roundingError*t[i] {
 			return nil
 		}
-		a, b = a+1/d[i], b+t[i]/d[i]
+		intercept += 1 / d[i]
+		slope += t[i] / d[i]
 	}
-	pivot := t[last] + d[last]*(1+b)
-	if math.Abs(pivot) < rounding*t[last] {
+
+	// The last equation then gives Σx.
+	pivot := t[last] + d[last]*(1+slope)
+	if math.Abs(pivot) < roundingError*t[last] {
 		return nil
 	}
-	total := (1 + d[last]*a) / pivot
+	total := (1 + d[last]*intercept) / pivot
+
 	x := make([]float64, len(d))
 	for i := range d {
 		if i != last {
@@ -97,8 +111,4 @@ func solveRankOne(d, t []float64) []float64 {
 	}
 	x[last] = total - sum(x)
 	return x
-}
-
-func (p profile) negative() bool {
-	return slices.Min(p.gamma) < 0 || slices.ContainsFunc(p.lambda, func(rates []float64) bool { return slices.Min(rates) < 0 })
 }

@@ -6,26 +6,26 @@ import (
 	"math"
 )
 
-// maxFiles limits the files for which a Learner keeps a λ. For any more it
-// plays the starting rate.
-const maxFiles = 4096
-
 // Learner chooses one node's rates. It needs no one else's costs and reveals
 // none. It is not safe for concurrent use.
 type Learner[File cmp.Ordered] struct {
-	params  Params
-	rule    updateRule
-	gamma   offerRate
-	lambda  map[File]*rate
-	pinned  map[File]float64
-	offered float64 // the last finite answer of Gamma
-	updates int
+	params    Params
+	rule      updateRule
+	gamma     offerRate
+	lambda    map[File]*learnedRate
+	pinned    map[File]float64 // the λ given to Pin
+	lastGamma float64          // the latest finite γ, for Rates
+	updates   int
 }
 
 // NewLearner returns a Learner that has observed nothing yet.
 func NewLearner[File cmp.Ordered](p Params) *Learner[File] {
 	p = p.withDefaults()
-	return &Learner[File]{params: p, rule: newUpdateRule(p), lambda: map[File]*rate{}}
+	return &Learner[File]{
+		params: p,
+		rule:   newUpdateRule(p),
+		lambda: map[File]*learnedRate{},
+	}
 }
 
 // Gamma returns the rate, per unit, at which to race to offer. It is 0 if the
@@ -33,21 +33,23 @@ func NewLearner[File cmp.Ordered](p Params) *Learner[File] {
 func (l *Learner[File]) Gamma(v View[File]) float64 {
 	switch {
 	case l.abstains(v):
-		l.offered = 0
+		l.lastGamma = 0
 	case v.unrivalled():
 		return math.Inf(1)
 	case l.params.Rule == Fixed:
 		if math.IsInf(l.params.Gamma, 1) {
 			return l.params.Gamma
 		}
-		l.offered = l.params.Gamma
+		l.lastGamma = l.params.Gamma
 	default:
-		l.gamma.fit(l.rule, v.Traders, v.rivals())
-		l.offered = l.gamma.value
+		l.gamma.resize(l.rule, v.Traders, v.rivals())
+		l.lastGamma = l.gamma.value
 	}
-	return l.offered
+	return l.lastGamma
 }
 
+// abstains reports whether the rule keeps this node out of the race to offer.
+// Under Paper, of two groups only the second offers.
 func (l *Learner[File]) abstains(v View[File]) bool {
 	if l.params.Rule == Fixed {
 		return l.params.Gamma == 0
@@ -64,22 +66,29 @@ func (l *Learner[File]) Lambda(file File, pool int) float64 {
 	return l.responseRate(file, pool).value
 }
 
-func (l *Learner[File]) responseRate(file File, pool int) *rate {
+// responseRate returns the λ for a file, brought up to date for the pool's size.
+func (l *Learner[File]) responseRate(file File, poolSize int) *learnedRate {
 	r := l.lambda[file]
 	if r == nil {
-		r = new(rate)
+		r = new(learnedRate)
 		if len(l.lambda) < maxFiles {
 			l.lambda[file] = r
 		}
 	}
-	if l.params.Rule != Fixed {
-		r.fit(l.rule, pool, pool-1)
-	} else if pinned, ok := l.pinned[file]; ok {
-		r.value = pinned
+	if l.params.Rule == Fixed {
+		r.value = l.fixedLambda(file)
 	} else {
-		r.value = l.params.Lambda
+		r.resize(l.rule, poolSize, poolSize-1)
 	}
 	return r
+}
+
+// fixedLambda returns the λ that the rule Fixed plays for a file.
+func (l *Learner[File]) fixedLambda(file File) float64 {
+	if pinned, ok := l.pinned[file]; ok {
+		return pinned
+	}
+	return l.params.Lambda
 }
 
 // Observe learns from a round. Call it for every round seen on the air, whether
@@ -88,32 +97,36 @@ func (l *Learner[File]) Observe(v View[File], r Round[File]) {
 	if l.params.Rule == Fixed {
 		return
 	}
-	if seen(r.Offer) && v.Alike > 0 && !v.unrivalled() && !l.abstains(v) {
-		l.gamma.fit(l.rule, v.Traders, v.rivals())
-		if l.gamma.observe(l.rule, r.Offer, r.Response, v.likeness(r.File)) {
+	racesToOffer := v.Alike > 0 && !v.unrivalled() && !l.abstains(v)
+	if racesToOffer && isFiniteAndNotNegative(r.Offer) {
+		l.gamma.resize(l.rule, v.Traders, v.rivals())
+		updated := l.gamma.observeRound(l.rule, r.Offer, r.Response, v.groupWeight(r.File))
+		if updated {
 			l.updates++
 		}
-		l.offered = l.gamma.value
+		l.lastGamma = l.gamma.value
 	}
-	if seen(r.Response) && r.CanRespond && r.Pool > 1 {
-		if l.responseRate(r.File, r.Pool).observe(l.rule, r.Response) {
+	racesToRespond := r.CanRespond && r.Pool > 1
+	if racesToRespond && isFiniteAndNotNegative(r.Response) {
+		updated := l.responseRate(r.File, r.Pool).observeResponse(l.rule, r.Response)
+		if updated {
 			l.updates++
 		}
 	}
 }
 
-func seen(backoff float64) bool { return backoff >= 0 && !math.IsInf(backoff, 1) }
-
 // Pin makes the rule Fixed, with these rates, which may be 0 or +Inf. A file
 // that is not in lambda gets Params.Lambda. It serves experiments, such as
 // playing a computed equilibrium.
 func (l *Learner[File]) Pin(gamma float64, lambda map[File]float64) {
-	l.params.Rule, l.params.Gamma = Fixed, gamma
+	l.params.Rule = Fixed
+	l.params.Gamma = gamma
 	l.pinned = maps.Clone(lambda)
-	l.offered = 0
-	if seen(gamma) {
-		l.offered = gamma
+	l.lastGamma = 0
+	if isFiniteAndNotNegative(gamma) {
+		l.lastGamma = gamma
 	}
+	// Rates shows the pinned values from now on, even before they are played.
 	clear(l.lambda)
 	for file := range lambda {
 		l.responseRate(file, 0)
@@ -131,9 +144,9 @@ func (l *Learner[File]) Forget(file File) {
 func (l *Learner[File]) Rates() (gamma float64, lambda map[File]float64, updates int) {
 	lambda = make(map[File]float64, len(l.lambda))
 	for file, r := range l.lambda {
-		if seen(r.value) {
+		if isFiniteAndNotNegative(r.value) {
 			lambda[file] = r.value
 		}
 	}
-	return l.offered, lambda, l.updates
+	return l.lastGamma, lambda, l.updates
 }

@@ -1,15 +1,18 @@
 package strategy
 
-// burstsInRound is also a round's length without backoffs, in units. It gives
-// the paper's baselines for cooperating nodes at any number of files: a
-// throughput of 1/2, and a cost of 2w.
+import "slices"
+
+// burstsInRound counts the offerer's burst and the responder's. It is also a
+// round's length without backoffs, in units, and so gives the paper's baselines
+// for cooperating nodes at any number of files: a throughput of 1/2, and a cost
+// of 2w.
 const burstsInRound = 2
 
 // Outcome is what a set of rates yields on average. Every node gains one burst
 // in each round.
 type Outcome struct {
 	Offer, Response float64 // the lengths of the two backoff phases, in units
-	Round           float64 // those and two bursts
+	Round           float64 // the length of both phases and two bursts
 	Throughput      float64 // bursts that each node gains in a unit
 	PriceOfAnarchy  float64 // on throughput: 1/2 over Throughput
 	Nodes           []NodeOutcome
@@ -17,28 +20,30 @@ type Outcome struct {
 
 // NodeOutcome is what one node does and pays for each burst that it gains.
 type NodeOutcome struct {
-	Sends          float64 // bursts
-	Cost           float64
+	Sends          float64 // the bursts that it sends
+	Cost           float64 // w for each unit of the round, and g for each burst sent
 	PriceOfAnarchy float64 // on node cost: Cost over 2w
 }
 
 // Evaluate returns the outcome of any rates, in equilibrium or not. If a race
 // can occur that nobody enters, the round is infinite and the throughput 0.
-func (g *Game) Evaluate(rates []Rates) Outcome { return g.evaluate(g.profile(rates)) }
+func (g *Game) Evaluate(rates []Rates) Outcome {
+	return g.evaluate(g.toProfile(rates))
+}
 
 func (g *Game) evaluate(p profile) Outcome {
-	offer := run(p.gamma)
+	offer := expectRace(p.gamma)
 	out := Outcome{Offer: offer.wait, Nodes: make([]NodeOutcome, len(g.nodes))}
-	asked := make([]float64, len(g.files))
+	chanceAsked := make([]float64, len(g.files))
 	for n, wins := range offer.wins {
-		asked[g.needs[n]] += wins
+		chanceAsked[g.needs[n]] += wins
 		out.Nodes[n].Sends = wins
 	}
-	for file, chance := range asked {
+	for file, chance := range chanceAsked {
 		if chance == 0 {
 			continue
 		}
-		response := run(p.lambda[file])
+		response := expectRace(p.lambda[file])
 		out.Response += chance * response.wait
 		for n, wins := range response.wins {
 			out.Nodes[n].Sends += chance * wins
@@ -64,16 +69,16 @@ func (g *Game) evaluate(p profile) Outcome {
 // once. And since every node's cost includes waiting out the round, each node's
 // bound holds for throughput too.
 func (g *Game) Bounds() (throughput float64, nodes []float64) {
-	longest := make([]float64, len(g.files))
-	for file := range longest {
-		longest[file] = 1 / g.holders(file).r[0]
+	longestResponse := make([]float64, len(g.files))
+	for file := range longestResponse {
+		longestResponse[file] = 1 / g.holders(file).r[0]
 	}
 	nodes = make([]float64, len(g.nodes))
 	for n, r := range g.r {
-		nodes[n] = 1 + (1/r+longest[g.needs[n]])/burstsInRound
-		if n == 0 || nodes[n] < throughput {
-			throughput = nodes[n]
-		}
+		// Both costs are in units of the node's own w.
+		sendCost := 1 / r
+		waitCost := longestResponse[g.needs[n]]
+		nodes[n] = 1 + (sendCost+waitCost)/burstsInRound
 	}
-	return throughput, nodes
+	return slices.Min(nodes), nodes
 }

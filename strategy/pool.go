@@ -6,18 +6,32 @@ import (
 	"slices"
 )
 
-// rounding is the relative error within which two rates are taken to be equal.
-const rounding = 1e-12
-
-// pool is some of a game's nodes, in order of falling r.
+// pool is some of a game's nodes, in order of falling r, and so with the least
+// patient first.
 type pool struct {
-	game  *Game
-	nodes []int
-	r     []float64
+	gameSize int       // the number of nodes in the whole game
+	nodes    []int     // indexes into the game's nodes
+	r        []float64 // the w/g of each of those
 }
 
-func (g *Game) pool(admit func(needs int) bool) pool {
-	p := pool{game: g}
+// group returns the nodes that need a file.
+func (g *Game) group(file int) pool {
+	return g.poolOf(func(needs int) bool { return needs == file })
+}
+
+// holders returns the nodes that can respond with a file.
+func (g *Game) holders(file int) pool {
+	return g.poolOf(func(needs int) bool { return needs != file })
+}
+
+// everyone returns all of the game's nodes.
+func (g *Game) everyone() pool {
+	return g.poolOf(func(int) bool { return true })
+}
+
+// poolOf returns the nodes whose needed file passes a test.
+func (g *Game) poolOf(admit func(needs int) bool) pool {
+	p := pool{gameSize: len(g.nodes)}
 	for n, needs := range g.needs {
 		if admit(needs) {
 			p.nodes = append(p.nodes, n)
@@ -30,21 +44,31 @@ func (g *Game) pool(admit func(needs int) bool) pool {
 	return p
 }
 
-// top returns the k least patient nodes.
-func (p pool) top(k int) pool { return pool{p.game, p.nodes[:k], p.r[:k]} }
+// leastPatient returns the pool's k least patient nodes.
+func (p pool) leastPatient(k int) pool {
+	return pool{gameSize: p.gameSize, nodes: p.nodes[:k], r: p.r[:k]}
+}
 
-// total returns S* = Σr/(I−1), which is +Inf for a pool of one.
-func (p pool) total() float64 { return sum(p.r) / float64(len(p.r)-1) }
+// totalRate returns the sum of the pool's rates at its equilibrium. For I nodes
+// that is S* = Σr/(I−1), which is +Inf for a pool of one.
+func (p pool) totalRate() float64 {
+	return sum(p.r) / float64(len(p.r)-1)
+}
 
-// rates returns S* − r for each node of the pool, at which its rivals' rates sum
-// to its r and it is indifferent between all backoffs. Other nodes get 0.
+// rates returns a rate for every node of the game. A node of the pool gets
+// S* − r, at which its rivals' rates sum to its r and it is indifferent between
+// all backoffs. Other nodes get 0.
+//
+// Subtracting r from S* would lose a small rate beside a large one, so the rate
+// is worked out from R, the sum of the other nodes' r:
+//
+//	S* − r = (R − (I−2)·r) / (I−1)
 func (p pool) rates() []float64 {
-	rates := make([]float64, len(p.game.nodes))
+	rates := make([]float64, p.gameSize)
 	size := float64(len(p.nodes))
-	for i, rest := range others(p.r) {
-		// Subtracting r from S* would lose a small rate beside a large one.
-		rate := (rest - (size-2)*p.r[i]) / (size - 1)
-		if math.Abs(rate) < rounding*rest {
+	for i, othersR := range sumsOfOthers(p.r) {
+		rate := (othersR - (size-2)*p.r[i]) / (size - 1)
+		if math.Abs(rate) < roundingError*othersR {
 			rate = 0
 		}
 		rates[p.nodes[i]] = rate
@@ -54,60 +78,27 @@ func (p pool) rates() []float64 {
 
 // playable drops the most patient nodes until no rate is negative. The result
 // is an exact equilibrium, because for a node with r ≤ S waiting for the others
-// is cheaper than sending. Clamping negative rates to zero is not one.
+// is cheaper than sending. Clamping negative rates to zero does not give one.
 func (p pool) playable() pool {
-	k := len(p.nodes)
-	for total := sum(p.r); k > 2 && total < float64(k-1)*p.r[0]*(1-rounding); k-- {
-		total -= p.r[k-1]
-	}
-	return p.top(k)
-}
-
-func sum(values []float64) (total float64) {
-	for _, v := range values {
-		total += v
-	}
-	return total
-}
-
-// others returns, for each value, the sum of all the rest. It subtracts nothing,
-// so that it stays exact beside huge or infinite values.
-func others(values []float64) []float64 {
-	rest := make([]float64, len(values))
-	var before, after float64
-	for i, v := range values {
-		rest[i], before = before, before+v
-	}
-	for i, v := range slices.Backward(values) {
-		rest[i], after = rest[i]+after, after+v
-	}
-	return rest
-}
-
-// race is what to expect of a race between exponential timers.
-type race struct {
-	wait float64   // until the first fires
-	wins []float64 // each node's chance of being first
-}
-
-// run gives nodes that go at once equal chances. If nobody enters, the wait is
-// infinite and nobody wins.
-func run(rates []float64) race {
-	total := sum(rates)
-	r := race{1 / total, make([]float64, len(rates))}
-	var atOnce float64
-	for _, rate := range rates {
-		if math.IsInf(rate, 1) {
-			atOnce++
+	size := len(p.nodes)
+	sumR := sum(p.r)
+	for size > 2 {
+		// The first node has the lowest rate. It is negative if Σr < (I−1)·r.
+		negative := sumR < float64(size-1)*p.r[0]*(1-roundingError)
+		if !negative {
+			break
 		}
+		size--
+		sumR -= p.r[size]
 	}
-	for n, rate := range rates {
-		switch {
-		case math.IsInf(rate, 1):
-			r.wins[n] = 1 / atOnce
-		case total != 0:
-			r.wins[n] = rate / total
-		}
+	return p.leastPatient(size)
+}
+
+// ratesOf returns the rates of each pool.
+func ratesOf(pools []pool) [][]float64 {
+	rates := make([][]float64, len(pools))
+	for i, p := range pools {
+		rates[i] = p.rates()
 	}
-	return r
+	return rates
 }

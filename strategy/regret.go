@@ -12,40 +12,60 @@ import (
 //
 // Against exponential rivals a node's cost is monotonic in its backoff, so no
 // strategy of any kind beats the better of going at once and never going.
-func (g *Game) Regret(rates []Rates) float64 { return g.regret(g.profile(rates)) }
+func (g *Game) Regret(rates []Rates) float64 {
+	return g.regret(g.toProfile(rates))
+}
 
-func (g *Game) regret(p profile) (regret float64) {
-	compare := func(cost, best float64) {
-		if best < cost {
-			regret = max(regret, 1-best/cost)
-		}
-	}
-	// Costs here are in units of the node's own g.
+// regret works with costs in units of each node's own g.
+func (g *Game) regret(p profile) float64 {
+	var regret float64
+
 	responses := make([]race, len(g.files))
-	responseCost := func(n, file int) float64 { return g.r[n]*responses[file].wait + responses[file].wins[n] }
 	for file, rates := range p.lambda {
-		responses[file] = run(rates)
-		for n, rivals := range others(rates) {
-			if g.needs[n] != file {
-				compare(responseCost(n, file), min(1, g.r[n]/rivals))
+		responses[file] = expectRace(rates)
+		for n, rivalsRate := range sumsOfOthers(rates) {
+			if g.needs[n] == file {
+				continue
 			}
+			const atOnce = 1
+			never := g.r[n] / rivalsRate
+			played := responses[file].cost(n, g.r[n])
+			regret = max(regret, saving(played, min(atOnce, never)))
 		}
 	}
+
 	gamma := slices.Clone(p.gamma)
-	for n, played := range p.gamma {
-		roundCost := func(rate float64) float64 {
-			gamma[n] = rate
-			offer := run(gamma)
-			gamma[n] = played
-			cost := g.r[n]*offer.wait + offer.wins[n]
-			for winner, chance := range offer.wins {
-				if chance != 0 {
-					cost += chance * responseCost(n, g.needs[winner])
-				}
-			}
-			return cost
-		}
-		compare(roundCost(played), min(roundCost(0), roundCost(math.Inf(1))))
+	for n, own := range p.gamma {
+		played := g.roundCost(n, gamma, responses)
+		gamma[n] = 0
+		never := g.roundCost(n, gamma, responses)
+		gamma[n] = math.Inf(1)
+		atOnce := g.roundCost(n, gamma, responses)
+		gamma[n] = own
+		regret = max(regret, saving(played, min(never, atOnce)))
 	}
 	return regret
+}
+
+// roundCost returns what node n pays on average in the race to offer, and in the
+// race to respond that follows it.
+func (g *Game) roundCost(n int, gamma []float64, responses []race) float64 {
+	offer := expectRace(gamma)
+	cost := offer.cost(n, g.r[n])
+	for winner, chance := range offer.wins {
+		// A cost may be infinite, and zero times that is not a number.
+		if chance != 0 {
+			cost += chance * responses[g.needs[winner]].cost(n, g.r[n])
+		}
+	}
+	return cost
+}
+
+// saving returns the part of cost that a node saves by paying best instead, or 0
+// if best is no lower.
+func saving(cost, best float64) float64 {
+	if best < cost {
+		return 1 - best/cost
+	}
+	return 0
 }
