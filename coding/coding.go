@@ -19,9 +19,10 @@ import "crypto/subtle"
 
 const (
 	// SymbolSize is the length of a symbol in bytes. It is a multiple of 64,
-	// which keeps the vector code off its slow tail.
+	// so that the vector code leaves no remainder to a slower loop.
 	SymbolSize = 1344
-	// MaxData is the most data symbols that a chunk has.
+	// MaxData is the most data symbols that a chunk has. Together with Parity it
+	// uses up the 256 numbers that the field has for symbols.
 	MaxData = 128
 	// Parity is the number of parity symbols of any chunk, however short.
 	Parity = 128
@@ -41,5 +42,7 @@ func XOR(dst, src []byte) {
 
 // slot returns the i-th symbol of b.
 func slot(b []byte, i int) []byte {
-	return b[i*SymbolSize : (i+1)*SymbolSize : (i+1)*SymbolSize]
+	start := i * SymbolSize
+	end := start + SymbolSize
+	return b[start:end:end]
 }

@@ -17,9 +17,9 @@ const vacant = -1
 // memory than the chunk, because each parity symbol waits in the slot of a
 // missing data symbol. Call Reset before the first use.
 type Decoder struct {
-	chunk   []byte
-	tenants []int16 // for each slot, the symbol in it
-	lacks   int
+	chunk    []byte  // one slot for each data symbol
+	symbolAt []int16 // the number of the symbol in each slot, or vacant
+	lacks    int     // the number of vacant slots
 }
 
 // Reset empties d for a chunk of k data symbols, keeping its memory. It panics
@@ -29,9 +29,9 @@ func (d *Decoder) Reset(k int) {
 		panic(fmt.Sprintf("coding: a chunk cannot have %d data symbols", k))
 	}
 	d.chunk = slices.Grow(d.chunk[:0], k*SymbolSize)[:k*SymbolSize]
-	d.tenants = slices.Grow(d.tenants[:0], k)[:k]
-	for i := range d.tenants {
-		d.tenants[i] = vacant
+	d.symbolAt = slices.Grow(d.symbolAt[:0], k)[:k]
+	for i := range d.symbolAt {
+		d.symbolAt[i] = vacant
 	}
 	d.lacks = k
 }
@@ -43,27 +43,31 @@ func (d *Decoder) Lacks() int { return d.lacks }
 // whether it was of use. One that is repeated, surplus, too long or not of this
 // chunk's numbers is ignored.
 func (d *Decoder) Add(symbol int, b []byte) bool {
-	k := len(d.tenants)
-	if d.lacks == 0 || symbol < 0 || symbol >= k+Parity || len(b) > SymbolSize {
+	k := len(d.symbolAt)
+	inRange := symbol >= 0 && symbol < k+Parity
+	if d.lacks == 0 || !inRange || len(b) > SymbolSize {
 		return false
 	}
 	at := symbol
 	switch {
 	case symbol >= k:
-		if slices.Contains(d.tenants, int16(symbol)) {
+		// A parity symbol waits in any vacant slot.
+		if slices.Contains(d.symbolAt, int16(symbol)) {
 			return false
 		}
-		at = slices.Index(d.tenants, vacant)
-	case d.tenants[at] == int16(symbol):
+		at = slices.Index(d.symbolAt, vacant)
+	case d.symbolAt[at] == int16(symbol):
 		return false
-	case d.tenants[at] != vacant: // parity gives way to the slot's owner
-		free := slices.Index(d.tenants, vacant)
+	case d.symbolAt[at] != vacant:
+		// A parity symbol is waiting in this data symbol's slot, and has to move.
+		free := slices.Index(d.symbolAt, vacant)
 		copy(slot(d.chunk, free), slot(d.chunk, at))
-		d.tenants[free] = d.tenants[at]
+		d.symbolAt[free] = d.symbolAt[at]
 	}
 	dst := slot(d.chunk, at)
-	clear(dst[copy(dst, b):])
-	d.tenants[at] = int16(symbol)
+	n := copy(dst, b)
+	clear(dst[n:])
+	d.symbolAt[at] = int16(symbol)
 	d.lacks--
 	return true
 }
@@ -75,7 +79,7 @@ func (d *Decoder) Decode() ([]byte, error) {
 		return nil, ErrTooFew
 	}
 	var holes []int
-	for at, symbol := range d.tenants {
+	for at, symbol := range d.symbolAt {
 		if int(symbol) != at {
 			holes = append(holes, at)
 		}
@@ -86,9 +90,10 @@ func (d *Decoder) Decode() ([]byte, error) {
 	return d.chunk, nil
 }
 
+// workspace is the scratch memory of one repair.
 type workspace struct {
-	block    [Block * SymbolSize]byte
-	residues [Parity * SymbolSize]byte
+	block    [Block * SymbolSize]byte  // one block of the known data's parity
+	residues [Parity * SymbolSize]byte // one symbol for each hole
 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
@@ -101,30 +106,46 @@ var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 func (d *Decoder) repair(holes []int) {
 	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
-	k, m := len(d.tenants), len(holes)
 
-	shards := make([][]byte, 2*m) // the residues, then their holes
+	// The codec takes its inputs, the residues, followed by its outputs, the holes.
+	m := len(holes)
+	shards := make([][]byte, 2*m)
 	parity := make([]int, m)
 	for i, at := range holes {
-		hole, residue := slot(d.chunk, at), slot(w.residues[:], i)
+		hole := slot(d.chunk, at)
+		residue := slot(w.residues[:], i)
 		copy(residue, hole)
 		clear(hole)
-		shards[i], shards[m+i], parity[i] = residue, hole, int(d.tenants[at])
+		shards[i] = residue
+		shards[m+i] = hole
+		parity[i] = int(d.symbolAt[at])
 	}
-	for block := range Parity / Block {
+	d.subtractKnownData(shards[:m], parity, w.block[:])
+
+	codec := newCodec(m, m, inverse(parity, holes))
+	must(codec.Encode(shards))
+	for _, at := range holes {
+		d.symbolAt[at] = int16(at)
+	}
+}
+
+// subtractKnownData turns parity symbols, whose numbers are in parity, into their
+// residues. The chunk's holes must be zero, so that its own parity is the known
+// data's part. Each block of that is made only if it is needed, in scratch.
+func (d *Decoder) subtractKnownData(residues [][]byte, parity []int, scratch []byte) {
+	k := len(d.symbolAt)
+	for block := range parityBlocks {
 		encoded := false
 		for i, symbol := range parity {
-			if row := symbol - k; row/Block == block {
-				if !encoded {
-					Encode(w.block[:], d.chunk, block)
-					encoded = true
-				}
-				XOR(shards[i], slot(w.block[:], row%Block))
+			row := symbol - k
+			if row/Block != block {
+				continue
 			}
+			if !encoded {
+				Encode(scratch, d.chunk, block)
+				encoded = true
+			}
+			XOR(residues[i], slot(scratch, row%Block))
 		}
-	}
-	must(newCodec(m, m, inverse(parity, holes)).Encode(shards))
-	for _, at := range holes {
-		d.tenants[at] = int16(at)
 	}
 }

@@ -11,13 +11,17 @@ import (
 // more than a few, and the vector code makes eight in one pass over the data.
 const Block = 8
 
+// parityBlocks is the number of blocks that a chunk's parity has.
+const parityBlocks = Parity / Block
+
 // Encode fills parity, which is [Block] symbols long, with the parity symbols
 // k+block*Block and up of a chunk that is padded to k whole symbols. It panics
 // if a size or the block is out of range. It is safe for concurrent use.
 func Encode(parity, chunk []byte, block int) {
 	k := len(chunk) / SymbolSize
-	if k < 1 || k > MaxData || len(chunk)%SymbolSize != 0 ||
-		len(parity) != Block*SymbolSize || block < 0 || block >= Parity/Block {
+	validChunk := k >= 1 && k <= MaxData && len(chunk)%SymbolSize == 0
+	validBlock := block >= 0 && block < parityBlocks && len(parity) == Block*SymbolSize
+	if !validChunk || !validBlock {
 		panic(fmt.Sprintf("coding: no block %d of %d bytes in a chunk of %d", block, len(parity), len(chunk)))
 	}
 	shards := shardLists.Get().(*shardList)
@@ -27,11 +31,13 @@ func Encode(parity, chunk []byte, block int) {
 	for i := range Block {
 		shards[k+i] = slot(parity, i)
 	}
-	must(encoders.get(k, block).Encode(shards[:k+Block]))
-	clear(shards[:]) // the pool must not keep the chunk alive
+	encoder := encoders.get(k, block)
+	must(encoder.Encode(shards[:k+Block]))
+	clear(shards[:]) // The pool must not keep the chunk alive.
 	shardLists.Put(shards)
 }
 
+// shardList lists the symbols for one call of a codec: the data, then the parity.
 type shardList [MaxData + Block][]byte
 
 var shardLists = sync.Pool{New: func() any { return new(shardList) }}
@@ -48,8 +54,8 @@ func newCodec(rows, columns int, at func(row, column int) byte) reedsolomon.Enco
 	}
 	codec, err := reedsolomon.New(columns, rows,
 		reedsolomon.WithCustomMatrix(matrix),
-		reedsolomon.WithInversionCache(false), // it never evicts
-		reedsolomon.WithMaxGoroutines(1))      // a symbol is too short to split
+		reedsolomon.WithInversionCache(false), // That cache never evicts.
+		reedsolomon.WithMaxGoroutines(1))      // A symbol is too short to split.
 	must(err)
 	return codec
 }
@@ -67,8 +73,10 @@ const maxEncoders = 64
 
 var encoders = encoderCache{byShape: make(map[shape]reedsolomon.Encoder)}
 
+// shape names an encoder by the chunk's number of data symbols and the block.
 type shape struct{ k, block int }
 
+// encoderCache keeps the encoders that were made lately.
 type encoderCache struct {
 	mu      sync.Mutex
 	byShape map[shape]reedsolomon.Encoder
@@ -77,15 +85,19 @@ type encoderCache struct {
 func (c *encoderCache) get(k, block int) reedsolomon.Encoder {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	encoder, ok := c.byShape[shape{k, block}]
-	if !ok {
-		if len(c.byShape) == maxEncoders {
-			clear(c.byShape) // making one again costs about as much as using it
-		}
-		encoder = newCodec(Block, k, func(row, column int) byte {
-			return coefficient(k+block*Block+row, column)
-		})
-		c.byShape[shape{k, block}] = encoder
+	key := shape{k: k, block: block}
+	if encoder, ok := c.byShape[key]; ok {
+		return encoder
 	}
+	if len(c.byShape) == maxEncoders {
+		// Making an encoder again costs about as much as using it once, so it
+		// does not pay to choose which to drop.
+		clear(c.byShape)
+	}
+	firstSymbol := k + block*Block
+	encoder := newCodec(Block, k, func(row, column int) byte {
+		return coefficient(firstSymbol+row, column)
+	})
+	c.byShape[key] = encoder
 	return encoder
 }
