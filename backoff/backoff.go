@@ -37,15 +37,20 @@ func (b Bid) Beats(other Bid) bool {
 	if b.Rank != other.Rank {
 		return b.Rank < other.Rank
 	}
-	if mine, theirs := b.wait(), other.wait(); mine != theirs {
+	mine := b.comparableBackoff()
+	theirs := other.comparableBackoff()
+	if mine != theirs {
 		return mine < theirs
 	}
 	return b.Node < other.Node
 }
 
-func (b Bid) wait() float64 {
-	if t := float64(b.Backoff); !math.IsNaN(t) {
-		return t
+// comparableBackoff returns the backoff, or +Inf in place of a NaN, which would
+// neither beat any backoff nor lose to it.
+func (b Bid) comparableBackoff() float64 {
+	backoff := float64(b.Backoff)
+	if math.IsNaN(backoff) {
+		return math.Inf(1)
 	}
-	return math.Inf(1)
+	return backoff
 }
