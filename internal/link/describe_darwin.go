@@ -7,8 +7,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// describe adds what macOS knows about each candidate. It names Ethernet and
-// Wi-Fi alike, and tells them apart only through frameworks that need cgo.
+// describe adds what macOS knows about each candidate. macOS names Ethernet
+// and Wi-Fi alike, and tells them apart only through frameworks that need cgo.
 func describe(candidates []candidate) {
 	gateways := readGateways()
 	for i := range candidates {
@@ -29,11 +29,18 @@ func readGateways() map[int]bool {
 	messages, _ := route.ParseRIB(route.RIBTypeRoute, table)
 	gateways := make(map[int]bool)
 	for _, m := range messages {
-		if r, ok := m.(*route.RouteMessage); ok && len(r.Addrs) > unix.RTAX_DST {
-			if to, ok := r.Addrs[unix.RTAX_DST].(*route.Inet4Addr); ok && to.IP == [4]byte{} {
-				gateways[r.Index] = true
-			}
+		if r, ok := m.(*route.RouteMessage); ok && isDefaultRoute(r) {
+			gateways[r.Index] = true
 		}
 	}
 	return gateways
+}
+
+// isDefaultRoute reports whether a route's destination is 0.0.0.0.
+func isDefaultRoute(r *route.RouteMessage) bool {
+	if len(r.Addrs) <= unix.RTAX_DST {
+		return false
+	}
+	destination, ok := r.Addrs[unix.RTAX_DST].(*route.Inet4Addr)
+	return ok && destination.IP == [4]byte{}
 }

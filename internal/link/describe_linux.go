@@ -29,11 +29,13 @@ func describe(candidates []candidate) {
 // speaks of the network namespace that this process is in.
 type device struct {
 	driver string // "veth", "bridge" and so on; empty for hardware
-	master int    // the bridge or bond of which it is a port
+	master int    // the index of the bridge or bond of which it is a port
 }
 
+// devices holds this host's devices by their indexes.
 type devices map[int]device
 
+// kind classifies a device by its driver, and a bridge by its ports.
 func (d devices) kind(index int) kind {
 	dev, ok := d[index]
 	if !ok {
@@ -56,6 +58,7 @@ func (d devices) kind(index int) kind {
 }
 
 func readDevices() devices {
+	const indexOffset = 4 // the place of ifi_index in struct ifinfomsg
 	table, err := syscall.NetlinkRIB(unix.RTM_GETLINK, unix.AF_UNSPEC)
 	if err != nil {
 		return nil
@@ -67,38 +70,30 @@ func readDevices() devices {
 			continue
 		}
 		attributes := m.Data[unix.SizeofIfInfomsg:]
-		driver := attribute(attribute(attributes, unix.IFLA_LINKINFO), unix.IFLA_INFO_KIND)
+		linkInfo := attribute(attributes, unix.IFLA_LINKINFO)
+		driver := attribute(linkInfo, unix.IFLA_INFO_KIND)
 		dev := device{driver: string(bytes.TrimRight(driver, "\x00"))}
-		if master := attribute(attributes, unix.IFLA_MASTER); len(master) == 4 {
-			dev.master = int(binary.NativeEndian.Uint32(master))
+		if master, ok := uint32Attribute(attributes, unix.IFLA_MASTER); ok {
+			dev.master = int(master)
 		}
-		found[int(binary.NativeEndian.Uint32(m.Data[4:]))] = dev
+		index := int(binary.NativeEndian.Uint32(m.Data[indexOffset:]))
+		found[index] = dev
 	}
 	return found
 }
 
-// attribute returns the value of one netlink attribute in b, or nil.
-func attribute(b []byte, want uint16) []byte {
-	for len(b) >= unix.SizeofRtAttr {
-		length := int(binary.NativeEndian.Uint16(b))
-		if length < unix.SizeofRtAttr || length > len(b) {
-			break
-		}
-		if binary.NativeEndian.Uint16(b[2:])&^unix.NLA_F_NESTED == want {
-			return b[unix.SizeofRtAttr:length]
-		}
-		b = b[min(len(b), (length+3)&^3):]
-	}
-	return nil
-}
-
 // parseGateways returns the interfaces with a default route in /proc/net/route.
 func parseGateways(table string) map[string]bool {
-	const maskColumn = 7
+	const (
+		nameColumn  = 0
+		maskColumn  = 7
+		defaultMask = "00000000"
+	)
 	gateways := make(map[string]bool)
 	for line := range strings.Lines(table) {
-		if f := strings.Fields(line); len(f) > maskColumn && f[maskColumn] == "00000000" {
-			gateways[f[0]] = true
+		columns := strings.Fields(line)
+		if len(columns) > maskColumn && columns[maskColumn] == defaultMask {
+			gateways[columns[nameColumn]] = true
 		}
 	}
 	return gateways

@@ -10,6 +10,10 @@ import (
 // hardwareInterface is the first bit of MIB_IF_ROW2's InterfaceAndOperStatusFlags.
 const hardwareInterface = 1
 
+// adapterListSize is the first guess at the size of the list of adapters. It is
+// enough on most hosts, and spares them a second call.
+const adapterListSize = 16 << 10
+
 // describe adds what Windows knows about each candidate. Whatever cannot be
 // read is left out, and the ranking goes by names.
 func describe(candidates []candidate) {
@@ -18,7 +22,7 @@ func describe(candidates []candidate) {
 		c := &candidates[i]
 		c.gateway = gateways[c.Index]
 		row := windows.MibIfRow2{InterfaceIndex: uint32(c.Index)}
-		if windows.GetIfEntry2Ex(windows.MibIfEntryNormalWithoutStatistics, &row) != nil {
+		if err := windows.GetIfEntry2Ex(windows.MibIfEntryNormalWithoutStatistics, &row); err != nil {
 			continue
 		}
 		c.Wireless = row.Type == windows.IF_TYPE_IEEE80211
@@ -33,12 +37,7 @@ func describe(candidates []candidate) {
 
 // readGateways returns the indexes of the interfaces with a default route.
 func readGateways() map[int]bool {
-	var first *windows.IpAdapterAddresses
-	var err error = windows.ERROR_BUFFER_OVERFLOW
-	for size := uint32(16 << 10); errors.Is(err, windows.ERROR_BUFFER_OVERFLOW); {
-		first = (*windows.IpAdapterAddresses)(unsafe.Pointer(&make([]byte, size)[0]))
-		err = windows.GetAdaptersAddresses(windows.AF_INET, windows.GAA_FLAG_INCLUDE_GATEWAYS, 0, first, &size)
-	}
+	first, err := readAdapters()
 	if err != nil {
 		return nil
 	}
@@ -47,4 +46,18 @@ func readGateways() map[int]bool {
 		gateways[int(adapter.IfIndex)] = adapter.FirstGatewayAddress != nil
 	}
 	return gateways
+}
+
+// readAdapters returns the head of the linked list of IPv4 adapters.
+func readAdapters() (*windows.IpAdapterAddresses, error) {
+	size := uint32(adapterListSize)
+	for {
+		buffer := make([]byte, size)
+		first := (*windows.IpAdapterAddresses)(unsafe.Pointer(&buffer[0]))
+		// If the buffer is too small, the call sets size to what it needs.
+		err := windows.GetAdaptersAddresses(windows.AF_INET, windows.GAA_FLAG_INCLUDE_GATEWAYS, 0, first, &size)
+		if !errors.Is(err, windows.ERROR_BUFFER_OVERFLOW) {
+			return first, err
+		}
+	}
 }

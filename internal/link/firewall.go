@@ -3,7 +3,7 @@ package link
 // A Passage is what this host's firewall does with a port.
 type Passage int
 
-// The outcomes of [Link.Knock].
+// These are the outcomes of [Link.Knock].
 const (
 	Untested Passage = iota
 	Passes
@@ -13,4 +13,4 @@ const (
 
 // LastPort returns the end of the range, from a group's port, that a firewall
 // must let through.
-func LastPort(port int) int { return min(port+nearbyPorts, 0xffff) }
+func LastPort(port int) int { return min(port+nearbyPorts, maxPort) }

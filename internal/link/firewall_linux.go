@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"crypto/rand"
 	"errors"
+	"net"
 	"net/netip"
 	"time"
 
@@ -13,8 +14,14 @@ import (
 )
 
 const (
-	knocks    = 3
+	// knocks is how many datagrams must be lost before the firewall is blamed.
+	knocks = 3
+	// knockWait is how long each may take. It never leaves this host, so the
+	// time only allows for a busy machine.
 	knockWait = 300 * time.Millisecond
+	// tokenSize makes a knock too short for peers, who hear it too, to take it
+	// for a stranger's frame.
+	tokenSize = wire.Overhead / 2
 )
 
 // Knock finds out what this host's firewall does with a UDP port. Linux hands a
@@ -22,32 +29,49 @@ const (
 // the same rules as a peer's, so the test needs neither a peer nor a privilege.
 // It misses a rule that drops only certain senders.
 func (l *Link) Knock(port uint16) Passage {
-	door := netip.AddrPortFrom(l.ifc.Broadcast(), port)
-	inside, err := listen(door, sharePort)
+	target := netip.AddrPortFrom(l.ifc.Broadcast(), port)
+	inside, err := listen(target, sharePort)
 	if err != nil {
 		return Untested
 	}
 	defer inside.Close()
-	outside, err := listen(netip.AddrPortFrom(l.local.Addr(), 0), func(fd uintptr) error { return pinInterface(fd, l.ifc) })
+	outside, err := listenOn(l.ifc, anyPort)
 	if err != nil {
 		return Untested
 	}
 	defer outside.Close()
 
-	// Peers hear it too. It is too short for them to take it for a stranger's frame.
-	token, buf := []byte(rand.Text()[:wire.Overhead/2]), make([]byte, wire.Overhead)
+	token := []byte(rand.Text()[:tokenSize])
 	for range knocks {
-		if _, err := outside.WriteToUDPAddrPort(token, door); errors.Is(err, unix.EPERM) {
+		_, err := outside.WriteToUDPAddrPort(token, target)
+		if errors.Is(err, unix.EPERM) {
 			return DroppedOut
-		} else if err != nil {
+		}
+		if err != nil {
 			return Untested
 		}
-		for err := inside.SetReadDeadline(time.Now().Add(knockWait)); err == nil; {
-			var n int
-			if n, err = inside.Read(buf); bytes.Equal(buf[:max(n, 0)], token) {
-				return Passes
-			}
+		if awaitToken(inside, token) {
+			return Passes
 		}
 	}
 	return DroppedIn
+}
+
+// awaitToken reports whether token arrives on conn within knockWait. It passes
+// over other datagrams.
+func awaitToken(conn *net.UDPConn, token []byte) bool {
+	if err := conn.SetReadDeadline(time.Now().Add(knockWait)); err != nil {
+		return false
+	}
+	// The buffer is longer than the token, so a longer datagram cannot be cut to match.
+	buffer := make([]byte, wire.Overhead)
+	for {
+		n, err := conn.Read(buffer)
+		if err != nil {
+			return false
+		}
+		if bytes.Equal(buffer[:n], token) {
+			return true
+		}
+	}
 }

@@ -17,13 +17,14 @@ import (
 //
 // It implements the reading half of [syscall.RawConn].
 type gate struct {
-	syscall.RawConn // of epoll, whose closing ends every use of the socket
-	epoll           *os.File
-	socket          int
+	// RawConn is that of epoll, so closing epoll ends every use of the socket.
+	syscall.RawConn
+	epoll  *os.File
+	socket int
 
-	read    func(fd uintptr) bool // the current Read's
-	attempt func(epoll uintptr) bool
-	waiting bool
+	read    func(fd uintptr) bool    // the argument of the current Read
+	attempt func(epoll uintptr) bool // tryRead, bound once so that Read does not allocate
+	waiting bool                     // whether the socket is in the epoll instance
 }
 
 // A listener is a socket to read from.
@@ -38,20 +39,22 @@ func listenOnly(conn *net.UDPConn) (listener, error) {
 	if err != nil {
 		return nil, err
 	}
-	err = unix.SetNonblock(epoll, true) // which has NewFile hand it to the poller
-	g := &gate{epoll: os.NewFile(uintptr(epoll), "epoll")}
-	g.RawConn, _ = g.epoll.SyscallConn() // fails only for a nil file
-	g.attempt = g.tryRead
-	if err == nil {
-		err = control(conn, func(fd uintptr) (err error) {
-			g.socket, err = unix.FcntlInt(fd, unix.F_DUPFD_CLOEXEC, 0)
-			return err
-		})
+	// NewFile hands a descriptor to Go's poller only if it does not block.
+	if err := unix.SetNonblock(epoll, true); err != nil {
+		return nil, errors.Join(err, unix.Close(epoll))
 	}
+	g := &gate{epoll: os.NewFile(uintptr(epoll), "epoll")}
+	g.RawConn, _ = g.epoll.SyscallConn() // This fails only for a nil file.
+	g.attempt = g.tryRead
+
+	err = control(conn, func(fd uintptr) (err error) {
+		g.socket, err = unix.FcntlInt(fd, unix.F_DUPFD_CLOEXEC, 0)
+		return err
+	})
 	if err != nil {
 		return nil, errors.Join(err, g.epoll.Close())
 	}
-	_ = conn.Close() // the duplicate keeps the socket open
+	_ = conn.Close() // The duplicate keeps the socket open.
 	return g, nil
 }
 
@@ -62,25 +65,34 @@ func (g *gate) Control(f func(fd uintptr)) error {
 }
 
 func (g *gate) Read(f func(fd uintptr) bool) error {
-	if g.read = f; g.RawConn.Read(g.attempt) != nil {
+	g.read = f
+	if err := g.RawConn.Read(g.attempt); err != nil {
 		return net.ErrClosed
 	}
 	return nil
 }
 
+// tryRead reads from the socket. If that is empty, it puts the socket in the
+// epoll instance and reports false, so that the poller waits and calls again.
 func (g *gate) tryRead(epoll uintptr) (done bool) {
 	if g.waiting {
-		_ = unix.EpollCtl(int(epoll), unix.EPOLL_CTL_DEL, g.socket, nil) // if it stays, it only wakes us
+		// If this fails, the socket stays in and only causes needless wake-ups.
+		_ = unix.EpollCtl(int(epoll), unix.EPOLL_CTL_DEL, g.socket, nil)
+		g.waiting = false
 	}
-	if done = g.read(uintptr(g.socket)); !done {
-		event := unix.EpollEvent{Events: unix.EPOLLIN}
-		done = unix.EpollCtl(int(epoll), unix.EPOLL_CTL_ADD, g.socket, &event) != nil // the caller then sees its EAGAIN
+	if g.read(uintptr(g.socket)) {
+		return true
 	}
-	g.waiting = !done
-	return done
+	event := unix.EpollEvent{Events: unix.EPOLLIN}
+	if err := unix.EpollCtl(int(epoll), unix.EPOLL_CTL_ADD, g.socket, &event); err != nil {
+		// Nothing would end a wait, so the caller is left to see its own EAGAIN.
+		return true
+	}
+	g.waiting = true
+	return false
 }
 
-// Close waits for a Read to leave the socket before it closes that.
+// Close waits for any Read to return before it closes the socket.
 func (g *gate) Close() error {
 	if err := g.epoll.Close(); err != nil {
 		return net.ErrClosed

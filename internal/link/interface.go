@@ -9,9 +9,14 @@ import (
 	"time"
 )
 
-// watchInterval is how often Watch looks. A look takes a few system calls, and
-// works alike on every system and after any sleep.
-const watchInterval = time.Second
+const (
+	// watchInterval is how often Watch polls. A poll takes a few system calls,
+	// and works alike on every system and after any sleep.
+	watchInterval = time.Second
+
+	// maxPrefixBits is the longest prefix whose subnet has a broadcast address.
+	maxPrefixBits = 30
+)
 
 // An Interface is a network interface with one of its IPv4 addresses.
 type Interface struct {
@@ -28,7 +33,9 @@ func (i Interface) String() string { return fmt.Sprintf("%s (%s)", i.Name, i.Add
 // Broadcast returns the subnet's broadcast address.
 func (i Interface) Broadcast() netip.Addr {
 	b := i.Addr.Addr().As4()
-	binary.BigEndian.PutUint32(b[:], binary.BigEndian.Uint32(b[:])|^uint32(0)>>i.Addr.Bits())
+	addr := binary.BigEndian.Uint32(b[:])
+	hostMask := ^uint32(0) >> i.Addr.Bits()
+	binary.BigEndian.PutUint32(b[:], addr|hostMask)
 	return netip.AddrFrom4(b)
 }
 
@@ -41,8 +48,8 @@ func (i Interface) isLoopback() bool { return i.Addr.Addr().IsLoopback() }
 
 // Choose returns the interface of the given name, or the one most likely to be
 // the LAN if name is empty. Loopback is used only when named, and "lo" names it
-// on every system. The error says what is wrong and what to do; it may pass, as
-// when Wi-Fi has yet to connect.
+// on every system. The error says what is wrong and what to do. Its cause may be
+// temporary, as when Wi-Fi has yet to connect.
 func Choose(name string) (Interface, error) {
 	candidates, err := survey()
 	if err != nil {
@@ -70,7 +77,8 @@ func watch(ctx context.Context, current Interface, choose func() (Interface, err
 		case <-ctx.Done():
 			return Interface{}, ctx.Err()
 		case <-ticker.C:
-			if next, err := choose(); !next.Same(current) {
+			next, err := choose()
+			if !next.Same(current) {
 				return next, err
 			}
 		}
@@ -85,8 +93,12 @@ func survey() ([]candidate, error) {
 	}
 	candidates := make([]candidate, len(interfaces))
 	for i, ifc := range interfaces {
-		candidates[i] = candidate{Interface: Interface{Name: ifc.Name, Index: ifc.Index, MTU: ifc.MTU}, flags: ifc.Flags}
-		if addrs, err := ifc.Addrs(); err == nil { // else it has just gone
+		candidates[i] = candidate{
+			Interface: Interface{Name: ifc.Name, Index: ifc.Index, MTU: ifc.MTU},
+			flags:     ifc.Flags,
+		}
+		// An error means that the interface has just gone, and it gets no address.
+		if addrs, err := ifc.Addrs(); err == nil {
 			candidates[i].Addr = bestAddr(addrs)
 		}
 	}
@@ -97,16 +109,16 @@ func survey() ([]candidate, error) {
 // bestAddr returns the first IPv4 address that has a subnet around it, and a
 // self-assigned one only for want of any other.
 func bestAddr(addrs []net.Addr) netip.Prefix {
-	var best netip.Prefix
+	var selfAssigned netip.Prefix
 	for _, addr := range addrs {
 		p, err := netip.ParsePrefix(addr.String())
-		if err != nil || !p.Addr().Is4() || p.Bits() > 30 {
+		if err != nil || !p.Addr().Is4() || p.Bits() > maxPrefixBits {
 			continue
 		}
 		if !p.Addr().IsLinkLocalUnicast() {
 			return p
 		}
-		best = p
+		selfAssigned = p
 	}
-	return best
+	return selfAssigned
 }

@@ -139,6 +139,16 @@ func TestOnAHostWithSeveralNetworks(t *testing.T) {
 	expect(t, b.Readers()[0], a, datagrams...)
 }
 
+func TestAKnockPassesWithoutAFirewall(t *testing.T) {
+	if !isolated(t) {
+		return
+	}
+	ip(t, "link set lo up")
+	if got := open(t, "lo", 7373).Knock(7373); got != Passes {
+		t.Errorf("the knock gave %d, want %d", got, Passes)
+	}
+}
+
 func TestDevicesAreClassified(t *testing.T) {
 	d := devices{1: {master: 2}, 2: {driver: "bridge"}, 3: {driver: "veth", master: 4}, 4: {driver: "bridge"}, 5: {driver: "tun"}}
 	for index, want := range []kind{unknown, hardware, hardware, virtual, doubtful, doubtful} {

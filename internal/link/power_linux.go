@@ -1,8 +1,6 @@
 package link
 
 import (
-	"encoding/binary"
-
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
@@ -19,15 +17,18 @@ func (i Interface) PowerSave() (on, known bool) {
 		return false, false
 	}
 	request := nl.NewNetlinkRequest(int(family.ID), 0)
-	request.AddRawData([]byte{unix.NL80211_CMD_GET_POWER_SAVE, 0, 0, 0})
-	request.AddRawData(nl.NewRtAttr(unix.NL80211_ATTR_IFINDEX, nl.Uint32Attr(uint32(i.Index))).Serialize())
+	header := [nl.SizeofGenlmsg]byte{unix.NL80211_CMD_GET_POWER_SAVE}
+	request.AddRawData(header[:])
+	index := nl.NewRtAttr(unix.NL80211_ATTR_IFINDEX, nl.Uint32Attr(uint32(i.Index)))
+	request.AddRawData(index.Serialize())
 	answers, err := request.Execute(unix.NETLINK_GENERIC, 0)
 	if err != nil || len(answers) == 0 || len(answers[0]) < nl.SizeofGenlmsg {
 		return false, false
 	}
-	state := attribute(answers[0][nl.SizeofGenlmsg:], unix.NL80211_ATTR_PS_STATE)
-	if len(state) != 4 {
+	attributes := answers[0][nl.SizeofGenlmsg:]
+	state, ok := uint32Attribute(attributes, unix.NL80211_ATTR_PS_STATE)
+	if !ok {
 		return false, false
 	}
-	return binary.NativeEndian.Uint32(state) == unix.NL80211_PS_ENABLED, true
+	return state == unix.NL80211_PS_ENABLED, true
 }

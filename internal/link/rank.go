@@ -21,7 +21,8 @@ const (
 	hardware             // Ethernet or Wi-Fi, or a bridge, bond or VLAN on top of it
 )
 
-// Products give their adapters these names, on Linux, macOS and Windows.
+// Products give their adapters these names, on Linux, macOS and Windows. Each
+// pattern is called after the kind that it indicates.
 var (
 	privateName = regexp.MustCompile(`(?i)^(docker|br-[0-9a-f]{12}$|podman|cni|flannel|cali|cilium|virbr|lx[cd]br|incusbr|mpqemubr|` +
 		`vboxnet|vmnet|vmenet|vnic|bridge1\d\d$|awdl|llw|zt|feth|ham\d|wg|utun)|` +
@@ -33,9 +34,11 @@ var (
 type candidate struct {
 	Interface
 	flags   net.Flags
-	device  kind // as the system tells it
-	gateway bool // a default route leads through it
+	device  kind // the kind that the system gives it
+	gateway bool // whether a default route leads through it
 }
+
+func (c candidate) hasLoopbackFlag() bool { return c.flags&net.FlagLoopback != 0 }
 
 // kind goes by a product's name first, since the drivers of some VM adapters
 // pass for hardware.
@@ -49,7 +52,7 @@ func (c candidate) kind() kind {
 	return cmp.Or(c.device, virtual)
 }
 
-// flaw says why c cannot carry a group, or nothing if it can.
+// flaw says why c cannot carry a group, or is empty if it can.
 func (c candidate) flaw() string {
 	switch {
 	case c.flags&net.FlagUp == 0:
@@ -67,23 +70,25 @@ func (c candidate) flaw() string {
 // merits lists what counts for c, the weightiest first. The default route comes
 // after the kind, because a VPN takes it.
 func (c candidate) merits() []int {
-	count := func(b bool) int {
-		if b {
-			return 1
-		}
-		return 0
-	}
 	addr := c.Addr.Addr()
 	return []int{
 		int(c.kind()),
-		count(!addr.IsLinkLocalUnicast()),
-		count(c.gateway),
-		count(c.Wireless), // where a laptop's peers are, if the networks differ
-		count(addr.IsPrivate()),
+		oneIf(!addr.IsLinkLocalUnicast()),
+		oneIf(c.gateway),
+		oneIf(c.Wireless), // A laptop that is on two networks has its peers on Wi-Fi.
+		oneIf(addr.IsPrivate()),
 		-c.Index,
 	}
 }
 
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// description says what c is, in words for a log line.
 func (c candidate) description() string {
 	what := "a virtual network"
 	if c.Wireless {
@@ -102,8 +107,11 @@ func best(candidates []candidate) (Interface, error) {
 	var usable []candidate
 	var flaws []string
 	for _, c := range candidates {
-		switch flaw := c.flaw(); {
-		case c.flags&net.FlagLoopback != 0:
+		if c.hasLoopbackFlag() {
+			continue
+		}
+		flaw := c.flaw()
+		switch {
 		case flaw != "":
 			flaws = append(flaws, c.Name+" "+flaw)
 		case c.kind() == private:
@@ -128,7 +136,7 @@ func best(candidates []candidate) (Interface, error) {
 // named returns the candidate that the user asked for, whatever its kind.
 func named(candidates []candidate, name string) (Interface, error) {
 	i := slices.IndexFunc(candidates, func(c candidate) bool {
-		return c.Name == name || name == "lo" && c.flags&net.FlagLoopback != 0
+		return c.Name == name || (name == "lo" && c.hasLoopbackFlag())
 	})
 	if i < 0 {
 		return Interface{}, fmt.Errorf("no interface is named %q; set --interface to one of %s", name, brief(names(candidates)))
@@ -149,11 +157,14 @@ func names(candidates []candidate) []string {
 	return names
 }
 
-// brief joins items into part of one line, even on a host with many containers.
+// maxListed keeps a list of interfaces to part of one line, even on a host with
+// many containers.
+const maxListed = 6
+
+// brief joins the first maxListed items, and counts the rest.
 func brief(items []string) string {
-	const most = 6
-	if len(items) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
+	if len(items) > maxListed {
+		return fmt.Sprintf("%s and %d more", strings.Join(items[:maxListed], ", "), len(items)-maxListed)
 	}
 	return strings.Join(items, ", ")
 }

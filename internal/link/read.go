@@ -21,7 +21,7 @@ type Datagram struct {
 	Data []byte // at most wire.MaxDatagram bytes
 	From netip.AddrPort
 	// At is when the kernel received it, on the monotonic clock. Datagrams that
-	// the kernel merged have the same time. Windows gives the time of the Read.
+	// the kernel merged have the same time. On Windows it is the time of the Read.
 	At time.Time
 }
 
@@ -55,13 +55,15 @@ func (r *Reader) Read() ([]Datagram, error) {
 		messages, err := r.receiver.receive()
 		if errors.Is(err, net.ErrClosed) {
 			return nil, net.ErrClosed
-		} else if err != nil {
+		}
+		if err != nil {
 			time.Sleep(readPause)
 			continue
 		}
 		now := time.Now()
 		for i := range messages {
-			if m := &messages[i]; r.link.accepts(m) {
+			m := &messages[i]
+			if r.link.accepts(m) {
 				r.split(m, r.clock.arrival(now, m.stamp))
 			}
 		}
@@ -69,19 +71,24 @@ func (r *Reader) Read() ([]Datagram, error) {
 	return r.batch, nil
 }
 
+// accepts reports whether a message came from another socket on this link.
 func (l *Link) accepts(m *message) bool {
-	return m.from != l.local && l.ifc.Addr.Contains(m.from.Addr()) &&
-		(m.ifIndex == 0 || m.ifIndex == l.ifc.Index)
+	echo := m.from == l.local
+	otherInterface := m.ifIndex != 0 && m.ifIndex != l.ifc.Index
+	return !echo && !otherInterface && l.ifc.Addr.Contains(m.from.Addr())
 }
 
+// split adds a message's datagrams to the batch, except those that are too long
+// to be frames.
 func (r *Reader) split(m *message, at time.Time) {
-	for rest := m.data; len(rest) > 0; {
+	rest := m.data
+	for len(rest) > 0 {
 		n := len(rest)
 		if m.segment > 0 {
 			n = min(n, m.segment)
 		}
 		if n <= wire.MaxDatagram {
-			r.batch = append(r.batch, Datagram{rest[:n:n], m.from, at})
+			r.batch = append(r.batch, Datagram{Data: rest[:n:n], From: m.from, At: at})
 		}
 		rest = rest[n:]
 	}

@@ -2,6 +2,7 @@ package link
 
 import (
 	"net"
+	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -15,7 +16,11 @@ type receiver struct {
 }
 
 func newReceiver(conn *net.UDPConn) *receiver {
-	return &receiver{conn: conn, buffer: make([]byte, maxMessage), control: make([]byte, controlSpace)}
+	return &receiver{
+		conn:    conn,
+		buffer:  make([]byte, maxMessage),
+		control: make([]byte, controlSpace),
+	}
 }
 
 // receive waits for messages, which are valid until the next call.
@@ -29,11 +34,14 @@ func (r *receiver) receive() ([]message, error) {
 	return r.messages[:], nil
 }
 
+// parseControl takes the time from one control message.
 func (m *message) parseControl(level, kind int32, data []byte) {
-	var when unix.Timeval
-	if level == unix.SOL_SOCKET && kind == unix.SCM_TIMESTAMP {
-		// Control data is aligned to 4 bytes here, too little to cast.
-		copy(unsafe.Slice((*byte)(unsafe.Pointer(&when)), unsafe.Sizeof(when)), data)
-		m.stamp = stamp{int32(when.Sec), when.Usec * 1000}
+	if level != unix.SOL_SOCKET || kind != unix.SCM_TIMESTAMP {
+		return
 	}
+	// Control data is aligned to only 4 bytes here, so it is copied and not cast.
+	var when unix.Timeval
+	whenBytes := unsafe.Slice((*byte)(unsafe.Pointer(&when)), unsafe.Sizeof(when))
+	copy(whenBytes, data)
+	m.stamp = stamp{sec: int32(when.Sec), nsec: when.Usec * int32(time.Microsecond)}
 }

@@ -9,8 +9,16 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// receiveBatch messages take 1 MiB, since any may be a merged run (GRO).
+// receiveBatch is the most messages that one system call reads. Any of them may
+// be a run of datagrams that the kernel merged (GRO), so each needs a buffer of
+// maxMessage, and together they take 1 MiB.
 const receiveBatch = 16
+
+// These are the places of the fields in the kernel's struct sockaddr_in.
+const (
+	sockaddrPortOffset = 2
+	sockaddrAddrOffset = 4
+)
 
 // mmsghdr is the kernel's struct of that name.
 type mmsghdr struct {
@@ -22,8 +30,9 @@ type mmsghdr struct {
 // ReadBatch allocates an address for every message.
 type receiver struct {
 	raw  syscall.RawConn
-	call func(fd uintptr) bool // recvmmsg, bound once
+	call func(fd uintptr) bool // recvmmsg, bound once so that receive does not allocate
 
+	// These are the results of the last call.
 	count int
 	errno syscall.Errno
 
@@ -37,14 +46,17 @@ type receiver struct {
 
 func newReceiver(conn listener) *receiver {
 	r := new(receiver)
-	r.raw, _ = conn.SyscallConn() // fails only for a nil conn
+	r.raw, _ = conn.SyscallConn() // This fails only for a nil conn.
 	r.call = r.recvmmsg
 	for i := range r.headers {
-		r.buffers[i], r.controls[i] = make([]byte, maxMessage), make([]byte, controlSpace)
+		r.buffers[i] = make([]byte, maxMessage)
+		r.controls[i] = make([]byte, controlSpace)
 		r.vectors[i].Base = &r.buffers[i][0]
 		r.vectors[i].SetLen(maxMessage)
 		h := &r.headers[i]
-		h.Name, h.Iov, h.Control = &r.sources[i][0], &r.vectors[i], &r.controls[i][0]
+		h.Name = &r.sources[i][0]
+		h.Control = &r.controls[i][0]
+		h.Iov = &r.vectors[i]
 		h.SetIovlen(1)
 	}
 	return r
@@ -52,7 +64,8 @@ func newReceiver(conn listener) *receiver {
 
 // receive waits for messages, which are valid until the next call.
 func (r *receiver) receive() ([]message, error) {
-	for i := range r.headers { // the kernel overwrites both lengths
+	// The kernel overwrites both of these lengths in each call.
+	for i := range r.headers {
 		r.headers[i].Namelen = unix.SizeofSockaddrInet4
 		r.headers[i].SetControllen(controlSpace)
 	}
@@ -63,10 +76,13 @@ func (r *receiver) receive() ([]message, error) {
 		return nil, r.errno
 	}
 	for i := range r.count {
-		h, source := &r.headers[i], r.sources[i][:]
+		h := &r.headers[i]
+		source := r.sources[i][:]
+		addr := netip.AddrFrom4([4]byte(source[sockaddrAddrOffset:]))
+		port := binary.BigEndian.Uint16(source[sockaddrPortOffset:])
 		r.messages[i] = message{
 			data: r.buffers[i][:h.length],
-			from: netip.AddrPortFrom(netip.AddrFrom4([4]byte(source[4:])), binary.BigEndian.Uint16(source[2:])),
+			from: netip.AddrPortFrom(addr, port),
 		}
 		r.messages[i].parseControls(r.controls[i][:h.Controllen])
 	}
@@ -74,23 +90,30 @@ func (r *receiver) receive() ([]message, error) {
 }
 
 // recvmmsg reports false if the poller should wait for the socket and call again.
-// It never blocks, so it need not tell the scheduler, whose monitor would wake each time.
+// It never blocks, so it makes a raw system call. An ordinary one would tell Go's
+// scheduler, whose monitor thread would wake each time.
 func (r *receiver) recvmmsg(fd uintptr) bool {
 	for {
 		n, _, errno := unix.RawSyscall6(unix.SYS_RECVMMSG, fd, uintptr(unsafe.Pointer(&r.headers[0])), receiveBatch, 0, 0, 0)
 		if errno != unix.EINTR {
-			r.count, r.errno = int(n), errno
+			r.count = int(n)
+			r.errno = errno
 			return errno != unix.EAGAIN
 		}
 	}
 }
 
+// parseControl takes the time or the segment length from one control message.
 func (m *message) parseControl(level, kind int32, data []byte) {
+	const (
+		timeSize    = int(unsafe.Sizeof(unix.Timespec{}))
+		segmentSize = unix.SizeofInt
+	)
 	switch {
-	case level == unix.SOL_SOCKET && kind == unix.SO_TIMESTAMPNS && len(data) >= int(unsafe.Sizeof(unix.Timespec{})):
+	case level == unix.SOL_SOCKET && kind == unix.SO_TIMESTAMPNS && len(data) >= timeSize:
 		sec, nsec := (*unix.Timespec)(unsafe.Pointer(&data[0])).Unix()
-		m.stamp = stamp{int32(sec), int32(nsec)}
-	case level == unix.SOL_UDP && kind == unix.UDP_GRO && len(data) >= 4:
+		m.stamp = stamp{sec: int32(sec), nsec: int32(nsec)}
+	case level == unix.SOL_UDP && kind == unix.UDP_GRO && len(data) >= segmentSize:
 		m.segment = int(binary.NativeEndian.Uint32(data))
 	}
 }

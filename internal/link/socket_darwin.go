@@ -9,6 +9,10 @@ import (
 	"golang.org/x/sys/unix"
 )
 
+// smallReceiveBuffer is the second choice of size, for a system whose cap is
+// below receiveBuffer. macOS refuses such a size, where Linux reduces it.
+const smallReceiveBuffer = receiveBuffer / 4
+
 // groupAddr is the subnet's broadcast address. The loopback interface of macOS
 // has none, so a multicast group stands in for it.
 func groupAddr(ifc Interface) netip.Addr {
@@ -31,9 +35,11 @@ func pinInterface(fd uintptr, ifc Interface) error {
 	return option{unix.IPPROTO_IP, unix.IP_BOUND_IF, ifc.Index}.set(fd)
 }
 
-// growBuffers has a second choice, since macOS refuses a size above its cap.
+// growBuffers leaves the defaults in place if it is refused.
 func growBuffers(fd uintptr) {
-	setFirst(fd, option{unix.SOL_SOCKET, unix.SO_RCVBUF, receiveBuffer}, option{unix.SOL_SOCKET, unix.SO_RCVBUF, receiveBuffer / 4})
+	setFirst(fd,
+		option{unix.SOL_SOCKET, unix.SO_RCVBUF, receiveBuffer},
+		option{unix.SOL_SOCKET, unix.SO_RCVBUF, smallReceiveBuffer})
 	setFirst(fd, option{unix.SOL_SOCKET, unix.SO_SNDBUF, sendBuffer})
 }
 
@@ -41,6 +47,8 @@ func receiveBufferSize(fd uintptr) (int, error) {
 	return unix.GetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_RCVBUF)
 }
 
+// configure asks for each datagram's time and interface. On loopback it also
+// joins the multicast group.
 func (l *Link) configure(group *net.UDPConn) error {
 	// Only the group's socket asks for the interface: unicast from a daemon on
 	// this host would be reported as loopback's.

@@ -29,32 +29,34 @@ func sharePort(fd uintptr) error { return option{unix.SOL_SOCKET, unix.SO_REUSEA
 func pinInterface(fd uintptr, ifc Interface) error {
 	err := option{unix.IPPROTO_IP, unix.IP_UNICAST_IF, networkOrder(ifc.Index)}.set(fd)
 	if errors.Is(err, unix.ENOPROTOOPT) {
-		return nil // emulators such as qemu-user lack it, and then the routing table decides
+		return nil // Emulators such as qemu-user lack it, and the routing table then decides.
 	}
 	return err
 }
 
-// growBuffers passes the system's cap if the process may, and else goes up to it.
+// growBuffers exceeds the system's cap if the process may, and otherwise goes up to it.
 func growBuffers(fd uintptr) {
-	setFirst(fd, option{unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, receiveBuffer}, option{unix.SOL_SOCKET, unix.SO_RCVBUF, receiveBuffer})
-	setFirst(fd, option{unix.SOL_SOCKET, unix.SO_SNDBUFFORCE, sendBuffer}, option{unix.SOL_SOCKET, unix.SO_SNDBUF, sendBuffer})
+	setFirst(fd,
+		option{unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, receiveBuffer},
+		option{unix.SOL_SOCKET, unix.SO_RCVBUF, receiveBuffer})
+	setFirst(fd,
+		option{unix.SOL_SOCKET, unix.SO_SNDBUFFORCE, sendBuffer},
+		option{unix.SOL_SOCKET, unix.SO_SNDBUF, sendBuffer})
 }
 
 func receiveBufferSize(fd uintptr) (int, error) {
 	size, err := unix.GetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_RCVBUF)
-	return size / 2, err // Linux doubles the request to cover its bookkeeping
+	return size / 2, err // Linux doubles the request to cover its bookkeeping.
 }
 
+// configure asks for each datagram's interface, and for what else the kernel can
+// do to spare the Reader work.
 func (l *Link) configure(group *net.UDPConn) error {
 	for _, conn := range []*net.UDPConn{group, l.own} {
 		if err := ipv4.NewPacketConn(conn).SetControlMessage(ipv4.FlagInterface, true); err != nil {
 			return err
 		}
-		if err := control(conn, func(fd uintptr) error {
-			setFirst(fd, option{unix.SOL_SOCKET, unix.SO_TIMESTAMPNS, 1})
-			setFirst(fd, option{unix.SOL_UDP, unix.UDP_GRO, 1})
-			return nil
-		}); err != nil {
+		if err := control(conn, askForStampsAndMerging); err != nil {
 			return err
 		}
 	}
@@ -62,23 +64,42 @@ func (l *Link) configure(group *net.UDPConn) error {
 	if err != nil {
 		return err
 	}
-	_ = ipv4.NewPacketConn(group).SetBPF(filter) // without it, the Reader drops the echoes
+	_ = ipv4.NewPacketConn(group).SetBPF(filter) // Without the filter, the Reader drops the echoes.
+	return nil
+}
+
+// askForStampsAndMerging asks the kernel to stamp datagrams with their time of
+// arrival, and to merge runs of them (GRO). The Reader can do without either.
+func askForStampsAndMerging(fd uintptr) error {
+	setFirst(fd, option{unix.SOL_SOCKET, unix.SO_TIMESTAMPNS, 1})
+	setFirst(fd, option{unix.SOL_UDP, unix.UDP_GRO, 1})
 	return nil
 }
 
 // echoFilter drops datagrams from local in the kernel, before they fill the
 // socket's buffer or wake a reader. Linux counts each among UDP's InErrors.
 func echoFilter(local netip.AddrPort) ([]bpf.RawInstruction, error) {
+	// A filter's offsets count from the UDP header, except that those from
+	// SKF_NET_OFF up count from the IP header.
 	const (
-		sourcePort = 0                // offsets count from the UDP header,
-		sourceAddr = 0xfff0_0000 + 12 // or, from SKF_NET_OFF up, from the IP header
+		ipHeader   = 0xfff0_0000 // SKF_NET_OFF
+		sourcePort = 0
+		sourceAddr = ipHeader + 12
 	)
+	// A filter returns how many of the datagram's bytes to keep.
+	const (
+		drop = 0
+		keep = 0xffff_ffff
+	)
+	port := uint32(local.Port())
+	addr := binary.BigEndian.Uint32(local.Addr().AsSlice())
+	// Both jumps lead to the last instruction.
 	return bpf.Assemble([]bpf.Instruction{
 		bpf.LoadAbsolute{Off: sourcePort, Size: 2},
-		bpf.JumpIf{Cond: bpf.JumpNotEqual, Val: uint32(local.Port()), SkipTrue: 3},
+		bpf.JumpIf{Cond: bpf.JumpNotEqual, Val: port, SkipTrue: 3},
 		bpf.LoadAbsolute{Off: sourceAddr, Size: 4},
-		bpf.JumpIf{Cond: bpf.JumpNotEqual, Val: binary.BigEndian.Uint32(local.Addr().AsSlice()), SkipTrue: 1},
-		bpf.RetConstant{Val: 0},
-		bpf.RetConstant{Val: 0xffff_ffff},
+		bpf.JumpIf{Cond: bpf.JumpNotEqual, Val: addr, SkipTrue: 1},
+		bpf.RetConstant{Val: drop},
+		bpf.RetConstant{Val: keep},
 	})
 }

@@ -11,6 +11,7 @@ import (
 // controlSpace has room for a message's interface, time and segment length.
 const controlSpace = 128
 
+// errQueueFull is how the system says that the interface's queue is full.
 const errQueueFull = unix.ENOBUFS
 
 // An option is a socket option that takes an integer.
@@ -27,13 +28,15 @@ func setFirst(fd uintptr, options ...option) {
 	}
 }
 
+// parseControls takes what the kernel says about m from its control messages.
 func (m *message) parseControls(b []byte) {
 	for len(b) >= unix.SizeofCmsghdr {
 		header, data, rest, err := unix.ParseOneSocketControlMessage(b)
 		if err != nil {
 			return
 		}
-		if header.Level == unix.IPPROTO_IP && header.Type == unix.IP_PKTINFO && len(data) >= unix.SizeofInet4Pktinfo {
+		isPacketInfo := header.Level == unix.IPPROTO_IP && header.Type == unix.IP_PKTINFO
+		if isPacketInfo && len(data) >= unix.SizeofInet4Pktinfo {
 			m.ifIndex = int(binary.NativeEndian.Uint32(data))
 		} else {
 			m.parseControl(header.Level, header.Type, data)

@@ -7,6 +7,7 @@ import (
 	"golang.org/x/sys/windows"
 )
 
+// errQueueFull is how the system says that the interface's queue is full.
 const errQueueFull = windows.WSAENOBUFS
 
 // ipUnicastIf is IP_UNICAST_IF, which x/sys does not define for Windows.
@@ -37,4 +38,5 @@ func receiveBufferSize(fd uintptr) (int, error) {
 	return windows.GetsockoptInt(windows.Handle(fd), windows.SOL_SOCKET, windows.SO_RCVBUF)
 }
 
+// configure has nothing to set on Windows.
 func (*Link) configure(*net.UDPConn) error { return nil }

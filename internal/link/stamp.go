@@ -10,6 +10,20 @@ const maxAge = 2 * time.Second
 // seconds are kept, which is all that a 32-bit system gives.
 type stamp struct{ sec, nsec int32 }
 
+// age returns how long before now s was taken, or 0 if s is unknown or implausible.
+func (s stamp) age(now time.Time) time.Duration {
+	if s == (stamp{}) {
+		return 0
+	}
+	seconds := int32(now.Unix()) - s.sec
+	nanoseconds := int32(now.Nanosecond()) - s.nsec
+	age := time.Duration(seconds)*time.Second + time.Duration(nanoseconds)
+	if age < 0 || age > maxAge {
+		return 0
+	}
+	return age
+}
+
 // An arrivalClock moves stamps to the monotonic clock. It uses only a stamp's
 // age, so a jump of the wall clock touches just the datagrams then in the socket.
 type arrivalClock struct{ last time.Time }
@@ -17,11 +31,8 @@ type arrivalClock struct{ last time.Time }
 // arrival returns the time of s, which is never after now, nor before the
 // previous arrival.
 func (c *arrivalClock) arrival(now time.Time, s stamp) time.Time {
-	age := time.Duration(int32(now.Unix())-s.sec)*time.Second + time.Duration(int32(now.Nanosecond())-s.nsec)
-	if s == (stamp{}) || age < 0 || age > maxAge {
-		age = 0
-	}
-	if at := now.Add(-age); at.After(c.last) {
+	at := now.Add(-s.age(now))
+	if at.After(c.last) {
 		c.last = at
 	}
 	return c.last

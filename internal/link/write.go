@@ -11,14 +11,18 @@ import (
 const (
 	// writeTimeout ends the wait for an interface that has stopped sending.
 	writeTimeout = time.Second
-	// A full queue that is reported as an error is waited for this often, this long.
+	// queuePause is how long to let the interface's queue drain, when the system
+	// reports a full one as an error. There is no event to wait for.
+	queuePause = time.Millisecond
+	// queueRetries is the most such pauses in one Write, so that a queue which
+	// stays full does not hold up the sender.
 	queueRetries = 4
-	queuePause   = time.Millisecond
 )
 
 // ErrOffLink means that a destination is outside the interface's subnet.
 var ErrOffLink = errors.New("address is not on this link")
 
+// A writer lets one Write at a time use the sender's buffers.
 type writer struct {
 	mu     sync.Mutex
 	sender *sender
@@ -41,19 +45,23 @@ func (l *Link) Write(to netip.AddrPort, datagrams ...[]byte) (int, error) {
 	if err := l.own.SetWriteDeadline(time.Now().Add(writeTimeout)); err != nil {
 		return 0, err
 	}
-	return sendAll(datagrams, func(rest [][]byte) (int, error) { return l.writer.sender.send(to, rest) })
+	return sendAll(datagrams, func(rest [][]byte) (int, error) {
+		return l.writer.sender.send(to, rest)
+	})
 }
 
 // sendAll calls send, which may take only some, until all datagrams are sent.
 func sendAll(datagrams [][]byte, send func([][]byte) (int, error)) (int, error) {
-	sent, retries := 0, 0
+	var sent, retries int
 	for sent < len(datagrams) {
 		n, err := send(datagrams[sent:])
 		sent += n
 		if errors.Is(err, errQueueFull) && retries < queueRetries {
 			retries++
 			time.Sleep(queuePause)
-		} else if err != nil {
+			continue
+		}
+		if err != nil {
 			return sent, err
 		}
 	}
