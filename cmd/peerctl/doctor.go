@@ -14,17 +14,24 @@ func (a *app) doctor() *cobra.Command {
 			a.console.Note("listening and measuring, for under 20 s")
 		}
 		report, err := doctor.Examine(cmd.Context(), a.client)
-		switch {
-		case err != nil:
-		case a.json:
+		if err != nil {
+			return err
+		}
+		if a.json {
 			err = display.JSON(a.out, report)
-		default:
+		} else {
 			err = report.Print(a.out)
 		}
 		if err != nil {
 			return err
 		}
-		return map[doctor.Level]error{doctor.Fault: command.Failed, doctor.Warning: command.Warned}[report.Result]
+		switch report.Result {
+		case doctor.Fault:
+			return command.Failed
+		case doctor.Warning:
+			return command.Warned
+		}
+		return nil
 	})
 	cmd.Long = `Doctor has the daemon test this host's firewall, listen for peers and measure
 the channel. It names each cause of trouble, and the command or router setting

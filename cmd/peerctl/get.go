@@ -36,7 +36,8 @@ the rest is fetched. No partial file ever has a final name.`,
 		},
 		ValidArgsFunction: a.completeNames,
 		RunE: func(cmd *cobra.Command, refs []string) error {
-			if req.Refs = refs; req.Dir == "-" {
+			req.Refs = refs
+			if req.Dir == "-" {
 				req.Out = a.out
 			}
 			err := fetch.Get(cmd.Context(), a.client, req, a.console)

@@ -85,16 +85,17 @@ func (a *app) status() *cobra.Command {
 // completeNames completes an argument from what is on offer. Shells expand the
 // words that they are given, so it leaves out any but plain names.
 func (a *app) completeNames(cmd *cobra.Command, _ []string, _ string) (names []cobra.Completion, _ cobra.ShellCompDirective) {
-	a.connect(cmd.Context(), 0) // a key press does not wait for a daemon
+	// A key press must not wait for a daemon to start.
+	a.connect(cmd.Context(), 0)
 	catalog, _ := a.client.Offers(cmd.Context(), "")
 	for _, o := range catalog.Offers {
-		if name := string(o.Name); !strings.ContainsFunc(name, special) {
+		if name := string(o.Name); !strings.ContainsFunc(name, specialToShell) {
 			names = append(names, name)
 		}
 	}
 	return names, cobra.ShellCompDirectiveNoFileComp
 }
 
-func special(r rune) bool {
+func specialToShell(r rune) bool {
 	return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune(" ._-+", r)
 }

@@ -36,7 +36,8 @@ type app struct {
 	in      io.Reader
 	out     io.Writer
 	console *display.Console
-	client  *api.Client // set once the command line is known to be right
+	// client is nil until the command line is known to be right.
+	client *api.Client
 }
 
 func run(ctx context.Context, args []string, in io.Reader, out, errOut io.Writer) command.Status {
@@ -54,12 +55,14 @@ func (a *app) root() *cobra.Command {
 		Short: "Share and get files, folders and live streams through a running peerd",
 		Example: `  peerctl share holiday/        # on one machine
   peerctl get holiday           # on any number of others`,
-		Version:                    version.String(),
-		Args:                       needCommand,
-		Run:                        func(*cobra.Command, []string) {}, // or cobra would not check Args
+		Version: version.String(),
+		Args:    needCommand,
+		// Cobra checks Args only for a command that can run.
+		Run:                        func(*cobra.Command, []string) {},
 		SuggestionsMinimumDistance: 2,
 	}
-	root.PersistentFlags().StringVar(&a.socket, "socket", "", "the daemon's control socket, a `PATH` (default: your own daemon's, else the system's)")
+	root.PersistentFlags().StringVar(&a.socket, "socket", "",
+		"the daemon's control socket, a `PATH` (default: your own daemon's, else the system's)")
 	for _, cmd := range []*cobra.Command{a.share(), a.get(), a.ls(), a.peers(), a.status(), a.doctor(), a.rm(), a.verify()} {
 		cmd.PreRun = func(cmd *cobra.Command, _ []string) { a.connect(cmd.Context(), startingTime) }
 		root.AddCommand(cmd)
@@ -91,12 +94,14 @@ func (a *app) connect(ctx context.Context, patience time.Duration) {
 func (a *app) each(ctx context.Context, args []string, do func(string) error) (result error) {
 	for _, arg := range args {
 		err := do(arg)
-		if err != nil && (errors.Is(err, api.Unavailable) || ctx.Err() != nil) {
-			return err
-		} else if err != nil {
-			a.console.Failed(err)
-			result = command.Failed
+		if err == nil {
+			continue
 		}
+		if errors.Is(err, api.Unavailable) || ctx.Err() != nil {
+			return err
+		}
+		a.console.Failed(err)
+		result = command.Failed
 	}
 	return result
 }

@@ -51,7 +51,8 @@ func scripted(ts *testscript.TestScript, _ bool, args []string) {
 
 func private(ts *testscript.TestScript, _ bool, args []string) {
 	info, err := os.Stat(ts.MkAbs(args[0]))
-	if ts.Check(err); info.Mode().Perm() != 0o600 {
+	ts.Check(err)
+	if info.Mode().Perm() != 0o600 {
 		ts.Fatalf("the mode is %v", info.Mode())
 	}
 }

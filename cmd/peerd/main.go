@@ -31,7 +31,9 @@ func main() {
 	}
 	// A log that nobody reads any more is no reason to stop trading.
 	signal.Ignore(syscall.SIGPIPE)
-	command.Main(func(ctx context.Context, args []string) command.Status { return run(ctx, args, os.Stdout, os.Stderr) })
+	command.Main(func(ctx context.Context, args []string) command.Status {
+		return run(ctx, args, os.Stdout, os.Stderr)
+	})
 }
 
 func run(ctx context.Context, args []string, out, errOut io.Writer) command.Status {
@@ -52,14 +54,15 @@ get. It runs in the foreground and needs no settings; peerd.toml(5) lists them.`
 		RunE: func(*cobra.Command, []string) error {
 			c, err := flags.Load()
 			if err != nil {
-				console.Failed(err) // it names the setting, which says more than --help would
+				// The error names the setting, which says more than --help would.
+				console.Failed(err)
 				return command.WrongUsage
 			}
 			if check {
 				return printSettings(c, out, console)
 			}
-			journal := os.Getenv("JOURNAL_STREAM") != "" && os.Getenv("NOTIFY_SOCKET") != ""
-			return daemon.Run(ctx, c, logs.New(errOut, logs.Options{Level: c.LogLevel, JSON: c.LogFormat == "json", Untimed: journal}))
+			log := logs.New(errOut, logs.Options{Level: c.LogLevel, JSON: c.LogFormat == "json", Untimed: logsToJournal()})
+			return daemon.Run(ctx, c, log)
 		},
 	}
 	flags.Register(cmd.Flags())
@@ -68,8 +71,14 @@ get. It runs in the foreground and needs no settings; peerd.toml(5) lists them.`
 	return command.Execute(ctx, cmd, args, console)
 }
 
-// printSettings also reads the key file, which would stop the daemon if it
-// could not.
+// logsToJournal reports whether peerd is a systemd service whose output goes to
+// the journal, which adds the time to each line itself.
+func logsToJournal() bool {
+	return os.Getenv("JOURNAL_STREAM") != "" && os.Getenv("NOTIFY_SOCKET") != ""
+}
+
+// printSettings prints the settings as TOML. It reads the key file first, so
+// that --check fails wherever an unreadable key would stop the daemon.
 func printSettings(c config.Config, out io.Writer, console *display.Console) error {
 	_, warning, err := config.ReadKey(c.KeyFile)
 	if err != nil {

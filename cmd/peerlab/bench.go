@@ -40,7 +40,9 @@ func (l *lab) bench() *cobra.Command {
 				return err
 			}
 			suite.Command = []string{self, benchTrialCommand}
-			signal.Ignore(syscall.SIGPIPE) // or a closed pipe would leave the temporary files behind
+			// A closed pipe must not end the program before it removes its temporary
+			// files.
+			signal.Ignore(syscall.SIGPIPE)
 			report, err := suite.Run(cmd.Context(), l.console.Note)
 			if len(report.Rows) == 0 {
 				return err
@@ -68,32 +70,45 @@ func (l *lab) bench() *cobra.Command {
 }
 
 func channelFlags(flags *pflag.FlagSet, c *bench.Changes) {
-	number := func(name, usage string, to **float64, parse func(string) (float64, error), want string) {
-		flags.Func(name, usage, func(text string) error {
-			value, err := parse(strings.TrimSpace(text))
-			if *to = &value; err != nil {
-				return errors.New("write " + want)
-			}
-			return nil
-		})
-	}
-	plain := func(text string) (float64, error) { return strconv.ParseFloat(text, 64) }
-	share := func(text string) (float64, error) {
-		if percent, ok := strings.CutSuffix(text, "%"); ok {
-			return plain(percent + "e-2")
-		}
-		return plain(text)
-	}
-	seconds := func(text string) (float64, error) {
-		d, err := time.ParseDuration(text)
-		return d.Seconds(), err
-	}
-	number("broadcast", "broadcast at `MBIT`/s", &c.Broadcast, plain, "a number of Mbit/s, such as 5.5")
-	number("loss", "each host misses this `SHARE` of broadcasts, such as 0.25 or 25%", &c.Loss, share, "0.25 or 25%")
-	number("dtim", "the access point holds broadcasts for beacons this `TIME` apart; 0 for none", &c.DTIM, seconds, "a time, such as 102.4ms")
-	number("straggler", "the last host misses this `SHARE` of broadcasts; the others are also timed alone", &c.Straggler, share, "0.6 or 60%")
+	flags.Func("broadcast", "broadcast at `MBIT`/s",
+		optionalNumber(&c.Broadcast, parseNumber, "a number of Mbit/s, such as 5.5"))
+	flags.Func("loss", "each host misses this `SHARE` of broadcasts, such as 0.25 or 25%",
+		optionalNumber(&c.Loss, parseFraction, "0.25 or 25%"))
+	flags.Func("dtim", "the access point holds broadcasts for beacons this `TIME` apart; 0 for none",
+		optionalNumber(&c.DTIM, parseSeconds, "a time, such as 102.4ms"))
+	flags.Func("straggler", "the last host misses this `SHARE` of broadcasts; the others are also timed alone",
+		optionalNumber(&c.Straggler, parseFraction, "0.6 or 60%"))
 	flags.Func("change", "change the broadcast rate in mid-transfer, as `MBIT@TIME`; may be repeated", c.AddRateChange)
 	flags.StringVar(&c.Beside, "beside", "", "run `tcp|ping` beside the transfer, and report how it fares")
+}
+
+// optionalNumber returns the setter of a flag whose value stays nil unless the
+// flag is given. If parse refuses the text, the user is told to write example.
+func optionalNumber(to **float64, parse func(string) (float64, error), example string) func(string) error {
+	return func(text string) error {
+		value, err := parse(strings.TrimSpace(text))
+		if err != nil {
+			return errors.New("write " + example)
+		}
+		*to = &value
+		return nil
+	}
+}
+
+func parseNumber(text string) (float64, error) { return strconv.ParseFloat(text, 64) }
+
+// parseFraction reads a plain number or a percentage.
+func parseFraction(text string) (float64, error) {
+	if percent, ok := strings.CutSuffix(text, "%"); ok {
+		// An exponent rounds once, where a division by 100 would round twice.
+		return parseNumber(percent + "e-2")
+	}
+	return parseNumber(text)
+}
+
+func parseSeconds(text string) (float64, error) {
+	d, err := time.ParseDuration(text)
+	return d.Seconds(), err
 }
 
 func (l *lab) printBench(report bench.Report, asJSON bool, chart string) (err error) {

@@ -16,7 +16,8 @@ func (l *lab) figure() *cobra.Command {
 	var names []string
 	list := ""
 	for _, f := range experiment.Figures {
-		names, list = append(names, f.Name), list+fmt.Sprintf("\n  %-15s%s", f.Name, f.Summary)
+		names = append(names, f.Name)
+		list += fmt.Sprintf("\n  %-15s%s", f.Name, f.Summary)
 	}
 	oneFigure := func(_ *cobra.Command, args []string) error {
 		if len(args) != 1 || !slices.Contains(names, args[0]) {
@@ -34,7 +35,8 @@ measured beside what the formulas predict. Some take a few minutes.
 		Args:      cobra.MatchAll(oneFigure, flags.check),
 		ValidArgs: names,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			chart, err := experiment.Figures[slices.Index(names, args[0])].Run(cmd.Context(), flags.rounds, flags.seed)
+			figure := experiment.Figures[slices.Index(names, args[0])]
+			chart, err := figure.Run(cmd.Context(), flags.rounds, flags.seed)
 			if err != nil {
 				return err
 			}

@@ -13,11 +13,12 @@ import (
 
 	"swapcast/internal/cli/command"
 	"swapcast/internal/cli/display"
-	"swapcast/internal/lab/scenario"
 )
 
 func main() {
-	command.Main(func(ctx context.Context, args []string) command.Status { return run(ctx, args, os.Stdout, os.Stderr) })
+	command.Main(func(ctx context.Context, args []string) command.Status {
+		return run(ctx, args, os.Stdout, os.Stderr)
+	})
 }
 
 // lab is what the commands have in common.
@@ -36,7 +37,8 @@ func (l *lab) root() *cobra.Command {
 		Use:   "peerlab",
 		Short: "Demonstrate, predict and measure Swapcast on one machine",
 		Args:  unknownCommand,
-		Run:   func(*cobra.Command, []string) {}, // or cobra would not check Args
+		// Cobra checks Args only for a command that can run.
+		Run: func(*cobra.Command, []string) {},
 	}
 	root.AddCommand(
 		l.bench(), benchTrial(),
@@ -67,16 +69,4 @@ func oneScenario(_ *cobra.Command, args []string) error {
 		return errors.New("name one scenario file, such as examples/two-files.toml")
 	}
 	return nil
-}
-
-// load reads a scenario and passes its warnings on.
-func (l *lab) load(path string) (*scenario.Scenario, error) {
-	s, err := scenario.Load(path)
-	if err != nil {
-		return nil, err
-	}
-	for _, warning := range s.Warnings {
-		l.console.Note(path + ": " + warning)
-	}
-	return s, nil
 }

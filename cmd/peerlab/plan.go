@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"swapcast/internal/cli/display"
+	"swapcast/internal/lab/scenario"
 )
 
 func (l *lab) plan() *cobra.Command {
@@ -18,11 +19,7 @@ each node's best response.`,
 		Example: "  peerlab plan examples/two-files.toml",
 		Args:    oneScenario,
 		RunE: func(_ *cobra.Command, args []string) error {
-			s, err := l.load(args[0])
-			if err != nil {
-				return err
-			}
-			plan, err := s.Plan()
+			_, plan, err := scenario.LoadAndPlan(args[0], l.console.Note)
 			if err != nil {
 				return err
 			}

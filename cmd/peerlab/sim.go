@@ -8,6 +8,7 @@ import (
 
 	"swapcast/internal/cli/display"
 	"swapcast/internal/lab/experiment"
+	"swapcast/internal/lab/scenario"
 )
 
 // runFlags are the flags of the commands that simulate.
@@ -43,11 +44,7 @@ files never run out. Only data takes airtime, as in the paper.`,
 		Example: "  peerlab sim examples/three-files.toml --rounds 10000 --plot run.svg",
 		Args:    cobra.MatchAll(oneScenario, flags.check),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			s, err := l.load(args[0])
-			if err != nil {
-				return err
-			}
-			plan, err := s.Plan()
+			s, plan, err := scenario.LoadAndPlan(args[0], l.console.Note)
 			if err != nil {
 				return err
 			}

@@ -7,7 +7,7 @@ import (
 	"swapcast/internal/config/setting"
 )
 
-// The worst channel that a scenario may describe.
+// These limits make the worst channel that a scenario may describe.
 const (
 	maxLoss       = 0.9
 	maxDelay      = 10 * time.Second

@@ -17,7 +17,9 @@ const maxName = 100
 
 // Node is one player.
 type Node struct {
-	Name  string // unique
+	// Name is unique in the scenario.
+	Name string
+	// Needs names the file that the node lacks.
 	Needs string
 
 	// Strategy has the node's costs. Its Rule is Fixed if the node was given a
@@ -27,7 +29,8 @@ type Node struct {
 
 // addNodes reads one [[node]] section.
 func (s *Scenario) addNodes(table map[string]any) error {
-	n, count := Node{Strategy: s.Strategy}, 1
+	n := Node{Strategy: s.Strategy}
+	count := 1
 	keys := slices.Concat(setting.Keys{
 		setting.Name("name", &n.Name, maxName),
 		setting.Name("needs", &n.Needs, maxName),
@@ -76,10 +79,12 @@ func (s *Scenario) nameNodes() error {
 	numbered := map[string]int{}
 	for i := range s.Nodes {
 		n := &s.Nodes[i]
-		for prefix := strings.ToLower(n.Needs); n.Name == ""; {
+		prefix := strings.ToLower(n.Needs)
+		for n.Name == "" {
 			numbered[prefix]++
 			if name := fmt.Sprint(prefix, numbered[prefix]); !taken[name] {
-				n.Name, taken[name] = name, true
+				n.Name = name
+				taken[name] = true
 			}
 		}
 	}

@@ -18,14 +18,15 @@ type Plan struct {
 	Bound      float64           `json:"price_of_anarchy_bound"`
 	ClosedForm bool              `json:"closed_form"`
 	Obstacle   strategy.Obstacle `json:"obstacle,omitempty"`
-	Formal     *Figures          `json:"formal,omitempty"` // of the closed form, playable or not
-	Regret     float64           `json:"regret"`
-	Nodes      []NodePlan        `json:"nodes"`
+	// Formal describes the closed form, whether or not that can be played.
+	Formal *Figures   `json:"formal,omitempty"`
+	Regret float64    `json:"regret"`
+	Nodes  []NodePlan `json:"nodes"`
 
 	files []string
 }
 
-// Figures is what rates yield for the group as a whole.
+// Figures is what a set of rates yields for the group as a whole.
 type Figures struct {
 	Throughput     float64 `json:"throughput"`
 	PriceOfAnarchy float64 `json:"price_of_anarchy"`
@@ -35,7 +36,13 @@ type Figures struct {
 }
 
 func figuresOf(o strategy.Outcome) Figures {
-	return Figures{o.Throughput, o.PriceOfAnarchy, o.Round, o.Offer, o.Response}
+	return Figures{
+		Throughput:     o.Throughput,
+		PriceOfAnarchy: o.PriceOfAnarchy,
+		Round:          o.Round,
+		Offer:          o.Offer,
+		Response:       o.Response,
+	}
 }
 
 // NodePlan is one node's part in a Plan.
@@ -61,6 +68,23 @@ func (r Rate) MarshalJSON() ([]byte, error) {
 	return json.Marshal(float64(r))
 }
 
+// LoadAndPlan reads a scenario file and solves its game. It passes each of the
+// scenario's warnings to warn, even if the game then has no solution.
+func LoadAndPlan(path string, warn func(text string)) (*Scenario, *Plan, error) {
+	s, err := Load(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, warning := range s.Warnings {
+		warn(path + ": " + warning)
+	}
+	plan, err := s.Plan()
+	if err != nil {
+		return nil, nil, err
+	}
+	return s, plan, nil
+}
+
 // Plan solves the scenario's game.
 func (s *Scenario) Plan() (*Plan, error) {
 	game, err := s.Game()
@@ -73,8 +97,12 @@ func (s *Scenario) Plan() (*Plan, error) {
 	}
 	bound, bounds := game.Bounds()
 	p := &Plan{
-		Figures: figuresOf(eq.Outcome), Bound: bound, Regret: game.Regret(eq.Rates),
-		ClosedForm: eq.Obstacle == strategy.NoObstacle, Obstacle: eq.Obstacle, files: game.Files(),
+		Figures:    figuresOf(eq.Outcome),
+		Bound:      bound,
+		Regret:     game.Regret(eq.Rates),
+		ClosedForm: eq.Obstacle == strategy.NoObstacle,
+		Obstacle:   eq.Obstacle,
+		files:      game.Files(),
 	}
 	if eq.Formal != nil {
 		p.Formal = new(figuresOf(*eq.Formal))
@@ -85,7 +113,16 @@ func (s *Scenario) Plan() (*Plan, error) {
 			lambda[file] = Rate(rate)
 		}
 		own := eq.Nodes[i]
-		p.Nodes = append(p.Nodes, NodePlan{n.Name, n.Needs, Rate(eq.Rates[i].Gamma), lambda, own.Sends, own.Cost, own.PriceOfAnarchy, bounds[i]})
+		p.Nodes = append(p.Nodes, NodePlan{
+			Name:           n.Name,
+			Needs:          n.Needs,
+			Gamma:          Rate(eq.Rates[i].Gamma),
+			Lambda:         lambda,
+			Sends:          own.Sends,
+			Cost:           own.Cost,
+			PriceOfAnarchy: own.PriceOfAnarchy,
+			Bound:          bounds[i],
+		})
 	}
 	return p, nil
 }
@@ -132,6 +169,7 @@ func (p *Plan) Print(w io.Writer) error {
 	return err
 }
 
+// short formats a figure to five significant digits.
 func short[F ~float64](v F) string {
 	if math.IsInf(float64(v), 1) {
 		return "inf"

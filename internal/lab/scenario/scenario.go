@@ -13,24 +13,31 @@ import (
 	"swapcast/strategy"
 )
 
-// The largest scenario.
+// A scenario has at most this many nodes and files.
 const (
 	MaxNodes = 1000
 	MaxFiles = 256
 )
 
+// DefaultAlpha is the middle of alpha's range, which favours neither file.
+const DefaultAlpha = 0.5
+
 // Scenario is a valid scenario.
 type Scenario struct {
-	Nodes []Node  // each copy of a counted node is one of its own
-	Alpha float64 // picks among the equilibria of two files
+	// Nodes has an entry for each copy of a node that was given a count.
+	Nodes []Node
+	// Alpha picks among the equilibria of a game of two files.
+	Alpha float64
 
 	// The rest is for the simulator. Play.Strategy holds only the defaults from
 	// which each Node's was made.
 	config.Play
-	Loss  float64 // the chance that a receiver misses a frame
+	// Loss is the chance that a receiver misses a frame.
+	Loss  float64
 	Delay Delay
 
-	Warnings []string // about keys that have no effect
+	// Warnings tell of keys that have no effect.
+	Warnings []string
 }
 
 // Load reads a scenario file.
@@ -52,7 +59,7 @@ func Parse(text string) (*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Scenario{Alpha: 0.5, Play: config.DefaultPlay()}
+	s := &Scenario{Alpha: DefaultAlpha, Play: config.DefaultPlay()}
 	// Nodes take their defaults from the other keys, so they are read last.
 	var nodes []map[string]any
 	keys := append(s.keys(), setting.Key{Name: "node", Set: func(value any) (err error) {
@@ -70,11 +77,13 @@ func Parse(text string) (*Scenario, error) {
 	if err := s.nameNodes(); err != nil {
 		return nil, err
 	}
-	switch files := len(s.Files()); {
+	files := len(s.Files())
+	switch {
 	case files == 0:
 		return nil, errors.New(`no nodes; add a [[node]] with needs = "A" and another with needs = "B"`)
 	case files == 1:
-		return nil, fmt.Errorf("needs: every node needs %q, and a trade takes at least two files; add a node that needs another", s.Nodes[0].Needs)
+		return nil, fmt.Errorf("needs: every node needs %q, and a trade takes at least two files; "+
+			"add a node that needs another", s.Nodes[0].Needs)
 	case files > MaxFiles:
 		return nil, fmt.Errorf("needs: %d files, and the most is %d", files, MaxFiles)
 	case files > 2 && table["alpha"] != nil:
@@ -82,7 +91,8 @@ func Parse(text string) (*Scenario, error) {
 	}
 	for _, key := range []string{"rate", "delivery"} {
 		if table[key] != nil {
-			s.Warnings = append(s.Warnings, key+" has no effect: the game is played by broadcast, and its time is counted in bursts")
+			const why = "the game is played by broadcast, and its time is counted in bursts"
+			s.Warnings = append(s.Warnings, key+" has no effect: "+why)
 		}
 	}
 	return s, nil
@@ -109,7 +119,8 @@ func tables(value any) ([]map[string]any, error) {
 	}
 	sections := make([]map[string]any, len(list))
 	for i, item := range list {
-		if sections[i], ok = item.(map[string]any); !ok {
+		sections[i], ok = item.(map[string]any)
+		if !ok {
 			return nil, refusal
 		}
 	}

@@ -46,7 +46,9 @@ func TestNodesInheritAndAreNamed(t *testing.T) {
 	if got := strings.Join(names, " "); got != "a2 a3 a1 pi-1 pi-2" || s.Coding != config.CodeReturn {
 		t.Fatalf("names %s, coding %v", got, s.Coding)
 	}
-	plain, own, pinned := s.Nodes[0].Strategy, s.Nodes[2].Strategy, s.Nodes[4].Strategy
+	plain := s.Nodes[0].Strategy
+	own := s.Nodes[2].Strategy
+	pinned := s.Nodes[4].Strategy
 	if plain.Rule != strategy.Paper || plain.WaitCost != 2 || own.WaitCost != 3 || pinned.Rule != strategy.Fixed || !math.IsInf(pinned.Lambda, 1) {
 		t.Errorf("got %+v", s.Nodes)
 	}
