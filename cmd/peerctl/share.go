@@ -3,16 +3,13 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
-	"path/filepath"
 	"slices"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"swapcast/internal/api"
 	"swapcast/internal/cli/display"
-	"swapcast/internal/client/fetch"
+	"swapcast/internal/client/share"
 	"swapcast/internal/tree"
 )
 
@@ -61,34 +58,9 @@ func checkShare(paths []string, name string, named, stream bool) error {
 }
 
 func (a *app) sharePath(ctx context.Context, path, name string) error {
-	if name == "" {
-		whole, err := filepath.Abs(path) // so that "." has a name
-		if err != nil {
-			return fmt.Errorf("cannot name %q: %w; use --name", path, err)
-		}
-		name = filepath.Base(whole)
-		if err := tree.CheckName(name); err != nil {
-			return fmt.Errorf("%w; choose another with --name", err)
-		}
-	}
-	briefly, cancel := context.WithTimeout(ctx, 3*time.Second)
-	defer cancel()
-	before, _ := a.client.Status(briefly) // only for a hint, which is not worth a wait
-	share, err := a.client.Import(ctx, name, func(dst tree.Sink) error {
-		return tree.Walk(path, a.console.Metered(name, dst), tree.WalkOptions{Skipped: a.console.Failed})
-	})
-	a.console.ClearBars()
+	made, err := share.Path(ctx, a.client, path, name, a.console)
 	if err != nil {
 		return err
 	}
-	for _, s := range before.Shares {
-		if s.ID == share.ID && s.Name != share.Name && s.Name != "" {
-			a.console.Note(fmt.Sprintf("%q had the same content, so this node now offers that only as %q", s.Name, name))
-		}
-	}
-	older, _ := fetch.Namesakes(ctx, a.client, share) // the share is made, whatever becomes of the hint
-	if len(older) > 0 {
-		a.console.Note(fmt.Sprintf("this node still offers an older %q, so the name is ambiguous; 'peerctl rm %s' drops it here, but not on peers that fetched it", name, older[0].ID.Short()))
-	}
-	return display.Share(a.out, share.ID, share.Name)
+	return display.Share(a.out, made.ID, made.Name)
 }

@@ -53,7 +53,8 @@ files never run out. Only data takes airtime, as in the paper.`,
 				return err
 			}
 			if result.Stalled {
-				l.console.Note(fmt.Sprintf("nobody sent any more after %d rounds; check gamma, lambda, barter and the channel", result.Rounds))
+				l.console.Note(fmt.Sprintf("nobody sent any more after %d rounds; "+
+					"check gamma, lambda, barter and the channel", result.Rounds))
 			}
 			if flags.asJSON {
 				err = display.JSON(l.out, result)

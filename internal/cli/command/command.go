@@ -19,7 +19,7 @@ import (
 // say returns one as its error.
 type Status int
 
-// The exit statuses. Scripts depend on them.
+// Scripts depend on these exit statuses.
 const (
 	Done Status = iota
 	Failed
@@ -33,7 +33,8 @@ func (s Status) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
 // which lets it clean up; a second one ends the program at once.
 func Main(run func(ctx context.Context, args []string) Status) {
 	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
-	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+	// Under nohup, SIGHUP is ignored and must stay so.
+	if !signal.Ignored(syscall.SIGHUP) {
 		signals = append(signals, syscall.SIGHUP)
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), signals...)
@@ -46,15 +47,18 @@ func Main(run func(ctx context.Context, args []string) Status) {
 func Execute(ctx context.Context, root *cobra.Command, args []string, console *display.Console) Status {
 	var started bool
 	noteStart(root, &started)
-	root.SilenceErrors, root.SilenceUsage = true, true
-	root.SetArgs(append([]string{}, args...)) // cobra takes nil to mean os.Args
+	root.SilenceErrors = true
+	root.SilenceUsage = true
+	// Cobra takes nil to mean os.Args, so the slice must not be nil.
+	root.SetArgs(append([]string{}, args...))
 	out, errOut := console.Outputs()
 	root.SetOut(out)
 	root.SetErr(errOut)
 
 	cmd, err := root.ExecuteContextC(ctx)
 	console.ClearBars()
-	switch status, reported := errors.AsType[Status](err); {
+	status, reported := errors.AsType[Status](err)
+	switch {
 	case err == nil || reported:
 		return status
 	case !started:
@@ -65,6 +69,8 @@ func Execute(ctx context.Context, root *cobra.Command, args []string, console *d
 	return Failed
 }
 
+// noteStart makes cmd and all its subcommands set started when they begin to
+// run.
 func noteStart(cmd *cobra.Command, started *bool) {
 	if run := cmd.RunE; run != nil {
 		cmd.RunE = func(cmd *cobra.Command, args []string) error {

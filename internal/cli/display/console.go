@@ -23,13 +23,15 @@ type Console struct {
 
 	mu       sync.Mutex
 	terminal bool
-	progress *mpb.Progress // nil until there is a bar, so that quick commands pay nothing
+	// progress is nil until there is a bar, so that quick commands pay nothing.
+	progress *mpb.Progress
 	bars     map[string]*mpb.Bar
 }
 
 // NewConsole returns a console whose notes start with the program's name.
 func NewConsole(program string, out, errOut io.Writer) *Console {
-	return &Console{program: program, out: out, errOut: errOut, terminal: isTerminal(errOut) && os.Getenv("TERM") != "dumb"}
+	terminal := isTerminal(errOut) && os.Getenv("TERM") != "dumb"
+	return &Console{program: program, out: out, errOut: errOut, terminal: terminal}
 }
 
 // Outputs returns the writers that the console was made with.
@@ -79,7 +81,8 @@ func (c *Console) Progress(name string, have, size int64) {
 		return
 	}
 	if c.progress == nil {
-		c.progress, c.bars = mpb.New(mpb.WithOutput(c.errOut)), map[string]*mpb.Bar{}
+		c.progress = mpb.New(mpb.WithOutput(c.errOut))
+		c.bars = map[string]*mpb.Bar{}
 	}
 	if c.bars[name] == nil {
 		// A bar without a total does not end by itself, before the work does.
@@ -103,5 +106,6 @@ func (c *Console) ClearBars() {
 		bar.Abort(true)
 	}
 	c.progress.Wait()
-	c.progress, c.bars = nil, nil
+	c.progress = nil
+	c.bars = nil
 }

@@ -41,7 +41,7 @@ func FuzzPeersTextStaysText(f *testing.F) {
 			t.Fatalf("two messages took %d lines", lines)
 		}
 		var h history
-		for range remembered {
+		for range keptSamples {
 			status.Uptime++
 			h.add(status)
 		}
@@ -76,7 +76,8 @@ func TestBarsShowOnlyOnATerminalAndSwallowNoNote(t *testing.T) {
 			t.Errorf("terminal %v: bars %v", terminal, console.bars)
 		}
 		console.ClearBars()
-		if console.Note("last"); !strings.HasSuffix(out.String(), "test: last\n") {
+		console.Note("last")
+		if !strings.HasSuffix(out.String(), "test: last\n") {
 			t.Errorf("terminal %v: printed %q", terminal, out.String())
 		}
 	}

@@ -23,11 +23,12 @@ type (
 	page []line
 )
 
-// left and right fit text into a column, and leave a gap after it.
+// left fits text into a column, aligned to the left, and leaves a gap after it.
 func left(width int, text string) string {
 	return columns.FillRight(columns.Truncate(Safe(text), width, "…"), width) + "  "
 }
 
+// right pads text to a column, aligned to the right, and leaves a gap after it.
 func right(width int, text string) string { return columns.FillLeft(text, width) + "  " }
 
 // render returns lines that cannot wrap or drive the terminal.
@@ -52,12 +53,17 @@ func (p page) render(width int, palette Palette) (lines []string) {
 
 // list returns a blank line, a heading and as many items as fit in height lines.
 func list(heading string, items []page, height int) page {
-	if len(items) == 0 || height < 3 {
+	p := page{nil, {{faint, heading}}}
+	if len(items) == 0 || height <= len(p) {
 		return nil
 	}
-	p := page{nil, {{faint, heading}}}
 	for i, item := range items {
-		if len(p)+len(item)+min(len(items)-i-1, 1) > height {
+		needed := len(item)
+		if i < len(items)-1 {
+			// A line must be left to say how many items are left out.
+			needed++
+		}
+		if len(p)+needed > height {
 			return append(p, line{{faint, fmt.Sprintf("and %d more", len(items)-i)}})
 		}
 		p = append(p, item...)

@@ -1,54 +1,93 @@
 package display
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
 	"swapcast/internal/api"
 )
 
-// shares lists those that are on their way first.
+// The lists of shares and of peers line up, so they have these columns in common.
+const (
+	percentWidth = 5
+	sizeWidth    = 9
+	speedWidth   = 10
+	stateWidth   = 8
+)
+
+// HighLoss is the share of lost broadcasts above which the user is warned. It
+// is three times the 5% that is ordinary on Wi-Fi.
+const HighLoss = 0.15
+
+// shares returns the list of shares, with those that are on their way first.
 func (h *history) shares(nameWidth, barWidth, width int) (heading string, items []page) {
 	var complete []page
 	for _, s := range h.now.Shares {
-		done, speed, state, color := 0.0, h.speed(h.have[s.ID]), "-", Green
-		if s.Size > 0 {
-			done = min(max(float64(s.Have)/float64(s.Size), 0), 1)
-		}
-		var note page
-		switch {
-		case s.Complete:
-			done, speed, state = 1, 0, "done"
-		case s.Kind == api.Stream && s.Reason == "":
-			state, color = "live", cyan
-		case h.stalled(s.ID):
-			speed, state, color, note = 0, "stalled", Yellow, paragraph(Yellow, "  ", s.Reason, width)
-		case speed > 0:
-			state, color = timeLeft(float64(s.Size-s.Have)/speed), cyan
-		}
-		filled, percent, pace := int(done*float64(barWidth)), fmt.Sprintf("%d%%", int(100*done)), "-"
-		if s.Kind == api.Stream && !s.Complete {
-			filled, percent = 0, ""
-		}
-		if speed > 0 {
-			pace = Size(int64(speed)) + "/s"
-		}
-		item := append(page{{
-			{plain, left(nameWidth, nameOf(s))},
-			{color, strings.Repeat("━", filled)}, {faint, strings.Repeat("─", barWidth-filled)},
-			{plain, right(5, percent) + right(9, total(s)) + right(10, pace) + right(8, state)},
-		}}, note...)
+		item := h.share(s, nameWidth, barWidth, width)
 		if s.Complete {
 			complete = append(complete, item)
 		} else {
 			items = append(items, item)
 		}
 	}
-	heading = left(nameWidth, "SHARE") + left(barWidth+5, "PROGRESS") + right(9, "SIZE") + right(10, "SPEED") + right(8, "LEFT")
+	heading = left(nameWidth, "SHARE") + left(barWidth+percentWidth, "PROGRESS") +
+		right(sizeWidth, "SIZE") + right(speedWidth, "SPEED") + right(stateWidth, "LEFT")
 	return heading, append(items, complete...)
+}
+
+// share returns a share's line, followed by the reason if it has stalled.
+func (h *history) share(s api.Share, nameWidth, barWidth, width int) page {
+	speed := h.speed(h.have[s.ID])
+	state := "-"
+	color := Green
+	var reason page
+	switch {
+	case s.Complete:
+		speed = 0
+		state = "done"
+	case s.Kind == api.Stream && s.Reason == "":
+		state = "live"
+		color = cyan
+	case h.stalled(s.ID):
+		speed = 0
+		state = "stalled"
+		color = Yellow
+		reason = paragraph(Yellow, "  ", s.Reason, width)
+	case speed > 0:
+		state = timeLeft(float64(s.Size-s.Have) / speed)
+		color = cyan
+	}
+
+	filled := 0
+	percent := ""
+	if s.Kind != api.Stream || s.Complete {
+		done := fractionDone(s)
+		filled = int(done * float64(barWidth))
+		percent = fmt.Sprintf("%d%%", int(100*done))
+	}
+	speedText := "-"
+	if speed > 0 {
+		speedText = Size(int64(speed)) + "/s"
+	}
+	first := line{
+		{plain, left(nameWidth, nameOf(s))},
+		{color, strings.Repeat("━", filled)},
+		{faint, strings.Repeat("─", barWidth-filled)},
+		{plain, right(percentWidth, percent) + right(sizeWidth, total(s)) + right(speedWidth, speedText) + right(stateWidth, state)},
+	}
+	return append(page{first}, reason...)
+}
+
+// fractionDone returns how much of a share has arrived, from 0 to 1.
+func fractionDone(s api.Share) float64 {
+	switch {
+	case s.Complete:
+		return 1
+	case s.Size <= 0:
+		return 0
+	}
+	return min(max(float64(s.Have)/float64(s.Size), 0), 1)
 }
 
 // total is what a stream has carried so far, and the size of anything else.
@@ -59,40 +98,45 @@ func total(s api.Share) string {
 	return sizeOf(s.Kind, s.Size)
 }
 
+// timeLeft words a wait, less exactly the longer it is.
 func timeLeft(seconds float64) string {
-	switch left := time.Duration(min(seconds+1, 1e6)) * time.Second; {
-	case left < time.Hour:
-		return left.String()
-	case left < 48*time.Hour:
-		return strings.TrimSuffix(left.Round(time.Minute).String(), "0s")
+	// The limit, about 12 days, keeps the duration from overflowing.
+	const mostSeconds = 1e6
+	wait := time.Duration(min(seconds+1, mostSeconds)) * time.Second
+	switch {
+	case wait < time.Hour:
+		return wait.String()
+	case wait < 48*time.Hour:
+		return strings.TrimSuffix(wait.Round(time.Minute).String(), "0s")
 	}
 	return "days"
 }
 
-// peers lists those in trouble first, since not all may fit.
+// peers returns the list of peers, with those in trouble first, since not all may fit.
 func (h *history) peers(nameWidth, barWidth int) (heading string, items []page) {
-	const lossy = 0.15
-	peers := slices.Clone(h.now.Peers)
-	trouble := func(p api.Peer) int {
-		if p.Ignored != "" || p.Loss > lossy {
-			return 1
-		}
-		return 0
-	}
-	slices.SortStableFunc(peers, func(a, b api.Peer) int { return cmp.Compare(trouble(b), trouble(a)) })
-	for _, p := range peers {
+	addressWidth := barWidth + percentWidth
+	var untroubled []page
+	for _, p := range h.now.Peers {
+		lossy := p.Loss > HighLoss
 		color := plain
-		if p.Loss > lossy {
+		if lossy {
 			color = Yellow
 		}
 		item := page{{
-			{plain, left(nameWidth, p.Name) + left(barWidth+5, p.Address) + right(9, Size(p.Gave)) + right(10, Size(p.Took))},
-			{color, right(8, fmt.Sprintf("%.0f%%", 100*p.Loss))},
+			{plain, left(nameWidth, p.Name) + left(addressWidth, p.Address) +
+				right(sizeWidth, Size(p.Gave)) + right(speedWidth, Size(p.Took))},
+			{color, right(stateWidth, fmt.Sprintf("%.0f%%", 100*p.Loss))},
 		}}
 		if p.Ignored != "" {
 			item = append(item, line{{Yellow, "  ignored: " + p.Ignored}})
 		}
-		items = append(items, item)
+		if lossy || p.Ignored != "" {
+			items = append(items, item)
+		} else {
+			untroubled = append(untroubled, item)
+		}
 	}
-	return left(nameWidth, "PEER") + left(barWidth+5, "ADDRESS") + right(9, "GAVE") + right(10, "TOOK") + right(8, "LOSS"), items
+	heading = left(nameWidth, "PEER") + left(addressWidth, "ADDRESS") +
+		right(sizeWidth, "GAVE") + right(speedWidth, "TOOK") + right(stateWidth, "LOSS")
+	return heading, append(items, untroubled...)
 }

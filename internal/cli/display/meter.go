@@ -9,10 +9,18 @@ import (
 	"swapcast/internal/tree"
 )
 
+const (
+	// speedAfter is how long a transfer must have run before its speed means anything.
+	speedAfter = 500 * time.Millisecond
+	// meterInterval is how often a metered sink moves its bar. The bars are redrawn no more often.
+	meterInterval = 150 * time.Millisecond
+)
+
 // A meter words the figures beside a bar. What was there at the start does not
 // count towards the speed, or a resumed transfer would seem to fly.
 type meter struct {
 	start time.Time
+	// first is how many bytes were there at the start.
 	first int64
 }
 
@@ -27,7 +35,7 @@ func (m meter) text(elapsed time.Duration, have, total int64) string {
 	if total > 0 {
 		text += " of " + Size(total)
 	}
-	if have <= m.first || elapsed < time.Second/2 {
+	if have <= m.first || elapsed < speedAfter {
 		return text
 	}
 	speed := float64(have-m.first) / elapsed.Seconds()
@@ -63,8 +71,8 @@ func (m *metered) Begin(e tree.Entry) error {
 }
 
 func (m *metered) Write(p []byte) (int, error) {
-	const interval = 150 * time.Millisecond
-	if m.have += int64(len(p)); time.Since(m.shown) >= interval {
+	m.have += int64(len(p))
+	if time.Since(m.shown) >= meterInterval {
 		m.console.Progress(m.name, m.have, m.size)
 		m.shown = time.Now()
 	}

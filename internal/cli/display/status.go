@@ -77,14 +77,16 @@ func figures(f api.Figures) string {
 	if f.BroadcastRate == 0 {
 		return "not measured yet"
 	}
-	return fmt.Sprintf("broadcast %s (%.0f ms delay, %.0f%% lost), unicast %s", Rate(f.BroadcastRate), 1000*f.Delay, 100*f.Loss, Rate(f.UnicastRate))
+	return fmt.Sprintf("broadcast %s (%.0f ms delay, %.0f%% lost), unicast %s",
+		Rate(f.BroadcastRate), 1000*f.Delay, 100*f.Loss, Rate(f.UnicastRate))
 }
 
 func savings(f api.Frames) string {
 	if f.Saved == 0 {
 		return "nothing saved yet"
 	}
-	return fmt.Sprintf("%.1f s of airtime saved, %.0f%% of what this node would have sent", f.SavedAirtime, 100*float64(f.Saved)/float64(f.Data+f.Saved))
+	percent := 100 * float64(f.Saved) / float64(f.Data+f.Saved)
+	return fmt.Sprintf("%.1f s of airtime saved, %.0f%% of what this node would have sent", f.SavedAirtime, percent)
 }
 
 func rounds(r api.Rounds) string {
@@ -96,7 +98,9 @@ func nameOf(s api.Share) string { return cmp.Or(string(s.Name), "(not announced 
 func shares(s api.Status) [][]string {
 	rows := [][]string{{"ID", "SIZE", "HAVE", "λ", "SHARE"}}
 	for _, share := range s.Shares {
-		have, lambda, name := "-", "-", nameOf(share)
+		have := "-"
+		lambda := "-"
+		name := nameOf(share)
 		if share.Complete {
 			have = "all"
 		} else if share.Size > 0 && share.Kind != api.Stream {

@@ -35,7 +35,8 @@ func Safe[T ~string](s T) string {
 	return b.String()
 }
 
-// harmless also lets the two joiners through, which emoji and several scripts need.
+// harmless reports whether r may be printed as it is. Graphic characters may,
+// and so may the two joiners, which emoji and several scripts need.
 func harmless(r rune) bool { return unicode.IsGraphic(r) || r == '\u200c' || r == '\u200d' }
 
 // JSON prints v. It escapes more than JSON asks for, since scripts' output often

@@ -5,22 +5,40 @@ import (
 	"slices"
 )
 
+// The live view's widths are in columns, and suit a terminal of 80.
 const (
 	captionWidth = 8
-	figuresWidth = 40 // what a share's line takes beside its name and bar
-	maxLambdas   = 3
+	// figuresWidth is what a share's line takes beside its name and bar.
+	figuresWidth = 40
+	// graphTextWidth is what a graph's line takes beside its sparkline.
+	graphTextWidth   = 42
+	graphFigureWidth = 12
+
+	// Bars, names and sparklines grow with the terminal, within these limits.
+	minBarWidth  = 10
+	maxBarWidth  = 20
+	minNameWidth = 8
+	maxNameWidth = 40
+	minSparkline = 8
+
+	// maxLambdas is how many shares get a graph of their λ, so that the lists still fit.
+	maxLambdas = 3
 )
 
-// page lays out the live view. Shares and peers divide the lines that are left,
-// and names get the columns that are.
+// page lays out the live view. Shares and peers divide the lines that are left
+// below the figures, and names get the columns that are left beside the bars.
 func (h *history) page(width, height int) page {
 	p := slices.Concat(h.heading(width), page{nil}, h.figures(width))
-	barWidth := min(max((width-figuresWidth)/2, 10), 20)
-	nameWidth := min(max(width-figuresWidth-barWidth, 8), 40)
+	barWidth := min(max((width-figuresWidth)/2, minBarWidth), maxBarWidth)
+	nameWidth := min(max(width-figuresWidth-barWidth, minNameWidth), maxNameWidth)
 	shareHeading, shares := h.shares(nameWidth, barWidth, width)
 	peerHeading, peers := h.peers(nameWidth, barWidth)
+
+	// The shares get half of the room, or more if the peers do not need theirs.
 	room := height - len(p)
-	p = append(p, list(shareHeading, shares, max((room+1)/2, room-len(list(peerHeading, peers, room))))...)
+	peersNeed := len(list(peerHeading, peers, room))
+	shareRoom := max((room+1)/2, room-peersNeed)
+	p = append(p, list(shareHeading, shares, shareRoom)...)
 	p = append(p, list(peerHeading, peers, height-len(p))...)
 	return p[:min(len(p), height)]
 }
@@ -52,13 +70,15 @@ func (h *history) figures(width int) page {
 		return append(line{{faint, left(captionWidth, caption)}}, spans...)
 	}
 	graph := func(caption string, samples series, fit scale, figure, note string) line {
-		return row(caption, span{cyan, samples.sparkline(min(max(width-42, 8), maxSparkline), fit)}, span{plain, "  " + right(12, figure)}, span{faint, note})
+		sparkline := samples.sparkline(min(max(width-graphTextWidth, minSparkline), maxSparkline), fit)
+		return row(caption, span{cyan, sparkline}, span{plain, "  " + right(graphFigureWidth, figure)}, span{faint, note})
 	}
 	traffic := func(caption string, totals series, bytes uint64) line {
 		return graph(caption, h.speeds(totals), fromZero, Rate(8*h.speed(totals)), Size(bytes)+" in all")
 	}
+	loss := fmt.Sprintf(", %.0f%% of broadcasts lost here", 100*s.Channel.Loss)
 	p := slices.Concat(
-		page{row("Channel", span{Bold, delivery(s.Channel)}, span{plain, fmt.Sprintf(", %.0f%% of broadcasts lost here", 100*s.Channel.Loss)})},
+		page{row("Channel", span{Bold, delivery(s.Channel)}, span{plain, loss})},
 		paragraph(faint, left(captionWidth, ""), s.Channel.Reason, width),
 		page{
 			row("Coding", span{plain, savings(s.Frames)}),

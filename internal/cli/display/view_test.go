@@ -70,7 +70,8 @@ pi-1                  192.168.100.200             1023 KiB         0 B       10%
 }
 
 func TestViewFitsAnyTerminal(t *testing.T) {
-	h, colors := trade(30), regexp.MustCompile("\x1b\\[[0-9]+m")
+	h := trade(30)
+	colors := regexp.MustCompile("\x1b\\[[0-9]+m")
 	for _, width := range []int{1, 9, 40, 68, 80, 200} {
 		for height := range 60 {
 			lines := h.page(width, height).render(width, Palette{on: true})
@@ -92,7 +93,8 @@ func TestViewFitsAnyTerminal(t *testing.T) {
 
 func TestARestartStartsTheHistoryAfresh(t *testing.T) {
 	h := trade(1)
-	if h.add(api.Status{Uptime: 1}); len(h.gamma) != 1 || len(h.have) != 0 || h.speed(h.sent) != 0 {
+	h.add(api.Status{Uptime: 1})
+	if len(h.gamma) != 1 || len(h.have) != 0 || h.speed(h.sent) != 0 {
 		t.Errorf("kept %+v", h)
 	}
 }

@@ -23,7 +23,9 @@ const (
 	refresh         = 500 * time.Millisecond
 	refreshesInPipe = 4
 
-	pipeWidth = 80
+	// A pipe, or a terminal that does not tell its size, gets the traditional one.
+	defaultWidth  = 80
+	defaultHeight = 24
 
 	enterScreen = "\x1b[?1049h"
 	leaveScreen = "\x1b[?1049l"
@@ -41,11 +43,13 @@ func Watch(ctx context.Context, w io.Writer, c *api.Client, asJSON bool) error {
 	if err != nil {
 		return err
 	}
-	show, every := func(h *history) error { return printPage(w, h) }, refreshesInPipe
+	show := func(h *history) error { return printPage(w, h) }
+	every := refreshesInPipe
 	if asJSON {
 		show = func(h *history) error { return printJSONLine(w, h) }
 	} else if drawable(w) {
-		show, every = func(h *history) error { return drawPage(w.(*os.File), h) }, 1
+		show = func(h *history) error { return drawPage(w.(*os.File), h) }
+		every = 1
 		fmt.Fprint(w, enterScreen)
 		defer fmt.Fprint(w, leaveScreen)
 	}
@@ -53,7 +57,8 @@ func Watch(ctx context.Context, w io.Writer, c *api.Client, asJSON bool) error {
 	defer ticker.Stop()
 	var h history
 	for n := 0; ctx.Err() == nil; n++ {
-		if h.gone = errors.Is(err, api.Unavailable); err == nil {
+		h.gone = errors.Is(err, api.Unavailable)
+		if err == nil {
 			h.add(s)
 		} else if !h.gone {
 			return err
@@ -77,15 +82,18 @@ func Watch(ctx context.Context, w io.Writer, c *api.Client, asJSON bool) error {
 func drawPage(terminal *os.File, h *history) error {
 	width, height, err := term.GetSize(int(terminal.Fd()))
 	if err != nil || width == 0 || height == 0 {
-		width, height = pipeWidth, 24
+		width = defaultWidth
+		height = defaultHeight
 	}
 	lines := h.page(width, height-1).render(width, PaletteFor(terminal))
-	_, err = io.WriteString(terminal, hideCursor+home+clearLine+strings.Join(lines, "\r\n"+clearLine)+"\r\n"+clearBelow+showCursor)
+	text := clearLine + strings.Join(lines, "\r\n"+clearLine) + "\r\n"
+	_, err = io.WriteString(terminal, hideCursor+home+text+clearBelow+showCursor)
 	return err
 }
 
 func printPage(w io.Writer, h *history) error {
-	_, err := fmt.Fprintf(w, "%s\n\n", strings.Join(h.page(pipeWidth, math.MaxInt).render(pipeWidth, Palette{}), "\n"))
+	lines := h.page(defaultWidth, math.MaxInt).render(defaultWidth, Palette{})
+	_, err := fmt.Fprintf(w, "%s\n\n", strings.Join(lines, "\n"))
 	return err
 }
 

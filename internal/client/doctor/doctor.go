@@ -12,31 +12,38 @@ import (
 	"swapcast/internal/api"
 )
 
-// patience outlasts a survey, and keeps the whole examination under 20 seconds.
-const patience = 18 * time.Second
+// surveyTimeout outlasts a survey, and keeps the whole examination under 20
+// seconds.
+const surveyTimeout = 18 * time.Second
 
 // A Level says how bad something is.
 type Level string
 
-// The levels, from good to bad.
+// The levels go from good to bad.
 const (
-	OK      Level = "ok"
-	Warning Level = "warning" // trading works, but slowly or not with everyone
-	Fault   Level = "fault"   // something cannot move at all
+	// OK means that a check passed.
+	OK Level = "ok"
+	// Warning means that trading works, but slowly or not with everyone.
+	Warning Level = "warning"
+	// Fault means that something cannot move at all.
+	Fault Level = "fault"
 )
 
 // A Report is the outcome of an examination.
 type Report struct {
-	Result   Level       `json:"result"` // the worst of the findings
-	Findings []Finding   `json:"findings"`
-	Survey   *api.Survey `json:"survey,omitempty"` // nil if no daemon answered
+	// Result is the worst level among the findings.
+	Result   Level     `json:"result"`
+	Findings []Finding `json:"findings"`
+	// Survey is nil if no daemon answered.
+	Survey *api.Survey `json:"survey,omitempty"`
 }
 
 // A Finding is a check that passed, or one cause of trouble.
 type Finding struct {
 	Check string `json:"check"`
 	Level Level  `json:"level"`
-	Cause string `json:"cause,omitempty"` // for scripts; empty if the check passed
+	// Cause names the trouble for scripts. It is empty if the check passed.
+	Cause string `json:"cause,omitempty"`
 	Text  string `json:"text"`
 	Fixes []Fix  `json:"fixes,omitempty"`
 }
@@ -56,7 +63,7 @@ func fix(text string, commands ...string) Fix { return Fix{text, commands} }
 // Examine has the daemon make a survey, and judges it. A daemon that does not
 // answer is a finding; the only error is that ctx has ended.
 func Examine(ctx context.Context, c *api.Client) (Report, error) {
-	limited, cancel := context.WithTimeout(ctx, patience)
+	limited, cancel := context.WithTimeout(ctx, surveyTimeout)
 	defer cancel()
 	s, err := c.Survey(limited)
 	switch {
@@ -72,7 +79,8 @@ func Examine(ctx context.Context, c *api.Client) (Report, error) {
 func Judge(s api.Survey) Report {
 	findings := []Finding{passed("daemon", "%s runs peerd %s.", s.Status.Name, s.Status.Version), checkInterface(s)}
 	if s.Status.Interface != "" {
-		findings = slices.Concat(findings, checkFirewall(s), checkPeers(s), checkChannel(s), checkPower(s), checkMTU(s), checkBuffer(s))
+		findings = slices.Concat(findings,
+			checkFirewall(s), checkPeers(s), checkChannel(s), checkPower(s), checkMTU(s), checkBuffer(s))
 	}
 	r := Report{Result: OK, Findings: append(findings, checkDisk(s)...), Survey: &s}
 	for _, f := range r.Findings {
@@ -92,7 +100,7 @@ func unreachable(err error) Finding {
 			fix("Or run a daemon of your own:", "peerd"),
 		}
 	case errors.Is(err, context.DeadlineExceeded):
-		f.Text = fmt.Sprintf("The daemon has not answered in %v.", patience)
+		f.Text = fmt.Sprintf("The daemon has not answered in %v.", surveyTimeout)
 		f.Fixes = []Fix{fix("Restart it. For the system service:", "sudo systemctl restart peerd")}
 	}
 	return f

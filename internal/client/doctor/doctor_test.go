@@ -25,7 +25,11 @@ func healthy() survey {
 	}
 }
 
-func alone(s *survey) { s.Heard, s.Status.Peers, s.Probes = false, nil, api.Probes{} }
+func alone(s *survey) {
+	s.Heard = false
+	s.Status.Peers = nil
+	s.Probes = api.Probes{}
+}
 
 func stranger(differs string) func(*survey) {
 	return func(s *survey) { s.Strangers = []api.Stranger{{Address: "10.77.0.9", Differs: differs}} }
@@ -46,27 +50,42 @@ var cases = []struct {
 	says    string
 }{
 	{"all is well", nil, OK, "", "5% of 384 were lost"},
-	{"no interface", changes{alone, func(s *survey) { s.Status.Interface, s.Status.Why = "", "wlan0 is down" }}, Fault, "no-interface", "wlan0 is down"},
+	{"no interface", changes{alone, func(s *survey) {
+		s.Status.Interface = ""
+		s.Status.Why = "wlan0 is down"
+	}}, Fault, "no-interface", "wlan0 is down"},
 	{"a firewall", changes{alone, droppedIn(7373, 7374)}, Fault, "firewall", "sudo ufw allow 7373:7381/udp"},
 	{"a firewall that has just gone up", changes{droppedIn(7373, 7374), unanswered}, Fault, "firewall", "ports 7373 and 7374"},
 	{"a firewall that admits broadcast alone", changes{droppedIn(7374), unanswered}, Fault, "firewall", "UDP port 7374."},
 	{"a firewall that admits just the peers", changes{droppedIn(7373, 7374)}, OK, "", "1 peer in reach"},
 	{"a firewall on the way out", changes{alone, oneWay, func(s *survey) { s.Firewall.DroppedOut = []int{7373} }}, Fault, "firewall", "ufw allow out"},
 	{"an empty network", changes{alone}, Fault, "no-peers", "firewall is not the cause"},
-	{"a firewall that cannot be tested", changes{alone, func(s *survey) { s.System, s.Firewall.Tested = "windows", false }}, Fault, "no-peers", "localport=7373-7381"},
+	{"a firewall that cannot be tested", changes{alone, func(s *survey) {
+		s.System = "windows"
+		s.Firewall.Tested = false
+	}}, Fault, "no-peers", "localport=7373-7381"},
 	{"the only peer is deaf", changes{alone, oneWay}, Fault, "one-way", "hears 10.77.0.9"},
 	{"one of the peers is deaf", changes{oneWay}, Warning, "one-way", "--add-port=7373-7381/udp"},
 	{"another key", changes{alone, stranger(api.OtherKey)}, Fault, "other-key", "has no key_file"},
 	{"another group", changes{stranger(api.OtherKey)}, Warning, "other-key", "--port 7383"},
 	{"another version", changes{alone, stranger(api.OtherVersion)}, Fault, "other-version", "runs v1.0.0"},
 	{"no echo", changes{unanswered}, Fault, "no-echo", "small MTU"},
-	{"a home router", changes{func(s *survey) { s.Probes.BroadcastRate, s.Probes.Delay = 5e6, 0.2 }}, Warning, "slow-broadcast held-broadcast", "dtim_period=1"},
+	{"a home router", changes{func(s *survey) {
+		s.Probes.BroadcastRate = 5e6
+		s.Probes.Delay = 0.2
+	}}, Warning, "slow-broadcast held-broadcast", "dtim_period=1"},
 	{"lost probes", changes{func(s *survey) { s.Probes.Loss = 0.3 }}, Warning, "lossy-broadcast", "30% of broadcasts"},
-	{"too few probes to tell", changes{func(s *survey) { s.Probes.Loss, s.Probes.Frames = 0.3, 24 }}, OK, "", "30% of 24"},
+	{"too few probes to tell", changes{func(s *survey) {
+		s.Probes.Loss = 0.3
+		s.Probes.Frames = 24
+	}}, OK, "", "30% of 24"},
 	{"a distant peer", changes{func(s *survey) { s.Status.Peers[0].Loss = 0.4 }}, Warning, "lossy-broadcast", "10.77.0.2 (40%)"},
 	{"power save", changes{func(s *survey) { s.PowerSave = new(true) }}, Warning, "power-save", "sudo iw dev wlan0 set power_save off"},
 	{"a gigabit outruns the buffer", changes{func(s *survey) { s.Probes.UnicastRate = 1e9 }}, Warning, "small-buffer", "rmem_max=4194304"},
-	{"no buffer is too small for loopback", changes{func(s *survey) { s.Probes.UnicastRate, s.ReceiveBuffer = 1e11, 4<<20 }}, OK, "", "4.0 MiB"},
+	{"no buffer is too small for loopback", changes{func(s *survey) {
+		s.Probes.UnicastRate = 1e11
+		s.ReceiveBuffer = 4 << 20
+	}}, OK, "", "4.0 MiB"},
 	{"a small MTU", changes{func(s *survey) { s.MTU = 1499 }}, Warning, "small-mtu", "sudo ip link set wlan0 mtu 1500"},
 	{"a nearly full disk", changes{func(s *survey) { s.Status.Store.Room = 100 << 20 }}, Warning, "disk-full", "/var/lib/swapcast leaves 100 MiB"},
 	{"a small limit", changes{func(s *survey) { s.Status.Store = api.Store{Limit: 100 << 20, Room: 100 << 20} }}, OK, "", "limit of 100 MiB"},
@@ -131,7 +150,8 @@ func TestCausesAreDocumented(t *testing.T) {
 	}
 	slices.Sort(documented)
 	slices.Sort(found)
-	if found = slices.Compact(found); !slices.Equal(documented, found) {
+	found = slices.Compact(found)
+	if !slices.Equal(documented, found) {
 		t.Errorf("documented %v, found %v", documented, found)
 	}
 }

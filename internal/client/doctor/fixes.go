@@ -6,20 +6,25 @@ import (
 	"swapcast/internal/api"
 )
 
-// openInwards admits the group's ports on a system, at a place such as " there".
+// openInwards returns the fixes that admit the group's ports on an operating
+// system. The place, such as " there", is put into their text.
 func openInwards(s api.Survey, system, place string) []Fix {
-	first, last := s.Status.Port, s.Firewall.LastPort
+	first := s.Status.Port
+	last := s.Firewall.LastPort
 	switch system {
 	case "windows":
 		return []Fix{fix("With Windows Firewall"+place+", as an administrator:",
-			fmt.Sprintf("netsh advfirewall firewall add rule name=Swapcast dir=in action=allow protocol=UDP localport=%d-%d", first, last))}
+			fmt.Sprintf("netsh advfirewall firewall add rule name=Swapcast dir=in action=allow "+
+				"protocol=UDP localport=%d-%d", first, last))}
 	case "darwin":
 		const tool = "sudo /usr/libexec/ApplicationFirewall/socketfilterfw"
-		return []Fix{fix("With the firewall of macOS"+place+":", tool+` --add "$(which peerd)"`, tool+` --unblockapp "$(which peerd)"`)}
+		return []Fix{fix("With the firewall of macOS"+place+":",
+			tool+` --add "$(which peerd)"`, tool+` --unblockapp "$(which peerd)"`)}
 	}
 	return []Fix{
 		fix("With ufw"+place+":", fmt.Sprintf("sudo ufw allow %d:%d/udp", first, last)),
-		fix("With firewalld"+place+":", fmt.Sprintf("sudo firewall-cmd --permanent --add-port=%d-%d/udp", first, last), "sudo firewall-cmd --reload"),
+		fix("With firewalld"+place+":",
+			fmt.Sprintf("sudo firewall-cmd --permanent --add-port=%d-%d/udp", first, last), "sudo firewall-cmd --reload"),
 		fix("With nftables"+place+", and then in /etc/nftables.conf:", nftAccept("input", s)),
 	}
 }

@@ -13,12 +13,15 @@ const (
 	// fullPacket is a full datagram with its UDP and IP headers.
 	fullPacket = wire.MaxDatagram + 8 + 20
 
-	// A receive buffer should ride out this many seconds in which the daemon does
-	// not run. The daemon asks for mostBuffer.
-	bufferedPause           = 0.025
-	leastBuffer, mostBuffer = 128 << 10, 4 << 20
+	// A receive buffer should ride out this many seconds in which the daemon does not run.
+	bufferedPause = 0.025
+	// leastBuffer is needed even on a slow channel. It holds about 90 full datagrams.
+	leastBuffer = 128 << 10
+	// mostBuffer is what the daemon asks for, so no more can be expected.
+	mostBuffer = 4 << 20
 
-	// lowRoom is nearly full, unless it is over a tenth of the store's limit.
+	// A store is nearly full when its room is below lowRoom bytes. If the store's
+	// own limit is what bounds it, the room must also be below a tenth of that.
 	lowRoom = 512 << 20
 )
 
@@ -26,22 +29,31 @@ func checkInterface(s api.Survey) Finding {
 	if st := s.Status; st.Interface != "" {
 		return passed("interface", "%s (%s): %s. peerd's --interface chooses another.", st.Interface, st.Address, st.Why)
 	}
-	return Finding{"interface", Fault, "no-interface", "There is none to use: " + s.Status.Why + ".", []Fix{
-		fix("Join the Wi-Fi or plug in the cable; peerd notices by itself."),
-		fix("Or name the interface, here or as 'interface' in peerd.toml:", "peerd --interface NAME"),
-	}}
+	return Finding{
+		Check: "interface", Level: Fault, Cause: "no-interface",
+		Text: "There is none to use: " + s.Status.Why + ".",
+		Fixes: []Fix{
+			fix("Join the Wi-Fi or plug in the cable; peerd notices by itself."),
+			fix("Or name the interface, here or as 'interface' in peerd.toml:", "peerd --interface NAME"),
+		},
+	}
 }
 
 // firewalled reports whether this host's firewall is in the way. One that admits
 // only certain senders fails the test, and yet lets the peers through.
 func firewalled(s api.Survey) bool {
-	in := s.Firewall.DroppedIn
-	return len(s.Firewall.DroppedOut) > 0 || len(in) > 0 && (!s.Heard || !slices.Contains(in, s.Status.Port) || s.Probes.Answered == 0)
+	wall := s.Firewall
+	if len(wall.DroppedOut) > 0 {
+		return true
+	}
+	admitsPeers := s.Heard && slices.Contains(wall.DroppedIn, s.Status.Port) && s.Probes.Answered != 0
+	return len(wall.DroppedIn) > 0 && !admitsPeers
 }
 
 func checkFirewall(s api.Survey) []Finding {
 	f := Finding{Check: "firewall", Level: Fault, Cause: "firewall"}
-	switch wall := s.Firewall; {
+	wall := s.Firewall
+	switch {
 	case len(wall.DroppedOut) > 0:
 		f.Text = fmt.Sprintf("This host's firewall stops what it sends to %s.", ports(wall.DroppedOut))
 		f.Fixes = openOutwards(s)
@@ -65,9 +77,9 @@ func checkPower(s api.Survey) []Finding {
 		return []Finding{passed("power", "%s does not save power.", name)}
 	}
 	return []Finding{{
-		"power", Warning, "power-save",
-		name + " saves power, so the access point holds everyone's broadcasts for its DTIM beacons.",
-		[]Fix{
+		Check: "power", Level: Warning, Cause: "power-save",
+		Text: name + " saves power, so the access point holds everyone's broadcasts for its DTIM beacons.",
+		Fixes: []Fix{
 			fix("Until the next restart:", "sudo iw dev "+name+" set power_save off"),
 			fix("For good, with NetworkManager, from the next connection on:",
 				`sudo nmcli connection modify "$(nmcli -g GENERAL.CONNECTION device show `+name+`)" wifi.powersave 2`),
@@ -89,17 +101,24 @@ func checkMTU(s api.Survey) []Finding {
 		"linux":   fmt.Sprintf("sudo ip link set %s mtu %d", name, fullPacket),
 	}[s.System]
 	return []Finding{{
-		"mtu", Warning, "small-mtu",
-		fmt.Sprintf("%s has an MTU of %d. Frames take %d bytes, so they are split or dropped.", name, s.MTU, fullPacket),
-		[]Fix{fix("Raise it, and remove any MTU option from the router's DHCP server:", command)},
+		Check: "mtu", Level: Warning, Cause: "small-mtu",
+		Text:  fmt.Sprintf("%s has an MTU of %d. Frames take %d bytes, so they are split or dropped.", name, s.MTU, fullPacket),
+		Fixes: []Fix{fix("Raise it, and remove any MTU option from the router's DHCP server:", command)},
 	}}
+}
+
+// neededBuffer returns how many bytes arrive during bufferedPause at the quicker
+// of the two measured rates, within the limits.
+func neededBuffer(s api.Survey) float64 {
+	bytesPerSecond := max(s.Probes.BroadcastRate, s.Probes.UnicastRate) / 8
+	return min(max(bytesPerSecond*bufferedPause, leastBuffer), mostBuffer)
 }
 
 func checkBuffer(s api.Survey) []Finding {
 	if s.ReceiveBuffer == 0 {
 		return nil
 	}
-	needed := min(max(max(s.Probes.BroadcastRate, s.Probes.UnicastRate)/8*bufferedPause, leastBuffer), mostBuffer)
+	needed := neededBuffer(s)
 	if float64(s.ReceiveBuffer) >= needed {
 		return []Finding{passed("buffer", "%s for each socket.", display.Size(int64(s.ReceiveBuffer)))}
 	}
@@ -109,25 +128,34 @@ func checkBuffer(s api.Survey) []Finding {
 		raise.Commands = []string{fmt.Sprintf("sudo sysctl -w kern.ipc.maxsockbuf=%d", 2*mostBuffer)}
 	}
 	return []Finding{{
-		"buffer", Warning, "small-buffer",
-		fmt.Sprintf("A socket holds %s, and needs %s here, so frames are lost whenever this host is busy.", display.Size(int64(s.ReceiveBuffer)), display.Size(int64(needed))),
-		[]Fix{raise},
+		Check: "buffer", Level: Warning, Cause: "small-buffer",
+		Text: fmt.Sprintf("A socket holds %s, and needs %s here, so frames are lost whenever this host is busy.",
+			display.Size(int64(s.ReceiveBuffer)), display.Size(int64(needed))),
+		Fixes: []Fix{raise},
 	}}
 }
 
 func checkDisk(s api.Survey) []Finding {
-	store, low := s.Status.Store, int64(lowRoom)
+	store := s.Status.Store
+	low := int64(lowRoom)
 	if store.Room < 0 {
 		return nil
 	}
-	place, more := "The disk of "+s.Dir, fix("Or free some space there, or move the store to a larger disk:", "peerd --dir FOLDER")
+	place := "The disk of " + s.Dir
+	more := fix("Or free some space there, or move the store to a larger disk:", "peerd --dir FOLDER")
 	if store.Limit > 0 && store.Room >= store.Limit-store.Bytes {
 		low = min(low, store.Limit/10)
-		place, more = "The store's limit of "+display.Size(store.Limit), fix("Or raise the limit, here or in peerd.toml:", "peerd --set store_limit=SIZE")
+		place = "The store's limit of " + display.Size(store.Limit)
+		more = fix("Or raise the limit, here or in peerd.toml:", "peerd --set store_limit=SIZE")
 	}
-	f := Finding{"disk", Warning, "disk-full", fmt.Sprintf("%s leaves %s", place, display.Size(store.Room)), []Fix{
-		fix("Drop shares that are no longer needed:", "peerctl status", "peerctl rm NAME"), more,
-	}}
+	f := Finding{
+		Check: "disk", Level: Warning, Cause: "disk-full",
+		Text: fmt.Sprintf("%s leaves %s", place, display.Size(store.Room)),
+		Fixes: []Fix{
+			fix("Drop shares that are no longer needed:", "peerctl status", "peerctl rm NAME"),
+			more,
+		},
+	}
 	if i := slices.IndexFunc(s.Status.Shares, func(sh api.Share) bool { return sh.Size-sh.Have > store.Room }); i >= 0 {
 		share := s.Status.Shares[i]
 		f.Level = Fault

@@ -14,12 +14,13 @@ const (
 	slowBelow = 11e6
 	// heldAbove, in seconds, is half of the shortest usual wait for a beacon.
 	heldAbove = 0.05
-	// lossyAbove is three times an ordinary loss. It is judged from leastFrames on.
-	lossyAbove  = 0.15
+	// leastFrames is how many probe frames it takes to judge their loss. Among
+	// fewer, a few ordinary runs of losses could look like a bad channel.
 	leastFrames = 72
 )
 
-// checkPeers calls a network empty only when nothing else explains the silence.
+// checkPeers says who is heard, and why others are not. It calls a network empty
+// only when nothing else explains the silence.
 func checkPeers(s api.Survey) (findings []Finding) {
 	level := Fault
 	if s.Heard {
@@ -27,26 +28,13 @@ func checkPeers(s api.Survey) (findings []Finding) {
 		findings = append(findings, passed("peers", "%s in reach.", english.Plural(len(s.Status.Peers), "peer", "")))
 	}
 	if len(s.OneWay) > 0 && len(s.Firewall.DroppedOut) == 0 {
-		findings = append(findings, Finding{
-			"peers", level, "one-way",
-			fmt.Sprintf("This node hears %s, but is not heard there. That is most likely a firewall on the other side that drops UDP port %d.", hosts(s.OneWay), s.Status.Port),
-			append(openInwards(s, "linux", " there"), fix("'peerctl doctor' on that host tells for sure, and has the commands for other systems.")),
-		})
+		findings = append(findings, heardOneWay(s, level))
 	}
 	if others := strangers(s, api.OtherKey); others != "" {
-		ours := "This node has no key_file"
-		if s.Status.Keyed {
-			ours = "This node has a key_file"
-		}
-		findings = append(findings, Finding{"peers", level, "other-key", fmt.Sprintf("Frames from %s are sealed with another key. %s.", others, ours), []Fix{
-			fix("Copy one key file to every node, and name it there or in peerd.toml:", "peerd --set key_file=FILE"),
-			fix("If that is another group, give one of the two its own port:", fmt.Sprintf("peerd --port %d", otherPort(s.Status.Port))),
-		}})
+		findings = append(findings, otherKey(s, level, others))
 	}
 	if others := strangers(s, api.OtherVersion); others != "" {
-		findings = append(findings, Finding{"peers", level, "other-version", fmt.Sprintf("Frames from %s are of another version of the protocol, or of another program.", others), []Fix{
-			fix(fmt.Sprintf("Install the same version everywhere. This node runs %s; there, compare:", s.Status.Version), "peerd --version"),
-		}})
+		findings = append(findings, otherVersion(s, level, others))
 	}
 	if len(findings) == 0 && !firewalled(s) {
 		findings = append(findings, noPeers(s))
@@ -54,6 +42,42 @@ func checkPeers(s api.Survey) (findings []Finding) {
 	return findings
 }
 
+func heardOneWay(s api.Survey, level Level) Finding {
+	return Finding{
+		Check: "peers", Level: level, Cause: "one-way",
+		Text: fmt.Sprintf("This node hears %s, but is not heard there. "+
+			"That is most likely a firewall on the other side that drops UDP port %d.", hosts(s.OneWay), s.Status.Port),
+		Fixes: append(openInwards(s, "linux", " there"),
+			fix("'peerctl doctor' on that host tells for sure, and has the commands for other systems.")),
+	}
+}
+
+func otherKey(s api.Survey, level Level, others string) Finding {
+	ours := "This node has no key_file"
+	if s.Status.Keyed {
+		ours = "This node has a key_file"
+	}
+	return Finding{
+		Check: "peers", Level: level, Cause: "other-key",
+		Text: fmt.Sprintf("Frames from %s are sealed with another key. %s.", others, ours),
+		Fixes: []Fix{
+			fix("Copy one key file to every node, and name it there or in peerd.toml:", "peerd --set key_file=FILE"),
+			fix("If that is another group, give one of the two its own port:", fmt.Sprintf("peerd --port %d", otherPort(s.Status.Port))),
+		},
+	}
+}
+
+func otherVersion(s api.Survey, level Level, others string) Finding {
+	advice := fmt.Sprintf("Install the same version everywhere. This node runs %s; there, compare:", s.Status.Version)
+	return Finding{
+		Check: "peers", Level: level, Cause: "other-version",
+		Text:  fmt.Sprintf("Frames from %s are of another version of the protocol, or of another program.", others),
+		Fixes: []Fix{fix(advice, "peerd --version")},
+	}
+}
+
+// strangers lists the hosts whose frames differ from this node's in the given
+// way. It returns "" if there are none.
 func strangers(s api.Survey, differs string) string {
 	var addresses []string
 	for _, stranger := range s.Strangers {
@@ -64,23 +88,30 @@ func strangers(s api.Survey, differs string) string {
 	return hosts(addresses)
 }
 
-// otherPort is clear of the ports above a group's own.
+// otherPort suggests a port for a second group. It is far enough away that the
+// ports above each group's own do not overlap, and lower if there is little room above.
 func otherPort(port int) int {
-	if port > 60_000 {
-		return port - 10
+	const (
+		distance = 10
+		highPort = 60_000
+	)
+	if port > highPort {
+		return port - distance
 	}
-	return port + 10
+	return port + distance
 }
 
 func noPeers(s api.Survey) Finding {
 	st := s.Status
-	f := Finding{"peers", Fault, "no-peers", fmt.Sprintf("Nobody is heard on %s.", st.Interface), []Fix{
-		fix(fmt.Sprintf("Check that another host runs peerd with port %d, in the subnet of %s. There:", st.Port, st.Address), "peerctl doctor"),
+	f := Finding{Check: "peers", Level: Fault, Cause: "no-peers", Text: fmt.Sprintf("Nobody is heard on %s.", st.Interface)}
+	f.Fixes = []Fix{
+		fix(fmt.Sprintf("Check that another host runs peerd with port %d, in the subnet of %s. There:", st.Port, st.Address),
+			"peerctl doctor"),
 		fix("If it does, the likely cause is client isolation, which is usual on guest and public Wi-Fi. " +
 			`Turn off "AP isolation" or "client isolation" and any broadcast filter on the router, or use a hotspot of your own.`),
 		fix("In hostapd.conf:", "ap_isolate=0"),
 		onOpenWrt("wireless.@wifi-iface[0].isolate=0"),
-	}}
+	}
 	if s.Firewall.Tested {
 		f.Text += " This host's firewall is not the cause."
 	} else {
@@ -96,44 +127,65 @@ func checkChannel(s api.Survey) (findings []Finding) {
 	case !s.Heard || p.Answered == 0 && firewalled(s):
 		return nil
 	case p.Answered == 0:
-		return []Finding{{
-			"channel", Fault, "no-echo",
-			"Peers are heard, but answer no probe. Either full frames or unicast do not get through, or most broadcasts are lost.",
-			append([]Fix{fix("Look for a firewall or a small MTU on the other hosts:", "peerctl doctor")}, lessLoss()...),
-		}}
+		return []Finding{noEcho()}
 	}
 	figures := fmt.Sprintf("Broadcast carries %s and unicast %s. Broadcasts wait %.0f ms, and %.0f%% of %d were lost.",
 		display.Rate(p.BroadcastRate), display.Rate(p.UnicastRate), 1000*p.Delay, 100*p.Loss, p.Frames)
 	findings = []Finding{passed("channel", "%s", figures)}
 	if p.BroadcastRate < slowBelow {
-		findings = append(findings, Finding{"channel", Warning, "slow-broadcast", "Broadcast is slow. An access point sends it at its lowest basic rate.", []Fix{
-			fix(`On the router, set "multicast rate", "basic rate" or "minimum data rate" to 24 Mbit/s. That shortens its range.`),
-			fix("In hostapd.conf:", "supported_rates=240 360 480 540", "basic_rates=240"),
-			onOpenWrt("wireless.radio0.cell_density=3"),
-		}})
+		findings = append(findings, slowBroadcast())
 	}
 	if p.Delay > heldAbove {
-		findings = append(findings, Finding{"channel", Warning, "held-broadcast", "Broadcasts are held for DTIM beacons, as they are while any device on this Wi-Fi saves power.", []Fix{
-			fix("Turn power save off on every host, and move phones to another network:", "sudo iw dev wlan0 set power_save off"),
-			fix(`Failing that, set the router's "DTIM interval" to 1. In hostapd.conf:`, "dtim_period=1"),
-			onOpenWrt("wireless.@wifi-iface[0].dtim_period=1"),
-		}})
+		findings = append(findings, heldBroadcast())
 	}
 	if text := lossy(s); text != "" {
-		findings = append(findings, Finding{"channel", Warning, "lossy-broadcast", text, lessLoss()})
+		findings = append(findings, Finding{Check: "channel", Level: Warning, Cause: "lossy-broadcast", Text: text, Fixes: lessLoss()})
 	}
 	return findings
 }
 
-// lossy also looks at what peers reported during their latest transfers, since
-// probes go to the peers that hear best.
+func noEcho() Finding {
+	return Finding{
+		Check: "channel", Level: Fault, Cause: "no-echo",
+		Text:  "Peers are heard, but answer no probe. Either full frames or unicast do not get through, or most broadcasts are lost.",
+		Fixes: append([]Fix{fix("Look for a firewall or a small MTU on the other hosts:", "peerctl doctor")}, lessLoss()...),
+	}
+}
+
+func slowBroadcast() Finding {
+	return Finding{
+		Check: "channel", Level: Warning, Cause: "slow-broadcast",
+		Text: "Broadcast is slow. An access point sends it at its lowest basic rate.",
+		Fixes: []Fix{
+			fix(`On the router, set "multicast rate", "basic rate" or "minimum data rate" to 24 Mbit/s. That shortens its range.`),
+			fix("In hostapd.conf:", "supported_rates=240 360 480 540", "basic_rates=240"),
+			onOpenWrt("wireless.radio0.cell_density=3"),
+		},
+	}
+}
+
+func heldBroadcast() Finding {
+	return Finding{
+		Check: "channel", Level: Warning, Cause: "held-broadcast",
+		Text: "Broadcasts are held for DTIM beacons, as they are while any device on this Wi-Fi saves power.",
+		Fixes: []Fix{
+			fix("Turn power save off on every host, and move phones to another network:", "sudo iw dev wlan0 set power_save off"),
+			fix(`Failing that, set the router's "DTIM interval" to 1. In hostapd.conf:`, "dtim_period=1"),
+			onOpenWrt("wireless.@wifi-iface[0].dtim_period=1"),
+		},
+	}
+}
+
+// lossy describes a high loss of broadcasts, or returns "" if there is none. It
+// also looks at what peers reported during their latest transfers, since probes
+// go to the peers that hear best.
 func lossy(s api.Survey) string {
-	if p := s.Probes; p.Frames >= leastFrames && p.Loss > lossyAbove {
+	if p := s.Probes; p.Frames >= leastFrames && p.Loss > display.HighLoss {
 		return fmt.Sprintf("%.0f%% of broadcasts are lost, where 5%% is ordinary.", 100*p.Loss)
 	}
 	var names []string
 	for _, p := range append([]api.Peer{{Address: "this node", Loss: s.Status.Channel.Loss}}, s.Status.Peers...) {
-		if p.Loss > lossyAbove {
+		if p.Loss > display.HighLoss {
 			names = append(names, fmt.Sprintf("%s (%.0f%%)", p.Address, 100*p.Loss))
 		}
 	}

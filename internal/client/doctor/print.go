@@ -11,7 +11,8 @@ import (
 	"swapcast/internal/cli/display"
 )
 
-// The columns of a report. Commands are never broken, so that they can be pasted.
+// A report's text is wrapped to these columns. Commands are never broken, so
+// that they can be pasted.
 const (
 	width      = 80
 	textIndent = len("warning  interface  ")
@@ -32,7 +33,8 @@ func (r Report) Print(w io.Writer) error {
 	var b strings.Builder
 	palette := display.PaletteFor(w)
 	for _, f := range r.Findings {
-		fmt.Fprintf(&b, "%s  %-9s  %s\n", palette.Paint(colors[f.Level], fmt.Sprintf("%-7s", f.Level)), f.Check, wrap(f.Text, textIndent))
+		level := palette.Paint(colors[f.Level], fmt.Sprintf("%-7s", f.Level))
+		fmt.Fprintf(&b, "%s  %-9s  %s\n", level, f.Check, wrap(f.Text, textIndent))
 		for _, fix := range f.Fixes {
 			fmt.Fprintf(&b, "%*s- %s\n", fixIndent, "", wrap(fix.Text, fixIndent+2))
 			for _, command := range fix.Commands {

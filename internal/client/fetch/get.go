@@ -20,10 +20,15 @@ import (
 
 // A Request says what to get and where to put it.
 type Request struct {
-	Refs    []string  // IDs, unique prefixes of IDs, and names
-	Dir     string    // each share is written as Dir/NAME,
-	Out     io.Writer // unless this is set: it takes one file or stream
-	Force   bool      // replace files that differ
+	// Refs name the shares, each by its ID, a unique prefix of its ID, or its name.
+	Refs []string
+	// Dir is the folder into which each share is written, as Dir/NAME.
+	Dir string
+	// Out, if set, takes one file or stream in place of Dir.
+	Out io.Writer
+	// Force replaces files that differ.
+	Force bool
+	// Timeout limits the whole request, unless it is 0.
 	Timeout time.Duration
 }
 
@@ -69,11 +74,13 @@ func Get(ctx context.Context, c *api.Client, req Request, report Reporter) error
 		defer cancel()
 	}
 	g := &getter{Request: req, client: c, report: report, watch: newWatcher(report), places: newPlaces()}
-	defer g.watch.start(ctx, c)()
+	stopWatching := g.watch.start(ctx, c)
+	defer stopWatching()
 	catalog, err := c.Offers(ctx, "")
 	if errors.Is(err, errTimeout) {
 		return fmt.Errorf("timed out after %v: peerd does not answer; allow more with --timeout, or restart it", req.Timeout)
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 
@@ -81,7 +88,7 @@ func Get(ctx context.Context, c *api.Client, req Request, report Reporter) error
 	waiting, err := g.admit(ctx, req.Refs, catalog.Offers, false)
 	for len(waiting) > 0 && err == nil {
 		after := catalog.Revision
-		err = g.persist(ctx, func(bool) (err error) {
+		err = g.retry(ctx, func(bool) (err error) {
 			catalog, err = c.Offers(ctx, after)
 			return err
 		})
@@ -123,12 +130,13 @@ func (g *getter) admit(ctx context.Context, refs []string, offers []api.Offer, w
 		if err != nil {
 			g.fail(err)
 		} else if j != nil {
-			jobs, wishes = append(jobs, j), append(wishes, j.wish)
+			jobs = append(jobs, j)
+			wishes = append(wishes, j.wish)
 		}
 	}
 	g.watch.setWaiting(len(waiting) > 0)
 	if len(wishes) > 0 {
-		err = g.persist(ctx, func(bool) error { return g.client.Wish(ctx, wishes...) })
+		err = g.retry(ctx, func(bool) error { return g.client.Wish(ctx, wishes...) })
 	}
 	for _, j := range jobs {
 		if err != nil {
@@ -140,8 +148,8 @@ func (g *getter) admit(ctx context.Context, refs []string, offers []api.Offer, w
 	return waiting, err
 }
 
-// persist repeats an attempt for as long as the daemon's absence makes it fail.
-func (g *getter) persist(ctx context.Context, attempt func(again bool) error) error {
+// retry repeats an attempt for as long as the daemon's absence makes it fail.
+func (g *getter) retry(ctx context.Context, attempt func(again bool) error) error {
 	for again := false; ; again = true {
 		err := attempt(again)
 		if !errors.Is(err, api.Unavailable) {

@@ -64,7 +64,9 @@ func newRig(t *testing.T) *rig {
 
 func (r *rig) get(req Request, refs ...string) *rig {
 	ctx, cancel := context.WithCancel(r.t.Context())
-	req.Refs, req.Dir, r.cancel = refs, r.dir, cancel
+	req.Refs = refs
+	req.Dir = r.dir
+	r.cancel = cancel
 	go func() { r.result <- Get(ctx, r.daemon.Client, req, &r.said) }()
 	return r
 }
@@ -111,7 +113,8 @@ var big = strings.Repeat("0123456789abcdef", 1<<16)
 
 func TestAllWishesGoInOneRequest(t *testing.T) {
 	r := newRig(t)
-	a, b := r.Offer("a", File("1")), r.Offer("b", File(""))
+	a := r.Offer("a", File("1"))
+	b := r.Offer("b", File(""))
 	r.Offer("c", Folder(FileAt("f", "3")))
 	r.get(Request{}, a.String(), strings.ToUpper(b.Short()), "c/", "a").succeeds()
 	r.called("wish [a] [b] [c]", "export", "export", "export")
@@ -139,7 +142,8 @@ func TestAMistypedNameIsQueried(t *testing.T) {
 
 func TestSharesOfOneName(t *testing.T) {
 	r := newRig(t)
-	one, two := r.Offer("x.jpg", File("1")), r.Offer("x.jpg", File("2"))
+	one := r.Offer("x.jpg", File("1"))
+	two := r.Offer("x.jpg", File("2"))
 	r.get(Request{}, "x.jpg").fails("ambiguous", one.Short(), two.Short(), "from h1")
 	r.called()
 	r.get(Request{Force: true}, one.String(), two.String()).succeeds()
@@ -250,7 +254,8 @@ func TestStreams(t *testing.T) {
 		fmt.Fprint(stream, "live")
 		r.shows(&out, "live")
 		r.called("wish [s start]")
-		if end(r, stream); failure == "" {
+		end(r, stream)
+		if failure == "" {
 			r.succeeds()
 		} else {
 			r.fails(failure)

@@ -14,8 +14,8 @@ import (
 	"swapcast/internal/tree"
 )
 
-// partingTime bounds a request that is made after the user has given up.
-const partingTime = time.Second
+// cleanupTimeout bounds a request that is made after the user has given up.
+const cleanupTimeout = time.Second
 
 // A job takes one share from its announcement to its place.
 type job struct {
@@ -25,14 +25,16 @@ type job struct {
 	wish     api.Wish
 	progress *progress
 
-	stage   *tree.Stage // nil if the share goes to Out
-	refused []error     // entries that the stage left out
+	// stage is nil if the share goes to Out.
+	stage *tree.Stage
+	// refused has an error for each entry that the stage left out.
+	refused []error
 	out     resumable
 }
 
 // newJob prepares the destination, so that nothing is wished for that cannot be
-// written beside the jobs that start with it. It returns nil for a share that
-// already has a job.
+// written. The disk must also have room for the jobs beside it, which start at
+// the same time. It returns nil for a share that already has a job.
 func (g *getter) newJob(offer api.Offer, waited bool, beside []*job) (*job, error) {
 	j := &job{getter: g, offer: offer, place: place{name: string(offer.Name)}, out: resumable{w: g.Out}}
 	j.wish = api.Wish{ID: offer.ID, Name: offer.Name, FromStart: waited}
@@ -41,7 +43,8 @@ func (g *getter) newJob(offer api.Offer, waited bool, beside []*job) (*job, erro
 	}
 	if g.Out == nil {
 		var first bool
-		if j.place, first = g.places.claim(offer); !first {
+		j.place, first = g.places.claim(offer)
+		if !first {
 			return nil, nil
 		}
 		if j.why != "" {
@@ -83,7 +86,7 @@ func (j *job) canAbsorb() bool {
 }
 
 func (j *job) run(ctx context.Context) error {
-	err := j.persist(ctx, func(again bool) error {
+	err := j.retry(ctx, func(again bool) error {
 		if again {
 			if err := j.restart(ctx); err != nil {
 				return err
@@ -98,17 +101,17 @@ func (j *job) run(ctx context.Context) error {
 	})
 	if j.wish.ManifestOnly && ctx.Err() != nil {
 		// A wish outlives its get, and must not stay held back when that has gone.
-		parting, cancel := context.WithTimeout(context.WithoutCancel(ctx), partingTime)
+		cleanup, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanupTimeout)
 		defer cancel()
-		_ = j.wishForAll(parting)
+		_ = j.wishForAll(cleanup)
 	}
 	if err != nil || j.stage == nil {
 		return err
 	}
-	return j.kin.commit(j.stage, j.path())
+	return j.variants.commit(j.stage, j.path())
 }
 
-// restart takes up with a daemon that may have forgotten the wish. What it has
+// restart resumes with a daemon that may have forgotten the wish. What it has
 // verified is in its store, so exporting afresh costs the network nothing.
 func (j *job) restart(ctx context.Context) error {
 	if err := j.client.Wish(ctx, j.wish); err != nil {
@@ -130,7 +133,8 @@ func (j *job) absorb(ctx context.Context) error {
 		return context.Cause(ctx)
 	case errors.Is(err, api.Unavailable), errors.Is(err, api.NotFound):
 		return err
-	case err != nil: // it was only a short cut
+	case err != nil:
+		// Absorbing is only a short cut, so the job goes on without it.
 		j.report.Note(fmt.Sprintf("fetching all that is left of %q: %v", j.name, err))
 	case n > 0:
 		j.report.Note(fmt.Sprintf("took in %s from %q, which need not be fetched", humanize.IBytes(uint64(n)), j.path()))

@@ -6,9 +6,9 @@ import (
 	"swapcast/internal/api"
 )
 
-// missed is the streams that had ended before a request was made. To play the
-// tail of one would look like success, so its name means the next stream instead.
-// One that begins and ends while the request waits is not missed.
+// missed is the set of streams that had ended before a request was made. To play
+// the tail of one would look like success, so its name means the next stream
+// instead. One that begins and ends while the request waits is not missed.
 type missed map[api.ID]bool
 
 func missedAmong(offers []api.Offer) missed {
@@ -25,6 +25,10 @@ func missedAmong(offers []api.Offer) missed {
 // that were missed, and all of them if one is live.
 func (m missed) current(ref string, offers []api.Offer) []api.Offer {
 	name := asName(ref)
-	live := slices.ContainsFunc(offers, func(o api.Offer) bool { return o.Name == name && o.Kind == api.Stream && !o.Ended })
-	return slices.DeleteFunc(slices.Clone(offers), func(o api.Offer) bool { return o.Name == name && o.Ended && (live || m[o.ID]) })
+	live := slices.ContainsFunc(offers, func(o api.Offer) bool {
+		return o.Name == name && o.Kind == api.Stream && !o.Ended
+	})
+	return slices.DeleteFunc(slices.Clone(offers), func(o api.Offer) bool {
+		return o.Name == name && o.Ended && (live || m[o.ID])
+	})
 }

@@ -20,7 +20,8 @@ import (
 type places struct {
 	claimed map[claim]bool
 	taken   map[string]bool
-	kin     map[string]*kin // by folded name
+	// variants is keyed by a name in lower case and in Unicode's normal form C.
+	variants map[string]*variants
 }
 
 type claim struct {
@@ -31,19 +32,21 @@ type claim struct {
 // A place is where one share goes.
 type place struct {
 	name string
-	why  string // it differs from the share's own name, if it does
-	kin  *kin
+	// why says why name is not the share's own. It is empty if it is.
+	why      string
+	variants *variants
 }
 
-// kin are names that differ only in case or in how accents are encoded. Only the
-// disk knows whether it tells them apart, so they take turns at finding out.
-type kin struct {
+// variants are names that differ only in case or in how accents are encoded.
+// Only the disk knows whether it tells them apart, so they are committed one at
+// a time.
+type variants struct {
 	sync.Mutex
 	written []fs.FileInfo
 }
 
 func newPlaces() *places {
-	return &places{claimed: map[claim]bool{}, taken: map[string]bool{}, kin: map[string]*kin{}}
+	return &places{claimed: map[claim]bool{}, taken: map[string]bool{}, variants: map[string]*variants{}}
 }
 
 // claim finds a place for a share, unless the same offer already has one.
@@ -54,7 +57,8 @@ func (p *places) claim(o api.Offer) (at place, ok bool) {
 	p.claimed[claim{o.ID, o.Name}] = true
 	at.name = string(o.Name)
 	if err := tree.CheckLocalName(at.name); err != nil {
-		at.name, at.why = o.ID.Short(), err.Error()
+		at.name = o.ID.Short()
+		at.why = err.Error()
 	} else if p.taken[at.name] {
 		ext := filepath.Ext(at.name)
 		at.name = strings.TrimSuffix(at.name, ext) + "-" + o.ID.Short() + ext
@@ -66,19 +70,19 @@ func (p *places) claim(o api.Offer) (at place, ok bool) {
 	p.taken[at.name] = true
 
 	folded := norm.NFC.String(strings.ToLower(at.name))
-	if p.kin[folded] == nil {
-		p.kin[folded] = new(kin)
+	if p.variants[folded] == nil {
+		p.variants[folded] = new(variants)
 	}
-	at.kin = p.kin[folded]
+	at.variants = p.variants[folded]
 	return at, true
 }
 
-// commit commits a stage to path, unless one of the kin was just written there.
-func (k *kin) commit(stage *tree.Stage, path string) error {
-	k.Lock()
-	defer k.Unlock()
+// commit commits a stage to path, unless a variant of its name was just written there.
+func (v *variants) commit(stage *tree.Stage, path string) error {
+	v.Lock()
+	defer v.Unlock()
 	if there, err := os.Lstat(path); err == nil {
-		for _, other := range k.written {
+		for _, other := range v.written {
 			if os.SameFile(other, there) {
 				return fmt.Errorf("this disk takes its name for %q, which was just written; get it with another --output", other.Name())
 			}
@@ -88,7 +92,7 @@ func (k *kin) commit(stage *tree.Stage, path string) error {
 		return err
 	}
 	if info, err := os.Lstat(path); err == nil {
-		k.written = append(k.written, info)
+		v.written = append(v.written, info)
 	}
 	return nil
 }

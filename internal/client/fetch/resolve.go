@@ -19,8 +19,10 @@ const (
 	minPrefix = 4
 	// maxCandidates keeps the report of an ambiguity to one readable line.
 	maxCandidates = 8
-	// maxSlips is how many characters of a long name may be mistyped.
-	maxSlips = 2
+	// A name is taken for a typo of another if at most maxTypos characters differ,
+	// and at most one in every charsPerTypo. More would match unrelated short names.
+	maxTypos     = 2
+	charsPerTypo = 3
 )
 
 // asName drops the slash with which a shell completes a folder's name.
@@ -32,12 +34,13 @@ func resolve(ref string, offers []api.Offer) (*api.Offer, error) {
 	name := asName(ref)
 	prefix := strings.ToLower(ref)
 	// Anyone can name a share after another's ID, so a whole ID is never a name.
-	_, notID := api.ParseID(ref)
+	_, err := api.ParseID(ref)
+	wholeID := err == nil
 
 	var found []api.Offer
 	seen := map[api.ID]int{}
 	for _, o := range offers {
-		named := notID != nil && o.Name == name
+		named := !wholeID && o.Name == name
 		if !named && (len(prefix) < minPrefix || !strings.HasPrefix(o.ID.String(), prefix)) {
 			continue
 		}
@@ -69,16 +72,20 @@ func waitingFor(ref string, offers []api.Offer) string {
 // there is no likely mistake.
 func guess(ref string, offers []api.Offer) string {
 	if _, err := api.ParseID(ref); err == nil {
-		return "" // a name that resembles an ID is an impostor's
+		// A name that resembles an ID is an impostor's, so none is suggested.
+		return ""
 	}
 	name := strings.ToLower(string(asName(ref)))
 	if strings.Contains(name, "/") {
 		return " (a name has no '/'; for a destination, use --output)"
 	}
-	question, least := "", min(utf8.RuneCountInString(name)/3, maxSlips)+1
+	question := ""
+	allowed := min(utf8.RuneCountInString(name)/charsPerTypo, maxTypos)
+	least := allowed + 1
 	for _, o := range offers {
 		if distance := levenshtein.ComputeDistance(name, strings.ToLower(string(o.Name))); distance < least {
-			question, least = fmt.Sprintf(" (did you mean %q?)", o.Name), distance
+			question = fmt.Sprintf(" (did you mean %q?)", o.Name)
+			least = distance
 		}
 	}
 	return question
@@ -103,12 +110,6 @@ func ambiguous(ref string, found []api.Offer) error {
 	return fmt.Errorf("%q is ambiguous; use one of these IDs, newest first: %s", ref, strings.Join(list, ", "))
 }
 
-// Namesakes returns the other shares that the daemon holds under a share's name.
-func Namesakes(ctx context.Context, c *api.Client, s api.Share) ([]api.Offer, error) {
-	catalog, err := c.Offers(ctx, "")
-	return slices.DeleteFunc(catalog.Offers, func(o api.Offer) bool { return !o.Complete || o.Name != s.Name || o.ID == s.ID }), err
-}
-
 // FindOwn returns the share that ref means among those that the daemon holds or
 // wishes for, under any name that it is known by.
 func FindOwn(ctx context.Context, c *api.Client, ref string) (api.Offer, error) {
@@ -123,7 +124,8 @@ func FindOwn(ctx context.Context, c *api.Client, ref string) (api.Offer, error) 
 	var own []api.Offer
 	isOwn := map[api.ID]bool{}
 	for _, s := range status.Shares {
-		own, isOwn[s.ID] = append(own, api.Offer{ID: s.ID, Name: s.Name, Size: s.Size}), true
+		own = append(own, api.Offer{ID: s.ID, Name: s.Name, Size: s.Size})
+		isOwn[s.ID] = true
 	}
 	aliases := slices.DeleteFunc(catalog.Offers, func(o api.Offer) bool { return !isOwn[o.ID] })
 	found, err := resolve(ref, append(own, aliases...))

@@ -35,7 +35,9 @@ func TestGuess(t *testing.T) {
 }
 
 func TestResolve(t *testing.T) {
-	a, b, c := api.ID{0xca, 0xfe, 0x01}, api.ID{0xbe, 0xef, 0x01}, api.ID{0xbe, 0xef, 0x02}
+	a := api.ID{0xca, 0xfe, 0x01}
+	b := api.ID{0xbe, 0xef, 0x01}
+	c := api.ID{0xbe, 0xef, 0x02}
 	offers := []api.Offer{
 		{ID: c, Name: api.Name(a.String())},
 		{ID: a, Name: "first"}, {ID: a, Name: "second"}, {ID: a, Name: "cafe"},
@@ -67,7 +69,9 @@ func TestANameMeansTheStreamThatIsLive(t *testing.T) {
 	stream := func(id byte, ended bool) api.Offer {
 		return api.Offer{ID: api.ID{id}, Name: "talk", Kind: api.Stream, Ended: ended}
 	}
-	old, brief, live := stream(1, true), stream(2, true), stream(3, false)
+	old := stream(1, true)
+	brief := stream(2, true)
+	live := stream(3, false)
 	m := missedAmong([]api.Offer{old})
 	for i, c := range []struct {
 		ref    string

@@ -52,7 +52,8 @@ func abandonable(ctx context.Context, work func() error) error {
 type resumable struct {
 	w       io.Writer
 	written int64
-	repeat  int64 // bytes of this export that an earlier one has written
+	// repeat counts the bytes of this export that an earlier one has written.
+	repeat int64
 }
 
 func (r *resumable) Begin(e tree.Entry) error {

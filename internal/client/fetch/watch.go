@@ -16,9 +16,15 @@ import (
 )
 
 const (
+	// watchInterval is how often the daemon's status is read, and so how often bars move.
 	watchInterval = 250 * time.Millisecond
 	// patience is how long nothing may move before the user is told why.
 	patience = 4 * time.Second
+	// frozenAfter is how long the daemon may take to answer before the user is told.
+	frozenAfter = 2 * patience
+	// stillAfter is how long a share must not have moved for a report of its end to
+	// give a reason. It spans two readings, since one alone shows no change.
+	stillAfter = 2 * watchInterval
 
 	noPeers   = "no peer is heard"
 	noDaemon  = "peerd is not running"
@@ -33,11 +39,16 @@ type watcher struct {
 
 	mu        sync.Mutex
 	following []*progress
-	waiting   bool      // some share is yet to be announced
-	gone      bool      // the daemon does not answer
-	alone     time.Time // since when it has heard no peer; zero if it hears one
-	whyAlone  string
-	toldAlone string // the reason given since then
+	// waiting is true while some share is yet to be announced.
+	waiting bool
+	// gone is true while the daemon does not answer.
+	gone bool
+	// aloneSince is when the daemon was first seen to hear no peer. It is zero
+	// while it hears one.
+	aloneSince time.Time
+	whyAlone   string
+	// toldAlone is the reason that the user was last given since aloneSince.
+	toldAlone string
 }
 
 // progress is what the watcher knows of one job. As a writer it counts a
@@ -47,7 +58,8 @@ type progress struct {
 	share  api.Share
 	played atomic.Int64
 	moved  time.Time
-	told   string // the reason given since then
+	// told is the reason that the user was last given since the share moved.
+	told string
 }
 
 func (p *progress) Write(b []byte) (int, error) {
@@ -67,9 +79,10 @@ func (w *watcher) start(ctx context.Context, c *api.Client) (stop func()) {
 				return
 			case <-time.After(watchInterval):
 			}
-			frozen := time.AfterFunc(2*patience, func() { w.report.Note(noAnswer) })
+			frozen := time.AfterFunc(frozenAfter, func() { w.report.Note(noAnswer) })
 			status, err := c.Status(ctx)
-			if frozen.Stop(); err == nil {
+			frozen.Stop()
+			if err == nil {
 				w.update(time.Now(), status)
 			} else if errors.Is(err, api.Unavailable) {
 				w.daemonGone()
@@ -85,13 +98,15 @@ func (w *watcher) start(ctx context.Context, c *api.Client) (stop func()) {
 func (w *watcher) update(now time.Time, status api.Status) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.gone, w.whyAlone = false, cmp.Or(status.Alone, noPeers)
+	w.gone = false
+	w.whyAlone = cmp.Or(status.Alone, noPeers)
 	switch {
 	case len(status.Peers) > 0:
-		w.alone, w.toldAlone = time.Time{}, ""
-	case w.alone.IsZero():
-		w.alone = now
-	case w.waiting && w.toldAlone != w.whyAlone && now.Sub(w.alone) >= patience:
+		w.aloneSince = time.Time{}
+		w.toldAlone = ""
+	case w.aloneSince.IsZero():
+		w.aloneSince = now
+	case w.waiting && w.toldAlone != w.whyAlone && now.Sub(w.aloneSince) >= patience:
 		w.toldAlone = w.whyAlone
 		w.report.Note("still waiting: " + w.whyAlone + seeDoctor)
 	}
@@ -113,7 +128,8 @@ func (w *watcher) advance(now time.Time, p *progress, s api.Share) {
 		w.report.Progress(p.name, s.Have, s.Size)
 	}
 	if s.Have != p.share.Have {
-		p.moved, p.told = now, ""
+		p.moved = now
+		p.told = ""
 	}
 	p.share = s
 	if reason := w.reason(p); reason != "" && reason != p.told && now.Sub(p.moved) >= patience {
@@ -132,7 +148,7 @@ func (w *watcher) reason(p *progress) string {
 		return ""
 	case p.share.Reason != "" || p.share.Kind == api.Stream:
 		return p.share.Reason
-	case !w.alone.IsZero():
+	case !w.aloneSince.IsZero():
 		return w.whyAlone
 	}
 	return "nothing has arrived lately"
@@ -155,7 +171,7 @@ func (w *watcher) drop(p *progress) (state string) {
 	if p.share.Kind == api.Stream {
 		state = "the stream has not ended"
 	}
-	if reason := w.reason(p); reason != "" && time.Since(p.moved) > 2*watchInterval {
+	if reason := w.reason(p); reason != "" && time.Since(p.moved) > stillAfter {
 		state += ", and " + reason + seeDoctor
 	}
 	return state
@@ -174,7 +190,7 @@ func (w *watcher) waitingState() string {
 	switch {
 	case w.gone:
 		return noDaemon
-	case !w.alone.IsZero():
+	case !w.aloneSince.IsZero():
 		return "nobody has announced it, and " + w.whyAlone + seeDoctor
 	}
 	return "nobody has announced it ('peerctl ls' lists what is on offer)"

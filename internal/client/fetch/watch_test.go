@@ -25,7 +25,8 @@ func TestAStallIsExplainedOnceForEachReason(t *testing.T) {
 		{patience, 1, "y", ""},
 		{patience, 1, "", "\"a\" is not moving: nothing has arrived lately" + seeDoctor + "\n"},
 	} {
-		said.text, now = nil, now.Add(step.after)
+		said.text = nil
+		now = now.Add(step.after)
 		w.update(now, api.Status{Peers: peers, Shares: []api.Share{{Have: step.have, Reason: step.reason}}})
 		if said.String() != step.want {
 			t.Errorf("step %d: said %q, want %q", i, &said, step.want)
