@@ -24,30 +24,43 @@ const DefaultPort = 7373
 
 // Config is a complete and valid set of settings.
 type Config struct {
-	Name      string
-	Dir       string
-	Socket    string
-	Interface string // "" picks the LAN
+	// Name is what peers see this node as.
+	Name string
+	// Dir is the folder of the store.
+	Dir string
+	// Socket is the path of the control socket.
+	Socket string
+	// Interface names the network interface. If it is empty, the LAN's is picked.
+	Interface string
 	Port      int
 	Play
-	Rate       float64 // a ceiling in bit/s; 0 for none
-	Delivery   Delivery
-	KeyFile    string // "" for an open group; see ReadKey
-	Inbox      string
-	Follow     []string // see Follows
-	Metrics    string   // host:port, or ""
-	StoreLimit int64    // bytes; 0 for none
-	LogLevel   string   // "debug", "info", "warn" or "error"
-	LogFormat  string   // "text" or "json"
+	// Rate is a ceiling in bit/s, or 0 for none.
+	Rate     float64
+	Delivery Delivery
+	// KeyFile is the path for [ReadKey]. It is empty in an open group.
+	KeyFile string
+	// Inbox is the folder that receives the shares whose names match Follow.
+	Inbox string
+	// Follow holds the patterns that [Config.Follows] matches.
+	Follow []string
+	// Metrics is the host:port at which metrics are served, or empty for none.
+	Metrics string
+	// StoreLimit is in bytes, or 0 for none.
+	StoreLimit int64
+	// LogLevel is "debug", "info", "warn" or "error".
+	LogLevel string
+	// LogFormat is "text" or "json".
+	LogFormat string
 }
 
 // Delivery says how data may travel.
 type Delivery string
 
-// The choices of delivery.
 const (
-	DeliverAuto      Delivery = "auto"
-	DeliverBroadcast Delivery = "broadcast" // never by unicast
+	// DeliverAuto lets the node choose between broadcast and unicast.
+	DeliverAuto Delivery = "auto"
+	// DeliverBroadcast never sends data by unicast.
+	DeliverBroadcast Delivery = "broadcast"
 )
 
 // Default returns the settings of a daemon that is given none.
@@ -80,8 +93,11 @@ func (c Config) Follows(name string) bool {
 
 // Flags is the part of the daemon's command line that gives settings.
 type Flags struct {
-	File string   // "" reads the usual file, if there is one
-	Set  []string // KEY=VALUE, applied last
+	// File is the settings file. If it is empty, the usual one is read, if that
+	// exists.
+	File string
+	// Set holds assignments of the form KEY=VALUE, which are applied last.
+	Set []string
 
 	named *pflag.FlagSet
 }
@@ -112,7 +128,10 @@ func (f *Flags) Load() (Config, error) {
 	if file == "" {
 		file = ownPlaces().file
 	}
-	if err := c.readFile(file); err != nil && (f.File != "" || !errors.Is(err, fs.ErrNotExist)) {
+	err := c.readFile(file)
+	// The usual file may be missing, but one that the user named may not.
+	excused := f.File == "" && errors.Is(err, fs.ErrNotExist)
+	if err != nil && !excused {
 		return Config{}, fmt.Errorf("%s: %w", file, err)
 	}
 	keys := c.keys("")
@@ -159,7 +178,8 @@ func (c *Config) check() error {
 	case c.Socket == "":
 		return errors.New("socket: peerctl has no way in; give a path with --socket")
 	case len(c.Follow) > 0 && c.KeyFile == "":
-		return errors.New("follow needs key_file, or any stranger could fill the disk; set key_file to a file with the group's passphrase")
+		return errors.New("follow needs key_file, or any stranger could fill the disk; " +
+			"set key_file to a file with the group's passphrase")
 	case len(c.Follow) > 0 && c.Inbox == "":
 		return errors.New("follow needs inbox; set it to the folder that is to receive the shares")
 	}

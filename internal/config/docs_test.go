@@ -14,7 +14,8 @@ func defaults() (names []string, values map[string]string) {
 	values = map[string]string{}
 	for line := range strings.Lines(Default().TOML()) {
 		name, value, _ := strings.Cut(strings.TrimSpace(line), " = ")
-		names, values[name] = append(names, name), value
+		names = append(names, name)
+		values[name] = value
 	}
 	return names, values
 }
@@ -33,7 +34,8 @@ func TestReferenceHasEveryKeyAndDefault(t *testing.T) {
 	var listed []string
 	rows := regexp.MustCompile("(?m)^\\| `(\\w+)` \\| (.*?) \\|")
 	for _, row := range rows.FindAllStringSubmatch(read(t, "../../docs/settings.md"), -1) {
-		name, stated := row[1], row[2]
+		name := row[1]
+		stated := row[2]
 		listed = append(listed, name)
 		if byHost := name == "name" || name == "dir" || name == "socket"; !byHost && stated != "`"+values[name]+"`" {
 			t.Errorf("%s: the page says %s, and the default is %s", name, stated, values[name])
@@ -55,7 +57,8 @@ func TestSampleHasEveryKeyAndDefault(t *testing.T) {
 	lines := regexp.MustCompile(`(?m)^#((\w+) = (.*))$`)
 	for paragraph := range strings.SplitSeq(read(t, path), "\n\n") {
 		for _, line := range lines.FindAllStringSubmatch(paragraph, -1) {
-			name, stated := line[2], line[3]
+			name := line[2]
+			stated := line[3]
 			if err := c.keys("").Assign(line[1]); err != nil {
 				t.Error(err)
 			}

@@ -24,7 +24,10 @@ func checkOutcome(t *testing.T, c Config, err error) {
 		err = again.keys("").Apply(table)
 	}
 	// Cleaning a path can bare a ~ or a space, which a second reading would change.
-	again.Dir, again.Socket, again.KeyFile, again.Inbox = c.Dir, c.Socket, c.KeyFile, c.Inbox
+	again.Dir = c.Dir
+	again.Socket = c.Socket
+	again.KeyFile = c.KeyFile
+	again.Inbox = c.Inbox
 	if err != nil || !reflect.DeepEqual(c, again) {
 		t.Fatalf("%v: %+v became %+v", err, c, again)
 	}

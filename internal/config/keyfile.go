@@ -31,7 +31,8 @@ func ReadKey(path string) (passphrase, warning string, err error) {
 	}
 	if errors.Is(err, fs.ErrNotExist) && generated.MatchString(filepath.Base(path)) {
 		return "", "", errors.New("key_file: that looks like the passphrase itself; put it in a file, and give the file's path")
-	} else if err != nil {
+	}
+	if err != nil {
 		return "", "", fmt.Errorf("key_file: %s: %w; it must be a text file with the group's passphrase", path, err)
 	}
 	if info, err := os.Stat(path); err == nil {

@@ -11,15 +11,26 @@ import (
 // be read by its group, since that is how a service gets to. A user's group can
 // be everyone, as it is on macOS.
 func exposure(path string, info fs.FileInfo) string {
-	fix, open := "go-rwx", info.Mode().Perm()&0o066
+	if !info.Mode().IsRegular() {
+		// A pipe's mode says nothing of who can reach it.
+		return ""
+	}
+	const (
+		groupRead   = 0o040
+		othersRead  = 0o004
+		groupWrite  = 0o020
+		othersWrite = 0o002
+	)
+	mode := info.Mode().Perm()
+	fix := "go-rwx"
 	if stat, ok := info.Sys().(*syscall.Stat_t); ok && stat.Uid == 0 {
-		fix, open = "g-w,o-rwx", open&^0o040
+		mode &^= groupRead
+		fix = "g-w,o-rwx"
 	}
 	switch {
-	case !info.Mode().IsRegular(): // a pipe's mode says nothing of who can reach it
-	case open&0o044 != 0:
+	case mode&(groupRead|othersRead) != 0:
 		return "other users can read the key file; run: chmod " + fix + " " + path
-	case open != 0:
+	case mode&(groupWrite|othersWrite) != 0:
 		return "other users can change the key file; run: chmod " + fix + " " + path
 	}
 	return ""

@@ -11,7 +11,10 @@ import (
 )
 
 func TestKeyThatOthersCanReachDrawsAWarning(t *testing.T) {
-	const root, user = 0, 1000
+	const (
+		root = 0
+		user = 1000
+	)
 	for _, c := range []struct {
 		owner uint32
 		mode  fs.FileMode

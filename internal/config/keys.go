@@ -2,6 +2,7 @@ package config
 
 import (
 	"errors"
+	"math"
 	"net"
 	"os"
 	"path"
@@ -23,7 +24,7 @@ func (c *Config) keys(folder string) setting.Keys {
 		setting.String("dir", &c.Dir, tidyPath),
 		setting.String("socket", &c.Socket, tidyPath),
 		setting.String("interface", &c.Interface, tidyInterface),
-		setting.Int("port", &c.Port, 1, 65535),
+		setting.Int("port", &c.Port, 1, math.MaxUint16),
 	}, c.Keys(), setting.Keys{
 		setting.Rate("rate", &c.Rate),
 		setting.Choice("delivery", &c.Delivery, DeliverAuto, DeliverBroadcast),
@@ -76,7 +77,8 @@ func tidyAddress(address string) (string, error) {
 	}
 	host, port, err := net.SplitHostPort(address)
 	if err != nil {
-		host, port = "127.0.0.1", address
+		host = "127.0.0.1"
+		port = address
 	}
 	n, err := strconv.ParseUint(port, 10, 16)
 	if err != nil || strings.ContainsAny(host, "/ ") {

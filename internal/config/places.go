@@ -50,7 +50,8 @@ func (h host) sockets() []string {
 	return slices.Compact(slices.DeleteFunc(all, func(p string) bool { return p == "" }))
 }
 
-// daemon prefers the folders that systemd made for the unit.
+// daemon returns a daemon's places. It prefers the folders that systemd made for
+// the unit.
 func (h host) daemon(service bool) places {
 	p := h.user()
 	if service {
@@ -69,7 +70,8 @@ func (h host) user() places {
 	var settings, state, running string
 	switch h.os {
 	case "windows":
-		settings, state = h.getenv("AppData"), h.getenv("LocalAppData")
+		settings = h.getenv("AppData")
+		state = h.getenv("LocalAppData")
 	case "darwin":
 		state = under(h.home, "Library", "Application Support")
 		settings = state
@@ -78,7 +80,11 @@ func (h host) user() places {
 		state = cmp.Or(h.getenv("XDG_STATE_HOME"), under(h.home, ".local", "state"))
 		running = h.getenv("XDG_RUNTIME_DIR")
 	}
-	return places{under(settings, folderName, fileName), under(state, folderName), under(cmp.Or(running, state), folderName, socketName)}
+	return places{
+		file:   under(settings, folderName, fileName),
+		dir:    under(state, folderName),
+		socket: under(cmp.Or(running, state), folderName, socketName),
+	}
 }
 
 func (h host) system() places {

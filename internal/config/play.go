@@ -8,7 +8,7 @@ import (
 // Coding says which bursts of a round may mix chunks.
 type Coding uint8
 
-// The choices of coding, numbered like the engine's.
+// The choices of coding are numbered like the engine's.
 const (
 	CodeBoth Coding = iota
 	CodeReturn
@@ -26,10 +26,26 @@ type Play struct {
 	Barter   bool
 }
 
-// DefaultPlay suits a node on mains power. At w/g = 100, backoffs take about 1%
-// of a round.
+// These limits are far from any useful value. They keep the strategy's products
+// and quotients finite.
+const (
+	minPositive     = 1e-9
+	maxNumber       = 1e9
+	maxStep         = 10
+	maxUpdateRounds = 1_000_000
+)
+
+// DefaultPlay suits a node on mains power.
 func DefaultPlay() Play {
-	return Play{Strategy: strategy.Params{WaitCost: 100, SendCost: 1, UpdateRounds: 20, Step: 0.1, Gamma: 10, Lambda: 10}}
+	return Play{Strategy: strategy.Params{
+		// At w/g = 100, backoffs take about 1% of a round.
+		WaitCost:     100,
+		SendCost:     1,
+		UpdateRounds: 20,
+		Step:         0.1,
+		Gamma:        10,
+		Lambda:       10,
+	}}
 }
 
 // Keys returns the keys that set p.
@@ -37,10 +53,10 @@ func (p *Play) Keys() setting.Keys {
 	s := &p.Strategy
 	return append(CostKeys(&s.WaitCost, &s.SendCost),
 		setting.Choice("strategy", &s.Rule, strategy.Steady, strategy.Paper, strategy.Fixed),
-		setting.Int("update_rounds", &s.UpdateRounds, 2, 1_000_000),
-		setting.Number("step", &s.Step, 1e-9, 10),
-		setting.Number("gamma", &s.Gamma, 0, 1e9),
-		setting.Number("lambda", &s.Lambda, 0, 1e9),
+		setting.Int("update_rounds", &s.UpdateRounds, 2, maxUpdateRounds),
+		setting.Number("step", &s.Step, minPositive, maxStep),
+		setting.Number("gamma", &s.Gamma, 0, maxNumber),
+		setting.Number("lambda", &s.Lambda, 0, maxNumber),
 		setting.Choice("coding", &p.Coding, CodeBoth, CodeReturn, CodeOff),
 		setting.Bool("barter", &p.Barter),
 	)
@@ -48,5 +64,8 @@ func (p *Play) Keys() setting.Keys {
 
 // CostKeys returns the keys for a node's w and g.
 func CostKeys(wait, send *float64) setting.Keys {
-	return setting.Keys{setting.Number("wait_cost", wait, 1e-9, 1e9), setting.Number("send_cost", send, 1e-9, 1e9)}
+	return setting.Keys{
+		setting.Number("wait_cost", wait, minPositive, maxNumber),
+		setting.Number("send_cost", send, minPositive, maxNumber),
+	}
 }

@@ -58,7 +58,8 @@ func AsText(value any) (string, error) {
 // gives NaN, which lies in no range.
 func AsNumber(value any) float64 {
 	if v, ok := value.(float64); ok {
-		return v + 0 // -0 is 0
+		// Adding 0 turns -0 into 0.
+		return v + 0
 	}
 	text, _ := AsText(value)
 	if v, err := strconv.ParseFloat(text, 64); err == nil {

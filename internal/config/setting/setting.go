@@ -16,8 +16,10 @@ import (
 // Key ties a name to a variable.
 type Key struct {
 	Name string
-	Set  func(value any) error // takes a value from TOML, or Typed
-	Get  func() any            // returns the one canonical spelling
+	// Set takes a value from TOML, or a Typed one.
+	Set func(value any) error
+	// Get returns the value in its one canonical spelling.
+	Get func() any
 }
 
 // Typed is a value from the command line, where text needs no quotes.
@@ -65,7 +67,8 @@ func (keys Keys) Assign(assignment string) error {
 	if !ok {
 		return fmt.Errorf("%s is not of the form KEY=VALUE", show(assignment))
 	}
-	name, text = strings.TrimSpace(name), strings.TrimSpace(text)
+	name = strings.TrimSpace(name)
+	text = strings.TrimSpace(text)
 	if strings.IndexAny(text, `"'[`) == 0 {
 		if table, err := Parse("value = " + text); err == nil && len(table) == 1 {
 			return keys.Set(name, table["value"])

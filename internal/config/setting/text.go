@@ -51,7 +51,8 @@ func Text(raw []byte) string {
 	// These decoders replace what they cannot read, and never fail.
 	decoded, _ := detect(raw).NewDecoder().Bytes(raw)
 	text := strings.TrimLeft(string(decoded), "\ufeff")
-	text = strings.TrimRight(text, "\x1a") // the end-of-file mark of DOS
+	// DOS ends a file with this mark.
+	text = strings.TrimRight(text, "\x1a")
 	return lineEnds.Replace(text)
 }
 

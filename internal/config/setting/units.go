@@ -38,7 +38,42 @@ func spell(n int64, units ...unit) string {
 	panic("setting: the last unit must be 1")
 }
 
+// A rate or size outside these limits is most likely a number whose unit was
+// left out or mistaken.
+const (
+	minRate = 1e4
+	maxRate = 1e12
+	minSize = 1e3
+	maxSize = 1 << 60
+)
+
+// ratePattern matches a number, a prefix such as M or Mi, bits or bytes, and
+// "per second". Only the number is required.
 var ratePattern = regexp.MustCompile(`(?i)^(\d*\.?\d+|\d+\.)([kmg]i?)?(bits?|bytes?|b)?(/s|/sec|ps)?$`)
+
+// parseRate returns a rate in whole bits a second.
+func parseRate(text string) (bits float64, ok bool) {
+	m := ratePattern.FindStringSubmatch(text)
+	if m == nil {
+		return 0, false
+	}
+	digits := m[1]
+	prefix := m[2]
+	quantity := m[3]
+	perSecond := m[4]
+	// Too large a number becomes +Inf, which is out of range.
+	number, _ := strconv.ParseFloat(digits, 64)
+	scale, err := humanize.ParseBytes("1" + prefix)
+	if err != nil {
+		return 0, false
+	}
+	// MBPS is mbps in capitals, not megabytes.
+	inBytes := quantity == "B" && perSecond != "PS" || strings.HasPrefix(strings.ToLower(quantity), "byte")
+	if inBytes {
+		scale *= 8
+	}
+	return math.Round(number * float64(scale)), true
+}
 
 // Rate is a whole number of bits a second, or 0 for "auto". A capital B on its
 // own means bytes, as in 2MB/s.
@@ -48,16 +83,8 @@ func Rate(name string, p *float64) Key {
 		if strings.EqualFold(text, "auto") {
 			return 0, nil
 		}
-		if m := ratePattern.FindStringSubmatch(text); m != nil {
-			number, _ := strconv.ParseFloat(m[1], 64) // too large a number is +Inf
-			scale, err := humanize.ParseBytes("1" + m[2])
-			// MBPS is mbps in capitals, not megabytes.
-			if m[3] == "B" && m[4] != "PS" || len(m[3]) > 3 && strings.EqualFold(m[3][:4], "byte") {
-				scale *= 8
-			}
-			if bits := math.Round(number * float64(scale)); err == nil && bits >= 1e4 && bits <= 1e12 {
-				return bits, nil
-			}
+		if bits, ok := parseRate(text); ok && bits >= minRate && bits <= maxRate {
+			return bits, nil
 		}
 		return 0, Refuse(value, `"auto" or a rate from "10kbit" to "1000Gbit", such as "5.5Mbit"`)
 	}, func(bits float64) any {
@@ -77,7 +104,7 @@ func Size(name string, p *int64) Key {
 		}
 		// To some 1,5 is one and a half, and ParseBytes would make it fifteen.
 		n, err := humanize.ParseBytes(text)
-		if err != nil || strings.Contains(text, ",") || n < 1e3 || n > 1<<60 {
+		if err != nil || strings.Contains(text, ",") || n < minSize || n > maxSize {
 			return 0, Refuse(value, `"none" or a size of at least "1kB", such as "500MB" or "1.5GiB"`)
 		}
 		return int64(n), nil
