@@ -15,9 +15,11 @@ const Idle = time.Duration(math.MaxInt64)
 // Frame is an Ethernet frame with a body of the caller's.
 type Frame[T any] struct {
 	From, To int
-	Size     int // in bytes; a frame of none takes no air and waits for none
-	Body     T
+	// Size is in bytes. A frame of size 0 takes no air and waits for none.
+	Size int
+	Body T
 
+	// ready is the earliest time at which the frame's next hop may start.
 	ready time.Duration
 }
 
@@ -26,18 +28,22 @@ type Counters struct {
 	Airtime    time.Duration
 	Broadcasts int
 	Unicasts   int
-	Overflows  int // frames dropped at a full queue
+	// Overflows counts the frames that were dropped at a full queue.
+	Overflows int
 }
 
 type station struct {
-	loss   float64
+	loss float64
+	// fading is true during a run of losses.
 	fading bool
-	side   int
+	// side is the station's side of a partition.
+	side int
 }
 
 // Medium is the channel between stations numbered from 0.
 type Medium[T any] struct {
-	Profile Profile // may be changed between calls, except for its Loss
+	// Profile may be changed between calls, except for its Loss.
+	Profile Profile
 	Counters
 	// Watch, if set, hears of each hop as it starts. A frame makes two hops if
 	// there is an access point.
@@ -46,9 +52,13 @@ type Medium[T any] struct {
 	deliver  func(to int, f *Frame[T], at time.Duration)
 	rng      *rand.Rand
 	stations []station
-	queues   [][]Frame[T] // one for each station, then the access point's for unicast and for broadcast
-	waiting  int
-	turn     int
+	// queues has one for each station, then the access point's for unicast and for
+	// broadcast.
+	queues [][]Frame[T]
+	// waiting counts the frames in all the queues.
+	waiting int
+	// turn is the queue that goes first among those that are ready.
+	turn int
 
 	onAir   Frame[T]
 	sending bool
@@ -76,7 +86,8 @@ func (m *Medium[T]) SetSide(station, side int) { m.stations[station].side = side
 
 // Send queues a frame at its station. Call Advance before and after.
 func (m *Medium[T]) Send(now time.Duration, f Frame[T]) {
-	if f.ready = now; f.Size == 0 {
+	f.ready = now
+	if f.Size == 0 {
 		m.arrive(&f, now)
 		return
 	}
@@ -112,21 +123,31 @@ func (m *Medium[T]) Advance(now time.Duration) time.Duration {
 
 // next returns the queue whose frame can go first. Equals take turns.
 func (m *Medium[T]) next() (queue int, start time.Duration) {
+	if m.waiting == 0 {
+		return 0, Idle
+	}
 	start = Idle
-	for n := 0; m.waiting > 0 && n < len(m.queues) && start > m.freeAt; n++ {
-		if q := (m.turn + n) % len(m.queues); len(m.queues[q]) > 0 {
-			if at := max(m.queues[q][0].ready, m.freeAt); at < start {
-				queue, start = q, at
-			}
+	// No frame can start before freeAt, so the search ends at one that starts then.
+	for n := 0; n < len(m.queues) && start > m.freeAt; n++ {
+		q := (m.turn + n) % len(m.queues)
+		if len(m.queues[q]) == 0 {
+			continue
+		}
+		if at := max(m.queues[q][0].ready, m.freeAt); at < start {
+			queue = q
+			start = at
 		}
 	}
 	return queue, start
 }
 
 func (m *Medium[T]) transmit(queue int, start time.Duration) {
-	m.onAir, m.queues[queue], m.turn = m.queues[queue][0], m.queues[queue][1:], queue+1
+	m.onAir = m.queues[queue][0]
+	m.queues[queue] = m.queues[queue][1:]
+	m.turn = queue + 1
 	m.waiting--
-	m.sending, m.lastHop = true, m.Profile.Unicast == 0 || queue >= len(m.stations)
+	m.sending = true
+	m.lastHop = m.Profile.Unicast == 0 || queue >= len(m.stations)
 	airtime := m.Profile.hopTime(m.onAir.Size, m.lastHop && m.onAir.To == Everyone)
 	m.freeAt = start + airtime
 	m.Airtime += airtime
@@ -135,6 +156,8 @@ func (m *Medium[T]) transmit(queue int, start time.Duration) {
 	}
 }
 
+// finish ends the hop that is on the air. The frame arrives, or joins one of the
+// access point's queues.
 func (m *Medium[T]) finish() {
 	f := &m.onAir
 	f.ready = m.freeAt
@@ -154,20 +177,31 @@ func (m *Medium[T]) finish() {
 func (m *Medium[T]) arrive(f *Frame[T], at time.Duration) {
 	side := m.stations[f.From].side
 	if f.To != Everyone {
-		if m.Unicasts++; f.To < len(m.stations) && m.stations[f.To].side == side {
+		m.Unicasts++
+		if f.To < len(m.stations) && m.stations[f.To].side == side {
 			m.deliver(f.To, f, at)
 		}
 		return
 	}
 	m.Broadcasts++
 	for i := range m.stations {
-		if s := &m.stations[i]; i != f.From && !m.misses(s) && s.side == side {
+		if i == f.From {
+			continue
+		}
+		// A station's losses run their course even while it is partitioned off.
+		s := &m.stations[i]
+		missed := m.misses(s)
+		if !missed && s.side == side {
 			m.deliver(i, f, at)
 		}
 	}
 }
 
-// misses steps a station's chain of two states, in one of which it hears nothing.
+// misses reports whether a station misses a broadcast. It steps a Gilbert model:
+// a chain of two states, in one of which the station hears nothing. The chances
+// of leaving each state make the runs meanLossRun long, and the share lost
+// s.loss. A frame arrives between two runs, so any loss between 75% and 100%
+// comes out as 75%.
 func (m *Medium[T]) misses(s *station) bool {
 	switch {
 	case s.loss == 0 || s.loss >= 1:

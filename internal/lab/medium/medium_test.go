@@ -60,14 +60,18 @@ func TestOneFrame(t *testing.T) {
 		{"home", 1, 245_760, 245_760},
 	} {
 		p := Profiles[c.profile]
-		r, watched, lastHops := record(p, 2, 1), time.Duration(0), 0
+		r := record(p, 2, 1)
+		watched := time.Duration(0)
+		lastHops := 0
 		r.SetLoss(1, 0)
 		r.Watch = func(_ *Frame[int], airtime time.Duration, last bool) {
-			if watched += airtime; last {
+			watched += airtime
+			if last {
 				lastHops++
 			}
 		}
-		got, formula := r.send(0, c.to, 1).drain(), p.UnicastTime()
+		got := r.send(0, c.to, 1).drain()
+		formula := p.UnicastTime()
 		if c.to == Everyone {
 			formula = p.BroadcastTime()
 		}
@@ -114,14 +118,16 @@ func TestLossComesInRunsAtEachStation(t *testing.T) {
 		for i := range lost {
 			missed := !slices.ContainsFunc(got, func(a arrival) bool { return a.to == i })
 			if missed {
-				if lost[i]++; !missedLast[i] {
+				lost[i]++
+				if !missedLast[i] {
 					runs[i]++
 				}
 			}
 			missedLast[i] = missed
 		}
 	}
-	for i, want := range []float64{1, 0.1, 0.6, 1} { // a sender does not hear itself
+	// Station 0 sends, and does not hear itself.
+	for i, want := range []float64{1, 0.1, 0.6, 1} {
 		if got := lost[i] / frames; math.Abs(got-want) > 0.01 {
 			t.Errorf("station %d lost %.3f, want %.3f", i, got, want)
 		}

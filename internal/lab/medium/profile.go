@@ -14,22 +14,35 @@ const (
 	// MaxDatagram is the most that UDP carries under an MTU of 1,500 bytes.
 	MaxDatagram = 1472
 
-	macHeaders = 22                     // that 802.11 adds to an Ethernet frame
-	accessTime = 120 * time.Microsecond // contention and preamble of a frame sent alone
+	// macHeaders is what 802.11 adds to an Ethernet frame.
+	macHeaders = 22
+	// accessTime is the contention and preamble of a frame that is sent alone.
+	accessTime = 120 * time.Microsecond
 
-	stationQueue   = 256
-	unicastQueue   = 1024
+	// A station, and the access point for unicast, queue this many frames and
+	// drop the rest.
+	stationQueue = 256
+	unicastQueue = 1024
+	// broadcastQueue is how many frames Linux holds for a DTIM beacon.
 	broadcastQueue = 128
 
+	// meanLossRun is how many broadcasts in a row a station misses on average,
+	// once it misses one. Losses on Wi-Fi come in runs.
 	meanLossRun = 3.0
 )
 
 // Profile describes a channel.
 type Profile struct {
-	Broadcast float64       // Mbit/s
-	Unicast   float64       // Mbit/s on each hop through the access point; 0 if there is none
-	Loss      float64       // of broadcasts, at each receiver
-	DTIM      time.Duration // the access point holds broadcasts for beacons at this interval, unless 0
+	// Broadcast is the rate of broadcasts, in Mbit/s.
+	Broadcast float64
+	// Unicast is the rate on each hop through the access point, in Mbit/s. It is 0
+	// if there is no access point.
+	Unicast float64
+	// Loss is the share of broadcasts that each receiver misses.
+	Loss float64
+	// DTIM is the interval of the beacons for which the access point holds
+	// broadcasts. It is 0 if they are not held.
+	DTIM time.Duration
 }
 
 // Profiles are the channels of the documented benchmarks.
@@ -40,6 +53,8 @@ var Profiles = map[string]Profile{
 	"home":  {Broadcast: 6, Unicast: 100, Loss: 0.05, DTIM: 204800 * time.Microsecond},
 }
 
+// bitTime is how long the bits of an Ethernet frame take at a rate in Mbit/s. At
+// 1 Mbit/s a byte takes 8,000 ns.
 func bitTime(size int, mbit float64) time.Duration {
 	return time.Duration(float64(size+macHeaders) * 8e3 / mbit)
 }
@@ -50,10 +65,12 @@ func (p Profile) hopTime(size int, groupAddressed bool) time.Duration {
 	switch {
 	case groupAddressed:
 		return alone
-	case p.Unicast > 0: // aggregated, so contention is negligible
+	case p.Unicast > 0:
+		// These frames are aggregated, so their contention is negligible.
 		return bitTime(size, p.Unicast)
 	}
-	return time.Duration(float64(alone) / (1 - p.Loss)) // retried until it arrives
+	// With no access point, a unicast frame is retried until it arrives.
+	return time.Duration(float64(alone) / (1 - p.Loss))
 }
 
 // BroadcastTime is the least time between full broadcast datagrams.

@@ -17,7 +17,8 @@ func FuzzParse(f *testing.F) {
 		lacking := make([]int, w.Files)
 		for _, files := range w.Lacks {
 			for _, file := range files {
-				if lacking[file]++; lacking[file] == len(w.Lacks) {
+				lacking[file]++
+				if lacking[file] == len(w.Lacks) {
 					t.Fatalf("nobody holds file %d", file)
 				}
 			}

@@ -19,8 +19,10 @@ const maxHosts = 254
 // Workload is some hosts, each of which holds the files that it does not lack.
 type Workload struct {
 	Files int
-	Size  int     // of each file, in bytes
-	Lacks [][]int // by host, in order
+	// Size is the size of each file, in bytes.
+	Size int
+	// Lacks has, for each host, the files that it lacks in ascending order.
+	Lacks [][]int
 }
 
 // Parse reads one of:
@@ -32,7 +34,8 @@ type Workload struct {
 func Parse(text string, size int, seed uint64) (Workload, error) {
 	kind, shape, _ := strings.Cut(text, ":")
 	first, second, pair := strings.Cut(shape, "x")
-	n, m := count(first), count(second)
+	n := count(first)
+	m := count(second)
 	w := Workload{Size: size}
 	switch {
 	case kind == "swap" && n >= 2 && m >= 1 && n*m <= maxHosts:
@@ -41,7 +44,8 @@ func Parse(text string, size int, seed uint64) (Workload, error) {
 			w.Lacks = append(w.Lacks, []int{host / m})
 		}
 	case kind == "fanout" && n >= 1 && n < maxHosts && !pair:
-		w.Files, w.Lacks = 1, append([][]int{nil}, slices.Repeat([][]int{{0}}, n)...)
+		w.Files = 1
+		w.Lacks = append([][]int{nil}, slices.Repeat([][]int{{0}}, n)...)
 	case kind == "gather" && n >= 2 && !pair:
 		w.Files = n
 		for host := range n {
@@ -74,6 +78,8 @@ func (w *Workload) patch(hosts, files int, rng *rand.Rand) {
 	w.Lacks = append(w.Lacks, quarter(slices.DeleteFunc(rng.Perm(files), w.orphan)))
 }
 
+// count reads a number of hosts or files. It returns 0 if the text is no number
+// or one above maxHosts.
 func count(text string) int {
 	if n, err := strconv.Atoi(text); err == nil && n <= maxHosts {
 		return n
@@ -106,13 +112,17 @@ func (w Workload) Wanters(file int) []int {
 // it is a yardstick and not a bound.
 func (w Workload) Floor(p medium.Profile) time.Duration {
 	groups := map[string]bool{}
+	// These count lacking files: at the host that lacks most, once for each group of
+	// hosts that lack the same, and at all hosts.
 	var most, distinct, all float64
 	for _, lacks := range w.Lacks {
 		n := float64(len(lacks))
 		if key := fmt.Sprint(lacks); !groups[key] {
-			groups[key], distinct = true, distinct+n
+			groups[key] = true
+			distinct += n
 		}
-		most, all = max(most, n), all+n
+		most = max(most, n)
+		all += n
 	}
 	// A frame is of no use to hosts that hold the same files as its sender.
 	broadcasts := max(most, distinct/float64(max(len(groups)-1, 1))) / (1 - p.Loss)

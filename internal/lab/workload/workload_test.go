@@ -46,7 +46,8 @@ func TestPatchLeavesEveryFileAHolder(t *testing.T) {
 					t.Fatalf("%s, seed %d: a host lacks %v", text, seed, lacks)
 				}
 			}
-			drawn[fmt.Sprint(w.Lacks)], drawn[fmt.Sprint(parse(t, text, 1, seed).Lacks)] = true, true
+			drawn[fmt.Sprint(w.Lacks)] = true
+			drawn[fmt.Sprint(parse(t, text, 1, seed).Lacks)] = true
 		}
 		if len(drawn) < 15 || len(drawn) > 20 {
 			t.Errorf("%s: 20 seeds, each used twice, gave %d workloads", text, len(drawn))
