@@ -23,7 +23,8 @@ type carrier struct {
 func newCarrier(n *Node) *carrier {
 	c := &carrier{node: n}
 	cache := payload.NewCache(c, payload.CacheChunks)
-	c.mixer, c.assembler = payload.NewMixer(cache), payload.NewAssembler(cache)
+	c.mixer = payload.NewMixer(cache)
+	c.assembler = payload.NewAssembler(cache)
 	return c
 }
 
@@ -39,7 +40,9 @@ func (c *carrier) AppendChunk(dst []byte, share wire.Tag, index uint32) ([]byte,
 func (c *carrier) fill(d *wire.Data) bool { return c.mixer.Fill(d) == nil }
 
 func (c *carrier) take(from wire.NodeID, d *wire.Data, take engine.Take) {
-	e, now, term := c.node.Engine, c.node.net.Time(), d.Mix[take.Term]
+	e := c.node.Engine
+	now := c.node.net.Time()
+	term := d.Mix[take.Term]
 	chunk := engine.Chunk{Share: term.Share, Index: term.Chunk}
 	job, err := c.assembler.Take(from, d, take)
 	if err != nil {

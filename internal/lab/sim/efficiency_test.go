@@ -45,7 +45,8 @@ func TestTransfersComeCloseToTheFloor(t *testing.T) {
 			for seed := range uint64(3) {
 				ratios = append(ratios, overFloor(t, transfer(t, Options{Profile: c.profile, Seed: seed}, c.shape, c.size, defaults)))
 			}
-			if slices.Sort(ratios); ratios[1] > c.limit {
+			slices.Sort(ratios)
+			if ratios[1] > c.limit {
 				t.Errorf("took %.2f times the floor, want a median of at most %.2f", ratios, c.limit)
 			}
 		})
@@ -57,7 +58,8 @@ func TestLargeGroup(t *testing.T) {
 		t.Skip("250 engines take a while")
 	}
 	ratio := overFloor(t, transfer(t, on("lossy", 1), "fanout:249", 16*mib, defaults))
-	if t.Logf("%.2f times the floor", ratio); ratio > 1.6 {
+	t.Logf("%.2f times the floor", ratio)
+	if ratio > 1.6 {
 		t.Error("want at most 1.6")
 	}
 }
@@ -65,7 +67,9 @@ func TestLargeGroup(t *testing.T) {
 // The paper's ideal for three files is two files' worth of frames; plain sending needs three.
 func TestThePapersRoundsSaveAThird(t *testing.T) {
 	c := defaults
-	c.Barter, c.BroadcastOnly, c.Coding = true, true, engine.CodeReturn
+	c.Barter = true
+	c.BroadcastOnly = true
+	c.Coding = engine.CodeReturn
 	tr := transfer(t, on("flat", 1), "swap:3x2", 20*mib, c)
 	sent := count(tr.Network)
 	overFloor(t, tr)
@@ -113,7 +117,8 @@ func TestPaceFollowsTheChannel(t *testing.T) {
 		tr.Run(time.Second)
 		before := tr.Medium.Counters
 		tr.Run(3 * time.Second)
-		busy, dropped := (tr.Medium.Airtime-before.Airtime).Seconds()/3, tr.Medium.Overflows-before.Overflows
+		busy := (tr.Medium.Airtime - before.Airtime).Seconds() / 3
+		dropped := tr.Medium.Overflows - before.Overflows
 		if busy < 0.95 || dropped > 0 {
 			t.Errorf("a second after a change to %v Mbit/s, the air is %.0f%% busy and %d frames overflow", mbit, 100*busy, dropped)
 		}
@@ -145,7 +150,8 @@ func TestPowerSaveThatStartsAndEndsMidTransfer(t *testing.T) {
 }
 
 func TestRateIsACeiling(t *testing.T) {
-	for _, shape := range []string{"fanout:1", "fanout:8"} { // unicast and broadcast
+	// The first shape goes by unicast, and the second by broadcast.
+	for _, shape := range []string{"fanout:1", "fanout:8"} {
 		c := defaults
 		c.Rate = 4e6
 		tr := transfer(t, on("ap", 1), shape, 50*mib, c)
@@ -168,7 +174,8 @@ func TestIdleGroupsAreNearlySilent(t *testing.T) {
 		sent := count(tr.Network)
 		tr.Run(10 * time.Minute)
 		rate := float64(sent.all) / 600
-		if t.Logf("%d nodes: %.1f frames a second", nodes, rate); rate > limit {
+		t.Logf("%d nodes: %.1f frames a second", nodes, rate)
+		if rate > limit {
 			t.Errorf("want at most %v", limit)
 		}
 		if known := len(tr.Nodes[0].Engine.Status(tr.Time()).Peers); known < (nodes-1)*98/100 {

@@ -85,7 +85,10 @@ func inject(tr *Transfer, rng *rand.Rand, c engine.Config) string {
 		defer n.Start(c)
 	case "sleep":
 		n.Asleep = true
-		defer func() { n.Asleep = false; n.Do((*engine.Engine).Rejoin) }()
+		defer func() {
+			n.Asleep = false
+			n.Do((*engine.Engine).Rejoin)
+		}()
 	case "partition":
 		for _, m := range tr.Nodes {
 			tr.Medium.SetSide(m.Index, rng.IntN(2))
@@ -105,7 +108,8 @@ func inject(tr *Transfer, rng *rand.Rand, c engine.Config) string {
 			return true
 		}
 		defer func() { tr.Tap = nil }()
-	case "rot": // of a copy, so that the group still holds every chunk
+	case "rot":
+		// Only a fetched copy rots, so that the group still holds every chunk.
 		if lacks := tr.Work.Lacks[n.Index]; len(lacks) > 0 {
 			f := tr.Files[pick(rng, lacks...)]
 			n.Rot(f, 1+rng.IntN(len(f.Symbols)-1))
@@ -136,13 +140,18 @@ func TestRepairFromNoLossToHalf(t *testing.T) {
 func TestWrongSymbolsAreTracedToTheirSender(t *testing.T) {
 	for _, every := range []int{1, 100} {
 		for seed := range uint64(6) {
-			o, c := on("lossy", seed), defaults
-			o.Bytes, c.BroadcastOnly = true, seed%2 == 0
+			o := on("lossy", seed)
+			c := defaults
+			o.Bytes = true
+			c.BroadcastOnly = seed%2 == 0
 			tr := transfer(t, o, "swap:2x2", 3*mib, c)
-			liar, frames, blamed := tr.Nodes[0], 0, map[wire.NodeID]bool{}
+			liar := tr.Nodes[0]
+			frames := 0
+			blamed := map[wire.NodeID]bool{}
 			tr.Tap = func(from *Node, _ int, f wire.Frame) bool {
 				if d, ok := f.(*wire.Data); ok && from == liar && len(d.Payload) > 0 {
-					if frames++; frames%every == 0 {
+					frames++
+					if frames%every == 0 {
 						d.Payload[0]++
 					}
 				}
@@ -167,14 +176,18 @@ func TestWrongSymbolsAreTracedToTheirSender(t *testing.T) {
 
 func TestTheGroupFinishesWithoutTheSource(t *testing.T) {
 	o := on("lossy", 1)
-	o.Nodes, o.Bytes = 5, true
-	n, f := New(o), NewFile("f", 4*mib)
-	for i, node := range n.Nodes[:4] { // each holds a different quarter, and nobody all
+	o.Nodes = 5
+	o.Bytes = true
+	n := New(o)
+	f := NewFile("f", 4*mib)
+	// Each node holds a different quarter, and none holds the whole file.
+	for i, node := range n.Nodes[:4] {
 		node.Start(defaults)
 		node.Add(f, true, func(chunk int) bool { return chunk == 0 || chunk%4 == i })
 	}
 	n.Run(2 * time.Second)
-	n.Nodes[4].Start(defaults) // a late joiner
+	// The fifth node joins late.
+	n.Nodes[4].Start(defaults)
 	n.Nodes[4].Get(f)
 	if !n.RunUntil(20*time.Second, n.Done) {
 		t.Error("not done")

@@ -15,7 +15,8 @@ const hashBytes = 36
 // File is a share as the simulator knows it: a root, and then content.
 type File struct {
 	Listing wire.Listing
-	Symbols []uint8 // by chunk
+	// Symbols has the number of symbols in each chunk.
+	Symbols []uint8
 }
 
 // NewFile returns a file of the given size, in chunks as the store cuts them.
@@ -33,7 +34,11 @@ func NewFile(name string, size int) *File {
 // NewChunkedFile returns a file of so many chunks with so many symbols each.
 func NewChunkedFile(name string, chunks int, symbols uint8) *File {
 	f := &File{
-		Listing: wire.Listing{ID: sha256.Sum256([]byte(name)), Name: name, Size: uint64(chunks) * uint64(symbols) * wire.SymbolSize},
+		Listing: wire.Listing{
+			ID:   sha256.Sum256([]byte(name)),
+			Name: name,
+			Size: uint64(chunks) * uint64(symbols) * wire.SymbolSize,
+		},
 		Symbols: slices.Repeat([]uint8{symbols}, 1+chunks),
 	}
 	f.Symbols[0] = 1
@@ -48,6 +53,7 @@ func (f *File) chunk(i uint32) []byte {
 	seed := f.Listing.ID
 	binary.BigEndian.PutUint32(seed[len(seed)-4:], i)
 	b := make([]byte, int(f.Symbols[i])*wire.SymbolSize)
-	_, _ = rand.NewChaCha8(seed).Read(b) // it never fails
+	// Reading from ChaCha8 never fails.
+	_, _ = rand.NewChaCha8(seed).Read(b)
 	return b
 }

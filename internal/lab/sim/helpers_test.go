@@ -42,11 +42,11 @@ func overFloor(t *testing.T, tr *Transfer) float64 {
 	return float64(took) / float64(floor)
 }
 
-// census counts the frames that are sent from now on.
-type census struct{ all, broadcastData, unicastData int }
+// frameCounts counts the frames that are sent from now on.
+type frameCounts struct{ all, broadcastData, unicastData int }
 
-func count(n *Network) *census {
-	c := new(census)
+func count(n *Network) *frameCounts {
+	c := new(frameCounts)
 	n.Tap = func(_ *Node, to int, f wire.Frame) bool {
 		c.all++
 		if d, ok := f.(*wire.Data); ok && len(d.Mix) > 0 && to == medium.Everyone {

@@ -21,17 +21,23 @@ type Options struct {
 	Nodes   int
 	Seed    uint64
 
-	FreeControl bool          // only data takes airtime, as in the paper
-	Delay       time.Duration // from the air to each receiver
-	Jitter      time.Duration // the most that is added to Delay, at random; it reorders frames
-	Duplicates  float64       // the share of frames that arrive twice
-	Bytes       bool          // carry and check real content
+	// FreeControl makes only data and probes take airtime, as in the paper.
+	FreeControl bool
+	// Delay is the time from the air to each receiver.
+	Delay time.Duration
+	// Jitter is the most that is added to Delay at random. It reorders frames.
+	Jitter time.Duration
+	// Duplicates is the share of frames that arrive twice.
+	Duplicates float64
+	// Bytes makes the nodes carry and check real content.
+	Bytes bool
 }
 
 // packet is a frame in flight.
 type packet struct {
-	from  wire.NodeID
-	frame wire.Frame // read by every receiver, and changed by none
+	from wire.NodeID
+	// frame is read by every receiver, so none may change it.
+	frame wire.Frame
 }
 
 type arrival struct {
@@ -52,7 +58,8 @@ type Network struct {
 	now      time.Duration
 	rng      *rand.Rand
 	arrivals arrivals
-	due      []arrival // arrivals with no delay, in order
+	// due has the arrivals whose time has come, in order.
+	due      []arrival
 	sequence int
 }
 
@@ -79,7 +86,8 @@ func (n *Network) Run(d time.Duration) { n.RunUntil(d, func() bool { return fals
 
 // RunUntil lets time pass until done is true, but no more than limit, and returns done's last answer.
 func (n *Network) RunUntil(limit time.Duration, done func() bool) bool {
-	for end := n.now + limit; !done(); {
+	end := n.now + limit
+	for !done() {
 		next := n.step()
 		if next > end {
 			n.now = end
@@ -96,7 +104,8 @@ func (n *Network) step() time.Duration {
 	for len(n.arrivals) > 0 && n.arrivals[0].at <= n.now {
 		n.due = append(n.due, heap.Pop(&n.arrivals).(arrival))
 	}
-	for i := 0; i < len(n.due); i++ { // a node's answer may add to them
+	// A node's answer may add to the slice while the loop runs.
+	for i := 0; i < len(n.due); i++ {
 		a := n.due[i]
 		n.Nodes[a.to].receive(a.from, a.packet)
 	}
@@ -106,7 +115,8 @@ func (n *Network) step() time.Duration {
 	for _, node := range n.Nodes {
 		next = min(next, node.advance())
 	}
-	if next = min(next, n.Medium.Advance(n.now)); len(n.due) > 0 {
+	next = min(next, n.Medium.Advance(n.now))
+	if len(n.due) > 0 {
 		return n.now
 	}
 	if len(n.arrivals) > 0 {
@@ -140,7 +150,7 @@ func (n *Network) deliver(to int, f *medium.Frame[packet], at time.Duration) {
 	}
 	for range copies {
 		n.sequence++
-		a := arrival{at + n.Delay, n.sequence, f.From, to, f.Body}
+		a := arrival{at: at + n.Delay, order: n.sequence, from: f.From, to: to, packet: f.Body}
 		if n.Jitter > 0 {
 			a.at += time.Duration(n.rng.Int64N(int64(n.Jitter)))
 		}
@@ -165,7 +175,10 @@ func (h arrivals) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
 func (h *arrivals) Push(a any)   { *h = append(*h, a.(arrival)) }
 
 func (h arrivals) Less(i, j int) bool {
-	return h[i].at < h[j].at || h[i].at == h[j].at && h[i].order < h[j].order
+	if h[i].at != h[j].at {
+		return h[i].at < h[j].at
+	}
+	return h[i].order < h[j].order
 }
 
 func (h *arrivals) Pop() any {

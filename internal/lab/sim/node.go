@@ -14,7 +14,8 @@ import (
 type Node struct {
 	Index  int
 	Config engine.Config
-	Engine *engine.Engine // nil while the node is down
+	// Engine is nil while the node is down.
+	Engine *engine.Engine
 	// OnEvent, if set, sees the engine's events.
 	OnEvent func(engine.Event)
 	// OnStored, if set, sees each chunk that arrives.
@@ -24,14 +25,19 @@ type Node struct {
 	// Busy makes it drop payloads, as a slow disk does.
 	Busy bool
 
-	net      *Network
-	files    []*replica // in the order in which they were added
-	copies   map[wire.Tag]*replica
-	lacking  int
-	bytes    *carrier // nil unless the network carries bytes
+	net *Network
+	// files has the replicas in the order in which they were added.
+	files  []*replica
+	copies map[wire.Tag]*replica
+	// lacking counts the chunks that the node wishes for and does not hold.
+	lacking int
+	// bytes is nil unless the network carries bytes.
+	bytes    *carrier
 	deadline time.Duration
-	touched  bool // deadline is out of date
-	scratch  []byte
+	// touched is true if the engine has been called since deadline was read and its
+	// output sent.
+	touched bool
+	scratch []byte
 }
 
 // replica is a node's copy of a file.
@@ -44,11 +50,15 @@ type replica struct {
 
 // Start boots the node with a fresh identity, and whatever its store holds.
 func (n *Node) Start(c engine.Config) {
-	c.ID, c.Seed = wire.NodeID(n.net.rng.Uint64()|1<<32), n.net.rng.Uint64()
+	// The set bit keeps the ID from being zero.
+	c.ID = wire.NodeID(n.net.rng.Uint64() | 1<<32)
+	c.Seed = n.net.rng.Uint64()
 	if c.Name == "" {
 		c.Name = fmt.Sprint("n", n.Index)
 	}
-	n.Config, n.Engine, n.touched = c, engine.New(c, n.net.Time()), true
+	n.Config = c
+	n.Engine = engine.New(c, n.net.Time())
+	n.touched = true
 	if n.net.Bytes {
 		n.bytes = newCarrier(n)
 	}
@@ -78,12 +88,14 @@ func (n *Node) Get(f *File) { n.Add(f, true, func(int) bool { return false }) }
 func (n *Node) Add(f *File, fetched bool, held func(chunk int) bool) {
 	r := &replica{File: f, held: make([]bool, len(f.Symbols)), fetched: fetched}
 	for i := range r.held {
-		if r.held[i] = held(i); r.held[i] {
+		r.held[i] = held(i)
+		if r.held[i] {
 			r.count++
 		}
 	}
 	n.lacking += len(r.held) - r.count
-	n.files, n.copies[f.Tag()] = append(n.files, r), r
+	n.files = append(n.files, r)
+	n.copies[f.Tag()] = r
 	n.describe(r)
 }
 
@@ -101,7 +113,9 @@ func (n *Node) Chunks(f *File) int {
 // Rot destroys a chunk in the node's store, as a failed read would show.
 func (n *Node) Rot(f *File, chunk int) {
 	if r := n.copies[f.Tag()]; r != nil && r.held[chunk] {
-		r.held[chunk], r.count, n.lacking = false, r.count-1, n.lacking+1
+		r.held[chunk] = false
+		r.count--
+		n.lacking++
 		n.Do(func(e *engine.Engine, now time.Time) { e.Lost(now, engine.Chunk{Share: f.Tag(), Index: uint32(chunk)}) })
 	}
 }
@@ -110,13 +124,18 @@ func (n *Node) Rot(f *File, chunk int) {
 // wanted until it has been read.
 func (n *Node) describe(r *replica) {
 	s := engine.Share{Listing: r.Listing, Symbols: []uint8{0}, Uncounted: true, Free: 1, Want: 1, Fetched: r.fetched}
-	if s.Held = func(i uint32) bool { return r.held[i] }; r.held[0] {
+	s.Held = func(i uint32) bool { return r.held[i] }
+	if r.held[0] {
 		s.Uncounted = false
-		s.Listed, s.Symbols, s.Want = true, r.Symbols, uint32(len(r.Symbols))
+		s.Listed = true
+		s.Symbols = r.Symbols
+		s.Want = uint32(len(r.Symbols))
 	}
 	n.Do(func(e *engine.Engine, now time.Time) {
 		if err := e.SetShare(now, s); err != nil {
-			panic(err) // simulated files are few, and their tags differ
+			// SetShare cannot refuse, since simulated files are few and their tags
+			// differ.
+			panic(err)
 		}
 	})
 }
@@ -145,8 +164,11 @@ func (n *Node) receive(station int, p packet) {
 
 func (n *Node) store(t wire.Term) {
 	n.Engine.Stored(n.net.Time(), engine.Chunk{Share: t.Share, Index: t.Chunk}, int(t.Symbols))
-	if r := n.copies[t.Share]; r != nil { // streams are not kept
-		r.held[t.Chunk], r.count, n.lacking = true, r.count+1, n.lacking-1
+	// A stream has no replica, since its chunks are not kept.
+	if r := n.copies[t.Share]; r != nil {
+		r.held[t.Chunk] = true
+		r.count++
+		n.lacking--
 		if t.Chunk == 0 {
 			n.describe(r)
 		}
@@ -167,7 +189,8 @@ func (n *Node) advance() time.Duration {
 	if n.deadline <= n.net.now {
 		n.Engine.Advance(n.net.Time())
 		// A real clock never stands still, so neither does this one.
-		n.deadline, n.touched = max(n.Engine.Deadline().Sub(epoch), n.net.now+time.Microsecond), true
+		n.deadline = max(n.Engine.Deadline().Sub(epoch), n.net.now+time.Microsecond)
+		n.touched = true
 	}
 	if n.touched {
 		n.touched = false
@@ -176,23 +199,14 @@ func (n *Node) advance() time.Duration {
 	return n.deadline
 }
 
+// flush sends the frames that the engine has made, and passes its events on.
 func (n *Node) flush() {
 	out := n.Engine.Drain()
 	for _, s := range out.Sends {
-		d, isData := s.Frame.(*wire.Data)
-		if !isData {
+		if d, isData := s.Frame.(*wire.Data); isData {
+			n.transmitData(s, d)
+		} else {
 			n.transmit(s, s.Frame, 0)
-			continue
-		}
-		for range s.Count {
-			frame, payload := *d, min(len(d.Mix), 1)*wire.SymbolSize
-			frame.Mix = slices.Clone(d.Mix)
-			if d.Next(); n.bytes != nil {
-				if payload = 0; !n.bytes.fill(&frame) {
-					continue
-				}
-			}
-			n.transmit(s, &frame, payload)
 		}
 	}
 	for _, e := range out.Events {
@@ -202,7 +216,27 @@ func (n *Node) flush() {
 	}
 }
 
-// transmit sends a frame, with the length of a payload that it only stands for.
+// transmitData sends the run of data frames that starts with d.
+func (n *Node) transmitData(s engine.Send, d *wire.Data) {
+	for range s.Count {
+		frame := *d
+		frame.Mix = slices.Clone(d.Mix)
+		d.Next()
+		switch {
+		case n.bytes != nil:
+			if n.bytes.fill(&frame) {
+				n.transmit(s, &frame, 0)
+			}
+		case len(frame.Mix) > 0:
+			n.transmit(s, &frame, wire.SymbolSize)
+		default:
+			n.transmit(s, &frame, 0)
+		}
+	}
+}
+
+// transmit sends a frame. If the frame only stands for its payload, payload is
+// the length that it would have.
 func (n *Node) transmit(s engine.Send, f wire.Frame, payload int) {
 	n.scratch = wire.Append(n.scratch[:0], f)
 	if len(n.scratch)+payload > wire.MaxFrame {
@@ -210,7 +244,8 @@ func (n *Node) transmit(s engine.Send, f wire.Frame, payload int) {
 	}
 	if n.bytes != nil {
 		var err error
-		if f, err = wire.Parse(slices.Clone(n.scratch), new(wire.Data)); err != nil {
+		f, err = wire.Parse(slices.Clone(n.scratch), new(wire.Data))
+		if err != nil {
 			panic(fmt.Sprintf("the engine made a %T that does not parse: %v", s.Frame, err))
 		}
 	}

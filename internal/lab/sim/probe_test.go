@@ -16,11 +16,19 @@ func TestAWrongMeasurementCostsAMoment(t *testing.T) {
 	for name, spoil := range map[string]func(*wire.Channel){
 		"unicast seems free":   func(c *wire.Channel) { c.Unicast /= 50 },
 		"broadcast seems free": func(c *wire.Channel) { c.Broadcast /= 50 },
-		"both seem free":       func(c *wire.Channel) { c.Broadcast, c.Unicast = c.Broadcast/50, c.Unicast/50 },
+		"both seem free": func(c *wire.Channel) {
+			c.Broadcast /= 50
+			c.Unicast /= 50
+		},
 		"broadcast seems slow": func(c *wire.Channel) { c.Broadcast *= 4 },
-		"broadcast seems held": func(c *wire.Channel) { c.Broadcast, c.Delay = c.Broadcast/50, 80*time.Millisecond },
+		"broadcast seems held": func(c *wire.Channel) {
+			c.Broadcast /= 50
+			c.Delay = 80 * time.Millisecond
+		},
 		"both, and held too": func(c *wire.Channel) {
-			c.Broadcast, c.Unicast, c.Delay = c.Broadcast/50, c.Unicast/50, 80*time.Millisecond
+			c.Broadcast /= 50
+			c.Unicast /= 50
+			c.Delay = 80 * time.Millisecond
 		},
 	} {
 		for _, shape := range []string{"swap:4x2", "fanout:8"} {
@@ -44,7 +52,8 @@ func misinform(n *Network, spoil func(*wire.Channel)) {
 		return true
 	}
 	n.Run(5 * time.Second)
-	n.Tap, hello.Channel.Age = nil, 0
+	n.Tap = nil
+	hello.Channel.Age = 0
 	spoil(&hello.Channel)
 	for i, node := range n.Nodes {
 		from := n.Nodes[(i+1)%len(n.Nodes)]
@@ -61,13 +70,15 @@ func TestDeliveryFollowsTheChannel(t *testing.T) {
 	tr.Medium.Profile.Broadcast = 2
 	tr.Run(5 * time.Second)
 	sent := count(tr.Network)
-	if tr.Run(3 * time.Second); sent.broadcastData > 0 || sent.unicastData < 10_000 {
+	tr.Run(3 * time.Second)
+	if sent.broadcastData > 0 || sent.unicastData < 10_000 {
 		t.Errorf("five seconds after broadcast fell to 2 Mbit/s, %+v frames were sent", *sent)
 	}
 	tr.Medium.Profile.Broadcast = 24
 	tr.Run(10 * time.Second)
 	sent = count(tr.Network)
-	if tr.Run(3 * time.Second); sent.unicastData > 0 || sent.broadcastData < 3000 {
+	tr.Run(3 * time.Second)
+	if sent.unicastData > 0 || sent.broadcastData < 3000 {
 		t.Errorf("ten seconds after it recovered, %+v frames were sent", *sent)
 	}
 }
@@ -83,7 +94,8 @@ func TestABroadcastStaysOneBesideUnicast(t *testing.T) {
 	tr.Begin()
 	tr.Run(10 * time.Second)
 	sent := count(tr.Network)
-	if tr.Run(10 * time.Second); sent.broadcastData < 2000 || sent.unicastData < 2000 {
+	tr.Run(10 * time.Second)
+	if sent.broadcastData < 2000 || sent.unicastData < 2000 {
 		t.Errorf("%+v frames in ten seconds, want thousands by each way", *sent)
 	}
 }
@@ -91,13 +103,19 @@ func TestABroadcastStaysOneBesideUnicast(t *testing.T) {
 // Senders that take the channel for far faster than it is cannot hear each other
 // behind their own queues, and must not keep each other there.
 func TestManySendersAtAWrongPaceBackOff(t *testing.T) {
-	o, c := on("flat", 2), defaults
-	o.Delay, c.BroadcastOnly = 15*time.Millisecond, true
+	o := on("flat", 2)
+	c := defaults
+	o.Delay = 15 * time.Millisecond
+	c.BroadcastOnly = true
 	tr := transfer(t, o, "swap:8x2", 16*mib, c)
 	tr.Run(10 * time.Second)
-	misinform(tr.Network, func(c *wire.Channel) { c.Broadcast, c.Delay = c.Broadcast/10, 0 })
+	misinform(tr.Network, func(c *wire.Channel) {
+		c.Broadcast /= 10
+		c.Delay = 0
+	})
 	deaf := tr.Now() + 500*time.Millisecond
-	tr.Tap = func(_ *Node, _ int, f wire.Frame) bool { // so that everyone wins the first races
+	// Claims and offers are dropped for a while, so that everyone wins the first races.
+	tr.Tap = func(_ *Node, _ int, f wire.Frame) bool {
 		_, claim := f.(*wire.Claim)
 		_, offer := f.(*wire.Offer)
 		return tr.Now() > deaf || !claim && !offer
@@ -111,7 +129,8 @@ func TestManySendersAtAWrongPaceBackOff(t *testing.T) {
 func TestAFirewallThatDropsUnicastOnlySlowsATransfer(t *testing.T) {
 	o := on("lossy", 1)
 	o.Nodes = 9
-	n, f := New(o), NewFile("f", 32*mib)
+	n := New(o)
+	f := NewFile("f", 32*mib)
 	n.Tap = func(_ *Node, to int, _ wire.Frame) bool { return to == medium.Everyone }
 	for _, node := range n.Nodes {
 		node.Start(defaults)

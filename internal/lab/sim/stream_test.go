@@ -65,13 +65,15 @@ func TestAStreamArrivesPromptlyBesideBulk(t *testing.T) {
 			if slices.Contains(times[:], 0) {
 				t.Fatalf("bulk %v: a chunk is missing", bulk)
 			}
-			for i := range times { // played in order
+			// A chunk is played only when all before it have arrived.
+			for i := range times {
 				delays = append(delays, slices.Max(times[:i+1])-cut[i])
 			}
 		}
 		slices.Sort(delays)
 		p99 := delays[len(delays)*99/100]
-		if t.Logf("bulk %v: median %v, 99%% within %v", bulk, delays[len(delays)/2], p99); p99 > time.Second-cutEvery {
+		t.Logf("bulk %v: median %v, 99%% within %v", bulk, delays[len(delays)/2], p99)
+		if p99 > time.Second-cutEvery {
 			t.Error("want 99% within a second of being written")
 		}
 	}
@@ -79,7 +81,8 @@ func TestAStreamArrivesPromptlyBesideBulk(t *testing.T) {
 
 func TestListenersJoinAtTheEdgeAndLearnOfFallingBehind(t *testing.T) {
 	tr := transfer(t, on("lossy", 1), "fanout:2", 1, defaults)
-	publisher, listener := tr.Nodes[0], tr.Nodes[1]
+	publisher := tr.Nodes[0]
+	listener := tr.Nodes[1]
 	var events []engine.Event
 	listener.OnEvent = func(e engine.Event) {
 		if e.Kind == engine.StreamJoined || e.Kind == engine.StreamLagged {

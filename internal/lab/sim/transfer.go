@@ -9,6 +9,20 @@ import (
 	"swapcast/internal/lab/workload"
 )
 
+// Real machines never act at the same instant, so simulated ones do not either.
+const (
+	// startGap is the time between one node's start and the next's.
+	startGap = 10 * time.Millisecond
+	// wishGap is the time between one node's wishes and the next's.
+	wishGap = 2 * time.Millisecond
+)
+
+// meetingTime is how long nodes are left to greet each other and hear of the files.
+func meetingTime(nodes int) time.Duration {
+	const perNode = 30 * time.Millisecond
+	return time.Second + time.Duration(nodes)*perNode
+}
+
 // Transfer is a workload laid out on a network.
 type Transfer struct {
 	*Network
@@ -23,7 +37,7 @@ func NewTransfer(o Options, work workload.Workload, c engine.Config) *Transfer {
 	t := &Transfer{Network: New(o), Work: work}
 	for _, node := range t.Nodes {
 		node.Start(c)
-		t.Run(10 * time.Millisecond)
+		t.Run(startGap)
 	}
 	for i := range work.Files {
 		t.Files = append(t.Files, NewFile(fmt.Sprint("file", i), work.Size))
@@ -31,7 +45,7 @@ func NewTransfer(o Options, work workload.Workload, c engine.Config) *Transfer {
 			t.Nodes[host].Share(t.Files[i])
 		}
 	}
-	t.Run(time.Second + time.Duration(len(t.Nodes))*30*time.Millisecond)
+	t.Run(meetingTime(len(t.Nodes)))
 	return t
 }
 
@@ -41,7 +55,7 @@ func (t *Transfer) Begin() {
 		for _, i := range lacks {
 			t.Nodes[host].Get(t.Files[i])
 		}
-		t.Run(2 * time.Millisecond)
+		t.Run(wishGap)
 	}
 }
 
