@@ -8,7 +8,8 @@ import (
 
 // anarchy measures both prices of anarchy among 5 + 5 nodes that learn, at equal costs.
 type anarchy struct {
-	ratios []float64 // g/w
+	// ratios are the values of g/w at which it measures.
+	ratios []float64
 }
 
 func (a anarchy) run(ctx context.Context, rounds int, seed uint64) (*plot.Chart, error) {
@@ -20,15 +21,19 @@ func (a anarchy) run(ctx context.Context, rounds int, seed uint64) (*plot.Chart,
 		return nil, err
 	}
 	// Cooperating nodes would gain a burst in two units, and so pay 2w for it.
+	const cooperativeThroughput = 0.5
 	onThroughput := plot.Series{Name: "on throughput, measured", Colour: 1}
 	onCost := plot.Series{Name: "on node cost, measured", Colour: 2}
 	for i, ratio := range a.ratios {
-		onThroughput.Points = append(onThroughput.Points, estimate(ratio, runs[i], func(r *Result) float64 { return 0.5 / r.Throughput }))
+		onThroughput.Points = append(onThroughput.Points, estimate(ratio, runs[i], func(r *Result) float64 {
+			return cooperativeThroughput / r.Throughput
+		}))
 		onCost.Points = append(onCost.Points, estimate(ratio, runs[i], func(r *Result) float64 {
 			return mean(r.Nodes, func(n NodeResult) float64 { return float64(n.Cost) }) * ratio / 2
 		}))
 	}
-	const phase = (each - 1.0) / each // the mean of either backoff, over g/w
+	// At the equilibrium, either backoff lasts phase times g/w on average.
+	const phase = (each - 1.0) / each
 	return &plot.Chart{
 		Title: "Prices of anarchy, 5 + 5 nodes with equal costs",
 		X:     plot.Axis{Label: "g/w", Ticks: steps(0, 4, 4)},

@@ -32,11 +32,14 @@ func suspects(g *group) map[string]map[int]int {
 func cheating(t *testing.T, settings string, keepsOneIn int) (g *group, answered *int) {
 	s := parse(t, settings+"\nnode = [{name = 'cheat', needs = 'A'}, {needs = 'A', count = 2}, {needs = 'B', count = 3}]")
 	s.Nodes[0].Strategy = strategy.Params{Rule: strategy.Fixed, Gamma: math.Inf(1)}
-	g, answered = begun(t, s, 2000, 1), new(int)
-	mark, round := g.net.Nodes[0].Config.ID.Mark(), -1
+	g = begun(t, s, 2000, 1)
+	answered = new(int)
+	mark := g.net.Nodes[0].Config.ID.Mark()
+	round := -1
 	g.drop = func(node int, d *wire.Data) bool {
 		if d.Stage == wire.Response && d.Partner == mark && int(d.Round) != round {
-			*answered, round = *answered+1, int(d.Round)
+			*answered++
+			round = int(d.Round)
 		}
 		return node == 0 && (keepsOneIn == 0 || *answered%keepsOneIn != 1)
 	}
@@ -71,7 +74,8 @@ func TestAnOccasionalReturnDoesNotHideACheat(t *testing.T) {
 	for _, keepsOneIn := range []int{2, 5} {
 		g, answered := cheating(t, "coding = 'return'", keepsOneIn)
 		ignored := suspects(g)
-		if play(t, g, 50); len(ignored["cheat"]) != 5 || *answered > 20 {
+		play(t, g, 50)
+		if len(ignored["cheat"]) != 5 || *answered > 20 {
 			t.Errorf("returning once in %d, it had %d responses and is ignored by %v", keepsOneIn, *answered, ignored["cheat"])
 		}
 	}
@@ -88,7 +92,8 @@ func TestLossIsNotTakenForCheating(t *testing.T) {
 		g := begun(t, s, c.rounds, 1)
 		g.net.Medium.SetLoss(0, 0.3)
 		ignored := suspects(g)
-		if play(t, g, c.rounds); len(ignored) > 0 {
+		play(t, g, c.rounds)
+		if len(ignored) > 0 {
 			t.Errorf("%+v: honest nodes are ignored: %v", c, ignored)
 		}
 		if answered := g.status(0).Rounds.Initiated; answered < c.rounds/10 {

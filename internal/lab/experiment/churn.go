@@ -13,9 +13,10 @@ import (
 type churn struct{ runs int }
 
 const (
-	churnEach     = 10
-	churnWaitCost = 1.5
-	churnSpans    = 10 // in each third
+	// churnEach is how many nodes need each of the two files at the start.
+	churnEach = 10
+	// churnSpans is how many spans each third of a run is measured in.
+	churnSpans = 10
 )
 
 func (c churn) run(ctx context.Context, rounds int, seed uint64) (*plot.Chart, error) {
@@ -27,21 +28,24 @@ func (c churn) run(ctx context.Context, rounds int, seed uint64) (*plot.Chart, e
 		return nil, err
 	}
 	series := []plot.Series{
-		{Name: "λ, learned", Colour: 1}, {Name: "γ, learned", Colour: 2},
-		{Name: "λ at the equilibrium", Style: plot.Line, Colour: 1}, {Name: "γ at the equilibrium", Style: plot.Line, Colour: 2},
+		{Name: "λ, learned", Colour: 1},
+		{Name: "γ, learned", Colour: 2},
+		{Name: "λ at the equilibrium", Style: plot.Line, Colour: 1},
+		{Name: "γ at the equilibrium", Style: plot.Line, Colour: 2},
 	}
 	for i, r := range runs[0] {
-		eq, err := solve(paperGame(2, len(r.Nodes)/2, equalCosts(churnWaitCost)))
+		eq, err := solve(paperGame(2, len(r.Nodes)/2, equalCosts(middleWaitCost)))
 		if err != nil {
 			return nil, err
 		}
 		x := float64((i + 1) * span)
-		for n, p := range []plot.Point{
+		points := []plot.Point{
 			estimate(x, runs, func(run []*Result) float64 { return mean(run[i].Nodes, lambdaOf) }),
 			estimate(x, runs, func(run []*Result) float64 { return mean(run[i].Nodes, gammaOf) }),
 			{X: x, Y: eq.Rates[0].Lambda["B"]},
 			{X: x, Y: eq.Rates[0].Gamma},
-		} {
+		}
+		for n, p := range points {
 			series[n].Points = append(series[n].Points, p)
 		}
 	}
@@ -56,7 +60,7 @@ func (c churn) run(ctx context.Context, rounds int, seed uint64) (*plot.Chart, e
 // churnOnce returns the results of all the spans of one run.
 func churnOnce(ctx context.Context, span int, seed uint64) (results []*Result, err error) {
 	// Of each three nodes one stays, one leaves and one joins.
-	g, err := newGroup(paperGame(2, churnEach*3/2, equalCosts(churnWaitCost)), 3*churnSpans*span, seed)
+	g, err := newGroup(paperGame(2, churnEach*3/2, equalCosts(middleWaitCost)), 3*churnSpans*span, seed)
 	if err != nil {
 		return nil, err
 	}
@@ -64,7 +68,9 @@ func churnOnce(ctx context.Context, span int, seed uint64) (results []*Result, e
 	for n := range g.Nodes {
 		thirds[n%3] = append(thirds[n%3], n)
 	}
-	stayers, leavers, joiners := thirds[0], thirds[1], thirds[2]
+	stayers := thirds[0]
+	leavers := thirds[1]
+	joiners := thirds[2]
 	if err := g.begin(ctx, append(stayers, leavers...)); err != nil {
 		return nil, err
 	}
@@ -91,7 +97,8 @@ func gammaOf(n NodeResult) float64 { return n.Gamma }
 
 // lambdaOf is a node's mean λ over the files that it holds.
 func lambdaOf(n NodeResult) (rate float64) {
-	for _, file := range slices.Sorted(maps.Keys(n.Lambda)) { // a sum's rounding depends on its order
+	// The files are sorted because a sum's rounding depends on its order.
+	for _, file := range slices.Sorted(maps.Keys(n.Lambda)) {
 		rate += n.Lambda[file] / float64(len(n.Lambda))
 	}
 	return rate

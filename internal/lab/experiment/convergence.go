@@ -21,9 +21,11 @@ func (c convergence) run(ctx context.Context, rounds int, seed uint64) (*plot.Ch
 		for n := range s.Nodes {
 			s.Nodes[n].Strategy.Rule = strategy.Paper
 		}
-		if d.eq, err = solve(s); err == nil {
-			d.Result, err = Run(ctx, s, rounds, seed)
+		d.eq, err = solve(s)
+		if err != nil {
+			return d, err
 		}
+		d.Result, err = Run(ctx, s, rounds, seed)
 		return d, err
 	})
 	if err != nil {

@@ -19,7 +19,7 @@ func (d deviation) run(ctx context.Context, rounds int, seed uint64) (*plot.Char
 		factor float64
 	}{{"others at the equilibrium", 1}, {"others at half its rates", 0.5}, {"others at twice its rates", 2}}
 
-	s := paperGame(3, 2, equalCosts(1.5))
+	s := paperGame(3, 2, equalCosts(middleWaitCost))
 	game, err := s.Game()
 	if err != nil {
 		return nil, err
@@ -37,7 +37,8 @@ func (d deviation) run(ctx context.Context, rounds int, seed uint64) (*plot.Char
 	}
 	points, err := inParallel(ctx, len(others)*len(d.factors), seed, func(ctx context.Context, i int, seed uint64) (plot.Point, error) {
 		own := d.factors[i%len(d.factors)]
-		results, err := runInSpans(ctx, s, profile(own, others[i/len(d.factors)].factor), batches, rounds, seed)
+		rest := others[i/len(d.factors)].factor
+		results, err := runInSpans(ctx, s, profile(own, rest), batches, rounds, seed)
 		return estimate(own, results, func(r *Result) float64 { return float64(r.Nodes[0].Cost) }), err
 	})
 	if err != nil {

@@ -12,6 +12,7 @@ import (
 type fairness struct{ spans int }
 
 func (f fairness) run(ctx context.Context, rounds int, seed uint64) (*plot.Chart, error) {
+	defaultWaitCost := config.DefaultPlay().Strategy.WaitCost
 	groups := []struct {
 		name     string
 		files    int
@@ -19,17 +20,19 @@ func (f fairness) run(ctx context.Context, rounds int, seed uint64) (*plot.Chart
 		coding   config.Coding
 		loss     float64
 	}{
-		{`2 files, w = 1.5, coding = "return"`, 2, 1.5, config.CodeReturn, 0},
-		{"4 files, default settings", 4, 100, config.CodeBoth, 0},
-		{"4 files, default settings, 5% loss", 4, 100, config.CodeBoth, 0.05},
+		{`2 files, w = 1.5, coding = "return"`, 2, middleWaitCost, config.CodeReturn, 0},
+		{"4 files, default settings", 4, defaultWaitCost, config.CodeBoth, 0},
+		{"4 files, default settings, 5% loss", 4, defaultWaitCost, config.CodeBoth, 0.05},
 	}
 	const nodes = 12
 	series, err := inParallel(ctx, len(groups), seed, func(ctx context.Context, i int, seed uint64) (plot.Series, error) {
 		g := groups[i]
 		s := paperGame(g.files, nodes/g.files, equalCosts(g.waitCost))
-		s.Coding, s.Loss = g.coding, g.loss
+		s.Coding = g.coding
+		s.Loss = g.loss
 		spans, err := runInSpans(ctx, s, nil, f.spans, rounds, seed)
-		series, played := plot.Series{Name: g.name, Style: plot.Joined, Colour: i + 1}, 0
+		series := plot.Series{Name: g.name, Style: plot.Joined, Colour: i + 1}
+		played := 0
 		for _, r := range spans {
 			played += r.Rounds
 			series.Points = append(series.Points, plot.Point{X: float64(played), Y: r.Fairness})

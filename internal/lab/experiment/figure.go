@@ -17,7 +17,8 @@ import (
 // Figure is an experiment whose outcome is a chart.
 type Figure struct {
 	Name, Summary string
-	Rounds        int // in each of its runs, by default
+	// Rounds is how many rounds each of its runs has by default.
+	Rounds int
 
 	run func(ctx context.Context, rounds int, seed uint64) (*plot.Chart, error)
 }
@@ -28,7 +29,8 @@ var Figures = []Figure{
 	{"files", "throughput against the number of files, at equal costs", 600, manyFiles{counts: papersFiles, each: 10}.equal},
 	{"files-unequal", "the same for w drawn from 1 to 2", 600, manyFiles{counts: papersFiles, each: 10}.unequal},
 	{"anarchy", "the prices of anarchy against g/w", 5000, anarchy{ratios: []float64{0.01, 0.25, 0.5, 1, 2, 3, 4}}.run},
-	{"deviation", "what a node pays when it moves its rates alone", 10_000, deviation{factors: []float64{1.0 / 16, 0.25, 1, 4, 16}}.run},
+	{"deviation", "what a node pays when it moves its rates alone", 10_000,
+		deviation{factors: []float64{1.0 / 16, 0.25, 1, 4, 16}}.run},
 	{"fairness", "how evenly the default shares the sending, for hours on end", 100_000, fairness{spans: 20}.run},
 	{"churn", "the default's rates when half the nodes leave, and as many join", 1200, churn{runs: 10}.run},
 }
@@ -42,7 +44,7 @@ func (f Figure) Run(ctx context.Context, rounds int, seed uint64) (*plot.Chart, 
 // paperGame returns the paper's setting: each of so many files is needed by so
 // many nodes, g is 1, and only the return burst is coded.
 func paperGame(files, each int, waitCost func() float64) *scenario.Scenario {
-	s := &scenario.Scenario{Alpha: 0.5, Play: config.DefaultPlay()}
+	s := &scenario.Scenario{Alpha: scenario.DefaultAlpha, Play: config.DefaultPlay()}
 	s.Coding = config.CodeReturn
 	for n := range files * each {
 		node := scenario.Node{Needs: string(rune('A' + n/each)), Strategy: s.Strategy}
@@ -51,6 +53,10 @@ func paperGame(files, each int, waitCost func() float64) *scenario.Scenario {
 	}
 	return s
 }
+
+// middleWaitCost is w in the experiments with equal costs. It is the mean of
+// the paper's draws, which go from 1 to 2.
+const middleWaitCost = 1.5
 
 func equalCosts(w float64) func() float64 { return func() float64 { return w } }
 
@@ -69,8 +75,11 @@ func solve(s *scenario.Scenario) (strategy.Equilibrium, error) {
 }
 
 // inParallel makes n runs on all the cores, each with a seed of its own.
-func inParallel[T any](ctx context.Context, n int, seed uint64, run func(ctx context.Context, i int, seed uint64) (T, error)) ([]T, error) {
-	results, seeds := make([]T, n), rand.New(rand.NewPCG(seed, 0))
+func inParallel[T any](
+	ctx context.Context, n int, seed uint64, run func(ctx context.Context, i int, seed uint64) (T, error),
+) ([]T, error) {
+	results := make([]T, n)
+	seeds := rand.New(rand.NewPCG(seed, 0))
 	runs, ctx := errgroup.WithContext(ctx)
 	runs.SetLimit(runtime.GOMAXPROCS(0))
 	for i := range n {

@@ -10,12 +10,15 @@ import (
 	"swapcast/strategy"
 )
 
+// papersFiles are the numbers of files in the paper's second experiment.
 var papersFiles = []float64{3, 4, 5, 6, 7, 8, 9, 10}
 
 // manyFiles is the paper's second experiment: throughput against the number of files.
 type manyFiles struct {
-	counts []float64 // of files
-	each   int       // nodes that need a file
+	// counts are the numbers of files at which it measures.
+	counts []float64
+	// each is how many nodes need each file.
+	each int
 }
 
 // way is how the nodes of a measured series play.
@@ -23,17 +26,20 @@ type way struct {
 	name   string
 	colour int
 	coding config.Coding
-	pinned bool // to the playable equilibrium; otherwise they learn
+	// pinned nodes play the playable equilibrium. Others learn their rates.
+	pinned bool
 }
 
 var (
-	learning   = way{`measured, coding = "return"`, 1, config.CodeReturn, false}
-	codingBoth = way{`measured, coding = "both"`, 3, config.CodeBoth, false}
-	playing    = way{"measured at the playable rates", 2, config.CodeReturn, true}
+	learning   = way{name: `measured, coding = "return"`, colour: 1, coding: config.CodeReturn}
+	codingBoth = way{name: `measured, coding = "both"`, colour: 3, coding: config.CodeBoth}
+	playing    = way{name: "measured at the playable rates", colour: 2, coding: config.CodeReturn, pinned: true}
 )
 
 func (m manyFiles) equal(ctx context.Context, rounds int, seed uint64) (*plot.Chart, error) {
-	game := func(files float64) *scenario.Scenario { return paperGame(int(files), m.each, equalCosts(1.5)) }
+	game := func(files float64) *scenario.Scenario {
+		return paperGame(int(files), m.each, equalCosts(middleWaitCost))
+	}
 	chart, solved, err := m.measure(ctx, game, []way{learning, codingBoth}, rounds, seed)
 	if err != nil {
 		return nil, err
@@ -64,7 +70,9 @@ func (m manyFiles) uncoded() plot.Series {
 }
 
 // measure returns a chart with a series for each way, and the equilibria by the number of files.
-func (m manyFiles) measure(ctx context.Context, game func(files float64) *scenario.Scenario, ways []way, rounds int, seed uint64) (*plot.Chart, map[float64]strategy.Equilibrium, error) {
+func (m manyFiles) measure(
+	ctx context.Context, game func(files float64) *scenario.Scenario, ways []way, rounds int, seed uint64,
+) (*plot.Chart, map[float64]strategy.Equilibrium, error) {
 	solved := map[float64]strategy.Equilibrium{}
 	for _, files := range m.counts {
 		eq, err := solve(game(files))
@@ -74,10 +82,12 @@ func (m manyFiles) measure(ctx context.Context, game func(files float64) *scenar
 		solved[files] = eq
 	}
 	points, err := inParallel(ctx, len(ways)*len(m.counts), seed, func(ctx context.Context, i int, seed uint64) (plot.Point, error) {
-		w, files := ways[i/len(m.counts)], m.counts[i%len(m.counts)]
+		w := ways[i/len(m.counts)]
+		files := m.counts[i%len(m.counts)]
 		s := game(files)
 		var rates []strategy.Rates
-		if s.Coding = w.coding; w.pinned {
+		s.Coding = w.coding
+		if w.pinned {
 			rates = solved[files].Rates
 		}
 		results, err := runInSpans(ctx, s, rates, batches, rounds, seed)

@@ -22,14 +22,20 @@ const (
 	// A burst lasts about 200 ms, as on a real segment. A slow channel makes that
 	// few frames, and so quick to simulate.
 	burstFrames = 16
-	channelRate = 1 // Mbit/s
+	// channelRate is in Mbit/s.
+	channelRate = 1
 
 	// maxChunks bounds a run's memory: each node has a byte for every chunk.
 	maxChunks = 1 << 30
-	// spareChunks are in each file beyond the two that a round can bring.
+	// chunksInRound is the most that a round can bring a node: one in each burst.
+	chunksInRound = 2
+	// spareChunks are in each file beyond those that the rounds can bring.
 	spareChunks = 1000
 	// meetingTime is how long nodes get to find each other and measure the channel.
 	meetingTime = 5 * time.Minute
+	// Whether they have is first checked after firstCheck, and then every checkInterval.
+	firstCheck    = 5 * time.Second
+	checkInterval = time.Second
 )
 
 // group is a scenario's nodes on a simulated channel. A chunk is as long as a
@@ -38,14 +44,16 @@ type group struct {
 	*scenario.Scenario
 	net   *sim.Network
 	files map[string]*sim.File
-	unit  time.Duration
+	// unit is the duration of a burst, in which the game counts its time.
+	unit time.Duration
 	tally
 }
 
 // newGroup prepares for a run of so many rounds. No node is up yet.
 func newGroup(s *scenario.Scenario, rounds int, seed uint64) (*group, error) {
 	names := s.Files()
-	if most := (maxChunks/len(s.Nodes)/len(names) - spareChunks) / 2; rounds > most {
+	chunksInFile := maxChunks / len(s.Nodes) / len(names)
+	if most := (chunksInFile - spareChunks) / chunksInRound; rounds > most {
 		return nil, fmt.Errorf("%d rounds are too many for %d nodes and %d files; the most is %d", rounds, len(s.Nodes), len(names), most)
 	}
 	channel := medium.Profile{Broadcast: channelRate, Loss: s.Loss}
@@ -56,7 +64,7 @@ func newGroup(s *scenario.Scenario, rounds int, seed uint64) (*group, error) {
 	// The paper's rule goes by the order of the files, which the engine takes from their tags.
 	files := make([]*sim.File, len(names))
 	for i := range files {
-		files[i] = sim.NewChunkedFile(fmt.Sprint("file", i), 2*rounds+spareChunks, burstFrames)
+		files[i] = sim.NewChunkedFile(fmt.Sprint("file", i), chunksInRound*rounds+spareChunks, burstFrames)
 	}
 	slices.SortFunc(files, func(a, b *sim.File) int { return cmp.Compare(a.Tag(), b.Tag()) })
 	for i, name := range names {
@@ -79,8 +87,13 @@ func (g *group) boot(nodes []int) {
 	for _, n := range nodes {
 		node := g.net.Nodes[n]
 		node.Start(engine.Config{
-			Name: g.Nodes[n].Name, Strategy: g.Nodes[n].Strategy, Coding: engine.Coding(g.Coding), Barter: g.Barter,
-			Burst: burstFrames, BroadcastOnly: true, // with no access point, unicast is never quicker
+			Name:     g.Nodes[n].Name,
+			Strategy: g.Nodes[n].Strategy,
+			Coding:   engine.Coding(g.Coding),
+			Barter:   g.Barter,
+			Burst:    burstFrames,
+			// With no access point, unicast is never quicker.
+			BroadcastOnly: true,
 		})
 		for _, name := range g.Files() {
 			if name != g.Nodes[n].Needs {
@@ -96,19 +109,21 @@ func (g *group) meet(ctx context.Context, nodes []int) error {
 		st := g.status(n)
 		return !st.Channel.Measured || st.Channel.Probing || len(st.Peers) < len(nodes)-1
 	}
-	for g.net.Run(5 * time.Second); slices.ContainsFunc(nodes, stranger); g.net.Run(time.Second) {
+	g.net.Run(firstCheck)
+	for slices.ContainsFunc(nodes, stranger) {
 		if g.net.Now() > meetingTime {
 			return errors.New("the nodes could not meet and measure the channel; lower the loss or the delay")
 		}
 		if err := ctx.Err(); err != nil {
 			return err
 		}
+		g.net.Run(checkInterval)
 	}
 	return nil
 }
 
-// wish makes nodes want their files. They have the manifests, and like all
-// of their kind have come as far as the furthest.
+// wish makes nodes want their files. Each starts with the manifest, and with as
+// many chunks as the furthest node that needs the same file.
 func (g *group) wish(nodes []int) {
 	held := map[string]int{}
 	for n, node := range g.net.Nodes {
@@ -142,7 +157,7 @@ func (g *group) pin(rates []strategy.Rates) {
 	}
 }
 
-// status is empty for a node that is down.
+// status returns a node's status, which is empty if the node is down.
 func (g *group) status(n int) (st engine.Status) {
 	g.net.Nodes[n].Do(func(e *engine.Engine, now time.Time) { st = e.Status(now) })
 	return st

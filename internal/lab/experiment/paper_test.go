@@ -10,7 +10,8 @@ import (
 func TestThreeUpdatesReach85Percent(t *testing.T) {
 	statistical(t)
 	series := draw(t, Figure{Rounds: 80, run: convergence{draws: 16}.run})
-	measured, equilibrium := series("measured"), series("playable equilibrium")[0].Y
+	measured := series("measured")
+	equilibrium := series("playable equilibrium")[0].Y
 	if first := measured[0].Y / equilibrium; first > 0.3 {
 		t.Errorf("before any update the throughput is %.2f of the equilibrium's, so there is nothing to learn", first)
 	}
@@ -22,7 +23,9 @@ func TestThreeUpdatesReach85Percent(t *testing.T) {
 func TestThroughputAgainstFilesAtEqualCosts(t *testing.T) {
 	statistical(t)
 	series := draw(t, Figure{Rounds: 600, run: manyFiles{counts: []float64{3, 4, 10}, each: 2}.equal})
-	paper, both, uncoded := series(`"return"`), series(`"both"`), series("1/F")
+	paper := series(`"return"`)
+	both := series(`"both"`)
+	uncoded := series("1/F")
 	agree(t, "throughput", paper, series("equilibrium"), 0.05)
 	for i, p := range paper {
 		// Two coded bursts each serve all groups but one.

@@ -9,7 +9,8 @@ import (
 	"swapcast/strategy"
 )
 
-// stallUnits without a new round end a run. The engine idles for 200 at most.
+// A run ends after stallUnits without a new round. The engine idles for 200 at
+// most.
 const stallUnits = 1000
 
 // Run plays a scenario for so many rounds. The result depends only on the arguments.
@@ -34,7 +35,8 @@ func runInSpans(ctx context.Context, s *scenario.Scenario, rates []strategy.Rate
 	g.pin(rates)
 	results := make([]*Result, spans)
 	for i := range results {
-		if results[i], err = g.play(ctx, max(rounds/spans, 1)); err != nil {
+		results[i], err = g.play(ctx, max(rounds/spans, 1))
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -47,14 +49,20 @@ func (g *group) play(ctx context.Context, rounds int) (*Result, error) {
 		g.at = g.net.Now()
 	}
 	first := g.snapshot()
-	window, last, over, updates := first, first, false, []float64{}
+	// window holds the counts at the latest update, and last those at the span's end.
+	window := first
+	last := first
+	over := false
+	updates := []float64{}
 	// A round is known to be over when the next one opens.
 	g.opening = func() {
 		if g.trades-window.trades == g.Strategy.UpdateRounds {
-			updates, window = append(updates, g.throughput(window, g.counts)), g.snapshot()
+			updates = append(updates, g.throughput(window, g.counts))
+			window = g.snapshot()
 		}
 		if !over && g.rounds()-first.rounds() >= rounds {
-			last, over = g.snapshot(), true
+			last = g.snapshot()
+			over = true
 		}
 	}
 	defer func() { g.opening = nil }()
@@ -72,7 +80,8 @@ func (g *group) play(ctx context.Context, rounds int) (*Result, error) {
 		last.at = g.net.Now()
 	}
 	r := g.result(first, last)
-	r.Updates, r.Stalled = updates, stalled
+	r.Updates = updates
+	r.Stalled = stalled
 	return r, nil
 }
 
@@ -80,10 +89,12 @@ func (g *group) units(d time.Duration) float64 { return float64(d) / float64(g.u
 
 // throughput is the bursts that a node which is up gained in a unit, on average.
 func (g *group) throughput(from, to counts) float64 {
-	chunks, up := 0, 0
+	chunks := 0
+	up := 0
 	for n, node := range g.net.Nodes {
 		if node.Engine != nil {
-			chunks, up = chunks+to.chunks[n]-from.chunks[n], up+1
+			chunks += to.chunks[n] - from.chunks[n]
+			up++
 		}
 	}
 	if to.at == from.at {
@@ -94,17 +105,25 @@ func (g *group) throughput(from, to counts) float64 {
 
 func (g *group) result(from, to counts) *Result {
 	r := &Result{
-		Throughput: g.throughput(from, to), Rounds: to.rounds() - from.rounds(), Gifts: to.gifts - from.gifts,
-		Units: g.units(to.at - from.at),
+		Throughput: g.throughput(from, to),
+		Rounds:     to.rounds() - from.rounds(),
+		Gifts:      to.gifts - from.gifts,
+		Units:      g.units(to.at - from.at),
 	}
 	for n, node := range g.Nodes {
 		if g.net.Nodes[n].Engine == nil {
 			continue
 		}
-		sent, st := float64(to.frames[n]-from.frames[n])/burstFrames, g.status(n)
+		sent := float64(to.frames[n]-from.frames[n]) / burstFrames
+		st := g.status(n)
 		own := NodeResult{
-			Name: node.Name, Needs: node.Needs, Sent: int(math.Round(sent)), Received: to.chunks[n] - from.chunks[n],
-			Cost: scenario.Rate(math.Inf(1)), Gamma: st.Gamma, Lambda: map[string]float64{},
+			Name:     node.Name,
+			Needs:    node.Needs,
+			Sent:     int(math.Round(sent)),
+			Received: to.chunks[n] - from.chunks[n],
+			Cost:     scenario.Rate(math.Inf(1)),
+			Gamma:    st.Gamma,
+			Lambda:   map[string]float64{},
 		}
 		if own.Received > 0 {
 			own.Cost = scenario.Rate((node.Strategy.WaitCost*r.Units + node.Strategy.SendCost*sent) / float64(own.Received))

@@ -34,7 +34,9 @@ func TestEveryRoundSendsTwoBurstsAndBringsEveryoneOne(t *testing.T) {
 	r := run(t, "wait_cost = 1\ncoding = 'return'\nnode = [{needs = 'A', count = 2}, {needs = 'B'}, {needs = 'C', count = 3}]", 100, 1)
 	sent := 0
 	for _, n := range r.Nodes {
-		if sent += n.Sent; n.Received < 99 || n.Received > 100 { // the last may still be on the air
+		sent += n.Sent
+		// The last burst may still be on the air.
+		if n.Received < 99 || n.Received > 100 {
 			t.Errorf("%s received %d bursts", n.Name, n.Received)
 		}
 		near(t, "the cost", float64(n.Cost), (r.Units+float64(n.Sent))/float64(n.Received), 1e-9)
@@ -49,10 +51,12 @@ func TestThroughputOfPlainCases(t *testing.T) {
 		text            string
 		want, tolerance float64
 	}{
-		{"node = [{needs = 'A'}, {needs = 'B'}]", 0.5, 0.01}, // no rival, so no backoff
+		// A node that has no rival does not back off.
+		{"node = [{needs = 'A'}, {needs = 'B'}]", 0.5, 0.01},
 		{"loss = 0.2" + twoPairs, 0.4, 0.15},
 		{"coding = 'off'\nnode = [{needs = 'A'}, {needs = 'B'}, {needs = 'C'}, {needs = 'D'}]", 0.25, 0.02},
-		{"strategy = 'fixed'\ngamma = 0" + twoPairs, 0.5, 0.2}, // by gifts alone
+		// Nobody offers, so everything travels as a gift.
+		{"strategy = 'fixed'\ngamma = 0" + twoPairs, 0.5, 0.2},
 	} {
 		near(t, c.text, run(t, c.text, 200, 1).Throughput, c.want, c.tolerance)
 	}

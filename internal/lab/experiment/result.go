@@ -12,25 +12,29 @@ import (
 
 // Result is what was measured in a run. Scripts depend on its JSON names.
 type Result struct {
-	Throughput float64      `json:"throughput"`
-	Fairness   float64      `json:"fairness"`
-	Rounds     int          `json:"rounds"`
-	Gifts      int          `json:"gifts"` // rounds that were not trades
-	Units      float64      `json:"units"`
-	Stalled    bool         `json:"stalled,omitempty"`
-	Updates    []float64    `json:"updates"` // the throughput between one update and the next
-	Nodes      []NodeResult `json:"nodes"`
+	Throughput float64 `json:"throughput"`
+	Fairness   float64 `json:"fairness"`
+	Rounds     int     `json:"rounds"`
+	// Gifts counts the rounds that were not trades.
+	Gifts   int     `json:"gifts"`
+	Units   float64 `json:"units"`
+	Stalled bool    `json:"stalled,omitempty"`
+	// Updates has the throughput between each update and the next.
+	Updates []float64    `json:"updates"`
+	Nodes   []NodeResult `json:"nodes"`
 }
 
 // NodeResult is one node's part in a Result. The rates are its last finite ones.
 type NodeResult struct {
-	Name     string             `json:"name"`
-	Needs    string             `json:"needs"`
-	Sent     int                `json:"sent"`
-	Received int                `json:"received"`
-	Cost     scenario.Rate      `json:"cost"` // for each burst received; +Inf if none was
-	Gamma    float64            `json:"gamma"`
-	Lambda   map[string]float64 `json:"lambda"`
+	Name     string `json:"name"`
+	Needs    string `json:"needs"`
+	Sent     int    `json:"sent"`
+	Received int    `json:"received"`
+	// Cost is what the node paid for each burst received, or +Inf if it received
+	// none.
+	Cost   scenario.Rate      `json:"cost"`
+	Gamma  float64            `json:"gamma"`
+	Lambda map[string]float64 `json:"lambda"`
 }
 
 // jain returns Jain's index of the bursts sent: 1 if all sent alike, and 1/n if
@@ -38,7 +42,8 @@ type NodeResult struct {
 func jain(nodes []NodeResult) float64 {
 	var sum, squares float64
 	for _, n := range nodes {
-		sum, squares = sum+float64(n.Sent), squares+float64(n.Sent)*float64(n.Sent)
+		sum += float64(n.Sent)
+		squares += float64(n.Sent) * float64(n.Sent)
 	}
 	if squares == 0 {
 		return 1
@@ -68,7 +73,9 @@ func (r *Result) Print(w io.Writer, plan *scenario.Plan) error {
 // Chart shows the throughput from update to update, beside the scenario's plan.
 func (r *Result) Chart(title string, plan *scenario.Plan) *plot.Chart {
 	measured := plot.Series{Name: "measured until the next update", Style: plot.Line, Colour: 1}
-	if len(r.Updates) <= 50 {
+	// More marks than this would run into each other.
+	const mostMarks = 50
+	if len(r.Updates) <= mostMarks {
 		measured.Style = plot.Joined
 	}
 	for k, throughput := range r.Updates {

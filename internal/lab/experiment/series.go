@@ -21,7 +21,8 @@ func curve(name string, style plot.Style, colour int, xs []float64, y func(x flo
 
 func constant(y float64) func(float64) float64 { return func(float64) float64 { return y } }
 
-// estimate returns the mean of y over independent samples, with its confidence interval.
+// estimate returns the mean of y over independent samples, with its 95%
+// confidence interval by Student's t.
 func estimate[T any](x float64, samples []T, y func(T) float64) plot.Point {
 	values := make([]float64, len(samples))
 	for i, s := range samples {
@@ -30,7 +31,9 @@ func estimate[T any](x float64, samples []T, y func(T) float64) plot.Point {
 	n := float64(len(values))
 	p := plot.Point{X: x, Y: stat.Mean(values, nil)}
 	if n > 1 {
-		p.Error = distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975) * stat.StdErr(stat.StdDev(values, nil), n)
+		// The interval leaves out 2.5% on each side.
+		t := distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975)
+		p.Error = t * stat.StdErr(stat.StdDev(values, nil), n)
 	}
 	return p
 }
@@ -40,7 +43,7 @@ const batches = 10
 
 func throughputOf(r *Result) float64 { return r.Throughput }
 
-// steps returns the ends of n equal steps, and their start.
+// steps returns the n+1 values that cut a range into n equal steps.
 func steps(from, to float64, n int) []float64 { return floats.Span(make([]float64, n+1), from, to) }
 
 func mean[T any](items []T, value func(T) float64) (m float64) {

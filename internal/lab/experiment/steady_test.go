@@ -18,7 +18,8 @@ func TestRatesSettleAfterNodesLeaveAndJoin(t *testing.T) {
 	statistical(t)
 	series := draw(t, Figure{Rounds: 600, run: churn{runs: 4}.run})
 	for _, rate := range []string{"λ", "γ"} {
-		learned, want := series(rate+", learned"), series(rate+" at the equilibrium")
+		learned := series(rate + ", learned")
+		want := series(rate + " at the equilibrium")
 		for end := churnSpans; end <= len(learned); end += churnSpans {
 			agree(t, rate, learned[end-1:end], want[end-1:end], 0.25)
 		}

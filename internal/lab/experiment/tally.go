@@ -11,10 +11,13 @@ import (
 
 // counts is what has happened on a network up to some moment.
 type counts struct {
-	at            time.Duration // when a chunk last arrived
+	// at is when a chunk last arrived.
+	at            time.Duration
 	trades, gifts int
-	frames        []int // of data, sent by each node
-	chunks        []int // received by each node
+	// frames counts the data frames that each node sent.
+	frames []int
+	// chunks counts the chunks that each node received.
+	chunks []int
 }
 
 func (c counts) rounds() int { return c.trades + c.gifts }
@@ -23,15 +26,22 @@ func (c counts) rounds() int { return c.trades + c.gifts }
 // chunks as they reach the stores.
 type tally struct {
 	counts
-	round   uint16                            // the latest that was heard
-	opening func()                            // if set, runs as each round begins, before that is counted
-	drop    func(node int, d *wire.Data) bool // if set, keeps frames off the air
+	// round is the number of the latest round that was heard.
+	round uint16
+	// opening, if set, runs as each round begins, before that round is counted.
+	opening func()
+	// drop, if set, keeps the frames for which it returns true off the air.
+	drop func(node int, d *wire.Data) bool
 }
 
 func (t *tally) watch(net *sim.Network) {
-	t.frames, t.chunks = make([]int, len(net.Nodes)), make([]int, len(net.Nodes))
+	t.frames = make([]int, len(net.Nodes))
+	t.chunks = make([]int, len(net.Nodes))
 	for n, node := range net.Nodes {
-		node.OnStored = func(engine.Chunk) { t.chunks[n], t.at = t.chunks[n]+1, net.Now() }
+		node.OnStored = func(engine.Chunk) {
+			t.chunks[n]++
+			t.at = net.Now()
+		}
 	}
 	net.Tap = func(from *sim.Node, _ int, f wire.Frame) bool {
 		d, ok := f.(*wire.Data)
@@ -48,7 +58,8 @@ func (t *tally) watch(net *sim.Network) {
 
 func (t *tally) onData(node int, d *wire.Data) {
 	if d.Round != t.round && (d.Stage == wire.Response || d.Stage == wire.Gift) {
-		if t.round = d.Round; t.opening != nil {
+		t.round = d.Round
+		if t.opening != nil {
 			t.opening()
 		}
 		if d.Stage == wire.Response {
@@ -62,6 +73,7 @@ func (t *tally) onData(node int, d *wire.Data) {
 
 func (t *tally) snapshot() counts {
 	c := t.counts
-	c.frames, c.chunks = slices.Clone(c.frames), slices.Clone(c.chunks)
+	c.frames = slices.Clone(c.frames)
+	c.chunks = slices.Clone(c.chunks)
 	return c
 }

@@ -21,9 +21,11 @@ type Chart struct {
 
 // Axis says what a coordinate means.
 type Axis struct {
-	Label string    `json:"label"`
-	Log   bool      `json:"-"`
-	Ticks []float64 `json:"-"` // nil chooses round numbers; the axis spans them all
+	Label string `json:"label"`
+	Log   bool   `json:"-"`
+	// Ticks are the values to mark, and the axis spans them all. If it is nil,
+	// round numbers are chosen.
+	Ticks []float64 `json:"-"`
 }
 
 // Style is how a series is drawn.
@@ -39,9 +41,10 @@ const (
 
 // Series is points in order of X.
 type Series struct {
-	Name   string  `json:"name"`
-	Style  Style   `json:"-"`
-	Colour int     `json:"-"` // series with the same number belong together; 0 is grey
+	Name  string `json:"name"`
+	Style Style  `json:"-"`
+	// Colour is the same for series that belong together. Colour 0 is grey.
+	Colour int     `json:"-"`
 	Points []Point `json:"points"`
 }
 
@@ -63,7 +66,8 @@ func (p Point) String() string {
 func (c *Chart) Print(w io.Writer) error {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%s: %s\n", c.Title, c.Y.Label)
-	head, xs := c.X.Label, []float64{}
+	head := c.X.Label
+	xs := []float64{}
 	for i, s := range c.Series {
 		fmt.Fprintf(&text, "  %c  %s\n", 'A'+i, s.Name)
 		head += fmt.Sprintf("\t%c", 'A'+i)

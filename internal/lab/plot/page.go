@@ -18,7 +18,9 @@ var (
 		color.Gray{0x60}, color.RGBA{0x00, 0x72, 0xb2, 0xff}, color.RGBA{0xd5, 0x5e, 0x00, 0xff},
 		color.RGBA{0x00, 0x9e, 0x73, 0xff}, color.RGBA{0xcc, 0x79, 0xa7, 0xff}, color.RGBA{0xe6, 0x9f, 0x00, 0xff},
 	}
-	shapes = []draw.GlyphDrawer{draw.CrossGlyph{}, draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.SquareGlyph{}}
+	shapes = []draw.GlyphDrawer{
+		draw.CrossGlyph{}, draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.SquareGlyph{},
+	}
 )
 
 func mark(colour int, radius vg.Length) draw.GlyphStyle {
@@ -33,11 +35,13 @@ func sans(size vg.Length) font.Font {
 func render(width, height vg.Length, fill func(page draw.Canvas)) ([]byte, error) {
 	svg := vgsvg.New(width, height)
 	page := draw.New(svg)
-	page.SetColor(color.White) // or a dark page would show through
+	// Without a white ground, a dark web page would show through.
+	page.SetColor(color.White)
 	page.Fill(page.Path())
 	fill(page)
 	var out bytes.Buffer
 	_, err := svg.WriteTo(&out)
-	// Most browsers do not have Liberation Sans, whose widths are those of the other two.
-	return bytes.ReplaceAll(out.Bytes(), []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,Helvetica,sans-serif")), err
+	// Most browsers do not have Liberation Sans. Arial and Helvetica have the same widths.
+	const family = "font-family:Liberation Sans"
+	return bytes.ReplaceAll(out.Bytes(), []byte(family), []byte(family+",Arial,Helvetica,sans-serif")), err
 }

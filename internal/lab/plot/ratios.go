@@ -15,15 +15,18 @@ import (
 // Ratios compares contenders on a logarithmic axis, with a line for each case.
 type Ratios struct {
 	Title, Label string
-	Cases        []string // from the top down
-	Contenders   []Contender
+	// Cases are drawn from the top down.
+	Cases      []string
+	Contenders []Contender
 }
 
 // A Contender has a mark on the line of each case in which it has a ratio.
 type Contender struct {
-	Name   string
-	Colour int  // as of a Series; it picks the shape too
-	Hollow bool // tells two of one colour apart
+	Name string
+	// Colour is numbered as a Series's is. It picks the shape too.
+	Colour int
+	// Hollow tells two contenders of one colour apart.
+	Hollow bool
 	Ratios map[string]float64
 }
 
@@ -33,19 +36,33 @@ var hollow = map[draw.GlyphDrawer]draw.GlyphDrawer{
 
 // Save draws the ratios into an SVG file, with the legend beside them where it hides nothing.
 func (r *Ratios) Save(path string) error {
-	const width, legendWidth, frame, rowHeight = 700, 120, 90, 22
+	// These are in points. The title and the axis take frameHeight.
+	const (
+		width       = 700
+		legendWidth = 120
+		frameHeight = 90
+		rowHeight   = 22
+	)
 	rows := slices.Clone(r.Cases)
-	slices.Reverse(rows) // the axis runs upwards
-	p, legend := r.frame(rows), plot.NewLegend()
-	legend.Top, legend.Left, legend.TextStyle.Font, legend.Padding = true, true, sans(11), 4
+	// The axis runs upwards.
+	slices.Reverse(rows)
+	p := r.frame(rows)
+	legend := plot.NewLegend()
+	legend.Top = true
+	legend.Left = true
+	legend.TextStyle.Font = sans(11)
+	legend.Padding = 4
 	for _, c := range r.Contenders {
 		dots := c.dots(rows)
 		p.Add(dots)
 		legend.Add(c.Name, dots)
 	}
-	p.X.Min, p.X.Max = min(p.X.Min, 1)*0.95, max(p.X.Max, 2)*1.05
-	p.Y.Min, p.Y.Max = -0.6, float64(len(rows))-0.4
-	svg, err := render(width, vg.Length(frame+rowHeight*max(len(rows), len(r.Contenders))), func(page draw.Canvas) {
+	// Both axes reach a little beyond the marks, so that none is cut off.
+	p.X.Min = min(p.X.Min, 1) * 0.95
+	p.X.Max = max(p.X.Max, 2) * 1.05
+	p.Y.Min = -0.6
+	p.Y.Max = float64(len(rows)) - 0.4
+	svg, err := render(width, vg.Length(frameHeight+rowHeight*max(len(rows), len(r.Contenders))), func(page draw.Canvas) {
 		p.Draw(draw.Crop(page, margin, -legendWidth-margin, margin, -margin))
 		legend.Draw(draw.Crop(page, width-legendWidth, 0, 0, -3*margin))
 	})
@@ -57,16 +74,23 @@ func (r *Ratios) Save(path string) error {
 
 func (r *Ratios) frame(rows []string) *plot.Plot {
 	p := plot.New()
-	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = r.Title, sans(13), 8
-	p.X.Label.Text, p.X.Label.TextStyle.Font, p.X.Tick.Label.Font, p.Y.Tick.Label.Font = r.Label, sans(11), sans(11), sans(11)
+	p.Title.Text = r.Title
+	p.Title.TextStyle.Font = sans(13)
+	p.Title.Padding = 8
+	p.X.Label.Text = r.Label
+	p.X.Label.TextStyle.Font = sans(11)
+	p.X.Tick.Label.Font = sans(11)
+	p.Y.Tick.Label.Font = sans(11)
 	var ticks plot.ConstantTicks
 	for _, x := range []float64{1, 1.5, 2, 3, 5, 10, 20, 50, 100} {
 		ticks = append(ticks, plot.Tick{Value: x, Label: fmt.Sprintf("%g×", x)})
 	}
-	p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, ticks
+	p.X.Scale = plot.LogScale{}
+	p.X.Tick.Marker = ticks
 	p.NominalY(rows...)
 	grid := plotter.NewGrid()
-	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{0xc8}, color.Gray{0xe4}
+	grid.Vertical.Color = color.Gray{0xc8}
+	grid.Horizontal.Color = color.Gray{0xe4}
 	p.Add(grid)
 	return p
 }

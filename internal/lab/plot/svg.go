@@ -13,9 +13,11 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
+// A chart has this size without its legend, which adds its rows below.
 const (
-	width, height = vg.Length(540), vg.Length(290) // without the legend
-	legendRow     = vg.Length(15)
+	width     = vg.Length(540)
+	height    = vg.Length(290)
+	legendRow = vg.Length(15)
 )
 
 // Save draws the chart into an SVG file.
@@ -30,15 +32,21 @@ func (c *Chart) Save(path string) error {
 // SVG draws the chart, with its legend underneath where it hides nothing.
 func (c *Chart) SVG() ([]byte, error) {
 	p := plot.New()
-	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = c.Title, sans(13), margin
+	p.Title.Text = c.Title
+	p.Title.TextStyle.Font = sans(13)
+	p.Title.Padding = margin
 	grid := plotter.NewGrid()
-	grid.Vertical.Color, grid.Horizontal.Color = nil, color.Gray{0xe4}
+	grid.Vertical.Color = nil
+	grid.Horizontal.Color = color.Gray{0xe4}
 	p.Add(grid)
 
 	var legends [2]plot.Legend
 	for i := range legends {
 		legends[i] = plot.NewLegend()
-		legends[i].Top, legends[i].Left, legends[i].TextStyle.Font, legends[i].Padding = true, true, sans(10), 3
+		legends[i].Top = true
+		legends[i].Left = true
+		legends[i].TextStyle.Font = sans(10)
+		legends[i].Padding = 3
 	}
 	rows := (len(c.Series) + 1) / 2
 	for i, s := range c.Series {
@@ -61,16 +69,22 @@ func (c *Chart) SVG() ([]byte, error) {
 }
 
 func (a Axis) apply(to *plot.Axis) {
-	to.Label.Text, to.Label.TextStyle.Font, to.Label.Padding, to.Tick.Label.Font = a.Label, sans(11), 6, sans(10)
+	to.Label.Text = a.Label
+	to.Label.TextStyle.Font = sans(11)
+	to.Label.Padding = 6
+	to.Tick.Label.Font = sans(10)
 	if a.Log {
-		to.Scale, to.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
+		to.Scale = plot.LogScale{}
+		to.Tick.Marker = plot.LogTicks{Prec: -1}
 	}
 	if len(a.Ticks) > 0 {
 		var ticks plot.ConstantTicks
 		for _, at := range a.Ticks {
 			ticks = append(ticks, plot.Tick{Value: at, Label: humanize.Commaf(math.Round(at*1e6) / 1e6)})
 		}
-		to.Tick.Marker, to.Min, to.Max = ticks, min(to.Min, slices.Min(a.Ticks)), max(to.Max, slices.Max(a.Ticks))
+		to.Tick.Marker = ticks
+		to.Min = min(to.Min, slices.Min(a.Ticks))
+		to.Max = max(to.Max, slices.Max(a.Ticks))
 	} else if !a.Log && !math.IsInf(to.Min, 0) {
 		to.Min = min(to.Min, 0)
 	}
@@ -84,13 +98,16 @@ func (s Series) addTo(p *plot.Plot) ([]plot.Thumbnailer, error) {
 		return nil, err
 	}
 	marks.GlyphStyle = mark(s.Colour, 2.8)
-	line.Color, line.Width = marks.Color, 1.2
+	line.Color = marks.Color
+	line.Width = 1.2
 	if slices.ContainsFunc(s.Points, func(p Point) bool { return p.Error > 0 }) {
 		bars, err := plotter.NewYErrorBars(data)
 		if err != nil {
 			return nil, err
 		}
-		bars.Color, bars.Width, bars.CapWidth = marks.Color, 0.7, 5
+		bars.Color = marks.Color
+		bars.Width = 0.7
+		bars.CapWidth = 5
 		p.Add(bars)
 	}
 	switch s.Style {
