@@ -35,8 +35,12 @@ func TestSelect(t *testing.T) {
 func TestFloorFollowsTheRate(t *testing.T) {
 	c := Case{"flat", "fanout:4", 16}
 	work, _ := c.work(1)
-	// A full frame takes 632 µs at 24 Mbit/s, and 2,168 at 6.
-	const frames, fast, slow = 16 << 20 / 1472.0, 632e-6, 2168e-6
+	const (
+		frames = 16 << 20 / 1472.0
+		// A full frame takes this many seconds at 24 Mbit/s, and at 6.
+		fast = 632e-6
+		slow = 2168e-6
+	)
 	for text, want := range map[string]float64{
 		"6@0s":       frames * slow,
 		"6@1h":       frames * fast,
@@ -56,7 +60,9 @@ func TestFloorFollowsTheRate(t *testing.T) {
 }
 
 func TestMedianTakesFailuresAsSlowest(t *testing.T) {
-	fast, slow, failed := Result{Seconds: 1}, Result{Seconds: 2}, Result{Seconds: 0.1, Failure: "gave up"}
+	fast := Result{Seconds: 1}
+	slow := Result{Seconds: 2}
+	failed := Result{Seconds: 0.1, Failure: "gave up"}
 	for _, c := range []struct {
 		want   Result
 		trials []Result
@@ -72,7 +78,8 @@ func TestMedianTakesFailuresAsSlowest(t *testing.T) {
 }
 
 func sampleReport() Report {
-	flat, cable := standard[0].Case, standard[len(standard)-1].Case
+	flat := standard[0].Case
+	cable := standard[len(standard)-1].Case
 	failed := Result{Seed: 1, Seconds: 100, Floor: 10, Failure: "not done\x1b"}
 	return Report{Machine: "linux/arm64, 4 cores", Tools: []string{Swapcast, "http"}, Seeds: []uint{1}, Rows: []Row{
 		{Case: flat, Tool: Swapcast, Target: 1.2, Median: Result{

@@ -15,9 +15,17 @@ import (
 // A bystander is other traffic on the channel. It runs between an extra host and
 // host 0, which always takes part in the transfer and so shares its own queue too.
 type bystander interface {
-	start()         // just before the transfer
-	finish(*Result) // just after it
+	// start is called just before the transfer.
+	start()
+	// finish is called just after the transfer, and adds its figures to the result.
+	finish(*Result)
 }
+
+// The extra host serves the download and echoes the pings on these ports.
+const (
+	downloadPort = 8001
+	echoPort     = 7
+)
 
 func (t *trial) newBystander() (bystander, error) {
 	switch t.Changes.Beside {
@@ -45,23 +53,40 @@ type download struct {
 
 func connectTCP(client, server *segment.Host) (conn, served net.Conn, err error) {
 	var listener net.Listener
-	address := netip.AddrPortFrom(server.Addr, 8001).String()
-	if err = server.Do(func() (err error) { listener, err = net.Listen("tcp4", address); return err }); err != nil {
+	address := netip.AddrPortFrom(server.Addr, downloadPort).String()
+	err = server.Do(func() (err error) {
+		listener, err = net.Listen("tcp4", address)
+		return err
+	})
+	if err != nil {
 		return nil, nil, err
 	}
 	defer listener.Close()
-	if err = client.Do(func() (err error) { conn, err = net.Dial("tcp4", address); return err }); err != nil {
+	conn, err = dial(client, "tcp4", address)
+	if err != nil {
 		return nil, nil, err
 	}
 	served, err = listener.Accept()
 	return conn, served, err
 }
 
+// dial connects from a host on the segment.
+func dial(from *segment.Host, network, address string) (conn net.Conn, err error) {
+	err = from.Do(func() (err error) {
+		conn, err = net.Dial(network, address)
+		return err
+	})
+	return conn, err
+}
+
 // start returns when the download is up to speed.
 func (d *download) start() {
 	go func() {
-		for block, err := make([]byte, 64<<10), error(nil); err == nil; {
-			_, err = d.served.Write(block)
+		block := make([]byte, 64<<10)
+		for {
+			if _, err := d.served.Write(block); err != nil {
+				return
+			}
 		}
 	}()
 	go func() { _, _ = io.Copy(d, d.conn) }()
@@ -79,60 +104,82 @@ func (d *download) finish(r *Result) {
 		Share: d.air.Usage().ByHost[d.server].Airtime.Seconds() / r.Seconds,
 		Mbit:  float64(d.received.Load()) * 8 / 1e6 / r.Seconds,
 	}
-	_, _ = d.conn.Close(), d.served.Close()
+	_ = d.conn.Close()
+	_ = d.served.Close()
 }
 
-const pingInterval = 50 * time.Millisecond
+const (
+	// pingInterval gives a hundred round trips in a transfer of five seconds.
+	pingInterval = 50 * time.Millisecond
+	// pingSize is the payload that ping(8) sends by default.
+	pingSize = 56
+)
 
 // A pinger has datagrams of a ping's size echoed, each with the time it was sent.
 type pinger struct {
-	conn  net.Conn
-	idle  float64
-	batch func() (ms, lost float64)
+	conn net.Conn
+	// idle is the median round trip before the transfer, in milliseconds.
+	idle float64
+	// stop ends the pings that run beside the transfer.
+	stop func() (ms, lost float64)
 }
 
 func newPinger(client, server *segment.Host) (*pinger, error) {
-	var echo net.PacketConn
-	address := netip.AddrPortFrom(server.Addr, 7).String()
-	if err := server.Do(func() (err error) { echo, err = net.ListenPacket("udp4", address); return err }); err != nil {
+	var listener net.PacketConn
+	address := netip.AddrPortFrom(server.Addr, echoPort).String()
+	err := server.Do(func() (err error) {
+		listener, err = net.ListenPacket("udp4", address)
+		return err
+	})
+	if err != nil {
 		return nil, err
 	}
-	go func() {
-		for buffer := make([]byte, 64); ; {
-			n, from, err := echo.ReadFrom(buffer)
-			if err != nil {
-				return
-			}
-			_, _ = echo.WriteTo(buffer[:n], from)
-		}
-	}()
-	p := &pinger{}
-	if err := client.Do(func() (err error) { p.conn, err = net.Dial("udp4", address); return err }); err != nil {
+	go echo(listener)
+	conn, err := dial(client, "udp4", address)
+	if err != nil {
 		return nil, err
 	}
+	p := &pinger{conn: conn}
 	stop := p.ping()
 	time.Sleep(settleTime)
 	p.idle, _ = stop()
 	return p, nil
 }
 
-func (p *pinger) start() { p.batch = p.ping() }
+// echo sends each ping back to where it came from.
+func echo(conn net.PacketConn) {
+	packet := make([]byte, pingSize)
+	for {
+		n, from, err := conn.ReadFrom(packet)
+		if err != nil {
+			return
+		}
+		_, _ = conn.WriteTo(packet[:n], from)
+	}
+}
+
+func (p *pinger) start() { p.stop = p.ping() }
 
 func (p *pinger) finish(r *Result) {
 	r.Ping = &PingTimes{Idle: p.idle}
-	r.Ping.Busy, r.Ping.Lost = p.batch()
+	r.Ping.Busy, r.Ping.Lost = p.stop()
 }
 
 // ping sends until stop is called, which waits a while for the last answers and
 // returns the median round trip.
 func (p *pinger) ping() (stop func() (ms, lost float64)) {
-	epoch, stopping, sent, answers := time.Now(), make(chan struct{}), make(chan int), make(chan []time.Duration)
+	epoch := time.Now()
+	stopping := make(chan struct{})
+	sent := make(chan int)
+	answers := make(chan []time.Duration)
 	_ = p.conn.SetReadDeadline(time.Time{})
 	go func() {
-		ticker, packet := time.NewTicker(pingInterval), make([]byte, 56)
+		ticker := time.NewTicker(pingInterval)
+		packet := make([]byte, pingSize)
 		for n := 1; ; n++ {
 			binary.BigEndian.PutUint64(packet, uint64(time.Since(epoch)))
-			_, _ = p.conn.Write(packet) // counts as lost
+			// A ping that cannot be sent counts as lost.
+			_, _ = p.conn.Write(packet)
 			select {
 			case <-ticker.C:
 			case <-stopping:
@@ -143,7 +190,8 @@ func (p *pinger) ping() (stop func() (ms, lost float64)) {
 	}()
 	go func() {
 		var trips []time.Duration
-		for packet := make([]byte, 64); ; {
+		packet := make([]byte, pingSize)
+		for {
 			if _, err := p.conn.Read(packet); err != nil {
 				answers <- trips
 				return
@@ -154,8 +202,10 @@ func (p *pinger) ping() (stop func() (ms, lost float64)) {
 	return func() (ms, lost float64) {
 		close(stopping)
 		_ = p.conn.SetReadDeadline(time.Now().Add(settleTime))
-		n, trips := <-sent, <-answers
-		if slices.Sort(trips); len(trips) > 0 {
+		n := <-sent
+		trips := <-answers
+		slices.Sort(trips)
+		if len(trips) > 0 {
 			ms = trips[len(trips)/2].Seconds() * 1000
 		}
 		return ms, 1 - float64(len(trips))/float64(n)

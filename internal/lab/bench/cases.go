@@ -18,16 +18,21 @@ import (
 )
 
 const (
-	wired      = "wired" // the profile that is a kernel bridge
+	// wired names the profile that is a kernel bridge.
+	wired = "wired"
+	// defaultMiB is the size of each file in a case that is not a standard one.
 	defaultMiB = 16
-	maxMiB     = 2047 // a size in bytes must fit an int on every system
+	minMiB     = 0.01
+	// maxMiB lets a size in bytes fit an int on every system.
+	maxMiB = 2047
 )
 
 // A Case is a workload on a channel.
 type Case struct {
-	Profile  string  `json:"profile"`
-	Workload string  `json:"workload"`
-	MiB      float64 `json:"mib"` // of each file
+	Profile  string `json:"profile"`
+	Workload string `json:"workload"`
+	// MiB is the size of each file.
+	MiB float64 `json:"mib"`
 }
 
 func (c Case) String() string { return fmt.Sprintf("%s %s, %g MiB", c.Profile, c.Workload, c.MiB) }
@@ -55,7 +60,8 @@ var standard = []goal{
 	{Case{"home", "fanout:1", 48}, 1.20},
 	{Case{"home", "swap:4x2", 8}, 1.30},
 	{Case{"home", "fanout:24", 4}, 1.50},
-	{Case{wired, "fanout:4", 256}, 0}, // has no floor
+	// A wired case has no floor, and so no target.
+	{Case{wired, "fanout:4", 256}, 0},
 }
 
 func (c Case) target() float64 {
@@ -71,7 +77,7 @@ func profiles() []string { return append(slices.Sorted(maps.Keys(medium.Profiles
 // profile alone means its standard cases, and an empty list all that the changes
 // can apply to. Each case is repeated at each of the sizes, if there are any.
 func Select(words []string, sizes []float64, changes Changes) ([]Case, error) {
-	named, err := name(words)
+	named, err := parseCases(words)
 	if err := cmp.Or(err, changes.check()); err != nil {
 		return nil, err
 	}
@@ -79,8 +85,8 @@ func Select(words []string, sizes []float64, changes Changes) ([]Case, error) {
 		named = standardCases(func(c Case) bool { return changes.fit(c) == nil })
 	}
 	for _, mib := range sizes {
-		if !(mib >= 0.01 && mib <= maxMiB) {
-			return nil, fmt.Errorf("--mib takes sizes from 0.01 to %d, not %g", maxMiB, mib)
+		if !(mib >= minMiB && mib <= maxMiB) {
+			return nil, fmt.Errorf("--mib takes sizes from %g to %d, not %g", minMiB, maxMiB, mib)
 		}
 	}
 	var cases []Case
@@ -92,7 +98,8 @@ func Select(words []string, sizes []float64, changes Changes) ([]Case, error) {
 		if len(each) == 0 {
 			each = []float64{c.MiB}
 		}
-		for _, c.MiB = range each {
+		for _, mib := range each {
+			c.MiB = mib
 			if !slices.Contains(cases, c) {
 				cases = append(cases, c)
 			}
@@ -101,13 +108,15 @@ func Select(words []string, sizes []float64, changes Changes) ([]Case, error) {
 	return cases, nil
 }
 
-func name(words []string) (cases []Case, err error) {
+// parseCases returns the cases that the words name, each at its usual size.
+func parseCases(words []string) (cases []Case, err error) {
 	isWorkload := func(word string) bool { return strings.Contains(word, ":") }
 	var profile string
 	for i, word := range words {
 		switch {
 		case slices.Contains(profiles(), word):
-			if profile = word; i+1 == len(words) || !isWorkload(words[i+1]) {
+			profile = word
+			if i+1 == len(words) || !isWorkload(words[i+1]) {
 				cases = append(cases, standardCases(func(c Case) bool { return c.Profile == word })...)
 			}
 		case slices.Contains(Tools(), word):
@@ -117,7 +126,10 @@ func name(words []string) (cases []Case, err error) {
 				word, strings.Join(profiles(), ", "))
 		default:
 			same := standardCases(func(c Case) bool { return c.Profile == profile && c.Workload == word })
-			c := append(same, Case{profile, word, defaultMiB})[0]
+			c := Case{Profile: profile, Workload: word, MiB: defaultMiB}
+			if len(same) > 0 {
+				c = same[0]
+			}
 			if _, err := c.work(1); err != nil {
 				return nil, err
 			}

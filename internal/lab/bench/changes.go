@@ -14,23 +14,33 @@ import (
 	"swapcast/internal/lab/workload"
 )
 
-// What can share the channel with a transfer.
+// These kinds of traffic can share the channel with a transfer.
 const (
 	besideTCP  = "tcp"
 	besidePing = "ping"
 )
 
-// Losses come in runs of three on average, which cannot add up to more than this.
+// maxLoss is the most that the medium can lose. Its losses come in runs of three
+// on average, and at least one frame arrives between two runs.
 const maxLoss = 0.75
+
+// These limits are wider than any real network needs, and catch a mistaken unit.
+const (
+	minBroadcastMbit = 0.1
+	maxBroadcastMbit = 1000
+	maxDTIMSeconds   = 10
+)
 
 // Changes alter the channel of every case. The zero value alters nothing.
 type Changes struct {
-	Broadcast *float64     `json:"broadcast_mbit,omitempty"`
-	Loss      *float64     `json:"loss,omitempty"`
-	DTIM      *float64     `json:"dtim_seconds,omitempty"`
-	Straggler *float64     `json:"straggler_loss,omitempty"` // of the last host
-	Rates     []RateChange `json:"rate_changes,omitempty"`   // in order of time
-	Beside    string       `json:"beside,omitempty"`
+	Broadcast *float64 `json:"broadcast_mbit,omitempty"`
+	Loss      *float64 `json:"loss,omitempty"`
+	DTIM      *float64 `json:"dtim_seconds,omitempty"`
+	// Straggler is the loss of the last host.
+	Straggler *float64 `json:"straggler_loss,omitempty"`
+	// Rates are in order of time.
+	Rates  []RateChange `json:"rate_changes,omitempty"`
+	Beside string       `json:"beside,omitempty"`
 }
 
 // A RateChange sets the broadcast rate some time into the transfer.
@@ -77,14 +87,14 @@ func (c Changes) String() string {
 
 func (c Changes) check() error {
 	outside := func(v *float64, lo, hi float64) bool { return v != nil && !(*v >= lo && *v <= hi) }
-	badRate := func(mbit *float64) bool { return outside(mbit, 0.1, 1000) }
+	badRate := func(mbit *float64) bool { return outside(mbit, minBroadcastMbit, maxBroadcastMbit) }
 	switch {
 	case badRate(c.Broadcast) || slices.ContainsFunc(c.Rates, func(r RateChange) bool { return badRate(&r.Mbit) }):
-		return errors.New("a broadcast rate is from 0.1 to 1000 Mbit/s")
+		return fmt.Errorf("a broadcast rate is from %g to %d Mbit/s", minBroadcastMbit, maxBroadcastMbit)
 	case outside(c.Loss, 0, maxLoss) || outside(c.Straggler, 0, maxLoss):
 		return fmt.Errorf("a loss is from 0 to %g; write ten percent as 0.1 or 10%%", maxLoss)
-	case outside(c.DTIM, 0, 10):
-		return errors.New("--dtim is from 0 to 10s")
+	case outside(c.DTIM, 0, maxDTIMSeconds):
+		return fmt.Errorf("--dtim is from 0 to %ds", maxDTIMSeconds)
 	case c.Beside != "" && c.Beside != besideTCP && c.Beside != besidePing:
 		return fmt.Errorf("--beside takes %s or %s, not %q", besideTCP, besidePing, c.Beside)
 	}
@@ -117,19 +127,24 @@ func (c Changes) profile(on Case) medium.Profile {
 	return p
 }
 
-// floor is in seconds, and follows the changes of rate. It allows nothing for a
-// straggler or for other traffic. A wired case has none.
+// floor returns a case's floor in seconds, following the changes of rate. It
+// allows nothing for a straggler or for other traffic. A wired case has none.
 func (c Changes) floor(on Case, w workload.Workload) float64 {
 	if on.Profile == wired {
 		return 0
 	}
-	p, elapsed, left := c.profile(on), 0.0, 1.0
+	p := c.profile(on)
+	elapsed := 0.0
+	// left is the share of the work that remains after elapsed seconds.
+	left := 1.0
 	for _, change := range c.Rates {
 		done := (change.After - elapsed) / w.Floor(p).Seconds()
 		if done >= left {
 			break
 		}
-		p.Broadcast, elapsed, left = change.Mbit, change.After, left-done
+		p.Broadcast = change.Mbit
+		elapsed = change.After
+		left -= done
 	}
 	return elapsed + left*w.Floor(p).Seconds()
 }

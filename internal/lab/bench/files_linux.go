@@ -20,7 +20,13 @@ import (
 
 // Each host has a folder. It starts with its files in have, and must end with
 // the rest in got.
-const have, got = "have", "got"
+const (
+	have = "have"
+	got  = "got"
+)
+
+// drainLimit is how long receivers may go on writing after the transfer is over.
+const drainLimit = 10 * time.Second
 
 func fileName(file int) string { return fmt.Sprintf("file%d.bin", file) }
 
@@ -53,7 +59,8 @@ func (t *trial) layOut() error {
 			return err
 		}
 		_, err = io.CopyN(f, noise, int64(t.work.Size))
-		err = cmp.Or(err, f.Sync(), f.Close()) // or a tool's own sync would pay for it
+		// The file is synced now, or a tool's own sync would pay for it.
+		err = cmp.Or(err, f.Sync(), f.Close())
 		for _, host := range t.work.Holders(file) {
 			err = cmp.Or(err, os.Link(t.source(file), t.path(host, have, fileName(file))))
 		}
@@ -67,13 +74,16 @@ func (t *trial) layOut() error {
 func (t *trial) checkRoom() error {
 	copies := t.work.Files + len(slices.Concat(t.work.Lacks...))
 	if t.Tool == Swapcast {
-		copies += t.work.Files * t.hosts() // in the stores
+		// Every daemon's store ends with a copy of every file.
+		copies += t.work.Files * t.hosts()
 	}
 	var disk syscall.Statfs_t
 	if err := syscall.Statfs(t.Dir, &disk); err != nil {
 		return err
 	}
-	if need, free := uint64(copies)*uint64(t.work.Size), disk.Bavail*uint64(disk.Bsize); need > free {
+	need := uint64(copies) * uint64(t.work.Size)
+	free := disk.Bavail * uint64(disk.Bsize)
+	if need > free {
 		return fmt.Errorf("its copies take %s, and %s is free; lower --mib, or set TMPDIR", humanize.IBytes(need), humanize.IBytes(free))
 	}
 	return nil
@@ -81,7 +91,7 @@ func (t *trial) checkRoom() error {
 
 // verify compares every copy with its source.
 func (t *trial) verify(ctx context.Context) error {
-	ctx, cancel := context.WithTimeoutCause(ctx, 10*time.Second, errors.New("a receiver did not finish"))
+	ctx, cancel := context.WithTimeoutCause(ctx, drainLimit, errors.New("a receiver did not finish"))
 	defer cancel()
 	if err := waitAll(ctx, t.draining...); err != nil {
 		return err

@@ -39,7 +39,8 @@ func isolate(ctx context.Context, command []string, s spec) (r Result, err error
 	}
 	var complaint bytes.Buffer
 	cmd := exec.CommandContext(ctx, command[0], command[1:]...)
-	cmd.Stdin, cmd.Stderr = bytes.NewReader(request), &complaint
+	cmd.Stdin = bytes.NewReader(request)
+	cmd.Stderr = &complaint
 	cmd.SysProcAttr = &syscall.SysProcAttr{
 		Cloneflags: syscall.CLONE_NEWNET | syscall.CLONE_NEWPID, Unshareflags: syscall.CLONE_NEWNS,
 		Pdeathsig: syscall.SIGKILL, Setsid: true,
@@ -47,7 +48,8 @@ func isolate(ctx context.Context, command []string, s spec) (r Result, err error
 	answer, err := cmd.Output()
 	if errors.Is(err, os.ErrPermission) {
 		return r, fmt.Errorf("cannot make namespaces (%w); a container needs --privileged", err)
-	} else if err != nil {
+	}
+	if err != nil {
 		why, _, _ := strings.Cut(strings.TrimPrefix(complaint.String(), "peerlab: "), "\n")
 		return r, fmt.Errorf("cannot run %v: %s", s.Case, cmp.Or(why, err.Error()))
 	}
@@ -66,7 +68,8 @@ func Trial(ctx context.Context, in io.Reader, out io.Writer) error {
 	if err := json.NewDecoder(in).Decode(&s); err != nil {
 		return err
 	}
-	if err := syscall.Mount("proc", "/proc", "proc", 0, ""); err != nil { // for the new process IDs
+	// The inherited /proc does not show the new namespace's process IDs.
+	if err := syscall.Mount("proc", "/proc", "proc", 0, ""); err != nil {
 		return fmt.Errorf("cannot mount /proc: %w; a container needs --privileged", err)
 	}
 	// Where the kernel schedules by autogroup, a thread's priority counts only within

@@ -16,8 +16,8 @@ import (
 type process struct {
 	pid  int
 	done chan struct{}
-	// These are set once it is done.
-	err    error // also if it could not start
+	// These are set before done is closed. A program that could not start has an err too.
+	err    error
 	exited time.Time
 }
 
@@ -26,7 +26,8 @@ type process struct {
 func (t *trial) spawn(host int, stdout *bytes.Buffer, program string, args ...string) *process {
 	p := &process{done: make(chan struct{})}
 	end := func(err error) {
-		if p.exited = time.Now(); err != nil {
+		p.exited = time.Now()
+		if err != nil {
 			log, _ := os.ReadFile(t.path(host, "log"))
 			p.err = fmt.Errorf("%s on host %d: %w: %s", filepath.Base(program), host, err, lastLine(log))
 		}
@@ -39,8 +40,11 @@ func (t *trial) spawn(host int, stdout *bytes.Buffer, program string, args ...st
 	}
 	defer log.Close()
 	cmd := exec.Command(program, args...)
-	cmd.Dir, cmd.Stdout, cmd.Stderr = t.path(host), log, log
-	cmd.Env = []string{"HOME=" + cmd.Dir} // and no proxy or tuning of the user's
+	cmd.Dir = t.path(host)
+	cmd.Stdout = log
+	cmd.Stderr = log
+	// The environment is bare, so that no proxy or tuning of the user's applies.
+	cmd.Env = []string{"HOME=" + cmd.Dir}
 	if stdout != nil {
 		cmd.Stdout = stdout
 	}
@@ -100,6 +104,9 @@ func lastExit(processes []*process, began time.Time) (seconds float64) {
 	return seconds
 }
 
+// pollInterval is short, because the wait for a file may be part of a timed transfer.
+const pollInterval = 5 * time.Millisecond
+
 // await polls until a file exists, unless the process that is to bring it fails.
 func await(ctx context.Context, path string, maker *process) error {
 	for ctx.Err() == nil {
@@ -109,7 +116,7 @@ func await(ctx context.Context, path string, maker *process) error {
 		if err := maker.failure(); err != nil {
 			return err
 		}
-		time.Sleep(5 * time.Millisecond)
+		time.Sleep(pollInterval)
 	}
 	return context.Cause(ctx)
 }

@@ -29,9 +29,10 @@ type Row struct {
 
 // A Result is one trial. If it failed, the figures are those up to the failure.
 type Result struct {
-	Seed    uint    `json:"seed"`
-	Failure string  `json:"failure,omitempty"`
-	Seconds float64 `json:"seconds"` // from the first request to the last byte
+	Seed    uint   `json:"seed"`
+	Failure string `json:"failure,omitempty"`
+	// Seconds is the time from the first request to the last byte.
+	Seconds float64 `json:"seconds"`
 	Floor   float64 `json:"floor_seconds,omitempty"`
 	Floors  float64 `json:"over_floor,omitempty"`
 	// Others is the seconds that all but the straggler took.
@@ -60,9 +61,12 @@ type Frames struct {
 
 // DaemonUse is what the transfer cost Swapcast's daemons.
 type DaemonUse struct {
-	CPU        float64 `json:"cpu_seconds"`         // of all together
-	CPUPerGiB  float64 `json:"cpu_seconds_per_gib"` // delivered, counting every copy
-	PeakMemory int64   `json:"peak_memory_bytes"`   // resident, of the largest
+	// CPU is the time of all the daemons together.
+	CPU float64 `json:"cpu_seconds"`
+	// CPUPerGiB is that time for each GiB delivered, counting every copy.
+	CPUPerGiB float64 `json:"cpu_seconds_per_gib"`
+	// PeakMemory is the most resident memory that any one daemon had.
+	PeakMemory int64 `json:"peak_memory_bytes"`
 }
 
 // TCPUse is how a download fared beside the transfer.
@@ -75,7 +79,8 @@ type TCPUse struct {
 type PingTimes struct {
 	Idle float64 `json:"idle_ms"`
 	Busy float64 `json:"busy_ms"`
-	Lost float64 `json:"lost"` // the share with no answer during the transfer
+	// Lost is the share of pings during the transfer that had no answer.
+	Lost float64 `json:"lost"`
 }
 
 func (r Result) String() string {

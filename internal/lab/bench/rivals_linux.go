@@ -10,15 +10,22 @@ import (
 	"swapcast/internal/lab/segment"
 )
 
-// A tuned tool is told the channel's exact rate, which its users have to guess.
-// It is set just below, so that no queue builds up.
-func tunedDatagrams(each time.Duration) float64 { return 0.98 / each.Seconds() }
+// tunedDatagrams returns how many datagrams a second a tuned tool is told to send,
+// if each takes the given airtime. Such a tool knows the channel's exact rate,
+// which its users have to guess.
+func tunedDatagrams(each time.Duration) float64 {
+	// The tool stays just below that rate, so that no queue builds up.
+	const utilisation = 0.98
+	return utilisation / each.Seconds()
+}
 
 // udpcast sends one file after another, each from its first holder.
 func udpcast(tuned bool) driver {
+	// A transfer takes two ports, and each file has a pair of its own.
+	const firstPort = 9000
 	flags := func(file int, folder string) []string {
 		return []string{
-			"--interface", segment.Interface, "--nokbd", "--portbase", fmt.Sprint(9000 + 2*file),
+			"--interface", segment.Interface, "--nokbd", "--portbase", fmt.Sprint(firstPort + 2*file),
 			"--file", filepath.Join(folder, fileName(file)),
 		}
 	}
@@ -33,7 +40,8 @@ func udpcast(tuned bool) driver {
 			args := append(flags(file, have), "--min-receivers", fmt.Sprint(len(wanters)), "--rexmit-hello-interval", "50", "--full-duplex")
 			if tuned && t.net.Air != nil {
 				each := t.profile.BroadcastTime()
-				if len(wanters) == 1 { // udp-sender then uses unicast
+				// For one receiver, udp-sender uses unicast.
+				if len(wanters) == 1 {
 					each = t.profile.UnicastTime()
 				}
 				const packetBits = 1500 * 8
@@ -44,7 +52,8 @@ func udpcast(tuned bool) driver {
 	}
 }
 
-// uftp does likewise. Untuned, it finds its rate with TFMCC.
+// uftp sends one file after another, each from its first holder. Untuned, it
+// finds its rate with TFMCC.
 func uftp(tuned bool) driver {
 	id := func(host int) string { return fmt.Sprintf("0x%08x", host+1) }
 	return func(_ context.Context, t *trial) (transfer, error) {
@@ -55,8 +64,10 @@ func uftp(tuned bool) driver {
 		time.Sleep(settleTime)
 		pace := []string{"-C", "tfmcc"}
 		if tuned {
-			const packetKibit = 1444 * 8.0 / 1024 // a block of 1,420 bytes, and UFTP's headers
-			rate := -1                            // as fast as it can
+			// A packet is a block of 1,420 bytes, and UFTP's headers.
+			const packetKibit = 1444 * 8.0 / 1024
+			// A rate of -1 means as fast as it can.
+			rate := -1
 			if t.net.Air != nil {
 				rate = int(tunedDatagrams(t.profile.BroadcastTime()) * packetKibit)
 			}
@@ -93,11 +104,13 @@ func (t *trial) fileByFile(send func(ctx context.Context, file, holder int, want
 
 // http has every host download at once, each file from its first holder.
 func http(_ context.Context, t *trial) (transfer, error) {
-	servers, urls := map[int]*process{}, map[int]string{}
+	servers := map[int]*process{}
+	urls := map[int]string{}
 	for _, file := range t.wanted() {
 		host := t.work.Holders(file)[0]
 		address := t.net.Hosts[host].Addr.String() + ":8000"
-		if urls[file] = "http://" + address + "/" + fileName(file); servers[host] == nil {
+		urls[file] = "http://" + address + "/" + fileName(file)
+		if servers[host] == nil {
 			servers[host] = t.spawn(host, nil, "busybox", "httpd", "-f", "-p", address, "-h", have)
 		}
 	}

@@ -16,15 +16,22 @@ import (
 
 // A Suite says what to measure.
 type Suite struct {
-	Cases    []Case
-	Tools    []string // none means all that are installed
-	Seeds    []uint
-	Settings []string // KEY=VALUE, for every peerd
+	Cases []Case
+	// Tools names the tools to time. If it is empty, all that are installed are
+	// timed.
+	Tools []string
+	Seeds []uint
+	// Settings are given to every peerd, each as KEY=VALUE.
+	Settings []string
 	Changes  Changes
-	Limit    time.Duration // of one transfer
+	// Limit is how long one transfer may take.
+	Limit time.Duration
 
-	Bin  string // the folder of peerd and peerctl; empty builds or finds them
-	Keep bool   // the hosts' folders and logs
+	// Bin is the folder of peerd and peerctl. If it is empty, they are built or
+	// found.
+	Bin string
+	// Keep leaves the hosts' folders and logs in place afterwards.
+	Keep bool
 	// Command runs [Trial] in a new process.
 	Command []string
 }
@@ -66,7 +73,8 @@ func (s Suite) Run(ctx context.Context, note func(string)) (r Report, err error)
 	if err := possible(); err != nil {
 		return r, err
 	}
-	if r.Tools, err = installed(s.Tools, note); err != nil {
+	r.Tools, err = installed(s.Tools, note)
+	if err != nil {
 		return r, err
 	}
 	root, err := os.MkdirTemp("", "peerlab")
@@ -82,10 +90,12 @@ func (s Suite) Run(ctx context.Context, note func(string)) (r Report, err error)
 		defer func() { err = errors.Join(err, os.RemoveAll(root)) }()
 	}
 	if slices.Contains(r.Tools, Swapcast) {
-		if s.Bin, err = findSwapcast(ctx, s.Bin, root, note); err != nil {
+		s.Bin, err = findSwapcast(ctx, s.Bin, root, note)
+		if err != nil {
 			return r, err
 		}
-		if out, err := exec.CommandContext(ctx, filepath.Join(s.Bin, "peerd"), daemonFlags(s.Settings, "--check")...).CombinedOutput(); err != nil {
+		check := exec.CommandContext(ctx, filepath.Join(s.Bin, "peerd"), daemonFlags(s.Settings, "--check")...)
+		if out, err := check.CombinedOutput(); err != nil {
 			return r, errors.New(cmp.Or(lastLine(out), err.Error()))
 		}
 	}
@@ -103,21 +113,27 @@ func daemonFlags(settings []string, more ...string) []string {
 }
 
 func (s Suite) runAll(ctx context.Context, r *Report, root string, note func(string)) error {
-	n, total := 0, len(s.Cases)*len(r.Tools)*len(s.Seeds)
+	n := 0
+	total := len(s.Cases) * len(r.Tools) * len(s.Seeds)
 	note(fmt.Sprintf("trials to run: %d, each given up after %v", total, s.Limit))
 	for _, c := range s.Cases {
 		for _, tool := range r.Tools {
 			row := Row{Case: c, Tool: tool}
 			for _, seed := range s.Seeds {
 				n++
-				result, err := s.runOne(ctx, spec{c, tool, seed, s.Settings, s.Changes, s.Limit, s.Bin, filepath.Join(root, fmt.Sprint(n))})
+				result, err := s.runOne(ctx, spec{
+					Case: c, Tool: tool, Seed: seed,
+					Settings: s.Settings, Changes: s.Changes, Limit: s.Limit,
+					Bin: s.Bin, Dir: filepath.Join(root, fmt.Sprint(n)),
+				})
 				if err != nil {
 					return err
 				}
 				note(fmt.Sprintf("[%d/%d] %v, %s, seed %d: %v", n, total, c, tool, seed, result))
 				row.Trials = append(row.Trials, result)
 			}
-			if row.Median = median(row.Trials); tool == Swapcast && s.Changes.none() {
+			row.Median = median(row.Trials)
+			if tool == Swapcast && s.Changes.none() {
 				row.Target = c.target()
 			}
 			r.Rows = append(r.Rows, row)

@@ -16,6 +16,8 @@ const (
 	socket = "peerd.sock"
 	// settleTime lets a tool's servers and receivers find each other, untimed.
 	settleTime = time.Second
+	// startLimit is how long the daemons may take to open their sockets on a busy machine.
+	startLimit = time.Minute
 )
 
 // swapcast uses peerd and peerctl as a user would.
@@ -24,7 +26,7 @@ func swapcast(ctx context.Context, t *trial) (transfer, error) {
 		flags := daemonFlags(t.Settings, "--dir", "state", "--socket", socket, "--name", fmt.Sprint("h", host))
 		t.daemons = append(t.daemons, t.spawn(host, nil, filepath.Join(t.Bin, "peerd"), flags...))
 	}
-	starting, cancel := context.WithTimeoutCause(ctx, time.Minute, errors.New("peerd did not open its socket"))
+	starting, cancel := context.WithTimeoutCause(ctx, startLimit, errors.New("peerd did not open its socket"))
 	defer cancel()
 	for host, daemon := range t.daemons {
 		if err := await(starting, t.path(host, socket), daemon); err != nil {
@@ -82,8 +84,10 @@ func (t *trial) deadDaemon() error {
 func (t *trial) daemonUse() (cpu float64, peak int64) {
 	const (
 		ticksASecond = 100
-		userTicks    = 11 // fields of stat, counted from the end of the name
-		systemTicks  = 12
+		// These number the fields of /proc/PID/stat, from the end of the program's
+		// name.
+		userTicks   = 11
+		systemTicks = 12
 	)
 	for _, daemon := range t.daemons {
 		ticks := procNumber(daemon.pid, "stat", ")", userTicks) + procNumber(daemon.pid, "stat", ")", systemTicks)

@@ -78,7 +78,8 @@ func (r Report) summary() (lines []line) {
 				l["Floor, s"] = fmt.Sprintf("%.1f", m.Floor)
 			}
 			if row.Target > 0 {
-				if l["Target"] = fmt.Sprintf("%.2f", row.Target); m.Failure != "" || m.Floors > row.Target {
+				l["Target"] = fmt.Sprintf("%.2f", row.Target)
+				if m.Failure != "" || m.Floors > row.Target {
 					l["Target"] = "missed " + l["Target"]
 				}
 			}
@@ -99,16 +100,19 @@ func (row Row) details() line {
 	}
 	if a := m.Air; a != nil {
 		idle := m.Seconds
-		for column, f := range map[string]Frames{
+		kinds := map[string]Frames{
 			"Broadcast": a.Broadcast, "Short broadcast": a.ShortBroadcast, "Unicast": a.Unicast, "Short unicast": a.ShortUnicast,
-		} {
+		}
+		for column, f := range kinds {
 			l[column] = fmt.Sprintf("%s (%.1f%%)", humanize.Comma(int64(f.Count)), 100*f.Seconds/m.Seconds)
 			idle -= f.Seconds
 		}
-		l["Idle"], l["Dropped"] = fmt.Sprintf("%.1f%%", 100*max(idle, 0)/m.Seconds), humanize.Comma(int64(a.Overflows))
+		l["Idle"] = fmt.Sprintf("%.1f%%", 100*max(idle, 0)/m.Seconds)
+		l["Dropped"] = humanize.Comma(int64(a.Overflows))
 	}
 	if d := m.Daemons; d != nil {
-		l["CPU, s/GiB"], l["Peak, MiB"] = fmt.Sprintf("%.1f", d.CPUPerGiB), fmt.Sprintf("%.1f", float64(d.PeakMemory)/(1<<20))
+		l["CPU, s/GiB"] = fmt.Sprintf("%.1f", d.CPUPerGiB)
+		l["Peak, MiB"] = fmt.Sprintf("%.1f", float64(d.PeakMemory)/(1<<20))
 	}
 	if m.TCP != nil {
 		l["TCP's share"] = fmt.Sprintf("%.0f%% (%.1f Mbit/s)", 100*m.TCP.Share, m.TCP.Mbit)
@@ -119,7 +123,8 @@ func (row Row) details() line {
 	return l
 }
 
-// writeTable leaves out empty columns. All but the first few hold figures.
+// writeTable writes a Markdown table without its empty columns. The first few
+// columns, as many as names, are aligned to the left. The rest hold figures.
 func writeTable(b *strings.Builder, columns []string, names int, lines []line) {
 	text := make([]string, len(lines)+2)
 	for i, column := range columns {
@@ -134,11 +139,14 @@ func writeTable(b *strings.Builder, columns []string, names int, lines []line) {
 		for _, cell := range cells {
 			width = max(width, utf8.RuneCountInString(cell))
 		}
-		if cells[1] = strings.Repeat("-", width-1) + ":"; i < names {
-			cells[1], width = strings.Repeat("-", width), -width
+		format := "| %*s "
+		cells[1] = strings.Repeat("-", width-1) + ":"
+		if i < names {
+			format = "| %-*s "
+			cells[1] = strings.Repeat("-", width)
 		}
 		for row, cell := range cells {
-			text[row] += fmt.Sprintf("| %*s ", width, cell)
+			text[row] += fmt.Sprintf(format, width, cell)
 		}
 	}
 	b.WriteString(strings.Join(text, "|\n") + "|\n")

@@ -17,7 +17,8 @@ const Swapcast = "swapcast"
 type tool struct {
 	name     string
 	programs []string
-	packages string // Debian's, which hold the programs
+	// packages names the Debian packages that hold the programs.
+	packages string
 }
 
 var tools = []tool{
@@ -52,7 +53,8 @@ func installed(named []string, note func(string)) (names []string, err error) {
 		if len(named) > 0 && !slices.Contains(named, t.name) {
 			continue
 		}
-		switch err := t.missing(); {
+		err := t.missing()
+		switch {
 		case err == nil:
 			names = append(names, t.name)
 		case len(named) > 0:
@@ -89,7 +91,8 @@ func findSwapcast(ctx context.Context, given, scratch string, note func(string))
 			return dir, nil
 		}
 	}
-	return "", errors.New("cannot find peerd and peerctl; run this in the source tree with go on the PATH, or name their folder with --bin")
+	return "", errors.New("cannot find peerd and peerctl; " +
+		"run this in the source tree with go on the PATH, or name their folder with --bin")
 }
 
 func hasSwapcast(dir string) bool {

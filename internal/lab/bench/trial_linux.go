@@ -32,15 +32,21 @@ type trial struct {
 	profile medium.Profile
 	net     *segment.Segment
 
-	daemons  []*process // Swapcast's, by host
-	fetchers []*process // by host, for a tool that has one end with each download
-	draining []*process // that may still be writing when the transfer is over
+	// daemons has Swapcast's daemon on each host.
+	daemons []*process
+	// fetchers has each host's program, if the tool runs one that ends with its
+	// download.
+	fetchers []*process
+	// draining has the programs that may still be writing when the transfer is
+	// over.
+	draining []*process
 }
 
 // runTrial returns an error only if the fault is not the tool's.
 func runTrial(ctx context.Context, s spec) (r Result, err error) {
 	t := &trial{spec: s, profile: s.Changes.profile(s.Case)}
-	if t.work, err = s.Case.work(uint64(s.Seed)); err != nil {
+	t.work, err = s.Case.work(uint64(s.Seed))
+	if err != nil {
 		return r, err
 	}
 	if err := t.layOut(); err != nil {
@@ -81,10 +87,14 @@ func (t *trial) connect() (err error) {
 	if t.Changes.Beside != "" {
 		hosts++
 	}
-	if t.net, err = segment.Wireless(hosts, t.profile, uint64(t.Seed)); err == nil && t.Changes.Straggler != nil {
+	t.net, err = segment.Wireless(hosts, t.profile, uint64(t.Seed))
+	if err != nil {
+		return err
+	}
+	if t.Changes.Straggler != nil {
 		t.net.Air.SetLoss(t.hosts()-1, *t.Changes.Straggler)
 	}
-	return err
+	return nil
 }
 
 func (t *trial) measure(ctx context.Context, move transfer, other bystander, r *Result) error {
@@ -94,7 +104,8 @@ func (t *trial) measure(ctx context.Context, move transfer, other bystander, r *
 		t.net.Air.ResetUsage()
 	}
 	for _, change := range t.Changes.Rates {
-		defer time.AfterFunc(duration(change.After), func() { t.net.Air.SetBroadcastRate(change.Mbit) }).Stop()
+		timer := time.AfterFunc(duration(change.After), func() { t.net.Air.SetBroadcastRate(change.Mbit) })
+		defer timer.Stop()
 	}
 	ctx, cancel := context.WithTimeoutCause(ctx, t.Limit, fmt.Errorf("not done after %v", t.Limit))
 	defer cancel()
@@ -104,7 +115,13 @@ func (t *trial) measure(ctx context.Context, move transfer, other bystander, r *
 
 	if t.net.Air != nil {
 		u := t.net.Air.Usage()
-		r.Air = &AirUse{frames(u.Broadcast), frames(u.ShortBroadcast), frames(u.Unicast), frames(u.ShortUnicast), u.Overflows}
+		r.Air = &AirUse{
+			Broadcast:      frames(u.Broadcast),
+			ShortBroadcast: frames(u.ShortBroadcast),
+			Unicast:        frames(u.Unicast),
+			ShortUnicast:   frames(u.ShortUnicast),
+			Overflows:      u.Overflows,
+		}
 		if err == nil && u.Sent < int64(t.work.Size) {
 			err = errors.New("the data did not cross the channel")
 		}
@@ -117,7 +134,8 @@ func (t *trial) measure(ctx context.Context, move transfer, other bystander, r *
 	if t.Changes.Straggler != nil && t.fetchers != nil {
 		r.Others = lastExit(t.fetchers[:t.hosts()-1], began)
 	}
-	other.finish(r) // last, as it may wait
+	// The bystander finishes last, as it may wait.
+	other.finish(r)
 	return cmp.Or(t.deadDaemon(), err)
 }
 

@@ -26,6 +26,8 @@ const (
 	mostAtOnce = 256
 
 	ethernetHeader = 14
+	// frameBuffer holds any frame under an MTU of 1,500 bytes.
+	frameBuffer = 2048
 )
 
 // A Tally counts the frames that made their last hop, and the air of all hops.
@@ -38,9 +40,12 @@ type Tally struct {
 type Usage struct {
 	Broadcast, ShortBroadcast Tally
 	Unicast, ShortUnicast     Tally
-	Overflows                 int     // frames dropped at a full queue
-	Sent                      int64   // bytes that hosts handed to the channel
-	ByHost                    []Tally // unicast from or to each host
+	// Overflows counts the frames that were dropped at a full queue.
+	Overflows int
+	// Sent counts the bytes that hosts handed to the channel.
+	Sent int64
+	// ByHost counts the unicast from or to each host.
+	ByHost []Tally
 }
 
 // Air carries frames between TAP devices in real time, as a [medium.Medium]
@@ -58,7 +63,8 @@ type Air struct {
 func newAir(p medium.Profile, hosts int, seed uint64) *Air {
 	a := &Air{usage: Usage{ByHost: make([]Tally, hosts)}}
 	a.medium = medium.New(p, hosts, seed, func(to int, f *medium.Frame[[]byte], _ time.Duration) {
-		_, _ = unix.Write(int(a.taps[to].Fd), f.Body) // a host whose link is down misses it
+		// The write fails if the host's link is down, and then it misses the frame.
+		_, _ = unix.Write(int(a.taps[to].Fd), f.Body)
 	})
 	a.medium.Watch = a.count
 	return a
@@ -90,7 +96,8 @@ func (a *Air) Usage() Usage {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	u := a.usage
-	u.Overflows, u.ByHost = a.medium.Overflows, slices.Clone(u.ByHost)
+	u.Overflows = a.medium.Overflows
+	u.ByHost = slices.Clone(u.ByHost)
 	return u
 }
 
@@ -98,19 +105,24 @@ func (a *Air) Usage() Usage {
 func (a *Air) ResetUsage() {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	a.usage, a.medium.Counters = Usage{ByHost: make([]Tally, len(a.taps))}, medium.Counters{}
+	a.usage = Usage{ByHost: make([]Tally, len(a.taps))}
+	a.medium.Counters = medium.Counters{}
 }
 
 func (a *Air) count(f *medium.Frame[[]byte], airtime time.Duration, lastHop bool) {
 	add := func(t *Tally) {
-		if t.Airtime += airtime; lastHop {
+		t.Airtime += airtime
+		if lastHop {
 			t.Frames++
 		}
 	}
-	long, short := &a.usage.Broadcast, &a.usage.ShortBroadcast
+	long := &a.usage.Broadcast
+	short := &a.usage.ShortBroadcast
 	if f.To != medium.Everyone {
-		long, short = &a.usage.Unicast, &a.usage.ShortUnicast
-		if add(&a.usage.ByHost[f.From]); f.To < len(a.taps) {
+		long = &a.usage.Unicast
+		short = &a.usage.ShortUnicast
+		add(&a.usage.ByHost[f.From])
+		if f.To < len(a.taps) {
 			add(&a.usage.ByHost[f.To])
 		}
 	}
@@ -140,21 +152,24 @@ func (a *Air) start() {
 	a.running.Add(1)
 	goOnOwnThread(func() {
 		defer a.running.Done()
-		_ = unix.Setpriority(unix.PRIO_PROCESS, 0, niceness) // of this thread; a container may forbid it
+		// This sets the priority of this thread alone. A container may forbid it.
+		_ = unix.Setpriority(unix.PRIO_PROCESS, 0, niceness)
 		a.run()
 	})
 }
 
 // run sleeps in ppoll, because Go's timers are too coarse for a frame's airtime.
 func (a *Air) run() {
-	epoch, buffer := time.Now(), make([]byte, 2048)
+	epoch := time.Now()
+	buffer := make([]byte, frameBuffer)
 	for {
 		next, open := a.step(time.Since(epoch), buffer)
 		if !open {
 			return
 		}
 		sleep := unix.NsecToTimespec(int64(min(max(next-time.Since(epoch), 0), longestSleep)))
-		_, _ = unix.Ppoll(a.taps, &sleep, nil) // an interruption is only an early turn
+		// An interruption only makes the next turn come early.
+		_, _ = unix.Ppoll(a.taps, &sleep, nil)
 	}
 }
 
@@ -165,24 +180,32 @@ func (a *Air) step(now time.Duration, buffer []byte) (next time.Duration, open b
 	a.medium.Advance(now)
 	for from := range a.taps {
 		tap := &a.taps[from]
-		if tap.Revents&unix.POLLERR != 0 { // the host has deleted its interface
+		if tap.Revents&unix.POLLERR != 0 {
+			// The host has deleted its interface.
 			_ = unix.Close(int(tap.Fd))
-			tap.Fd, tap.Revents = -1, 0
+			tap.Fd = -1
+			tap.Revents = 0
 		}
 		for n := 0; tap.Revents != 0 && n < mostAtOnce; n++ {
 			size, err := unix.Read(int(tap.Fd), buffer)
 			if err != nil || size < ethernetHeader {
 				break
 			}
-			to := int(buffer[5])
-			if buffer[0]&1 != 0 {
-				to = medium.Everyone
-			}
+			to := destination(buffer)
 			a.usage.Sent += int64(size)
 			a.medium.Send(now, medium.Frame[[]byte]{From: from, To: to, Size: size, Body: bytes.Clone(buffer[:size])})
 		}
 	}
 	return a.medium.Advance(now), !a.closed
+}
+
+// destination returns the host that an Ethernet frame is for. The frame starts
+// with a [hardwareAddress], or with a group's address, whose lowest bit is set.
+func destination(frame []byte) int {
+	if frame[0]&1 != 0 {
+		return medium.Everyone
+	}
+	return int(frame[5])
 }
 
 func (a *Air) close() {

@@ -28,10 +28,12 @@ func (h *Host) Do(f func() error) error { return h.ns.do(f) }
 // if it is still running when the segment closes or this process ends.
 func (h *Host) Start(cmd *exec.Cmd) error {
 	cmd.SysProcAttr = cmp.Or(cmd.SysProcAttr, &syscall.SysProcAttr{})
-	cmd.SysProcAttr.Pdeathsig = syscall.SIGKILL // sent when the parent thread ends
+	// The signal is sent when the parent thread ends, which is the namespace's.
+	cmd.SysProcAttr.Pdeathsig = syscall.SIGKILL
 	return h.Do(cmd.Start)
 }
 
+// address numbers the hosts from 10.77.0.1.
 func address(host int) netip.Addr { return netip.AddrFrom4([4]byte{10, 77, 0, byte(host + 1)}) }
 
 // hardwareAddress ends with the host's number, by which the channel delivers.
@@ -46,7 +48,8 @@ func configure(host, hosts int) error {
 		return err
 	}
 	index := link.Attrs().Index
-	_ = netlink.LinkSetIP6AddrGenMode(link, nl.IN6_ADDR_GEN_MODE_NONE) // fails without IPv6
+	// This fails on a kernel without IPv6, where it is not needed.
+	_ = netlink.LinkSetIP6AddrGenMode(link, nl.IN6_ADDR_GEN_MODE_NONE)
 	err := cmp.Or(
 		netlink.LinkSetUp(lo),
 		netlink.LinkSetHardwareAddr(link, hardwareAddress(host)),

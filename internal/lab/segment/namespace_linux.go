@@ -23,7 +23,8 @@ func newNamespace() (*namespace, error) {
 		}
 	})
 	err := ns.do(func() (err error) {
-		if err = unix.Unshare(unix.CLONE_NEWNET); err == nil {
+		err = unix.Unshare(unix.CLONE_NEWNET)
+		if err == nil {
 			ns.fd, err = unix.Open("/proc/thread-self/ns/net", unix.O_RDONLY|unix.O_CLOEXEC, 0)
 		}
 		return err
@@ -53,7 +54,8 @@ func goOnOwnThread(f func()) {
 	go func() {
 		runtime.LockOSThread()
 		if unix.Gettid() == unix.Getpid() {
-			goOnOwnThread(f) // while this goroutine keeps the main thread taken
+			// This goroutine keeps the main thread taken, so the next one gets another.
+			goOnOwnThread(f)
 			runtime.UnlockOSThread()
 			close(placed)
 			return

@@ -15,7 +15,8 @@ const MaxHosts = 254
 // A Segment is hosts that hear each other and nobody else.
 type Segment struct {
 	Hosts []*Host
-	Air   *Air // nil if the segment is wired
+	// Air is nil if the segment is wired.
+	Air *Air
 
 	namespaces []*namespace
 }
@@ -28,7 +29,7 @@ func Wireless(hosts int, p medium.Profile, seed uint64) (*Segment, error) {
 	if err == nil {
 		s.Air.start()
 	}
-	return s.unless(err)
+	return s.closeOnError(err)
 }
 
 // Wired returns hosts on a kernel bridge, which only the CPU limits.
@@ -40,18 +41,21 @@ func Wired(hosts int) (*Segment, error) {
 	s := &Segment{namespaces: []*namespace{hub}}
 	bridge := &netlink.Bridge{LinkAttrs: upLink("bridge"), MulticastSnooping: new(false)}
 	if err := hub.do(func() error { return netlink.LinkAdd(bridge) }); err != nil {
-		return s.unless(fmt.Errorf("cannot make a bridge: %w", err))
+		return s.closeOnError(fmt.Errorf("cannot make a bridge: %w", err))
 	}
-	return s.unless(s.populate(hosts, func(i int, ns *namespace) error {
+	return s.closeOnError(s.populate(hosts, func(i int, ns *namespace) error {
 		cable := netlink.NewVeth(upLink(fmt.Sprint("port", i)))
-		cable.MasterIndex, cable.PeerName, cable.PeerNamespace = bridge.Index, Interface, netlink.NsFd(ns.fd)
+		cable.MasterIndex = bridge.Index
+		cable.PeerName = Interface
+		cable.PeerNamespace = netlink.NsFd(ns.fd)
 		return hub.do(func() error { return netlink.LinkAdd(cable) })
 	}))
 }
 
 func upLink(name string) netlink.LinkAttrs {
 	attrs := netlink.NewLinkAttrs()
-	attrs.Name, attrs.Flags = name, net.FlagUp
+	attrs.Name = name
+	attrs.Flags = net.FlagUp
 	return attrs
 }
 
@@ -65,8 +69,10 @@ func (s *Segment) populate(hosts int, plug func(int, *namespace) error) error {
 		if err != nil {
 			return err
 		}
-		s.namespaces, s.Hosts = append(s.namespaces, ns), append(s.Hosts, &Host{Addr: address(i), ns: ns})
-		if err = plug(i, ns); err == nil {
+		s.namespaces = append(s.namespaces, ns)
+		s.Hosts = append(s.Hosts, &Host{Addr: address(i), ns: ns})
+		err = plug(i, ns)
+		if err == nil {
 			err = ns.do(func() error { return configure(i, hosts) })
 		}
 		if err != nil {
@@ -76,7 +82,8 @@ func (s *Segment) populate(hosts int, plug func(int, *namespace) error) error {
 	return nil
 }
 
-func (s *Segment) unless(err error) (*Segment, error) {
+// closeOnError returns s, or closes it and returns err if that is not nil.
+func (s *Segment) closeOnError(err error) (*Segment, error) {
 	if err != nil {
 		s.Close()
 		return nil, err

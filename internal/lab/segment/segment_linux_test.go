@@ -84,7 +84,10 @@ func TestHostsHearEachOtherAndNothingElse(t *testing.T) {
 			k.hearsNext(2, "to all")
 
 			var links []net.Interface
-			must(t, s.Hosts[1].Do(func() (err error) { links, err = net.Interfaces(); return err }))
+			must(t, s.Hosts[1].Do(func() (err error) {
+				links, err = net.Interfaces()
+				return err
+			}))
 			for _, link := range links {
 				if link.Flags&net.FlagUp != 0 && link.Name != "lo" && link.Name != Interface {
 					t.Errorf("a host has the interface %s", link.Name)
@@ -96,7 +99,8 @@ func TestHostsHearEachOtherAndNothingElse(t *testing.T) {
 
 func TestAirLosesAndCounts(t *testing.T) {
 	s := open(t, wireless)
-	k, full := listen(t, s), strings.Repeat("x", medium.MaxDatagram)
+	k := listen(t, s)
+	full := strings.Repeat("x", medium.MaxDatagram)
 	s.Air.SetLoss(1, 1)
 	k.say(255, full)
 	k.hearsNext(2, full)
