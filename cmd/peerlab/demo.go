@@ -30,8 +30,8 @@ are dealt into three lots; generated files make up for any that are missing.`, d
 			if err != nil {
 				return err
 			}
-			// The demo must clean up even when its output is closed, as by 'peerlab demo
-			// | head'.
+			// The demo must clean up even when its output is closed, as by
+			// 'peerlab demo | head'.
 			signal.Ignore(syscall.SIGPIPE)
 			printer := &demoPrinter{out: l.out, console: l.console}
 			opts := demo.Options{Paths: paths, Command: []string{self, demoDaemonCommand}}

@@ -24,11 +24,16 @@ const (
 	// channel, or go faster if the trade would take longer than tradeTime.
 	wifiRate  = 24e6
 	tradeTime = 5 * time.Second
+	// A trade that needs more than slowAbove has so many bytes that storing them
+	// takes a while, and the user is told so.
+	slowAbove = 3 * wifiRate
 )
 
 // Options say what to trade.
 type Options struct {
-	Paths []string // files and folders; generated files fill the lots that they leave empty
+	// Paths are files and folders. Generated files fill the lots that they leave
+	// empty.
+	Paths []string
 	// Command runs [Daemon] in a new process, with the arguments that are appended.
 	Command []string
 }
@@ -37,14 +42,19 @@ type Options struct {
 type Plan struct {
 	Lots []Lot
 	Port int
-	Rate float64 // bit/s
+	// Rate is the most that the daemons send, in bit/s.
+	Rate float64
 }
 
 // A Reporter hears how the demo goes.
 type Reporter interface {
+	// Note tells the user something that is no failure.
 	Note(text string)
-	Starting(Plan) // the daemons
+	// Starting is called before the daemons start.
+	Starting(Plan)
+	// Trading is called before the daemons wish for their lots.
 	Trading(Plan)
+	// Progress says how far each daemon has come.
 	Progress([]Progress)
 }
 
@@ -59,7 +69,8 @@ type Progress struct {
 type Result struct {
 	Took   time.Duration
 	Copies int
-	Frames api.Frames // of all the daemons together
+	// Frames counts those of all the daemons together.
+	Frames api.Frames
 }
 
 // Run runs the demo, and leaves no process or file behind, even if ctx ends.
@@ -76,15 +87,17 @@ func Run(ctx context.Context, opts Options, report Reporter) (_ Result, err erro
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
 
 	var plan Plan
-	if plan.Lots, err = deal(ctx, opts.Paths, dir, report.Note); err != nil {
+	plan.Lots, err = deal(ctx, opts.Paths, dir, report.Note)
+	if err != nil {
 		return Result{}, err
 	}
-	if plan.Port, err = freePort(); err != nil {
+	plan.Port, err = freePort()
+	if err != nil {
 		return Result{}, err
 	}
 	plan.Rate = rateFor(plan.Lots)
 	report.Starting(plan)
-	if plan.Rate > 3*wifiRate {
+	if plan.Rate > slowAbove {
 		report.Note("every daemon stores all of these, so this may take a minute")
 	}
 
@@ -96,7 +109,8 @@ func Run(ctx context.Context, opts Options, report Reporter) (_ Result, err erro
 			if err != nil {
 				return Result{}, err
 			}
-			n.wants, g = lot, append(g, n)
+			n.wants = lot
+			g = append(g, n)
 		}
 	}
 	if err := g.prepare(ctx, plan.Lots); err != nil {
@@ -110,13 +124,16 @@ func Run(ctx context.Context, opts Options, report Reporter) (_ Result, err erro
 	return result, g.each(ctx, (*node).verify)
 }
 
-// rateFor expects a frame to serve two lots, for as long as two are unfinished.
+// rateFor returns the rate in bit/s at which the lots are traded in tradeTime, or
+// wifiRate if that is more. A frame serves two lots for as long as two are unfinished.
 func rateFor(lots []Lot) float64 {
 	var total, largest int64
 	for _, lot := range lots {
-		total, largest = total+lot.Size(), max(largest, lot.Size())
+		total += lot.Size()
+		largest = max(largest, lot.Size())
 	}
-	return max(wifiRate, 8*float64(max(total/2, largest))/tradeTime.Seconds())
+	sent := max(total/2, largest)
+	return max(wifiRate, 8*float64(sent)/tradeTime.Seconds())
 }
 
 // A group is the daemons of one demo.

@@ -24,7 +24,16 @@ const (
 	MaxBytes = 256 << 20
 )
 
-const generatedSize = 8 << 20
+// A generated file is as large as the first lot, within limits.
+const (
+	// generatedSize applies if the user named nothing. Three such files are traded
+	// in about tradeTime.
+	generatedSize = 8 << 20
+	// leastGenerated keeps the trade long enough for two files to be under way at once.
+	leastGenerated = generatedSize / 8
+	// mostGenerated is an equal part of all that the demo takes.
+	mostGenerated = MaxBytes / lotCount
+)
 
 // An Item is a file or folder.
 type Item struct {
@@ -34,7 +43,8 @@ type Item struct {
 
 	path   string
 	digest [sha256.Size]byte
-	shared sync.Once // sets id
+	// shared lets the first daemon that shares the item set id.
+	shared sync.Once
 	id     api.ID
 }
 
@@ -74,10 +84,11 @@ func deal(ctx context.Context, paths []string, dir string, note func(string)) ([
 	}
 	size := int64(generatedSize)
 	if largest := lots[0].Size(); largest > 0 {
-		size = min(max(largest, size/8), MaxBytes/lotCount)
+		size = min(max(largest, leastGenerated), mostGenerated)
 	}
 	for i := range lots {
-		lot, letter := &lots[i], 'a'+rune(i)
+		lot := &lots[i]
+		letter := 'a' + rune(i)
 		for n := range wantersOfLot {
 			lot.Wanters = append(lot.Wanters, fmt.Sprintf("%c%d", letter, n+1))
 		}
@@ -100,20 +111,23 @@ func survey(ctx context.Context, paths []string, dir string, note func(string)) 
 	room := int64(MaxBytes)
 	for _, path := range paths {
 		if contains(path, dir) {
-			return nil, fmt.Errorf("%s holds the demo's own temporary files; name something else, or set TMPDIR to a folder outside it", path)
+			return nil, fmt.Errorf("%s holds the demo's own temporary files; "+
+				"name something else, or set TMPDIR to a folder outside it", path)
 		}
 		item, err := read(ctx, path, room, func(err error) { note(err.Error()) })
 		if errors.Is(err, errTooLarge) {
 			return nil, fmt.Errorf("%s takes the demo past %d MiB, and each of its daemons would keep a copy; "+
 				"name smaller files (peerd itself has no such limit)", path, MaxBytes>>20)
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		}
 		if i := slices.IndexFunc(items, func(other *Item) bool { return other.digest == item.digest }); i >= 0 {
 			note(fmt.Sprintf("%s has the same content as %s, so they are one share", path, items[i].path))
 			continue
 		}
-		items, room = append(items, item), room-item.Size
+		items = append(items, item)
+		room -= item.Size
 	}
 	return items, nil
 }
@@ -136,7 +150,8 @@ func contains(path, dir string) bool {
 }
 
 func read(ctx context.Context, path string, limit int64, skipped func(error)) (*Item, error) {
-	whole, err := filepath.Abs(path) // so that "." has a name
+	// The absolute path gives "." a name too.
+	whole, err := filepath.Abs(path)
 	if err != nil {
 		return nil, err
 	}

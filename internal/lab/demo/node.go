@@ -30,9 +30,12 @@ func Daemon(ctx context.Context, args []string, lifeline io.Reader) error {
 		return errors.New("only 'peerlab demo' runs this command")
 	}
 	c := config.Default()
-	c.Name, c.Dir, c.Socket = args[0], args[1], socket(args[1])
+	c.Name = args[0]
+	c.Dir = args[1]
+	c.Socket = socket(args[1])
 	// Unicast is free on loopback, and the daemons would find that out.
-	c.Interface, c.Delivery = "lo", config.DeliverBroadcast
+	c.Interface = "lo"
+	c.Delivery = config.DeliverBroadcast
 	var badPort, badRate error
 	c.Port, badPort = strconv.Atoi(args[2])
 	c.Rate, badRate = strconv.ParseFloat(args[3], 64)
@@ -48,7 +51,8 @@ func Daemon(ctx context.Context, args []string, lifeline io.Reader) error {
 	return daemon.Run(ctx, c, zap.NewNop())
 }
 
-// socket is short, as macOS allows a path of 103 bytes and TMPDIR takes half.
+// socket returns the path of a daemon's control socket. It is kept short, as
+// macOS allows 103 bytes and TMPDIR takes half of them.
 func socket(dir string) string { return dir + ".sock" }
 
 func freePort() (int, error) {
@@ -67,8 +71,12 @@ type node struct {
 
 	process *os.Process
 	exited  chan struct{}
-	why     string // once it has exited
+	// why says why the process ended. It is set before exited is closed.
+	why string
 }
+
+// exitTime is how long a daemon whose socket has gone may take to exit.
+const exitTime = time.Second
 
 func start(command []string, name, dir string, plan Plan) (*node, error) {
 	dir, err := filepath.Abs(dir)
@@ -79,7 +87,9 @@ func start(command []string, name, dir string, plan Plan) (*node, error) {
 	cmd := exec.Command(command[0], args...)
 	var complaint strings.Builder
 	cmd.Stderr = &complaint
-	if _, err = cmd.StdinPipe(); err == nil { // cmd holds the lifeline until Wait returns
+	// The pipe is the daemon's lifeline, which cmd holds open until Wait returns.
+	_, err = cmd.StdinPipe()
+	if err == nil {
 		err = cmd.Start()
 	}
 	if err != nil {
@@ -113,13 +123,14 @@ func (n *node) explain(err error) error {
 		select {
 		case <-n.exited:
 			return fmt.Errorf("daemon %s has stopped: %s", n.name, n.why)
-		case <-time.After(time.Second):
+		case <-time.After(exitTime):
 		}
 	}
 	return err
 }
 
-// stop gives the daemon no time to save a store that is about to be removed.
+// stop kills the daemon. It gets no time to save a store that is about to be
+// removed.
 func (n *node) stop() {
 	n.client.Close()
 	_ = n.process.Kill()

@@ -24,7 +24,8 @@ func newTally(ctx context.Context, limit int64) *tally {
 }
 
 func (t *tally) Begin(e tree.Entry) error {
-	if t.size += e.Size; t.size > t.limit {
+	t.size += e.Size
+	if t.size > t.limit {
 		return errTooLarge
 	}
 	fmt.Fprintf(t.hash, "%d %d %t %q %q", e.Kind, e.Size, e.Executable, e.Path, e.Target)

@@ -13,6 +13,7 @@ import (
 )
 
 const (
+	// pollInterval is short, since it adds to the time that the demo reports.
 	pollInterval = 50 * time.Millisecond
 	// patience is how long the demo waits while nothing at all happens.
 	patience = 15 * time.Second
@@ -22,13 +23,16 @@ var errStalled = errors.New("nothing has happened for " + patience.String())
 
 // await calls step until it is done, or its progress has long stood still.
 func await(ctx context.Context, step func() (progress int64, done bool, err error)) error {
-	for most, moved := int64(0), time.Now(); time.Since(moved) < patience; {
+	var most int64
+	moved := time.Now()
+	for time.Since(moved) < patience {
 		progress, done, err := step()
 		if done || err != nil {
 			return err
 		}
 		if progress > most {
-			most, moved = progress, time.Now()
+			most = progress
+			moved = time.Now()
 		}
 		select {
 		case <-time.After(pollInterval):
@@ -77,9 +81,11 @@ func (n *node) share(ctx context.Context, lot Lot) error {
 func (n *node) awaitOffers(ctx context.Context) error {
 	err := await(ctx, func() (int64, bool, error) {
 		catalog, err := n.client.Offers(ctx, "")
-		return int64(len(catalog.Offers)), !slices.ContainsFunc(n.wants.Items, func(item *Item) bool {
+		unheard := func(item *Item) bool {
 			return !slices.ContainsFunc(catalog.Offers, func(o api.Offer) bool { return o.ID == item.id })
-		}), err
+		}
+		heardAll := !slices.ContainsFunc(n.wants.Items, unheard)
+		return int64(len(catalog.Offers)), heardAll, err
 	})
 	if errors.Is(err, errStalled) {
 		return errors.New("the daemons do not hear each other; check that no firewall blocks UDP on loopback")
@@ -95,7 +101,9 @@ func (g group) trade(ctx context.Context, report Reporter) (r Result, err error)
 	}
 	var reason string
 	err = await(ctx, func() (total int64, done bool, err error) {
-		r, reason, done = Result{}, "", true
+		r = Result{}
+		reason = ""
+		done = true
 		var all []Progress
 		for _, n := range g {
 			status, err := n.client.Status(ctx)
@@ -105,9 +113,12 @@ func (g group) trade(ctx context.Context, report Reporter) (r Result, err error)
 			p := Progress{Daemon: n.name, Lot: n.wants}
 			for _, item := range n.wants.Items {
 				share := find(status.Shares, item.id)
-				p.Have, done, reason = p.Have+share.Have, done && share.Complete, cmp.Or(reason, share.Reason)
+				p.Have += share.Have
+				done = done && share.Complete
+				reason = cmp.Or(reason, share.Reason)
 			}
-			all, total = append(all, p), total+p.Have
+			all = append(all, p)
+			total += p.Have
 			r.Copies += len(n.wants.Items)
 			r.Frames.Data += status.Frames.Data
 			r.Frames.Saved += status.Frames.Saved
