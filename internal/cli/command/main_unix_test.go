@@ -29,7 +29,8 @@ func TestHangUp(t *testing.T) {
 		})
 	}
 	cases := map[string]string{`trap "" HUP; exec "$@"`: "ignored"}
-	if !signal.Ignored(syscall.SIGHUP) { // or the child would inherit that
+	// If this process ignores the signal, so would any child of it.
+	if !signal.Ignored(syscall.SIGHUP) {
 		cases[`exec "$@"`] = "stopped"
 	}
 	for script, want := range cases {

@@ -23,7 +23,8 @@ import (
 // the text around it.
 func Safe[T ~string](s T) string {
 	var b strings.Builder
-	for rest := string(s); rest != ""; {
+	rest := string(s)
+	for rest != "" {
 		r, size := utf8.DecodeRuneInString(rest)
 		if char := rest[:size]; harmless(r) && utf8.ValidString(char) {
 			b.WriteString(char)

@@ -10,8 +10,10 @@ import (
 )
 
 const (
-	// fullPacket is a full datagram with its UDP and IP headers.
-	fullPacket = wire.MaxDatagram + 8 + 20
+	udpHeader  = 8
+	ipv4Header = 20
+	// fullPacket is a full datagram with its headers.
+	fullPacket = wire.MaxDatagram + udpHeader + ipv4Header
 
 	// A receive buffer should ride out this many seconds in which the daemon does not run.
 	bufferedPause = 0.025

@@ -76,7 +76,8 @@ func TestANameMeansTheStreamThatIsLive(t *testing.T) {
 	for i, c := range []struct {
 		ref    string
 		offers []api.Offer
-		want   api.ID // zero: it must wait
+		// want is zero if the reference must wait.
+		want api.ID
 	}{
 		{"talk", []api.Offer{old}, api.ID{}},
 		{"talk", []api.Offer{old, brief}, brief.ID},
