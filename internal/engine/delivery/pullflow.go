@@ -9,9 +9,10 @@ import (
 )
 
 const (
-	// A whole group may start to pull at once. So a node keeps to firstWindow for
-	// warmUp, by when the reports have told how many pull. It starts like that again
-	// after a time-out, and after a pause of restartAfter.
+	// A whole group may start to pull at once, and behind beacons the reports tell of
+	// that only later. So a node keeps to firstWindow for warmUp, and then to its least
+	// window until it has measured its pace. It starts like that again after a
+	// time-out, and after a pause of restartAfter.
 	firstWindow  = 8
 	warmUp       = 50 * time.Millisecond
 	restartAfter = 500 * time.Millisecond
@@ -55,17 +56,16 @@ func (f *pullFlow) route(s Scene) flow.Route {
 		Delay:     f.roundTrip,
 		Queue:     pullQueue + f.roundTrip,
 		MinWindow: max(firstWindow, min(holderQueue/pullers, usualMinWindow)),
-		MaxWindow: path.MaxWindow,
-	}
-	if f.pace > 0 {
-		r.Pace = f.pace
 	}
 	// An answer may wait behind every other puller's window, or behind a burst's.
 	others := max(fairPace*time.Duration(r.MinWindow), s.Timing.Airtime(s.Timing.Window()))
 	r.Grace = (minPullGrace + 2*f.roundTrip + others) << f.timeouts
 	if f.heard < f.started+warmUp {
 		r.MinWindow = firstWindow
-		r.MaxWindow = firstWindow
+	}
+	if f.pace > 0 {
+		r.Pace = f.pace
+		r.MaxWindow = path.MaxWindow
 	}
 	return r
 }

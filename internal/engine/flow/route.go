@@ -21,7 +21,7 @@ type Route struct {
 	Delay time.Duration
 	// Queue is the backlog to keep beyond that delay.
 	Queue time.Duration
-	// MinWindow and MaxWindow bound the window, in frames.
+	// MinWindow and MaxWindow bound the window, in frames. If they cross, MinWindow holds.
 	MinWindow, MaxWindow int
 	// BusyWindow is how far a window may grow for the sake of busy hosts.
 	BusyWindow int
