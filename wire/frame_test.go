@@ -115,6 +115,7 @@ func TestImpossibleValuesAreRefused(t *testing.T) {
 		"pull of nothing":       &Pull{},
 		"listing out of range":  &Catalog{From: 1, To: 2, Listings: []Listing{{}}},
 		"partial out of range":  &Report{Holdings: []Holding{{Runs: []uint32{0, 1}, Partials: []Partial{{Chunk: 1}}}}},
+		"pulled out of range":   &Report{Holdings: []Holding{{Runs: []uint32{0, 1}, Pulled: []uint32{0, 2}}}},
 		"runs that overflow":    &Report{Holdings: []Holding{{Runs: []uint32{MaxChunks, MaxChunks}}}},
 		"more than a datagram":  &Hello{Asks: make([]uint32, MaxFrame/4)},
 		"size beyond any int64": &Catalog{Listings: []Listing{{Size: math.MaxUint64}}},

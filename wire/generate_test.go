@@ -78,6 +78,9 @@ func (s source) holding() Holding {
 		}
 		start += uint32(run)
 	}
+	if s.flag() {
+		h.Pulled = h.Runs
+	}
 	return h
 }
 

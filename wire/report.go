@@ -26,6 +26,10 @@ type Holding struct {
 	Runs []uint32
 	// Partials are the lacking chunks of which the sender has some symbols, in order.
 	Partials []Partial
+	// Pulled is for a sender that fetches only some chunks by unicast. It has the
+	// lengths of the runs of chunks, from First on, that are not pulled, pulled, not
+	// pulled and so on. The chunks after the last run are not pulled.
+	Pulled []uint32
 }
 
 // Partial is a chunk that a node has begun.
@@ -45,12 +49,9 @@ func (h *Holding) Len() int { return len(appendEntry(nil, h.append)) }
 
 func (h *Holding) append(b []byte) []byte {
 	b = appendTag(b, h.Share)
-	b = append(b, flags(h.Pulling))
+	b = append(b, flags(h.Pulling, len(h.Pulled) > 0))
 	b = appendVarint(b, h.First)
-	b = appendVarint(b, len(h.Runs))
-	for _, run := range h.Runs {
-		b = appendVarint(b, run)
-	}
+	b = appendRuns(b, h.Runs)
 	b = appendVarint(b, len(h.Partials))
 	previous := h.First
 	for _, p := range h.Partials {
@@ -58,19 +59,39 @@ func (h *Holding) append(b []byte) []byte {
 		b = append(b, p.Missing, p.Next)
 		previous = p.Chunk
 	}
+	if len(h.Pulled) > 0 {
+		b = appendRuns(b, h.Pulled)
+	}
 	return b
+}
+
+func appendRuns(b []byte, runs []uint32) []byte {
+	b = appendVarint(b, len(runs))
+	for _, run := range runs {
+		b = appendVarint(b, run)
+	}
+	return b
+}
+
+// runs reads the lengths of runs of chunks from first on, which must end by limit.
+// It also returns where they end.
+func (r *reader) runs(first, limit uint32) (runs []uint32, end uint32) {
+	end = first
+	for range r.count() {
+		run := uint32(r.varint(uint64(limit - end)))
+		runs = append(runs, run)
+		end += run
+	}
+	return runs, end
 }
 
 func (h *Holding) parse(r *reader) {
 	h.Share = r.tag()
-	r.flags(&h.Pulling)
+	var pullsSome bool
+	r.flags(&h.Pulling, &pullsSome)
 	h.First = r.index()
-	end := h.First
-	for range r.count() {
-		run := uint32(r.varint(uint64(MaxChunks - end)))
-		h.Runs = append(h.Runs, run)
-		end += run
-	}
+	runs, end := r.runs(h.First, MaxChunks)
+	h.Runs = runs
 	chunk := h.First
 	for range r.count() {
 		chunk += uint32(r.varint(uint64(end - chunk)))
@@ -79,6 +100,9 @@ func (h *Holding) parse(r *reader) {
 		p.Next = r.u8()
 		r.require(chunk < end && p.Missing <= MaxSymbols)
 		h.Partials = append(h.Partials, p)
+	}
+	if pullsSome {
+		h.Pulled, _ = r.runs(h.First, end)
 	}
 }
 

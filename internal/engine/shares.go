@@ -85,7 +85,7 @@ func (e *Engine) onChange(change inventory.Change) {
 	}
 	e.catalog.OnChange(e.announceScene(), s)
 	e.reporter.OnNews()
-	if change.Satisfied && !s.PullsAll() {
+	if change.Satisfied {
 		// Senders would go on broadcasting for this node.
 		e.reporter.Soon(e.announceScene())
 	}

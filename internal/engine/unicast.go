@@ -12,7 +12,7 @@ func (e *Engine) advancePuller() {
 		e.prober.Doubt(e.pathScene())
 	}
 	for _, s := range review.Switched {
-		e.trace("share %v: by unicast %v", s.Tag(), s.PullsAll())
+		e.trace("share %v: %d of %d lacking chunks by unicast", s.Tag(), s.Pulled().Count(), s.Lack().Count())
 		e.reporter.Soon(e.announceScene())
 	}
 	e.pull()

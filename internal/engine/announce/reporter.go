@@ -103,12 +103,11 @@ func inPlay(inv *inventory.Inventory) bool { return len(inv.Wishes()) > 0 || inv
 func (r *Reporter) due(s Scene, air Air) clock.Moment {
 	// The interval varies by a quarter either way.
 	interval := clock.Scale(s.Timing.ReportInterval(), 0.75+r.phase/2)
-	wishes := s.Inventory.Wishes()
 	switch {
 	case !r.news:
 		// A reminder does not wait for the end of a long burst.
 		return r.last + max(r.silence, min(interval, air.Quiet-r.last))
-	case len(wishes) > 0 && wishes[0].PullsAll():
+	case s.Inventory.OnlyPulls():
 		return r.last + pullingIntervals*interval
 	case air.LastFrame < r.last-s.Timing.Lag():
 		return r.last + interval

@@ -37,7 +37,8 @@ type choice struct {
 	quiet bool
 }
 
-// pulled returns the chunks that should come by unicast at the given costs.
+// pulled returns the chunks that should come by unicast at the given costs. Those
+// are the ones with so small an audience that unicastPays.
 func (c choice) pulled(costs path.Costs) inventory.Set {
 	if c.policy.BroadcastOnly || costs.Unicast == 0 {
 		return nil
@@ -47,7 +48,23 @@ func (c choice) pulled(costs path.Costs) inventory.Set {
 		waited := c.Now-c.share.AvailableAt() > manifestLags*c.Timing.Lag()
 		return allIf(c.Timing.Peers < crowd || waited)
 	}
-	return allIf(c.unicastPays(costs, symbols, c.audience()))
+	pays := func(a audience) bool { return c.unicastPays(costs, symbols, a) }
+	group := c.listeners()
+	if pays(group.audience()) {
+		// No single chunk has a larger audience.
+		return inventory.Everything
+	}
+	if c.share.Live() {
+		// A stream's listeners are all at its live edge, and want the same chunks.
+		return nil
+	}
+	var pulled inventory.Set
+	for run, a := range group.audiences() {
+		if pays(a) {
+			pulled.Extend(run.From, run.To)
+		}
+	}
+	return pulled.Intersect(c.movable())
 }
 
 func allIf(pull bool) inventory.Set {
@@ -55,6 +72,19 @@ func allIf(pull bool) inventory.Set {
 		return inventory.Everything
 	}
 	return nil
+}
+
+// movable returns the lacking chunks that the holder could send by unicast while
+// others come by broadcast. One that broadcast has begun is left to it, since its
+// repair shares frames with the other listeners' repairs.
+func (c choice) movable() inventory.Set {
+	chunks := c.share.Lack().Intersect(c.holder.Held(c.share))
+	for _, i := range c.share.Begun() {
+		if c.share.Awaited().Has(i) {
+			chunks = chunks.Without(i, i+1)
+		}
+	}
+	return chunks
 }
 
 // unicastPays reports whether an audience would be served sooner one by one, if
@@ -83,52 +113,4 @@ func remaining(s *inventory.Share) (symbols int, content bool) {
 		}
 	}
 	return symbols, content
-}
-
-// An audience counts the nodes that one broadcast would serve, this node among
-// them, and those of them that now pull.
-type audience struct{ size, pulling int }
-
-func (a *audience) add(pulls bool) {
-	a.size++
-	if pulls {
-		a.pulling++
-	}
-}
-
-// audience counts the nodes that want the share, and those that could strip it from
-// a mix and want something that this node could strip.
-func (c choice) audience() (a audience) {
-	a.add(c.share.PullsAll())
-	for p := range c.Inventory.Wishers(c.Now, c.Timing.WishLifetime()) {
-		h := p.Holding(c.share.Tag())
-		switch {
-		case p == c.holder:
-		case h != nil && len(h.Lack()) > 0:
-			a.add(h.Pulls())
-		case c.mixes(p):
-			a.add(p.Wishes()[0].Pulls())
-		}
-	}
-	return a
-}
-
-// mixes reports whether the holder could serve a peer and this node with one mix.
-func (c choice) mixes(p *inventory.Peer) bool {
-	if !c.policy.Mixing || !p.ListsComplete(c.share.Tag()) {
-		return false
-	}
-	for _, h := range p.Wishes() {
-		s := c.Inventory.Share(h.Tag())
-		if s != nil && s.Complete() && c.holder.ListsComplete(h.Tag()) {
-			return true
-		}
-	}
-	return false
-}
-
-// Audience returns how many nodes one broadcast for a share would serve, if it came
-// from the given holder. This node is one of them.
-func Audience(s Scene, policy Policy, share *inventory.Share, holder *inventory.Peer) int {
-	return choice{Scene: s, policy: policy, share: share, holder: holder}.audience().size
 }

@@ -110,7 +110,7 @@ func (u *Puller) expire(s Scene) {
 // choose sets the way of each chunk that a share lacks.
 func (u *Puller) choose(s Scene, share *inventory.Share, quiet bool, review *Review) {
 	var pulled inventory.Set
-	holder := u.holderOf(s, share)
+	holder := u.holderOf(s, share, share.Lack())
 	switch {
 	case holder != nil:
 		s.Inventory.NoteAvailable(s.Now, share)
@@ -130,11 +130,12 @@ func (u *Puller) choose(s Scene, share *inventory.Share, quiet bool, review *Rev
 	}
 }
 
-// holderOf returns a peer from which to pull a share, or nil. It stays with one for
-// as long as it can, so that answers come in order, and prefers one that has it all.
-func (u *Puller) holderOf(s Scene, share *inventory.Share) *inventory.Peer {
+// holderOf returns a peer from which to pull one of the given chunks of a share, or
+// nil. It stays with one for as long as it can, so that answers come in order, and
+// prefers one that has the whole share.
+func (u *Puller) holderOf(s Scene, share *inventory.Share, chunks inventory.Set) *inventory.Peer {
 	usable := func(p *inventory.Peer) bool {
-		return !p.Ignored(s.Now) && share.Lack().Meets(p.Held(share)) && !s.Peers.Get(p.ID()).Avoided(s.Now)
+		return !p.Ignored(s.Now) && chunks.Meets(p.Held(share)) && !s.Peers.Get(p.ID()).Avoided(s.Now)
 	}
 	if last := s.Inventory.Peer(u.holder); last != nil && usable(last) {
 		return last
@@ -156,13 +157,13 @@ func (u *Puller) holderOf(s Scene, share *inventory.Share) *inventory.Peer {
 // Fill returns further pulls, as far as the window has room.
 func (u *Puller) Fill(s Scene) (pulls []path.Send) {
 	for _, share := range s.Inventory.Wishes() {
-		if len(share.Pulled()) == 0 {
+		if !share.Pulls() {
 			continue
 		}
 		if u.nextCount(s) == 0 {
 			break
 		}
-		if holder := u.holderOf(s, share); holder != nil {
+		if holder := u.holderOf(s, share, share.Pulled()); holder != nil {
 			pulls = append(pulls, u.pullShare(s, share, holder)...)
 		}
 	}
@@ -185,7 +186,7 @@ func (u *Puller) nextCount(s Scene) int {
 
 // pullShare asks a holder for the chunks of a share, in order.
 func (u *Puller) pullShare(s Scene, share *inventory.Share, holder *inventory.Peer) (pulls []path.Send) {
-	for i := range share.Lack().Common(holder.Held(share)) {
+	for i := range share.Pulled().Common(holder.Held(share)) {
 		if !s.Inventory.Begin(s.Now, share, i) {
 			// There is no room for a new chunk, but a later one may be begun already.
 			begun := share.Begun()

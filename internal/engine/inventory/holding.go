@@ -21,19 +21,36 @@ type Holding struct {
 
 func newHolding(said *wire.Holding) *Holding {
 	h := &Holding{tag: said.Share, first: said.First, partials: said.Partials}
-	at := said.First
-	for n, run := range said.Runs {
-		if n%2 == 0 {
-			h.have.Extend(at, at+run)
-		} else {
-			h.lack.Extend(at, at+run)
-		}
-		at += run
-	}
+	h.have, h.lack = fromRuns(said.First, said.Runs)
 	if !said.Pulling {
-		h.awaited = h.lack
+		_, pulled := fromRuns(said.First, said.Pulled)
+		h.awaited = h.lack.Minus(pulled)
 	}
 	return h
+}
+
+// fromRuns returns the two sets whose runs, of the given lengths, take turns from first on.
+func fromRuns(first uint32, lengths []uint32) (even, odd Set) {
+	at := first
+	for n, length := range lengths {
+		if n%2 == 0 {
+			even.Extend(at, at+length)
+		} else {
+			odd.Extend(at, at+length)
+		}
+		at += length
+	}
+	return even, odd
+}
+
+// toRuns returns the lengths from which fromRuns makes the given set as its second.
+func toRuns(first uint32, odd Set) (lengths []uint32) {
+	at := first
+	for _, run := range odd {
+		lengths = append(lengths, run.From-at, run.To-run.From)
+		at = run.To
+	}
+	return lengths
 }
 
 // Tag returns the tag of the share.
@@ -47,6 +64,9 @@ func (h *Holding) Lack() Set { return h.lack }
 
 // Awaited returns the chunks that the peer wants by broadcast.
 func (h *Holding) Awaited() Set { return h.awaited }
+
+// Pulled returns the chunks that the peer fetches by unicast.
+func (h *Holding) Pulled() Set { return h.lack.Minus(h.awaited) }
 
 // Listens reports whether the peer wants any chunk by broadcast.
 func (h *Holding) Listens() bool { return len(h.awaited) > 0 }
@@ -114,6 +134,9 @@ func (s *Share) describeUpTo(end uint32, partials []wire.Partial) (wire.Holding,
 		partials = partials[:len(partials)-1]
 	}
 	h.Partials = partials
+	if !h.Pulling {
+		h.Pulled = toRuns(s.first, s.Pulled().Without(end, wire.MaxChunks))
+	}
 	return h, end
 }
 

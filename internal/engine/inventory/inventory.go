@@ -71,6 +71,16 @@ func New() Inventory {
 	}
 }
 
+// OnlyPulls reports whether this node has wishes, and wants none of them by broadcast.
+func (inv *Inventory) OnlyPulls() bool {
+	for _, s := range inv.wishes {
+		if len(s.awaited) > 0 {
+			return false
+		}
+	}
+	return len(inv.wishes) > 0
+}
+
 // Supplies reports whether a peer holds any chunk that this node lacks.
 func (inv *Inventory) Supplies(p *Peer) bool {
 	for _, s := range inv.wishes {

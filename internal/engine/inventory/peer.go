@@ -66,7 +66,7 @@ func (p *Peer) Starved(now clock.Moment) bool { return now < p.starvedUntil }
 // Listens reports whether the peer waits for something to be broadcast.
 func (p *Peer) Listens() bool { return slices.ContainsFunc(p.wishes, (*Holding).Listens) }
 
-func (p *Peer) pulls() bool { return len(p.wishes) > 0 && p.wishes[0].Pulls() }
+func (p *Peer) pulls() bool { return slices.ContainsFunc(p.wishes, (*Holding).Pulls) }
 
 // Wishing reports whether the peer has wishes that are to be served. A report's
 // wishes stand for the given lifetime.

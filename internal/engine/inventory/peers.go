@@ -89,9 +89,10 @@ func (inv *Inventory) recount() {
 		if p.pulls() {
 			inv.pullers++
 		}
-		// Streams come first in a report.
-		if p.catalog[p.wishes[0].tag].Kind == wire.Stream {
-			inv.peerStreams = true
+		for _, h := range p.wishes {
+			if p.catalog[h.tag].Kind == wire.Stream {
+				inv.peerStreams = true
+			}
 		}
 	}
 }

@@ -115,8 +115,11 @@ func (s *Share) Have() Set { return s.have }
 // Lack returns the chunks that are wanted and not held.
 func (s *Share) Lack() Set { return s.lack }
 
-// Pulled returns the chunks that are to come by unicast if they are lacking.
-func (s *Share) Pulled() Set { return s.pulled }
+// Pulled returns the lacking chunks that are to come by unicast.
+func (s *Share) Pulled() Set { return s.lack.Intersect(s.pulled) }
+
+// Pulls reports whether any lacking chunk is to come by unicast.
+func (s *Share) Pulls() bool { return s.lack.Meets(s.pulled) }
 
 // Awaited returns the lacking chunks that are to come by broadcast.
 func (s *Share) Awaited() Set { return s.awaited }

@@ -13,7 +13,7 @@ type Change struct {
 	Share *Share
 	// New is set if the share was not known before.
 	New bool
-	// Satisfied is set if the share lacked chunks and now lacks none.
+	// Satisfied is set if the share awaited chunks by broadcast and now awaits none.
 	Satisfied bool
 	// Joined is set if a listener has chosen First as its first chunk of a stream.
 	Joined bool
@@ -140,6 +140,7 @@ func (inv *Inventory) Lost(c Chunk) Change {
 
 // changed brings the wishes and the partial chunks into line with what s holds and wants.
 func (inv *Inventory) changed(s *Share) Change {
+	listened := len(s.awaited) > 0
 	s.update()
 	for i := range s.begun {
 		if !s.lack.Has(i) {
@@ -154,5 +155,5 @@ func (inv *Inventory) changed(s *Share) Change {
 	case wished && !lacks:
 		inv.wishes = slices.Delete(inv.wishes, place, place+1)
 	}
-	return Change{Share: s, Satisfied: wished && !lacks}
+	return Change{Share: s, Satisfied: listened && len(s.awaited) == 0}
 }

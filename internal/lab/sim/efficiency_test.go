@@ -53,6 +53,30 @@ func TestTransfersComeCloseToTheFloor(t *testing.T) {
 	}
 }
 
+func TestALateJoinerPullsWhatTheOthersHaveAndListensToTheRest(t *testing.T) {
+	const size = 16 * mib
+	for seed := range uint64(3) {
+		tr := transfer(t, on("ap", seed), "fanout:8", size, defaults)
+		sent := count(tr.Network)
+		for _, n := range tr.Nodes[2:] {
+			n.Get(tr.Files[0])
+		}
+		tr.Run(4 * time.Second)
+		missed := tr.Nodes[2].Chunks(tr.Files[0]) * wire.MaxSymbols
+		tr.Nodes[1].Get(tr.Files[0])
+		if !tr.RunUntil(time.Minute, tr.Done) {
+			t.Fatalf("seed %d: not done", seed)
+		}
+		// Repair takes about a tenth. The start, broadcast again, would take four tenths more.
+		if files := float64(sent.broadcastData) * wire.SymbolSize / size; files > 1.2 {
+			t.Errorf("seed %d: broadcast %.2f times the file", seed, files)
+		}
+		if pulled := float64(sent.unicastData) / float64(missed); pulled < 0.75 || pulled > 1.3 {
+			t.Errorf("seed %d: unicast carried %.2f times what the late node had missed", seed, pulled)
+		}
+	}
+}
+
 func TestLargeGroup(t *testing.T) {
 	if testing.Short() {
 		t.Skip("250 engines take a while")

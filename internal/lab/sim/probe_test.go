@@ -71,15 +71,23 @@ func TestDeliveryFollowsTheChannel(t *testing.T) {
 	tr.Run(5 * time.Second)
 	sent := count(tr.Network)
 	tr.Run(3 * time.Second)
-	if sent.broadcastData > 0 || sent.unicastData < 10_000 {
+	// A node that has missed a report may serve that wish for a little longer.
+	if sent.broadcastData > 100 || sent.unicastData < 10_000 {
 		t.Errorf("five seconds after broadcast fell to 2 Mbit/s, %+v frames were sent", *sent)
 	}
 	tr.Medium.Profile.Broadcast = 24
 	tr.Run(10 * time.Second)
 	sent = count(tr.Network)
 	tr.Run(3 * time.Second)
-	if sent.unicastData > 0 || sent.broadcastData < 3000 {
+	if sent.broadcastData < 1000 {
 		t.Errorf("ten seconds after it recovered, %+v frames were sent", *sent)
+	}
+	// Those who fell behind meanwhile may go on pulling until they have caught up.
+	tr.Run(5 * time.Second)
+	sent = count(tr.Network)
+	tr.Run(3 * time.Second)
+	if sent.unicastData > 0 || sent.broadcastData < 3000 {
+		t.Errorf("eighteen seconds after it recovered, %+v frames were sent", *sent)
 	}
 }
 
