@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+
+	"swapcast/internal/node/fault"
 )
 
 // A Code is the part of an error that a program can act on. It is an error
@@ -54,13 +56,31 @@ func Errorf(code Code, format string, args ...any) error {
 	return &failure{code, fmt.Sprintf(format, args...)}
 }
 
+// codes gives each kind of the node's errors its code.
+var codes = []struct {
+	kind error
+	code Code
+}{
+	{fault.ErrNotFound, NotFound},
+	{fault.ErrNoSpace, NoSpace},
+	{fault.ErrLagged, Lagged},
+	{fault.ErrStopping, Unavailable},
+}
+
 // asFailure prepares any error for the other end.
 func asFailure(err error) *failure {
-	code := Failed
+	if code, ok := errors.AsType[Code](err); ok {
+		return &failure{code, err.Error()}
+	}
+	for _, c := range codes {
+		if errors.Is(err, c.kind) {
+			return &failure{c.code, err.Error()}
+		}
+	}
 	// A request is cancelled either because the client has left, and then
 	// nobody reads the answer, or because the daemon is stopping.
-	if !errors.As(err, &code) && errors.Is(err, context.Canceled) {
-		return &failure{Unavailable, "peerd is stopping; try again once it runs"}
+	if errors.Is(err, context.Canceled) {
+		return &failure{Unavailable, fault.ErrStopping.Error()}
 	}
-	return &failure{code, err.Error()}
+	return &failure{Failed, err.Error()}
 }

@@ -1,6 +1,11 @@
 package api
 
-import "time"
+import (
+	"time"
+
+	"swapcast/internal/node/ident"
+	"swapcast/internal/node/library"
+)
 
 // Kind says what a share is. It is empty for a wish that nobody has announced.
 type Kind string
@@ -56,15 +61,13 @@ type Share struct {
 	Reason string `json:"reason,omitempty"`
 }
 
-// Verification is the outcome of checking the store.
-type Verification struct {
-	Checked int64    `json:"checked_bytes"`
-	Damaged []Damage `json:"damaged"`
-}
+// These types are the node's own.
+type (
+	ID           = ident.ID
+	Name         = ident.Name
+	Verification = library.Verification
+	Damage       = library.Damage
+)
 
-// Damage is what one share has lost and now fetches again.
-type Damage struct {
-	ID    ID    `json:"id"`
-	Name  Name  `json:"name"`
-	Bytes int64 `json:"bytes"`
-}
+// ParseID reads a whole ID, in either case.
+func ParseID(s string) (ID, error) { return ident.ParseID(s) }

@@ -21,16 +21,13 @@ import (
 
 	"swapcast/internal/engine"
 	"swapcast/internal/link"
+	"swapcast/internal/node/fault"
 	"swapcast/internal/node/payload"
 	"swapcast/wire"
 )
 
-var (
-	// ErrStopped is what [Driver.Do] returns once the loop has ended.
-	ErrStopped = errors.New("peerd is stopping")
-	// ErrWrong is how a Host refuses a chunk that fails its hash or signature.
-	ErrWrong = errors.New("the chunk is not the one that its ID fixes")
-)
+// ErrWrong is how a Host refuses a chunk that fails its hash or signature.
+var ErrWrong = errors.New("the chunk is not the one that its ID fixes")
 
 // A Host has the chunks that the engine talks about.
 type Host interface {
@@ -129,7 +126,7 @@ func (d *Driver) Do(f func(now time.Time, e *engine.Engine)) error {
 	case <-done:
 		return nil
 	case <-d.stopped:
-		return ErrStopped
+		return fault.ErrStopping
 	}
 }
 

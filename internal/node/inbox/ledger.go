@@ -13,17 +13,17 @@ import (
 	"slices"
 	"sync"
 
-	"swapcast/internal/api"
+	"swapcast/internal/node/ident"
 	"swapcast/wire"
 )
 
 // A version is one share's claim to a name.
 type version struct {
-	Shared int64  `json:"shared"`
-	ID     api.ID `json:"id"`
+	Shared int64    `json:"shared"`
+	ID     ident.ID `json:"id"`
 }
 
-func versionOf(l wire.Listing) version { return version{l.Shared, api.ID(l.ID)} }
+func versionOf(l wire.Listing) version { return version{l.Shared, ident.ID(l.ID)} }
 
 // after breaks a tie by ID, so that every node settles on the same version.
 func (v version) after(other version) bool {
@@ -44,7 +44,7 @@ type record struct {
 
 // A row is a record in the file. Names need not be UTF-8, so they cannot be keys.
 type row struct {
-	Name api.Name `json:"name"`
+	Name ident.Name `json:"name"`
 	record
 }
 
@@ -84,7 +84,7 @@ func parseLedger(text []byte) (map[string]record, error) {
 func encodeLedger(records map[string]record) ([]byte, error) {
 	rows := make([]row, 0, len(records))
 	for _, name := range slices.Sorted(maps.Keys(records)) {
-		rows = append(rows, row{api.Name(name), records[name]})
+		rows = append(rows, row{ident.Name(name), records[name]})
 	}
 	return json.MarshalIndent(rows, "", "  ")
 }
@@ -100,7 +100,7 @@ func (l *ledger) namesOf(id wire.ShareID) (names []string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	for name, r := range l.records {
-		if r.Written != nil && r.Written.ID == api.ID(id) {
+		if r.Written != nil && r.Written.ID == ident.ID(id) {
 			names = append(names, name)
 		}
 	}

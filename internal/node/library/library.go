@@ -14,8 +14,9 @@ import (
 
 	"go.uber.org/zap"
 
-	"swapcast/internal/api"
 	"swapcast/internal/node/driver"
+	"swapcast/internal/node/fault"
+	"swapcast/internal/node/ident"
 	"swapcast/internal/node/wakeup"
 	"swapcast/store"
 	"swapcast/wire"
@@ -145,21 +146,21 @@ func (l *Library) track(id store.ID, change func(*share)) {
 	}
 }
 
-// explain gives an error the code by which a client knows it.
+// explain gives an error of the store the kind by which callers know it.
 func explain(err error) error {
 	switch {
 	case errors.Is(err, store.ErrUnknown):
-		return api.Errorf(api.NotFound, "this node neither holds the share nor wishes for it any more; get it again")
+		return fault.Errorf(fault.ErrNotFound, "this node neither holds the share nor wishes for it any more; get it again")
 	case errors.Is(err, store.ErrCap):
-		return api.Errorf(api.NoSpace, "%v (store_limit)", err)
+		return fault.Errorf(fault.ErrNoSpace, "%v (store_limit)", err)
 	case errors.Is(err, store.ErrDiskFull):
-		return api.Errorf(api.NoSpace, "%v", err)
-	case errors.Is(err, driver.ErrStopped), errors.Is(err, store.ErrClosed):
-		return api.Errorf(api.Unavailable, "peerd is stopping; try again once it runs")
+		return fault.Errorf(fault.ErrNoSpace, "%v", err)
+	case errors.Is(err, store.ErrClosed):
+		return fault.ErrStopping
 	}
 	return err
 }
 
 func named(in store.Info) zap.Field {
-	return zap.String("share", api.ID(in.ID).Short()+" "+in.Label.Name)
+	return zap.String("share", ident.ID(in.ID).Short()+" "+in.Label.Name)
 }

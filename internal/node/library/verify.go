@@ -6,25 +6,42 @@ import (
 
 	"go.uber.org/zap"
 
-	"swapcast/internal/api"
+	"swapcast/internal/node/ident"
 	"swapcast/store"
 )
 
+// Verification is the outcome of checking the store.
+type Verification struct {
+	Checked int64    `json:"checked_bytes"`
+	Damaged []Damage `json:"damaged"`
+}
+
+// Damage is what one share has lost and now fetches again.
+type Damage struct {
+	ID    ident.ID   `json:"id"`
+	Name  ident.Name `json:"name"`
+	Bytes int64      `json:"bytes"`
+}
+
 // Verify checks every chunk in the store. The store drops the damaged ones, and
 // from then on they are lacking like any other.
-func (l *Library) Verify(ctx context.Context) (api.Verification, error) {
+func (l *Library) Verify(ctx context.Context) (Verification, error) {
 	before := map[store.ID]store.Info{}
-	owners := map[store.ID]store.Info{} // of times, which users know by their folder
+	// Users know a hidden share of times by the folder that owns it.
+	owners := map[store.ID]store.Info{}
 	for _, in := range l.store.List() {
-		before[in.ID], owners[in.Label.Times] = in, in
+		before[in.ID] = in
+		owners[in.Label.Times] = in
 	}
 	verdicts, err := l.store.Verify(ctx)
-	if err := cmp.Or(err, l.refresh()); err != nil {
-		return api.Verification{}, explain(err)
+	refreshErr := l.refresh()
+	if err := cmp.Or(err, refreshErr); err != nil {
+		return Verification{}, explain(err)
 	}
-	var v api.Verification
+	var v Verification
 	for _, verdict := range verdicts {
-		if v.Checked += verdict.Bytes; verdict.Damaged == 0 {
+		v.Checked += verdict.Bytes
+		if verdict.Damaged == 0 {
 			continue
 		}
 		in := before[verdict.ID]
@@ -33,7 +50,7 @@ func (l *Library) Verify(ctx context.Context) (api.Verification, error) {
 			in = owners[in.ID]
 		}
 		l.log.Warn("fetching damaged chunks again", named(in), zap.Int("chunks", verdict.Damaged))
-		v.Damaged = append(v.Damaged, api.Damage{ID: api.ID(in.ID), Name: api.Name(in.Label.Name), Bytes: lost})
+		v.Damaged = append(v.Damaged, Damage{ID: ident.ID(in.ID), Name: ident.Name(in.Label.Name), Bytes: lost})
 	}
 	return v, nil
 }

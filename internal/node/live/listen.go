@@ -6,9 +6,9 @@ import (
 	"io"
 	"time"
 
-	"swapcast/internal/api"
 	"swapcast/internal/engine"
 	"swapcast/internal/node/catalog"
+	"swapcast/internal/node/fault"
 	"swapcast/internal/node/stream"
 	"swapcast/wire"
 )
@@ -26,7 +26,7 @@ const (
 )
 
 var (
-	errLagged   = api.Errorf(api.Lagged, "this listener fell out of the stream's window and missed some; get it again to rejoin it live")
+	errLagged   = fault.Errorf(fault.ErrLagged, "this listener fell out of the stream's window and missed some; get it again to rejoin it live")
 	errOrphaned = errors.New("the stream's publisher has gone, or is out of reach, before its end; get it again once it is back")
 )
 

@@ -13,10 +13,10 @@ import (
 
 	"go.uber.org/zap"
 
-	"swapcast/internal/api"
 	"swapcast/internal/engine"
 	"swapcast/internal/node/catalog"
 	"swapcast/internal/node/driver"
+	"swapcast/internal/node/fault"
 	"swapcast/internal/node/stream"
 	"swapcast/internal/node/wakeup"
 	"swapcast/wire"
@@ -188,7 +188,7 @@ func TestListenerThatFellBehindCanRejoin(t *testing.T) {
 		talk.say("a", "b", "c")
 		talk.carry(b, 0)
 		b.Hear(engine.Event{Kind: engine.StreamLagged, Share: talk.ID.Tag()})
-		first.expect(t, "a", api.Lagged)
+		first.expect(t, "a", fault.ErrLagged)
 
 		second := b.listen(talk, false)
 		b.Hear(engine.Event{Kind: engine.StreamJoined, Share: talk.ID.Tag(), Chunk: 2})
@@ -299,7 +299,7 @@ func TestStuckListenerHoldsThePublisherUpOnlyOnce(t *testing.T) {
 		}
 		defer output.Close()
 		begin(func() error { _, err := io.Copy(io.Discard, output); return err })
-		if err := playing.outcome(); !errors.Is(err, api.Lagged) {
+		if err := playing.outcome(); !errors.Is(err, fault.ErrLagged) {
 			t.Errorf("got %v", err)
 		}
 	})

@@ -9,6 +9,7 @@ package live
 import (
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"sync"
@@ -16,9 +17,9 @@ import (
 
 	"go.uber.org/zap"
 
-	"swapcast/internal/api"
 	"swapcast/internal/engine"
 	"swapcast/internal/node/driver"
+	"swapcast/internal/node/fault"
 	"swapcast/internal/node/stream"
 	"swapcast/internal/node/wakeup"
 	"swapcast/wire"
@@ -27,7 +28,7 @@ import (
 // maxStreams bounds the memory in windows, which take up to 8 MiB each.
 const maxStreams = 8
 
-var errUnknown = api.Errorf(api.NotFound, "this node is not listening to the stream any more; get it again")
+var errUnknown = fault.Errorf(fault.ErrNotFound, "this node is not listening to the stream any more; get it again")
 
 // Streams is safe for concurrent use.
 type Streams struct {
@@ -136,7 +137,7 @@ func (s *Streams) add(now time.Time, e *engine.Engine, f *feed) error {
 	if len(s.feeds) == maxStreams {
 		over := slices.DeleteFunc(slices.Collect(maps.Values(s.feeds)), func(f *feed) bool { return f.ended.IsZero() })
 		if len(over) == 0 {
-			return api.Errorf(api.Failed, "this node has %d streams, which is its limit; stop one", maxStreams)
+			return fmt.Errorf("this node has %d streams, which is its limit; stop one", maxStreams)
 		}
 		s.drop(now, e, slices.MinFunc(over, func(a, b *feed) int { return a.ended.Compare(b.ended) }), errUnknown)
 	}

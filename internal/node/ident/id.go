@@ -1,4 +1,6 @@
-package api
+// Package ident holds the ID and the name of a share as users see them, in
+// text and in JSON. The control API and the inbox's ledger spell them alike.
+package ident
 
 import (
 	"encoding/hex"

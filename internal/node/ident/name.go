@@ -1,4 +1,4 @@
-package api
+package ident
 
 import (
 	"encoding/json"
