@@ -3,8 +3,6 @@ package daemon
 import (
 	"time"
 
-	"go.uber.org/zap"
-
 	"swapcast/internal/engine"
 	"swapcast/wire"
 )
@@ -43,13 +41,5 @@ func (h host) Hear(event engine.Event) {
 		h.heard.outdate()
 	case engine.StreamJoined, engine.StreamLagged:
 		h.streams.Hear(event)
-	case engine.PeerJoined:
-		h.log.Info("peer joined", zap.String("peer", event.Name))
-	case engine.PeerLeft:
-		h.log.Info("peer left", zap.String("peer", event.Name))
-	case engine.Ignored:
-		h.log.Warn("ignoring a peer", zap.String("peer", event.Name), zap.String("why", event.Text))
-	case engine.Trace:
-		h.log.Debug("round", zap.String("step", event.Text))
 	}
 }

@@ -10,24 +10,18 @@ import (
 	"swapcast/wire"
 )
 
-const (
-	// takeQueue is in symbols: 3 MiB, which rides out 25 ms at a gigabit.
-	takeQueue = 2048
-	// decodeQueue is in whole chunks.
-	decodeQueue = 16
-	// decoders lets one chunk be hashed while another waits for the disk.
-	decoders = 2
-)
+// decoders lets one chunk be hashed while another waits for the disk.
+const decoders = 2
 
 // assemble is the worker that collects symbols into chunks.
-func (d *Driver) assemble(takes <-chan *packet, jobs chan<- *payload.Job) {
+func (d *Driver) assemble(symbols <-chan *packet, jobs chan<- *payload.Job) {
 	defer close(jobs)
 	assembler := payload.NewAssembler(d.cache)
-	for p := range takes {
+	for p := range symbols {
 		job, err := assembler.Take(p.From, &p.data, p.take)
 		if err != nil {
-			d.unreadable(err)
-			d.lost(engine.ChunkOf(p.data.Mix[p.take.Term]))
+			d.reportUnreadable(err)
+			d.reportLost(engine.ChunkOf(p.data.Mix[p.take.Term]))
 		} else if job != nil {
 			jobs <- job
 		}
@@ -52,22 +46,22 @@ func (d *Driver) finish(job *payload.Job) {
 	}
 	switch {
 	case err == nil:
-		d.distrust(d.blame.Verified(job.Chunk, padded[:length]))
+		d.reportLiars(d.blame.Verified(job.Chunk, padded[:length]))
 		d.post(func(now time.Time, e *engine.Engine) { e.Stored(now, chunk, coding.Symbols(length)) })
 	case errors.Is(err, ErrWrong):
-		d.distrust(d.blame.Failed(job))
+		d.reportLiars(d.blame.Failed(job))
 		d.post(func(now time.Time, e *engine.Engine) { e.Rejected(now, chunk) })
 	default:
-		d.lost(chunk)
+		d.reportLost(chunk)
 	}
 }
 
-func (d *Driver) distrust(liars []wire.NodeID) {
+func (d *Driver) reportLiars(liars []wire.NodeID) {
 	for _, id := range liars {
 		d.post(func(now time.Time, e *engine.Engine) { e.Distrust(now, id) })
 	}
 }
 
-func (d *Driver) lost(c engine.Chunk) {
+func (d *Driver) reportLost(c engine.Chunk) {
 	d.post(func(now time.Time, e *engine.Engine) { e.Lost(now, c) })
 }

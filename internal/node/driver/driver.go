@@ -1,12 +1,14 @@
-// Package driver runs an engine on a real network.
+// Package driver runs one engine on one link.
 //
 //	readers → loop → assembler → decoders → Host.Keep
-//	           ├───→ link (control frames)
-//	           └───→ sender → link (data frames)
+//	           ├───→ control writer → link
+//	           ├───→ data sender → link
+//	           └───→ log writer
 //
-// The loop is the only goroutine that touches the engine, and it never waits for
-// the disk. Every queue out of it is bounded, and a full one is treated as loss
-// on the air, so a slow disk slows only this node.
+// The loop is the only goroutine that touches the engine. It never waits for a
+// socket, the disk or the store. Every queue out of it is bounded, and a full
+// one is treated as loss on the air, so a slow disk slows only this node. The
+// limits are in queues.go.
 package driver
 
 import (
@@ -47,9 +49,9 @@ type Host interface {
 
 // Config says where and how to run an engine.
 type Config struct {
-	Engine    engine.Config // the driver draws ID and Seed
+	Engine    engine.Config // The driver draws its ID and Seed.
 	Key       wire.Key
-	Interface string // "" follows the LAN
+	Interface string // If it is empty, the driver follows the LAN.
 	Port      int
 	Log       *zap.Logger
 }
@@ -61,26 +63,31 @@ type Driver struct {
 	network *network
 	intake  *intake
 	outlet  *outlet
+	control *controlQueue
+	log     *logQueue
 	cache   *payload.Cache
 	blame   payload.Blame
 
-	calls   chan func(time.Time, *engine.Engine)
+	calls   chan call
 	stopped chan struct{}
 }
 
 // New opens the link, if there is an interface yet. The caller must call Run.
 func New(c Config, host Host) (*Driver, error) {
-	c.Engine.ID, c.Engine.Seed = drawID(), uint64(drawID())
+	c.Engine.ID = drawID()
+	c.Engine.Seed = uint64(drawID())
 	d := &Driver{
 		config:  c,
 		host:    host,
 		network: &network{name: c.Interface, port: c.Port, log: c.Log},
 		intake:  newIntake(wire.NewOpener(c.Key, c.Engine.ID), c.Log),
+		control: newControlQueue(),
+		log:     newLogQueue(c.Log),
 		cache:   payload.NewCache(host, payload.CacheChunks),
-		calls:   make(chan func(time.Time, *engine.Engine), 64),
+		calls:   make(chan call, maxCalls),
 		stopped: make(chan struct{}),
 	}
-	d.outlet = &outlet{network: d.network, log: c.Log}
+	d.outlet = &outlet{socket: d.network.write, log: d.log}
 	d.outlet.sealer.Store(wire.NewSealer(c.Key, c.Engine.ID))
 	return d, d.network.start()
 }
@@ -100,19 +107,25 @@ func (d *Driver) Run(ctx context.Context) {
 	// The link outlives ctx by the goodbye.
 	linked, unlink := context.WithCancel(context.WithoutCancel(ctx))
 	l := newLoop(d)
-	jobs := make(chan *payload.Job, decodeQueue)
+	jobs := make(chan *payload.Job, maxDecodeJobs)
 
-	var workers sync.WaitGroup
-	workers.Go(func() { d.attend(linked) })
+	var controlWriter, workers, logWriter sync.WaitGroup
+	logWriter.Go(d.log.write)
+	controlWriter.Go(func() { d.control.writeTo(d.outlet) })
+	workers.Go(func() { d.followLink(linked) })
 	workers.Go(func() { d.send(l.runs) })
-	workers.Go(func() { d.assemble(l.takes, jobs) })
+	workers.Go(func() { d.assemble(l.symbols, jobs) })
 	for range decoders {
 		workers.Go(func() { d.decode(jobs) })
 	}
+
 	l.run(ctx)
 	close(d.stopped)
+	controlWriter.Wait()
 	unlink()
 	workers.Wait()
+	d.log.close()
+	logWriter.Wait()
 }
 
 // Do calls f on the loop and waits for it. f must not wait for anything.
@@ -131,7 +144,7 @@ func (d *Driver) Do(f func(now time.Time, e *engine.Engine)) error {
 }
 
 // post is Do without the wait.
-func (d *Driver) post(f func(time.Time, *engine.Engine)) {
+func (d *Driver) post(f call) {
 	select {
 	case d.calls <- f:
 	case <-d.stopped:
@@ -147,15 +160,20 @@ func (d *Driver) Forget(tag wire.Tag) {
 
 // Status is how the link stands. Byte counts are UDP payload since the start.
 type Status struct {
-	Link           *link.Link // nil while there is none
-	Trouble        error      // why there is none
+	Link           *link.Link // It is nil while there is none.
+	Trouble        error      // This says why there is no link.
 	Sent, Received uint64
 	Strangers      []Stranger
 }
 
 // Status does not wait for the loop.
 func (d *Driver) Status() Status {
-	s := Status{Sent: d.outlet.sent.Load(), Received: d.intake.received.Load(), Strangers: d.intake.strangers.list()}
-	s.Link, s.Trouble = d.network.current()
-	return s
+	l, trouble := d.network.current()
+	return Status{
+		Link:      l,
+		Trouble:   trouble,
+		Sent:      d.outlet.sent.Load(),
+		Received:  d.intake.received.Load(),
+		Strangers: d.intake.strangers.list(),
+	}
 }

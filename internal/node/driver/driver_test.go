@@ -177,10 +177,12 @@ func TestJumpOfTheWallClock(t *testing.T) {
 			t.Fatal(err)
 		}
 		l := newLoop(d)
-		now := l.last.Add(time.Millisecond)
-		l.lastWall = l.lastWall.Add(-jump)
+		now := l.lastTurn.Add(time.Millisecond)
+		l.lastTurnWall = l.lastTurnWall.Add(-jump)
 		l.turn(now, nil, nil)
 		l.turn(now, nil, nil)
+		d.log.close()
+		d.log.write()
 		if got := logs.FilterMessageSnippet("woke up").Len(); got != rejoins || l.engine.Deadline().Sub(now).Abs() > time.Second {
 			t.Errorf("after a jump of %v it rejoined %d times, and next acts in %v", jump, got, l.engine.Deadline().Sub(now))
 		}
@@ -235,10 +237,9 @@ func TestStrangersAreCountedWithinBounds(t *testing.T) {
 // BenchmarkSealAndOpen is what the driver itself spends on a data frame.
 func BenchmarkSealAndOpen(b *testing.B) {
 	in, out := newIntake(wire.NewOpener(wire.Key{}, 1), zap.NewNop()), new(outlet)
-	out.network = new(network)
 	out.sealer.Store(wire.NewSealer(wire.Key{}, 2))
 	frame := &wire.Data{Mix: []wire.Term{{Symbols: wire.MaxSymbols}}, Payload: truth[0][:wire.SymbolSize]}
-	batch, datagrams, opened := out.newBatch(), make([]link.Datagram, 1), make([]*packet, 1)
+	batch, datagrams, opened := newBatch(out, func(netip.AddrPort, [][]byte) {}), make([]link.Datagram, 1), make([]*packet, 1)
 	b.SetBytes(wire.SymbolSize)
 	b.ReportAllocs()
 	for b.Loop() {

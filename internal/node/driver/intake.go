@@ -14,22 +14,30 @@ import (
 	"swapcast/wire"
 )
 
-// arrivalQueue is short, because the socket's buffer is the cheaper place to wait.
-const arrivalQueue = 512
-
 // A packet is one frame on its way from a reader through the loop to the
 // assembler.
 type packet struct {
 	engine.Arrival
 	take engine.Take
 
-	data  wire.Data // what Frame points to, if it is a data frame
+	data  wire.Data // Frame points to this if it is a data frame.
 	plain [wire.MaxFrame]byte
 }
 
 var packets = sync.Pool{New: func() any { return new(packet) }}
 
 func newPacket() *packet { return packets.Get().(*packet) }
+
+// fill opens and parses a datagram into p.
+func (p *packet) fill(opener *wire.Opener, d link.Datagram) error {
+	from, plain, err := opener.Open(p.plain[:0], d.Data)
+	if err != nil {
+		return err
+	}
+	frame, err := wire.Parse(plain, &p.data)
+	p.Arrival = engine.Arrival{From: from, Addr: d.From, At: d.At, Frame: frame}
+	return err
+}
 
 func (p *packet) release() {
 	p.Frame = nil
@@ -49,7 +57,11 @@ type intake struct {
 }
 
 func newIntake(opener *wire.Opener, log *zap.Logger) *intake {
-	return &intake{arrivals: make(chan *packet, arrivalQueue), strangers: strangers{log: log}, opener: opener}
+	return &intake{
+		arrivals:  make(chan *packet, maxArrivals),
+		strangers: strangers{log: log},
+		opener:    opener,
+	}
 }
 
 // read serves one socket until it is closed.
@@ -90,17 +102,14 @@ func napAfter(opened []*packet) time.Duration {
 	return 0
 }
 
+// open appends to opened a packet for each datagram that holds a valid frame.
 func (in *intake) open(opened []*packet, datagrams []link.Datagram) []*packet {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	for _, d := range datagrams {
 		in.received.Add(uint64(len(d.Data)))
 		p := newPacket()
-		from, plain, err := in.opener.Open(p.plain[:0], d.Data)
-		if err == nil {
-			p.From, p.Addr, p.At = from, d.From, d.At
-			p.Frame, err = wire.Parse(plain, &p.data)
-		}
+		err := p.fill(in.opener, d)
 		if err == nil {
 			opened = append(opened, p)
 			continue

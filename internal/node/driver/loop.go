@@ -4,99 +4,111 @@ import (
 	"context"
 	"time"
 
+	"go.uber.org/zap"
+
 	"swapcast/internal/engine"
 	"swapcast/wire"
 )
 
 const (
-	// maxBatch is how many frames share one reading of the clock.
-	maxBatch = 128
-	// absence is a gap between two turns of the loop that only sleep explains,
+	// framesPerTurn is how many frames share one reading of the clock. It keeps
+	// a flood of them from holding up the engine's timers.
+	framesPerTurn = 128
+	// sleepGap is a gap between two turns of the loop that only sleep explains,
 	// since the engine has a deadline every second.
-	absence = 5 * time.Second
+	sleepGap = 5 * time.Second
 )
+
+// A call is work for the loop. It must not wait for anything.
+type call func(now time.Time, e *engine.Engine)
 
 // A loop is the goroutine that drives the engine, and what only it may touch.
 type loop struct {
 	*Driver
-	engine   *engine.Engine
-	last     time.Time // of the latest turn
-	lastWall time.Time // the same, by the wall clock alone
-	control  batch
-	runs     chan engine.Send
-	takes    chan *packet
+	engine *engine.Engine
+
+	lastTurn     time.Time
+	lastTurnWall time.Time // This is lastTurn by the wall clock alone.
+
+	controlFrames *batch
+	runs          chan run
+	symbols       chan *packet
 }
 
 func newLoop(d *Driver) *loop {
 	now := time.Now()
 	return &loop{
-		Driver:   d,
-		engine:   engine.New(d.config.Engine, now),
-		last:     now,
-		lastWall: now.Round(0),
-		control:  d.outlet.newBatch(),
-		runs:     make(chan engine.Send, sendQueue),
-		takes:    make(chan *packet, takeQueue),
+		Driver:        d,
+		engine:        engine.New(d.config.Engine, now),
+		lastTurn:      now,
+		lastTurnWall:  now.Round(0),
+		controlFrames: newBatch(d.outlet, d.control.push),
+		runs:          make(chan run, maxRuns),
+		symbols:       make(chan *packet, maxSymbols),
 	}
 }
 
+// run turns until ctx ends. It then queues the goodbye, and closes the queues
+// that it feeds.
 func (l *loop) run(ctx context.Context) {
+	defer l.control.close()
 	defer close(l.runs)
-	defer close(l.takes)
+	defer close(l.symbols)
 	timer := time.NewTimer(0)
 	defer timer.Stop()
 	for {
-		var first *packet
-		var call func(time.Time, *engine.Engine)
+		var firstPacket *packet
+		var firstCall call
 		select {
-		case first = <-l.intake.arrivals:
-		case call = <-l.calls:
+		case firstPacket = <-l.intake.arrivals:
+		case firstCall = <-l.calls:
 		case <-timer.C:
 		case <-ctx.Done():
 			l.engine.Leave(time.Now())
 			l.dispatch()
-			l.control.flush()
+			l.controlFrames.flush()
 			return
 		}
 		now := time.Now()
-		l.turn(now, first, call)
+		l.turn(now, firstPacket, firstCall)
 		timer.Reset(l.engine.Deadline().Sub(now))
 	}
 }
 
 // turn takes in everything that is waiting before it lets the engine's timers
 // fire, so that none fires for want of a frame that has already arrived.
-func (l *loop) turn(now time.Time, first *packet, call func(time.Time, *engine.Engine)) {
+func (l *loop) turn(now time.Time, firstPacket *packet, firstCall call) {
 	if l.outlet.exhausted.Load() {
 		l.renew(now)
 	}
 	if l.slept(now) {
-		l.config.Log.Info("woke up, or the clock was set; looking for peers again")
+		l.log.add(zap.InfoLevel, "woke up, or the clock was set; looking for peers again")
 		l.engine.Rejoin(now)
 	}
-	l.last, l.lastWall = now, now.Round(0)
-	if call != nil {
-		call(now, l.engine)
+	l.lastTurn = now
+	l.lastTurnWall = now.Round(0)
+
+	if firstCall != nil {
+		l.serve(now, firstCall)
 	}
 	for range len(l.calls) {
-		(<-l.calls)(now, l.engine)
+		l.serve(now, <-l.calls)
 	}
-	l.dispatch()
-	if first != nil {
-		l.receive(now, first)
+	if firstPacket != nil {
+		l.receive(now, firstPacket)
 	}
-	for range min(len(l.intake.arrivals), maxBatch) {
+	for range min(len(l.intake.arrivals), framesPerTurn) {
 		l.receive(now, <-l.intake.arrivals)
 	}
 	l.engine.Advance(now)
 	l.dispatch()
-	l.control.flush()
+	l.controlFrames.flush()
 }
 
 // slept looks at both clocks, because the monotonic one stands still during a
 // suspend on most systems.
 func (l *loop) slept(now time.Time) bool {
-	return max(now.Sub(l.last), now.Sub(l.lastWall)) > absence
+	return max(now.Sub(l.lastTurn), now.Sub(l.lastTurnWall)) > sleepGap
 }
 
 // renew starts afresh as another node, once this one has used up its nonces.
@@ -107,14 +119,20 @@ func (l *loop) renew(now time.Time) {
 	l.outlet.exhausted.Store(false)
 	l.engine = engine.New(c, now)
 	l.host.Restore(now, l.engine)
-	l.config.Log.Info("took a new node ID, having sent all the frames that one may")
+	l.log.add(zap.InfoLevel, "took a new node ID, having sent all the frames that one may")
+}
+
+func (l *loop) serve(now time.Time, c call) {
+	c(now, l.engine)
+	l.dispatch()
 }
 
 func (l *loop) receive(now time.Time, p *packet) {
-	p.Busy = len(l.takes) == cap(l.takes)
+	// A busy engine takes no symbol, so the send below never waits.
+	p.Busy = len(l.symbols) == cap(l.symbols)
 	if take, ok := l.engine.Receive(now, p.Arrival); ok {
 		p.take = take
-		l.takes <- p
+		l.symbols <- p
 	} else {
 		p.release()
 	}
@@ -125,14 +143,23 @@ func (l *loop) receive(now time.Time, p *packet) {
 func (l *loop) dispatch() {
 	effects := l.engine.Drain()
 	for _, s := range effects.Sends {
-		if _, data := s.Frame.(*wire.Data); !data {
-			l.control.add(s.To, s.Frame)
-		} else if len(l.runs) < cap(l.runs) {
-			l.control.flush() // it may announce this run
-			l.runs <- s
+		if _, isData := s.Frame.(*wire.Data); isData {
+			l.queueRun(s)
+		} else {
+			l.controlFrames.add(s.To, s.Frame)
 		}
 	}
 	for _, event := range effects.Events {
+		l.log.addEvent(event)
 		l.host.Hear(event)
+	}
+}
+
+// queueRun passes a run to the data sender, or drops it if there is no room.
+func (l *loop) queueRun(s engine.Send) {
+	l.controlFrames.flush()
+	select {
+	case l.runs <- run{Send: s, after: l.control.latest}:
+	default:
 	}
 }

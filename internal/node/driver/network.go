@@ -2,6 +2,8 @@ package driver
 
 import (
 	"context"
+	"net"
+	"net/netip"
 	"sync"
 	"time"
 
@@ -19,7 +21,7 @@ type network struct {
 
 	mu      sync.Mutex
 	link    *link.Link
-	trouble error // why link is nil
+	trouble error // This says why link is nil.
 }
 
 // start opens the first link. Having no interface is no error, as Wi-Fi often
@@ -43,10 +45,21 @@ func (n *network) current() (*link.Link, error) {
 	return n.link, n.trouble
 }
 
+// write is a writeFunc. While there is no link it sends nothing.
+func (n *network) write(to netip.AddrPort, datagrams ...[]byte) (int, error) {
+	l, _ := n.current()
+	if l == nil {
+		return 0, net.ErrClosed
+	}
+	return l.Write(to, datagrams...)
+}
+
+// set changes the link, and logs the change.
 func (n *network) set(l *link.Link, trouble error) {
 	n.mu.Lock()
 	before := n.trouble
-	n.link, n.trouble = l, trouble
+	n.link = l
+	n.trouble = trouble
 	n.mu.Unlock()
 	if l != nil {
 		n.log.Info("on the network; --interface chooses another", zap.String("interface", l.Interface().Name),
@@ -56,32 +69,38 @@ func (n *network) set(l *link.Link, trouble error) {
 	}
 }
 
-// attend reads from the link, and replaces it whenever the interface changes.
-func (d *Driver) attend(ctx context.Context) {
-	n := d.network
+// followLink reads from the link until ctx ends, and replaces it whenever the
+// interface changes.
+func (d *Driver) followLink(ctx context.Context) {
 	for {
-		var ifc link.Interface
-		var readers sync.WaitGroup
-		l, _ := n.current()
-		if l != nil {
-			ifc = l.Interface()
-			for _, r := range l.Readers() {
-				readers.Go(func() { d.intake.read(r, d.stopped) })
-			}
-		}
-		ifc, err := link.Watch(ctx, n.name, ifc)
-		if l != nil {
-			_ = l.Close()
-			readers.Wait()
-		}
+		ifc, err := d.readUntilChange(ctx)
 		if ctx.Err() != nil {
 			return
 		}
-		if l = nil; err == nil {
-			l, err = link.Open(ifc, n.port)
+		var l *link.Link
+		if err == nil {
+			l, err = link.Open(ifc, d.network.port)
 		}
-		if n.set(l, err); l != nil {
+		d.network.set(l, err)
+		if l != nil {
 			d.post(func(now time.Time, e *engine.Engine) { e.Rejoin(now) })
 		}
 	}
+}
+
+// readUntilChange runs the readers of the current link, if there is one, until
+// another interface should be used. It closes the link and returns the new choice.
+func (d *Driver) readUntilChange(ctx context.Context) (link.Interface, error) {
+	l, _ := d.network.current()
+	if l == nil {
+		return link.Watch(ctx, d.network.name, link.Interface{})
+	}
+	var readers sync.WaitGroup
+	for _, r := range l.Readers() {
+		readers.Go(func() { d.intake.read(r, d.stopped) })
+	}
+	next, err := link.Watch(ctx, d.network.name, l.Interface())
+	_ = l.Close()
+	readers.Wait()
+	return next, err
 }

@@ -8,96 +8,89 @@ import (
 
 	"go.uber.org/zap"
 
-	"swapcast/internal/engine"
-	"swapcast/internal/node/payload"
 	"swapcast/wire"
 )
 
-const (
-	// sendQueue is in runs. The engine paces them, so it fills only behind a
-	// disk that has stopped.
-	sendQueue = 1024
-	// batchFrames is as many full datagrams as the kernel segments in one go.
-	batchFrames = (1<<16 - 1) / wire.MaxDatagram
-)
+// batchFrames is as many full datagrams as the kernel segments in one go.
+const batchFrames = (1<<16 - 1) / wire.MaxDatagram
 
-// An outlet is what the loop and the sender share in order to send.
+// A writeFunc sends datagrams to one peer, or to the group if to is zero, and
+// returns how many went. It waits while the socket's buffer is full.
+type writeFunc func(to netip.AddrPort, datagrams ...[]byte) (int, error)
+
+// An outlet seals and writes frames. It is safe for concurrent use.
 type outlet struct {
-	network   *network
-	log       *zap.Logger
+	socket writeFunc
+	log    *logQueue
+
 	sealer    atomic.Pointer[wire.Sealer]
-	exhausted atomic.Bool // the sealer is
-	failing   atomic.Bool // the latest write failed
-	sent      atomic.Uint64
+	exhausted atomic.Bool   // The sealer has used up its nonces.
+	failing   atomic.Bool   // The latest write failed.
+	sent      atomic.Uint64 // This counts bytes of UDP payload.
 }
 
-// A batch gathers one goroutine's datagrams for one destination.
+// seal appends to dst the datagram that carries f, and reports whether it could.
+func (o *outlet) seal(dst []byte, f wire.Frame) ([]byte, bool) {
+	sealer := o.sealer.Load()
+	dst, err := sealer.Seal(dst, f)
+	switch {
+	case err == nil:
+		return dst, true
+	case !errors.Is(err, wire.ErrExhausted):
+		o.log.add(zap.ErrorLevel, "cannot seal a frame", zap.Error(err))
+	case sealer == o.sealer.Load():
+		o.exhausted.Store(true)
+	}
+	return dst, false
+}
+
+// write may wait for the socket, so the loop must not call it. What cannot be
+// written is lost, as any frame may be.
+func (o *outlet) write(to netip.AddrPort, datagrams [][]byte) {
+	n, err := o.socket(to, datagrams...)
+	for _, d := range datagrams[:n] {
+		o.sent.Add(uint64(len(d)))
+	}
+	wasFailing := o.failing.Swap(err != nil)
+	if err != nil && !wasFailing && !errors.Is(err, net.ErrClosed) {
+		o.log.add(zap.WarnLevel, "cannot send; check the link and the firewall", zap.Error(err))
+	}
+}
+
+// A batch gathers one goroutine's datagrams for one destination, so that they
+// cost one system call.
 type batch struct {
-	*outlet
+	outlet *outlet
+	// deliver takes a finished batch, whose memory is used again afterwards.
+	deliver func(to netip.AddrPort, datagrams [][]byte)
+
 	to        netip.AddrPort
 	buf       []byte
 	datagrams [][]byte
 }
 
-func (o *outlet) newBatch() batch {
-	return batch{outlet: o, buf: make([]byte, 0, batchFrames*wire.MaxDatagram)}
+func newBatch(o *outlet, deliver func(netip.AddrPort, [][]byte)) *batch {
+	return &batch{outlet: o, deliver: deliver, buf: make([]byte, 0, batchFrames*wire.MaxDatagram)}
 }
 
 func (b *batch) add(to netip.AddrPort, f wire.Frame) {
 	if to != b.to || len(b.datagrams) == batchFrames {
 		b.flush()
 	}
-	sealer := b.sealer.Load()
-	buf, err := sealer.Seal(b.buf, f)
-	switch {
-	case err == nil:
-		b.to, b.datagrams, b.buf = to, append(b.datagrams, buf[len(b.buf):]), buf
-	case !errors.Is(err, wire.ErrExhausted):
-		b.log.Error("cannot seal a frame", zap.Error(err))
-	case sealer == b.sealer.Load():
-		b.exhausted.Store(true)
-	}
-}
-
-// flush writes the batch. What cannot be written is lost, as any frame may be.
-func (b *batch) flush() {
-	datagrams := b.datagrams
-	b.buf, b.datagrams = b.buf[:0], b.datagrams[:0]
-	l, _ := b.network.current()
-	if l == nil || len(datagrams) == 0 {
+	buf, sealed := b.outlet.seal(b.buf, f)
+	if !sealed {
 		return
 	}
-	n, err := l.Write(b.to, datagrams...)
-	for _, d := range datagrams[:n] {
-		b.sent.Add(uint64(len(d)))
-	}
-	if was := b.failing.Swap(err != nil); err != nil && !was && !errors.Is(err, net.ErrClosed) {
-		b.log.Warn("cannot send; check the link and the firewall", zap.Error(err))
-	}
+	b.to = to
+	b.datagrams = append(b.datagrams, buf[len(b.buf):])
+	b.buf = buf
 }
 
-// send is the worker that turns runs into data frames, in order.
-func (d *Driver) send(runs <-chan engine.Send) {
-	mixer, out := payload.NewMixer(d.cache), d.outlet.newBatch()
-	for run := range runs {
-		data := run.Frame.(*wire.Data)
-		for range run.Count {
-			if err := mixer.Fill(data); err != nil {
-				d.unreadable(err)
-				break
-			}
-			out.add(run.To, data)
-			data.Next()
-		}
-		if len(runs) == 0 {
-			out.flush()
-		}
+func (b *batch) flush() {
+	if len(b.datagrams) == 0 {
+		return
 	}
-}
-
-// unreadable tells the engine if err names a chunk that it takes for held.
-func (d *Driver) unreadable(err error) {
-	if read, ok := errors.AsType[*payload.ReadError](err); ok {
-		d.lost(read.Chunk)
-	}
+	b.deliver(b.to, b.datagrams)
+	b.buf = b.buf[:0]
+	b.datagrams = b.datagrams[:0]
 }

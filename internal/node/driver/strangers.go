@@ -18,9 +18,10 @@ const maxStrangers = 64
 // A Stranger is a host whose datagrams this node could not open. That is often
 // the only sign of a mistyped passphrase.
 type Stranger struct {
-	Addr                   netip.Addr
-	OtherKey, OtherVersion uint64 // datagrams; a damaged one counts as of another key
-	Heard                  time.Time
+	Addr  netip.Addr
+	Heard time.Time
+	// These count its datagrams. A damaged one counts as of another key.
+	OtherKey, OtherVersion uint64
 }
 
 type strangers struct {
@@ -39,10 +40,12 @@ func (s *strangers) note(addr netip.Addr, at time.Time, why error) {
 			slices.SortFunc(s.all, latestFirst)
 			s.all = s.all[:maxStrangers-1]
 		}
-		i, s.all = len(s.all), append(s.all, Stranger{Addr: addr})
+		i = len(s.all)
+		s.all = append(s.all, Stranger{Addr: addr})
 		s.log.Info("cannot open a host's frames", zap.Stringer("address", addr), zap.Error(why))
 	}
-	if s.all[i].Heard = at; errors.Is(why, wire.ErrOtherVersion) {
+	s.all[i].Heard = at
+	if errors.Is(why, wire.ErrOtherVersion) {
 		s.all[i].OtherVersion++
 	} else {
 		s.all[i].OtherKey++

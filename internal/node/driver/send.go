@@ -1,0 +1,45 @@
+package driver
+
+import (
+	"errors"
+
+	"swapcast/internal/engine"
+	"swapcast/internal/node/payload"
+	"swapcast/wire"
+)
+
+// A run is a number of data frames that differ only in their symbols.
+type run struct {
+	engine.Send
+	// after is the number of the control batch that must go out first, because
+	// it may announce the run.
+	after uint64
+}
+
+// send is the data sender. It turns runs into data frames, in order.
+func (d *Driver) send(runs <-chan run) {
+	mixer := payload.NewMixer(d.cache)
+	out := newBatch(d.outlet, d.outlet.write)
+	for r := range runs {
+		d.control.await(r.after)
+		data := r.Frame.(*wire.Data)
+		for range r.Count {
+			if err := mixer.Fill(data); err != nil {
+				d.reportUnreadable(err)
+				break
+			}
+			out.add(r.To, data)
+			data.Next()
+		}
+		if len(runs) == 0 {
+			out.flush()
+		}
+	}
+}
+
+// reportUnreadable tells the engine if err names a chunk that it takes for held.
+func (d *Driver) reportUnreadable(err error) {
+	if read, ok := errors.AsType[*payload.ReadError](err); ok {
+		d.reportLost(read.Chunk)
+	}
+}
