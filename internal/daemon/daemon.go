@@ -42,14 +42,16 @@ type daemon struct {
 	streams *live.Streams
 	inbox   *inbox.Inbox // nil unless something is followed
 
-	listed wakeup.Signal // what is on offer, here or at a peer, may have changed
-	heard  announcements
+	listed  wakeup.Signal // what is on offer, here or at a peer, may have changed
+	heard   announcements
+	renewed chan struct{}
 }
 
 // Run runs a daemon until ctx ends, and then stops it cleanly.
 func Run(ctx context.Context, c config.Config, log *zap.Logger) (err error) {
 	d := &daemon{config: c, log: log, started: time.Now()}
 	d.heard.outdated = make(chan struct{}, 1)
+	d.renewed = make(chan struct{}, 1)
 	key, err := d.readKey()
 	if err != nil {
 		return err
@@ -85,7 +87,7 @@ func Run(ctx context.Context, c config.Config, log *zap.Logger) (err error) {
 		defer stop()
 		log.Info("serving metrics", zap.String("url", "http://"+c.Metrics+"/metrics"))
 	}
-	tasks := []func(context.Context){d.library.Run, d.followAnnouncements, d.sweepStreams, d.notifySystemd}
+	tasks := []func(context.Context){d.library.Run, d.followAnnouncements, d.sweepStreams, d.restoreShares, d.notifySystemd}
 	if d.inbox != nil {
 		tasks = append(tasks, d.inbox.Run)
 	}
@@ -122,7 +124,29 @@ func every(ctx context.Context, interval time.Duration, f func()) {
 }
 
 func (d *daemon) sweepStreams(ctx context.Context) {
-	every(ctx, time.Second, func() { d.streams.Sweep(d.heard.get()) })
+	every(ctx, live.SweepInterval, func() {
+		published := map[wire.ShareID]bool{}
+		for _, o := range d.heard.get() {
+			if o.Listing.Kind == wire.Stream && o.Listing.Name != "" {
+				published[o.Listing.ID] = true
+			}
+		}
+		d.streams.Sweep(published)
+	})
+}
+
+// restoreShares tells each new engine of every share.
+func (d *daemon) restoreShares(ctx context.Context) {
+	for {
+		select {
+		case <-d.renewed:
+			d.library.Restore()
+			d.streams.Restore()
+			d.heard.outdate()
+		case <-ctx.Done():
+			return
+		}
+	}
 }
 
 func (d *daemon) readKey() (wire.Key, error) {

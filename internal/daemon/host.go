@@ -1,8 +1,6 @@
 package daemon
 
 import (
-	"time"
-
 	"swapcast/internal/engine"
 	"swapcast/wire"
 )
@@ -29,10 +27,11 @@ func (h host) Known(c engine.Chunk, add func(symbol int, b []byte)) error {
 	return h.library.Known(c, add)
 }
 
-func (h host) Restore(now time.Time, e *engine.Engine) {
-	h.library.Restore()
-	h.streams.Restore(now, e)
-	h.heard.outdate()
+func (h host) Renewed() {
+	select {
+	case h.renewed <- struct{}{}:
+	default:
+	}
 }
 
 func (h host) Hear(event engine.Event) {

@@ -8,7 +8,6 @@ import (
 	"go.uber.org/zap"
 
 	"swapcast/internal/api"
-	"swapcast/internal/engine"
 	merged "swapcast/internal/node/catalog"
 	"swapcast/wire"
 )
@@ -53,9 +52,8 @@ func (d *daemon) followAnnouncements(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		}
-		var all []engine.Announcement
-		var took time.Duration
-		if d.driver.Do(func(now time.Time, e *engine.Engine) { all, took = e.Announcements(), time.Since(now) }) != nil {
+		all, took, err := d.driver.Announcements()
+		if err != nil {
 			return
 		}
 		offers := merged.Merge(all)

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"swapcast/internal/api"
-	"swapcast/internal/engine"
 	"swapcast/wire"
 )
 
@@ -26,8 +25,8 @@ func (d *daemon) probe(ctx context.Context, until, limit time.Time) (api.Probes,
 	var results []wire.Channel
 	for n := 0; n < measurements && time.Now().Before(until) && err == nil; n++ {
 		asked := time.Now()
-		if d.driver.Do(func(now time.Time, e *engine.Engine) { e.Measure(now) }) != nil {
-			return api.Probes{}, context.Canceled
+		if err := d.driver.Measure(); err != nil {
+			return api.Probes{}, err
 		}
 		for busy := true; busy && err == nil; busy = last.Channel.Probing && time.Now().Before(limit) {
 			last, err = d.viewAt(ctx, time.Now().Add(probePoll))

@@ -19,16 +19,13 @@ import (
 // A view is what the engine and the link know at one moment.
 type view struct {
 	engine.Status
-	link   driver.Status
+	link   driver.LinkStatus
 	config config.Config
 }
 
 func (d *daemon) view() (view, error) {
-	v := view{link: d.driver.Status(), config: d.config}
-	if d.driver.Do(func(now time.Time, e *engine.Engine) { v.Status = e.Status(now) }) != nil {
-		return view{}, context.Canceled
-	}
-	return v, nil
+	status, err := d.driver.EngineStatus()
+	return view{Status: status, link: d.driver.LinkStatus(), config: d.config}, err
 }
 
 func (d *daemon) Status(context.Context) (api.Status, error) {

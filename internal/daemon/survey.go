@@ -25,7 +25,7 @@ const (
 
 func (d *daemon) Survey(ctx context.Context) (s api.Survey, err error) {
 	s = api.Survey{System: runtime.GOOS, Dir: d.config.Dir}
-	if l := d.driver.Status().Link; l != nil {
+	if l := d.driver.LinkStatus().Link; l != nil {
 		examineHost(&s, l, d.config.Port)
 		if err := d.examineNetwork(ctx, &s); err != nil {
 			return s, err

@@ -2,12 +2,9 @@ package daemon
 
 import (
 	"context"
-	"time"
 
 	systemd "github.com/coreos/go-systemd/v22/daemon"
 	"go.uber.org/zap"
-
-	"swapcast/internal/engine"
 )
 
 // notifySystemd reports that the daemon is ready, alive and at last stopping.
@@ -27,7 +24,7 @@ func (d *daemon) notifySystemd(ctx context.Context) {
 	}
 	every(ctx, limit/3, func() {
 		// A loop that is stuck never returns from this.
-		if d.driver.Do(func(time.Time, *engine.Engine) {}) == nil {
+		if d.driver.Ping() == nil {
 			notify(systemd.SdNotifyWatchdog)
 		}
 	})

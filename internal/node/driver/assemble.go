@@ -37,6 +37,7 @@ func (d *Driver) decode(jobs <-chan *payload.Job) {
 	}
 }
 
+// finish decodes one chunk, and tells the engine how that went.
 func (d *Driver) finish(job *payload.Job) {
 	chunk := job.Chunk
 	var length int
@@ -47,13 +48,20 @@ func (d *Driver) finish(job *payload.Job) {
 	switch {
 	case err == nil:
 		d.reportLiars(d.blame.Verified(job.Chunk, padded[:length]))
-		d.post(func(now time.Time, e *engine.Engine) { e.Stored(now, chunk, coding.Symbols(length)) })
+		d.reportStored(chunk, length)
 	case errors.Is(err, ErrWrong):
 		d.reportLiars(d.blame.Failed(job))
 		d.post(func(now time.Time, e *engine.Engine) { e.Rejected(now, chunk) })
 	default:
 		d.reportLost(chunk)
 	}
+}
+
+// reportStored takes its turn with descriptions of shares; see [Driver.SetShares].
+func (d *Driver) reportStored(c engine.Chunk, length int) {
+	d.describing.Lock()
+	defer d.describing.Unlock()
+	d.post(func(now time.Time, e *engine.Engine) { e.Stored(now, c, coding.Symbols(length)) })
 }
 
 func (d *Driver) reportLiars(liars []wire.NodeID) {

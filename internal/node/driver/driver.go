@@ -17,13 +17,11 @@ import (
 	"encoding/binary"
 	"errors"
 	"sync"
-	"time"
 
 	"go.uber.org/zap"
 
 	"swapcast/internal/engine"
 	"swapcast/internal/link"
-	"swapcast/internal/node/fault"
 	"swapcast/internal/node/payload"
 	"swapcast/wire"
 )
@@ -41,10 +39,12 @@ type Host interface {
 	// the padding. After any error the engine may ask for the chunk again.
 	Keep(c engine.Chunk, padded []byte) (int, error)
 
-	// Hear and Restore run on the loop, so they must not wait or call Do.
+	// The methods below run on the loop, so they must not wait or call the Driver.
+
+	// Hear takes an event of the engine.
 	Hear(engine.Event)
-	// Restore tells a new engine of every share.
-	Restore(now time.Time, e *engine.Engine)
+	// Renewed says that a new engine has taken over, and must be told of every share.
+	Renewed()
 }
 
 // Config says where and how to run an engine.
@@ -69,7 +69,11 @@ type Driver struct {
 	blame   payload.Blame
 
 	calls   chan call
-	stopped chan struct{}
+	stopped chan struct{} // It is closed when the loop has ended.
+
+	// describing keeps the news of a stored chunk from overtaking a description
+	// of its share that was made without it. The loop never takes it.
+	describing sync.Mutex
 }
 
 // New opens the link, if there is an interface yet. The caller must call Run.
@@ -128,29 +132,6 @@ func (d *Driver) Run(ctx context.Context) {
 	logWriter.Wait()
 }
 
-// Do calls f on the loop and waits for it. f must not wait for anything.
-func (d *Driver) Do(f func(now time.Time, e *engine.Engine)) error {
-	done := make(chan struct{})
-	d.post(func(now time.Time, e *engine.Engine) {
-		f(now, e)
-		close(done)
-	})
-	select {
-	case <-done:
-		return nil
-	case <-d.stopped:
-		return fault.ErrStopping
-	}
-}
-
-// post is Do without the wait.
-func (d *Driver) post(f call) {
-	select {
-	case d.calls <- f:
-	case <-d.stopped:
-	}
-}
-
 // Forget drops what the workers remember of a share that has been removed from
 // the engine, so that another may take its tag. It may wait for the disk.
 func (d *Driver) Forget(tag wire.Tag) {
@@ -158,18 +139,18 @@ func (d *Driver) Forget(tag wire.Tag) {
 	d.blame.ForgetShare(tag)
 }
 
-// Status is how the link stands. Byte counts are UDP payload since the start.
-type Status struct {
+// LinkStatus is how the link stands. Byte counts are UDP payload since the start.
+type LinkStatus struct {
 	Link           *link.Link // It is nil while there is none.
 	Trouble        error      // This says why there is no link.
 	Sent, Received uint64
 	Strangers      []Stranger
 }
 
-// Status does not wait for the loop.
-func (d *Driver) Status() Status {
+// LinkStatus says how the link stands. It does not wait for the loop.
+func (d *Driver) LinkStatus() LinkStatus {
 	l, trouble := d.network.current()
-	return Status{
+	return LinkStatus{
 		Link:      l,
 		Trouble:   trouble,
 		Sent:      d.outlet.sent.Load(),

@@ -73,11 +73,19 @@ func (n *node) Hear(event engine.Event) {
 	}
 }
 
-func (n *node) Restore(now time.Time, e *engine.Engine) {
-	_ = e.SetShare(now, engine.Share{
+func (n *node) Renewed() {
+	go func() { _, _ = n.SetShares(n.describe) }()
+}
+
+func (n *node) describe() []engine.Share {
+	var held [chunks]bool
+	for i := range held {
+		held[i] = n.held[i].Load()
+	}
+	return []engine.Share{{
 		Listing: wire.Listing{ID: wire.ShareID{1}}, Listed: true, Want: chunks,
-		Symbols: bytes.Repeat([]byte{wire.MaxSymbols}, chunks), Held: func(i uint32) bool { return n.held[i].Load() },
-	})
+		Symbols: bytes.Repeat([]byte{wire.MaxSymbols}, chunks), Held: func(i uint32) bool { return held[i] },
+	}}
 }
 
 func (n *node) count() (held int) {
@@ -108,7 +116,7 @@ func start(t *testing.T, port int, n *node) *node {
 	var running sync.WaitGroup
 	running.Go(func() { n.Run(ctx) })
 	t.Cleanup(func() { cancel(); running.Wait() })
-	if err := n.Do(n.Restore); err != nil {
+	if _, err := n.SetShares(n.describe); err != nil {
 		t.Fatal(err)
 	}
 	return n
@@ -140,7 +148,7 @@ func TestStalledDiskSlowsOnlyItsNode(t *testing.T) {
 	start(t, port, stalled)
 	start(t, port, holder(&node{}))
 	eventually(t, "the healthy node", start(t, port, &node{}).complete)
-	if err := stalled.Do(func(time.Time, *engine.Engine) {}); err != nil || stalled.count() > 0 {
+	if err := stalled.Ping(); err != nil || stalled.count() > 0 {
 		t.Errorf("the stalled node has %d chunks, and its loop says %v", stalled.count(), err)
 	}
 	resume()
@@ -155,12 +163,9 @@ func TestHolderWithAStalledDiskHoldsNobodyUp(t *testing.T) {
 			defer stalled.disk.Unlock()
 			start(t, port, stalled)
 			first, second := start(t, port, &node{broadcast: broadcast}), start(t, port, &node{broadcast: broadcast})
-			eventually(t, "the stalled node to be asked", func() (asked bool) {
-				_ = stalled.Do(func(now time.Time, e *engine.Engine) {
-					frames := e.Status(now).Frames
-					asked = frames.Broadcast+frames.Unicast > 0
-				})
-				return asked
+			eventually(t, "the stalled node to be asked", func() bool {
+				status, _ := stalled.EngineStatus()
+				return status.Frames.Broadcast+status.Frames.Unicast > 0
 			})
 			start(t, port, holder(&node{broadcast: broadcast}))
 			eventually(t, "the healthy nodes", func() bool { return first.complete() && second.complete() })
@@ -204,11 +209,12 @@ func TestNodeGoesOnUnderANewID(t *testing.T) {
 	eventually(t, "a first chunk", func() bool { return sink.count() > 0 })
 	spent := sink.outlet.sealer.Load()
 	sink.outlet.exhausted.Store(true)
-	eventually(t, "a second peer", func() (two bool) {
-		_ = source.Do(func(now time.Time, e *engine.Engine) { two = len(e.Status(now).Peers) == 2 })
-		return two
+	eventually(t, "a second peer", func() bool {
+		status, _ := source.EngineStatus()
+		return len(status.Peers) == 2
 	})
-	if eventually(t, "the rest", sink.complete); sink.outlet.sealer.Load() == spent {
+	eventually(t, "the rest", sink.complete)
+	if sink.outlet.sealer.Load() == spent {
 		t.Error("the sealer is the same")
 	}
 }

@@ -118,7 +118,7 @@ func (l *loop) renew(now time.Time) {
 	l.outlet.sealer.Store(wire.NewSealer(l.config.Key, c.ID))
 	l.outlet.exhausted.Store(false)
 	l.engine = engine.New(c, now)
-	l.host.Restore(now, l.engine)
+	l.host.Renewed()
 	l.log.add(zap.InfoLevel, "took a new node ID, having sent all the frames that one may")
 }
 

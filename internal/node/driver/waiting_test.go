@@ -62,10 +62,12 @@ func (s *fakeSocket) seen() (writes int, frames []wire.Frame) {
 // it can run in virtual time.
 func unplugged(t *testing.T, log *zap.Logger) (*Driver, *fakeSocket) {
 	t.Helper()
-	d, err := New(Config{Interface: "unplugged0", Log: log}, holder(&node{}))
+	host := holder(&node{})
+	d, err := New(Config{Interface: "unplugged0", Log: log}, host)
 	if err != nil {
 		t.Fatal(err)
 	}
+	host.Driver = d
 	socket := &fakeSocket{opened: make(chan struct{}), opener: wire.NewOpener(wire.Key{}, 1)}
 	d.outlet.socket = socket.write
 	return d, socket
@@ -85,7 +87,7 @@ func background(d *Driver) (stop func()) {
 // answers reports whether the loop serves a call without any time passing.
 func answers(d *Driver) bool {
 	served := make(chan error, 1)
-	go func() { served <- d.Do(func(time.Time, *engine.Engine) {}) }()
+	go func() { served <- d.Ping() }()
 	synctest.Wait()
 	return len(served) == 1
 }
@@ -191,4 +193,32 @@ func TestRunDoesNotOvertakeTheFrameThatAnnouncesIt(t *testing.T) {
 			t.Errorf("%d frames went out, want both", len(frames))
 		}
 	})
+}
+
+// A holder's engine has no wish, unless a description has undone a chunk.
+func TestDescriptionDoesNotUndoAChunkStoredMeanwhile(t *testing.T) {
+	d, socket := unplugged(t, zap.NewNop())
+	close(socket.opened)
+	defer background(d)()
+	host := d.host.(*node)
+	host.held[0].Store(false)
+	if _, err := d.SetShares(host.describe); err != nil {
+		t.Fatal(err)
+	}
+
+	var decoder sync.WaitGroup
+	_, err := d.SetShares(func() []engine.Share {
+		outdated := host.describe()
+		decoder.Go(func() { d.reportStored(engine.Chunk{Share: wire.ShareID{1}.Tag()}, chunkSize) })
+		// This is the decoder's chance to overtake. The outcome must not depend on it.
+		time.Sleep(20 * time.Millisecond)
+		return outdated
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	decoder.Wait()
+	if status, err := d.EngineStatus(); err != nil || len(status.Wishes) > 0 {
+		t.Errorf("the engine's wishes are %+v, and the error is %v", status.Wishes, err)
+	}
 }

@@ -15,6 +15,9 @@ import (
 	"swapcast/wire"
 )
 
+// A symbolSet has a bit for each data symbol of a chunk.
+type symbolSet = [2]uint64
+
 var chunkBuffers = sync.Pool{New: func() any { return new([store.ChunkSize]byte) }}
 
 func (l *Library) byTag(tag wire.Tag) (*share, *store.State, error) {
@@ -91,19 +94,19 @@ func (l *Library) Known(c engine.Chunk, add func(symbol int, b []byte)) error {
 
 // symbolsOnHand returns, for each chunk that is held in part, the data symbols
 // that need not be fetched.
-func (l *Library) symbolsOnHand(id store.ID) map[uint32][2]uint64 {
+func (l *Library) symbolsOnHand(id store.ID) map[uint32]symbolSet {
 	st, err := l.store.State(id)
 	if err != nil {
 		return nil
 	}
-	known := map[uint32][2]uint64{}
+	known := map[uint32]symbolSet{}
 	for _, index := range st.Partial() {
 		ranges, _ := l.store.OnHand(id, index) // without them the chunk is fetched whole
-		var set [2]uint64
+		var set symbolSet
 		for symbol := range covered(ranges, st.Length(index)) {
 			set[symbol/64] |= 1 << (symbol % 64)
 		}
-		if set != [2]uint64{} {
+		if set != (symbolSet{}) {
 			known[index] = set
 		}
 	}

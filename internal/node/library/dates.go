@@ -8,6 +8,9 @@ import (
 	"os"
 )
 
+// datesFile is the name of the file, beside the store.
+const datesFile = "dates"
+
 // dateSlots bounds the file. Names that have the same slot only make each
 // other's dates later, which keeps their order.
 const dateSlots = 1024

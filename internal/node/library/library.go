@@ -14,7 +14,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"swapcast/internal/node/driver"
+	"swapcast/internal/engine"
 	"swapcast/internal/node/fault"
 	"swapcast/internal/node/ident"
 	"swapcast/internal/node/wakeup"
@@ -22,54 +22,71 @@ import (
 	"swapcast/wire"
 )
 
-// The notes in a share's label. One that a user shared or asked for has none.
+// These are the notes in a share's label. One that a user shared or asked for has none.
 const (
-	noteUnannounced = "unannounced" // a wish of which only the ID is known
-	noteUnattended  = "unattended"  // wished for by the inbox, which may drop it
+	noteUnannounced = "unannounced" // Only the ID of this wish is known.
+	noteUnattended  = "unattended"  // The inbox wished for it, and may drop it.
 )
 
-// A Library is safe for concurrent use.
+// Network is what a library needs of the engines that trade its shares. Its
+// methods are those of the driver.
+type Network interface {
+	SetShares(describe func() []engine.Share) (refusals []error, err error)
+	RemoveShare(wire.ShareID) error
+	Forget(wire.Tag)
+}
+
+// A Library is safe for concurrent use. None of its code runs on the network loop.
 type Library struct {
 	store    *store.Store
+	snapshot func(store.ID) (*store.State, error) // It is the store's State, which a test can hold up.
 	dates    dates
-	driver   *driver.Driver
+	network  Network
 	log      *zap.Logger
-	listed   *wakeup.Signal // List has a different answer, progress aside
-	progress wakeup.Signal  // a share has gained or lost something
+	listed   *wakeup.Signal // It is raised when List has a different answer, progress aside.
+	progress wakeup.Signal  // It is raised when a share has gained or lost something.
 
 	// The locks are taken in the order in which they appear.
 
-	editing sync.Mutex // one change to the shares and their labels at a time
-	telling sync.Mutex // one message to the engine at a time
+	editing sync.Mutex // It allows one change to the shares and their labels at a time.
+	telling sync.Mutex // It allows one message to the engine at a time.
 
-	mu     sync.Mutex // never held across a wait, so the loop may take it
+	mu     sync.Mutex // It is never held while waiting for the store or the engine.
 	shares map[store.ID]*share
-	tags   map[wire.Tag]*share // those that the engine knows
+	tags   map[wire.Tag]*share // These are the shares that the engine may ask about.
 }
 
 // A share is what is remembered only while the daemon runs. Library.mu guards it.
 type share struct {
 	id    store.ID
-	stale bool         // the engine has yet to hear of a change
-	state *store.State // as the engine last heard it
-	whole bool
+	stale bool         // The engine has yet to hear of a change.
+	state *store.State // The engine was last told this.
+	whole bool         // It was complete when last looked at.
 
-	manifestOnly bool // as the latest wish asked
-	exports      int  // under way; they override manifestOnly
+	manifestOnly bool // The latest wish asked for no content.
+	exports      int  // So many are under way, and any of them overrides manifestOnly.
 
-	admitted  bool      // there was room for its content
-	shortfall string    // why there is none
-	fault     error     // of the latest write
-	resume    time.Time // when to try again after that; zero once it has come
-	refusal   error     // from the engine
+	admitted  bool      // There was room for its content.
+	shortfall string    // This says why there is no room.
+	writeErr  error     // The latest write failed with this.
+	resume    time.Time // Writing is tried again then. It is zero once that time has come.
+	refusal   error     // The engine would not take the share, for this reason.
 }
+
+func (sh *share) tag() wire.Tag { return wire.ShareID(sh.id).Tag() }
 
 // New returns the library of the shares in s, whose folder is dir. It raises
 // listed whenever one comes, goes, is renamed or becomes complete.
-func New(s *store.Store, dir string, d *driver.Driver, listed *wakeup.Signal, log *zap.Logger) *Library {
+func New(s *store.Store, dir string, network Network, listed *wakeup.Signal, log *zap.Logger) *Library {
 	l := &Library{
-		store: s, dates: dates(filepath.Join(dir, "dates")), driver: d, log: log, listed: listed,
-		shares: map[store.ID]*share{}, tags: map[wire.Tag]*share{},
+		store:    s,
+		snapshot: s.State,
+		dates:    dates(filepath.Join(dir, datesFile)),
+		network:  network,
+		log:      log,
+		listed:   listed,
+		shares:   map[store.ID]*share{},
+		tags:     map[wire.Tag]*share{},
 	}
 	for _, in := range s.List() {
 		l.shares[in.ID] = &share{id: in.ID, stale: true, whole: in.Complete}
@@ -79,10 +96,10 @@ func New(s *store.Store, dir string, d *driver.Driver, listed *wakeup.Signal, lo
 
 // A Share is something that the library holds or wishes for.
 type Share struct {
-	wire.Listing      // Kind and Size are zero unless Known
-	Known        bool // the root is held
+	wire.Listing      // Its Kind and Size are zero unless Known is set.
+	Known        bool // The root is held.
 	Have         int64
-	Reason       string // why this node is not fetching it, if it is not
+	Reason       string // This says why this node is not fetching it, if it is not.
 }
 
 // List returns every share but the hidden ones, in the order of their IDs.
@@ -99,6 +116,7 @@ func (l *Library) List() []Share {
 	return shares
 }
 
+// reason says what keeps this node from fetching or trading a share, if anything does.
 func (sh *share) reason(in store.Info) string {
 	switch {
 	case sh.refusal != nil:
@@ -107,8 +125,8 @@ func (sh *share) reason(in store.Info) string {
 		return ""
 	case in.Err != nil:
 		return in.Err.Error() + "; remove it, and ask its owner to share it afresh"
-	case sh.fault != nil:
-		return sh.fault.Error()
+	case sh.writeErr != nil:
+		return sh.writeErr.Error()
 	case in.LostManifest:
 		return "its list of contents was damaged on disk, and no space is freed until a peer supplies it; " +
 			"if none does, share the original again or remove it"
@@ -118,13 +136,20 @@ func (sh *share) reason(in store.Info) string {
 	return sh.shortfall
 }
 
+// heldBack reports whether nobody wants the content yet.
 func (sh *share) heldBack() bool { return sh.manifestOnly && sh.exports == 0 }
 
 func listingOf(in store.Info) wire.Listing {
 	l := wire.Listing{
-		ID: wire.ShareID(in.ID), Name: in.Label.Name, Size: uint64(in.Size),
-		Modified: in.Label.Modified, Shared: in.Label.Shared, Times: wire.ShareID(in.Label.Times),
-		Executable: in.Label.Executable, Hidden: in.Label.Hidden, Complete: in.Complete,
+		ID:         wire.ShareID(in.ID),
+		Name:       in.Label.Name,
+		Size:       uint64(in.Size),
+		Modified:   in.Label.Modified,
+		Shared:     in.Label.Shared,
+		Times:      wire.ShareID(in.Label.Times),
+		Executable: in.Label.Executable,
+		Hidden:     in.Label.Hidden,
+		Complete:   in.Complete,
 	}
 	if in.Kind == store.Folder {
 		l.Kind = wire.Folder
@@ -141,7 +166,8 @@ func (l *Library) track(id store.ID, change func(*share)) {
 		sh = &share{id: id}
 		l.shares[id] = sh
 	}
-	if sh.stale = true; change != nil {
+	sh.stale = true
+	if change != nil {
 		change(sh)
 	}
 }

@@ -9,7 +9,6 @@ import (
 	"swapcast/coding"
 	"swapcast/internal/engine"
 	"swapcast/store"
-	"swapcast/wire"
 )
 
 const (
@@ -54,6 +53,7 @@ func (l *Library) Run(ctx context.Context) {
 	}
 }
 
+// restAfter returns how long to rest after a refresh that took so long.
 func restAfter(took time.Duration) time.Duration { return min(max(minRest, restFactor*took), maxRest) }
 
 // Restore makes the next refresh tell the engine of every share.
@@ -76,19 +76,12 @@ func (l *Library) refresh() error {
 	if len(stale) == 0 {
 		return nil
 	}
-	known := make([]map[uint32][2]uint64, len(stale))
-	for i, sh := range stale {
-		known[i] = l.symbolsOnHand(sh.id)
-	}
 	defer l.listed.Raise()
 	defer l.progress.Raise()
-	return l.driver.Do(func(now time.Time, e *engine.Engine) {
-		for i, sh := range stale {
-			l.tell(now, e, sh, known[i])
-		}
-	})
+	return l.tell(stale)
 }
 
+// takeStale returns the shares that are stale or among the changes, and marks them fresh.
 func (l *Library) takeStale(changes []store.ID) (stale []*share) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -99,19 +92,41 @@ func (l *Library) takeStale(changes []store.ID) (stale []*share) {
 	}
 	for _, sh := range l.shares {
 		if sh.stale {
-			sh.stale, stale = false, append(stale, sh)
+			sh.stale = false
+			stale = append(stale, sh)
 		}
 	}
 	return stale
 }
 
-// tell runs on the loop. A snapshot taken any earlier could undo a chunk that
-// the engine has heard of since.
-func (l *Library) tell(now time.Time, e *engine.Engine, sh *share, known map[uint32][2]uint64) {
-	st, err := l.store.State(sh.id)
-	if err != nil || st.Label.Note == noteUnannounced {
-		return
+// tell describes shares to the engine, and notes which of them it refuses.
+func (l *Library) tell(shares []*share) error {
+	// Finding these may take the disk, so it is done before the decoders have to wait.
+	onHand := make([]map[uint32]symbolSet, len(shares))
+	for i, sh := range shares {
+		onHand[i] = l.symbolsOnHand(sh.id)
 	}
+	var told []*share
+	refusals, err := l.network.SetShares(func() (descriptions []engine.Share) {
+		for i, sh := range shares {
+			st, err := l.snapshot(sh.id)
+			if err != nil || st.Label.Note == noteUnannounced {
+				continue
+			}
+			want := l.adopt(sh, st)
+			descriptions = append(descriptions, describe(st, onHand[i], want))
+			told = append(told, sh)
+		}
+		return descriptions
+	})
+	for i, refusal := range refusals {
+		l.noteAnswer(told[i], refusal)
+	}
+	return err
+}
+
+// describe returns a share as the engine is to see it.
+func describe(st *store.State, onHand map[uint32]symbolSet, want uint32) engine.Share {
 	symbols := make([]uint8, st.Chunks)
 	for i := range symbols {
 		if length := st.Length(uint32(i)); length > 0 {
@@ -120,22 +135,56 @@ func (l *Library) tell(now time.Time, e *engine.Engine, sh *share, known map[uin
 	}
 	free := st.Meta
 	if st.Label.Hidden {
-		free = st.Chunks // times belong to the manifest, in all but the ID
+		free = st.Chunks // Times belong to the manifest, in all but the ID.
 	}
+	return engine.Share{
+		Listing:   listingOf(st.Info),
+		Listed:    st.HasRoot && st.Err == nil,
+		Fetched:   st.Label.Fetched,
+		Symbols:   symbols,
+		Uncounted: !st.HasManifest,
+		Held:      st.Held, // It reads only the snapshot, and takes no lock.
+		Known:     onHand,
+		Free:      free,
+		Want:      want,
+	}
+}
 
+// adopt makes st the share's state, and returns how many of its chunks are wanted.
+// The share takes its tag at once if that is free, because the engine may ask
+// for a chunk before the library has heard its answer.
+func (l *Library) adopt(sh *share, st *store.State) (want uint32) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	sh.state = st
+	if l.tags[sh.tag()] == nil {
+		l.tags[sh.tag()] = sh
+	}
+	l.noteWhole(sh, st.Info)
+	return sh.want(st.Info)
+}
+
+// noteAnswer records whether the engine took a share, which settles who has its tag.
+func (l *Library) noteAnswer(sh *share, refusal error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	before := sh.refusal
-	sh.refusal = e.SetShare(now, engine.Share{
-		Listing: listingOf(st.Info), Listed: st.HasRoot && st.Err == nil, Fetched: st.Label.Fetched,
-		Symbols: symbols, Uncounted: !st.HasManifest, Held: st.Held, Known: known, Free: free, Want: sh.want(st.Info),
-	})
-	if sh.refusal == nil {
-		sh.state, l.tags[wire.ShareID(sh.id).Tag()] = st, sh
-	} else if before == nil {
-		l.log.Warn("cannot trade a share", named(st.Info), zap.Error(sh.refusal))
+	sh.refusal = refusal
+	if refusal == nil {
+		l.tags[sh.tag()] = sh
+		return
 	}
-	l.noteWhole(sh, st.Info)
+	l.releaseTag(sh)
+	if before == nil {
+		l.log.Warn("cannot trade a share", named(sh.state.Info), zap.Error(refusal))
+	}
+}
+
+// releaseTag frees a share's tag, unless another share has it. The caller holds l.mu.
+func (l *Library) releaseTag(sh *share) {
+	if l.tags[sh.tag()] == sh {
+		delete(l.tags, sh.tag())
+	}
 }
 
 // want returns how many of a share's chunks are to be fetched just now.
@@ -154,7 +203,8 @@ func (l *Library) noteWhole(sh *share, in store.Info) {
 	if in.Complete == sh.whole {
 		return
 	}
-	if sh.whole = in.Complete; sh.whole && in.Label.Fetched && !in.Label.Hidden {
+	sh.whole = in.Complete
+	if sh.whole && in.Label.Fetched && !in.Label.Hidden {
 		l.log.Info("fetched", named(in), zap.Int64("bytes", in.Size))
 	}
 	l.listed.Raise()

@@ -2,11 +2,9 @@ package library
 
 import (
 	"cmp"
-	"time"
 
 	"go.uber.org/zap"
 
-	"swapcast/internal/engine"
 	"swapcast/store"
 	"swapcast/wire"
 )
@@ -73,21 +71,29 @@ func (l *Library) remove(id store.ID) error {
 	return err
 }
 
+// withdraw has the engine, the library and the driver's workers forget a share,
+// in that order, so that none is asked for what it no longer knows.
 func (l *Library) withdraw(id store.ID) error {
 	l.telling.Lock()
 	defer l.telling.Unlock()
-	tag := wire.ShareID(id).Tag()
-	defer l.driver.Forget(tag)
-	return l.driver.Do(func(now time.Time, e *engine.Engine) {
-		e.RemoveShare(now, wire.ShareID(id))
-		l.mu.Lock()
-		defer l.mu.Unlock()
-		if l.tags[tag] == l.shares[id] {
-			delete(l.tags, tag)
+	if err := l.network.RemoveShare(wire.ShareID(id)); err != nil {
+		return err
+	}
+	l.untrack(id)
+	l.network.Forget(wire.ShareID(id).Tag())
+	return nil
+}
+
+func (l *Library) untrack(id store.ID) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if sh := l.shares[id]; sh != nil {
+		l.releaseTag(sh)
+	}
+	delete(l.shares, id)
+	for _, sh := range l.shares {
+		if sh.refusal != nil {
+			sh.stale = true // The engine may have room for it now.
 		}
-		delete(l.shares, id)
-		for _, sh := range l.shares {
-			sh.stale = sh.stale || sh.refusal != nil // it may fit now
-		}
-	})
+	}
 }

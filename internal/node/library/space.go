@@ -77,8 +77,8 @@ func (l *Library) noteWrite(sh *share, in store.Info, err error) {
 		}
 	}
 	l.mu.Lock()
-	before := sh.fault
-	if sh.fault = explain(err); err == nil {
+	before := sh.writeErr
+	if sh.writeErr = explain(err); err == nil {
 		l.noteWhole(sh, in)
 	} else {
 		sh.resume, sh.admitted, sh.stale = time.Now().Add(faultPause), false, true

@@ -2,9 +2,7 @@ package live
 
 import (
 	"errors"
-	"time"
 
-	"swapcast/coding"
 	"swapcast/internal/engine"
 	"swapcast/internal/node/driver"
 	"swapcast/internal/node/stream"
@@ -42,57 +40,77 @@ func (s *Streams) Keep(c engine.Chunk, padded []byte) (int, error) {
 	if err != nil {
 		return 0, driver.ErrWrong
 	}
-	err = s.driver.Do(func(now time.Time, e *engine.Engine) {
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		if f.unheard = 0; s.feeds[c.Share] == f {
-			tellSpan(now, e, c.Share, span)
-		}
-	})
+	if err := s.received(f, span); err != nil {
+		return 0, err
+	}
 	record := f.window.Chunk(c.Index)
-	if err == nil && record == nil {
-		err = errNotHeld
+	if record == nil {
+		return 0, errNotHeld
 	}
-	return len(record), err
+	return len(record), nil
 }
 
-func tellSpan(now time.Time, e *engine.Engine, tag wire.Tag, span stream.Span) {
-	e.Trim(now, tag, span.First)
-	if span.Ended {
-		e.EndStream(now, tag, span.Next)
-	}
+// received notes a sign of the publisher, and tells the engine how the window has moved.
+func (s *Streams) received(f *feed, span stream.Span) error {
+	s.beginChange()
+	defer s.endChange()
+	f.unheard = 0
+	return s.tellWindow(f, span)
 }
 
-// Hear takes the engine's events about streams.
+// tellWindow tells the engine what a window covers, and of chunks in it that the
+// engine did not fetch. The caller has begun a change.
+func (s *Streams) tellWindow(f *feed, span stream.Span, added ...driver.StreamChunk) error {
+	if !s.current(f) {
+		return nil
+	}
+	return s.network.UpdateStream(f.tag(), driver.StreamUpdate{First: span.First, Next: span.Next, Ended: span.Ended, Added: added})
+}
+
+// Hear takes the engine's events about streams. It runs on the network loop.
 func (s *Streams) Hear(event engine.Event) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	switch f := s.feeds[event.Share]; {
-	case f == nil:
-	case event.Kind == engine.StreamJoined:
+	f := s.feeds[event.Share]
+	if f == nil {
+		f = s.pending
+	}
+	if f == nil || f.tag() != event.Share {
+		return
+	}
+	switch event.Kind {
+	case engine.StreamJoined:
 		f.window.Start(event.Chunk)
-	case event.Kind == engine.StreamLagged:
-		f.lagged = true
+	case engine.StreamLagged:
+		f.lagged.Store(true)
 		f.window.Close(errLagged)
 	}
 }
 
-// Restore tells a new engine of every stream. It runs on the loop.
-func (s *Streams) Restore(now time.Time, e *engine.Engine) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for tag, f := range s.feeds {
-		span := f.window.Span()
-		f.fromStart = f.fromStart || span.Next > 0 // go on from the window, not from the edge
-		if err := f.tell(now, e); err != nil {
-			s.drop(now, e, f, err)
-			continue
-		}
-		tellSpan(now, e, tag, span)
-		for index := span.First; index < span.Next; index++ {
-			if record := f.window.Chunk(index); record != nil {
-				e.Stored(now, engine.Chunk{Share: tag, Index: index}, coding.Symbols(len(record)))
-			}
+// Restore tells a new engine of every stream.
+func (s *Streams) Restore() {
+	s.beginChange()
+	defer s.endChange()
+	for _, f := range s.feeds {
+		if err := s.restore(f); err != nil {
+			s.drop(f, err)
 		}
 	}
+}
+
+func (s *Streams) restore(f *feed) error {
+	span := f.window.Span()
+	if span.Next > 0 {
+		f.fromStart = true // The listener goes on from its window, and not from the live edge.
+	}
+	if err := s.tell(f); err != nil {
+		return err
+	}
+	var held []driver.StreamChunk
+	for index := span.First; index < span.Next; index++ {
+		if record := f.window.Chunk(index); record != nil {
+			held = append(held, driver.StreamChunk{Index: index, Length: len(record)})
+		}
+	}
+	return s.tellWindow(f, span, held...)
 }

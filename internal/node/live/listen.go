@@ -6,14 +6,14 @@ import (
 	"io"
 	"time"
 
-	"swapcast/internal/engine"
-	"swapcast/internal/node/catalog"
 	"swapcast/internal/node/fault"
 	"swapcast/internal/node/stream"
 	"swapcast/wire"
 )
 
 const (
+	// SweepInterval is how often Sweep is to be called.
+	SweepInterval = time.Second
 	// wishLife is the time that a listener has to get from Listen to Play.
 	wishLife = 5 * time.Second
 	// orphanLife is how long a stream is waited for with no sign of its publisher.
@@ -33,86 +33,109 @@ var (
 // Listen starts to fetch a stream, from its first byte or from its live edge.
 // Unless Play follows soon, that lapses.
 func (s *Streams) Listen(listing wire.Listing, fromStart bool) error {
-	return s.change(func(now time.Time, e *engine.Engine) error {
-		f := s.byID(listing.ID)
-		if f != nil && f.lagged {
-			s.drop(now, e, f, errLagged)
-			f = nil
+	s.beginChange()
+	defer s.endChange()
+	f := s.byID(listing.ID)
+	if f != nil && f.lagged.Load() {
+		s.drop(f, errLagged)
+		f = nil
+	}
+	if f == nil {
+		f = &feed{listing: listing, window: stream.NewWindow(listing.ID), fromStart: fromStart}
+		if fromStart {
+			f.window.Start(0)
 		}
-		if f == nil {
-			f = &feed{listing: listing, window: stream.NewWindow(listing.ID), fromStart: fromStart}
-			if fromStart {
-				f.window.Start(0)
-			}
-			if err := s.add(now, e, f); err != nil {
-				return err
-			}
+		if err := s.add(f); err != nil {
+			return err
 		}
-		if f.wished = now; fromStart {
-			f.rewind = now.Add(wishLife)
-		}
-		return nil
-	})
+	}
+	f.wished = time.Now()
+	if fromStart {
+		f.rewindUntil = f.wished.Add(wishLife)
+	}
+	return nil
 }
 
 // Play writes a stream to dst in order, and returns nil at its end.
 func (s *Streams) Play(ctx context.Context, id wire.ShareID, dst io.Writer) error {
-	var f *feed
-	var r *stream.Reader
-	if err := s.change(func(now time.Time, _ *engine.Engine) error {
-		if f = s.byID(id); f == nil {
-			return errUnknown
-		}
-		f.listeners++
-		r = f.window.Listen(now.Before(f.rewind))
-		return nil
-	}); err != nil {
-		return err
+	f, r := s.join(id)
+	if f == nil {
+		return errUnknown
 	}
 	err := r.Play(ctx, dst)
 	r.Close()
-	_ = s.change(func(now time.Time, e *engine.Engine) error {
-		if f.listeners--; s.byID(id) == f && f.lapsed(now) {
-			s.drop(now, e, f, errUnknown)
-		}
-		return nil
-	})
+	s.leave(f)
 	if errors.Is(err, stream.ErrLagged) {
 		return errLagged
 	}
 	return err
 }
 
-func (f *feed) lapsed(now time.Time) bool {
-	return !f.own() && f.listeners == 0 && now.Sub(f.wished) > wishLife
+// join gives a stream another listener. It returns nil if there is no such stream.
+func (s *Streams) join(id wire.ShareID) (*feed, *stream.Reader) {
+	s.beginChange()
+	defer s.endChange()
+	f := s.byID(id)
+	if f == nil {
+		return nil, nil
+	}
+	f.listeners++
+	return f, f.window.Listen(time.Now().Before(f.rewindUntil))
 }
 
-// Sweep lets go of the streams that are over. Call it about once a second, with
-// what peers announce.
-func (s *Streams) Sweep(offers []catalog.Offer) {
-	published := map[wire.ShareID]bool{}
-	for _, o := range offers {
-		if o.Listing.Kind == wire.Stream && o.Listing.Name != "" {
-			published[o.Listing.ID] = true
+func (s *Streams) leave(f *feed) {
+	s.beginChange()
+	defer s.endChange()
+	f.listeners--
+	if s.current(f) && f.lapsed() {
+		s.drop(f, errUnknown)
+	}
+}
+
+// lapsed reports whether a stream is being fetched for nobody.
+func (f *feed) lapsed() bool {
+	return !f.own() && f.listeners == 0 && time.Since(f.wished) > wishLife
+}
+
+// orphaned reports whether a stream's publisher has been silent for too long.
+func (f *feed) orphaned() bool {
+	return !f.own() && time.Duration(f.unheard)*SweepInterval > orphanLife
+}
+
+// Sweep lets go of the streams that are over. Its argument has the streams that
+// their publishers announce.
+func (s *Streams) Sweep(published map[wire.ShareID]bool) {
+	s.beginChange()
+	defer s.endChange()
+	for _, f := range s.feeds {
+		f.unheard++
+		if published[f.listing.ID] {
+			f.unheard = 0
+		}
+		switch {
+		case f.lapsed():
+			s.drop(f, errUnknown)
+		case f.orphaned():
+			s.drop(f, errOrphaned)
+		case f.ended.IsZero():
+			// The stream goes on.
+		case s.lingeredEnough(f):
+			s.drop(f, errUnknown)
+		case time.Since(f.began) >= headStart:
+			s.withdraw(f)
 		}
 	}
-	_ = s.change(func(now time.Time, e *engine.Engine) error {
-		for tag, f := range s.feeds {
-			if f.unheard++; published[f.listing.ID] {
-				f.unheard = 0
-			}
-			switch over := now.Sub(f.ended); {
-			case f.lapsed(now):
-				s.drop(now, e, f, errUnknown)
-			case !f.own() && time.Duration(f.unheard)*time.Second > orphanLife:
-				s.drop(now, e, f, errOrphaned)
-			case f.ended.IsZero():
-			case over > maxLinger || over > minLinger && e.Lead(tag) == 0:
-				s.drop(now, e, f, errUnknown)
-			case now.Sub(f.began) >= headStart:
-				s.withdraw(now, e, f)
-			}
-		}
-		return nil
-	})
+}
+
+// lingeredEnough reports whether a stream that has ended need no longer be served.
+func (s *Streams) lingeredEnough(f *feed) bool {
+	over := time.Since(f.ended)
+	return over > maxLinger || over > minLinger && s.lead(f) == 0
+}
+
+// lead returns by how many chunks the foremost listening peer trails this node.
+// It is 0 if none listens, as none does once the engine has stopped.
+func (s *Streams) lead(f *feed) uint32 {
+	lead, _ := s.network.Lead(f.tag())
+	return uint32(lead)
 }

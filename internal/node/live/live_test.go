@@ -14,7 +14,6 @@ import (
 	"go.uber.org/zap"
 
 	"swapcast/internal/engine"
-	"swapcast/internal/node/catalog"
 	"swapcast/internal/node/driver"
 	"swapcast/internal/node/fault"
 	"swapcast/internal/node/stream"
@@ -22,7 +21,7 @@ import (
 	"swapcast/wire"
 )
 
-// A node has a real engine but no network, so tests carry its chunks by hand
+// A node has a real engine but no network, so tests carry its chunks themselves
 // and run in virtual time.
 type node struct {
 	*Streams
@@ -30,6 +29,8 @@ type node struct {
 }
 
 func (*node) Known(engine.Chunk, func(int, []byte)) error { return nil }
+
+func (*node) Renewed() {}
 
 func newNode(t *testing.T) *node {
 	n := &node{t: t}
@@ -51,13 +52,13 @@ func (n *node) must(err error) {
 
 // pass lets time go by, while peers announce the given streams.
 func (n *node) pass(d time.Duration, announced ...*source) {
-	var offers []catalog.Offer
+	published := map[wire.ShareID]bool{}
 	for _, s := range announced {
-		offers = append(offers, catalog.Offer{Listing: s.Listing})
+		published[s.ID] = true
 	}
 	for range d / time.Second {
 		time.Sleep(time.Second)
-		n.Sweep(offers)
+		n.Sweep(published)
 	}
 	synctest.Wait()
 }
@@ -302,5 +303,55 @@ func TestStuckListenerHoldsThePublisherUpOnlyOnce(t *testing.T) {
 		if err := playing.outcome(); !errors.Is(err, fault.ErrLagged) {
 			t.Errorf("got %v", err)
 		}
+	})
+}
+
+func TestNewEngineIsToldOfAListenersWindow(t *testing.T) {
+	withTwoNodes(t, func(t *testing.T, a, b *node) {
+		talk := a.publish("talk")
+		b.listen(talk, true)
+		talk.say("a", "b")
+		talk.end()
+		talk.carry(b, 0, 2)
+		wishes := func() int {
+			status, err := b.network.(*driver.Driver).EngineStatus()
+			b.must(err)
+			return len(status.Wishes)
+		}
+		b.must(b.network.RemoveShare(talk.ID)) // Now the engine knows as little as a new one.
+		b.Restore()
+		if wishes() != 1 {
+			t.Error("the engine does not wish for the missing chunk")
+		}
+		talk.carry(b, 1)
+		b.must(b.network.RemoveShare(talk.ID))
+		b.Restore()
+		if wishes() != 0 {
+			t.Error("the engine wishes for chunks that the window holds")
+		}
+	})
+}
+
+// An eager network says where a listener joins before it answers.
+type eager struct {
+	Network
+	joined func()
+}
+
+func (e eager) SetShares(describe func() []engine.Share) ([]error, error) {
+	e.joined()
+	return e.Network.SetShares(describe)
+}
+
+func TestListenerJoinsBeforeTheEngineHasAnswered(t *testing.T) {
+	withTwoNodes(t, func(t *testing.T, a, b *node) {
+		talk := a.publish("talk")
+		talk.say("a", "b")
+		b.network = eager{b.network, func() {
+			b.Hear(engine.Event{Kind: engine.StreamJoined, Share: talk.ID.Tag(), Chunk: 1})
+		}}
+		l := b.listen(talk, false)
+		talk.carry(b, 1)
+		l.expect(t, "b", errRunning)
 	})
 }

@@ -7,8 +7,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"swapcast/coding"
-	"swapcast/internal/engine"
+	"swapcast/internal/node/driver"
 	"swapcast/internal/node/stream"
 	"swapcast/wire"
 )
@@ -31,48 +30,64 @@ func (s *Streams) Publish(ctx context.Context, name string, src io.Reader, start
 	listing := wire.Listing{ID: publisher.ID(), Kind: wire.Stream, Name: name, Shared: time.Now().UnixNano()}
 	f := &feed{listing: listing, window: stream.NewWindow(listing.ID), stop: stop}
 	f.window.Start(0)
-	err := s.change(func(now time.Time, e *engine.Engine) error {
-		for _, old := range s.feeds {
-			if old.listing.Name == name && !old.ended.IsZero() {
-				s.withdraw(now, e, old) // or the name would be ambiguous
-			}
-		}
-		return s.add(now, e, f)
-	})
-	if err != nil {
+	if err := s.announce(f); err != nil {
 		return err
 	}
+	defer s.finish(f)
 	s.log.Info("streaming", zap.String("name", name))
 	started(listing)
 
-	in := intake{Streams: s, feed: f, tag: listing.ID.Tag()}
-	err = publisher.Run(ctx, src, func(index uint32, record []byte) {
+	in := intake{streams: s, feed: f}
+	return publisher.Run(ctx, src, func(index uint32, record []byte) {
 		if err := in.emit(ctx, index, record); err != nil {
 			stop(err)
 		}
 	})
-	_ = s.change(func(now time.Time, e *engine.Engine) error {
-		if f.ended = now; now.Sub(f.began) >= headStart {
-			s.withdraw(now, e, f)
-		} else if s.byID(listing.ID) == f {
-			// It stays on offer for those who were waiting, and says that it is over.
-			f.listing.Modified = now.UnixNano()
-			_ = f.tell(now, e) // the engine refuses only what is new to it
-			s.listed.Raise()
+}
+
+// announce puts a new stream on offer. One of the same name that has ended is
+// withdrawn, or the name would be ambiguous.
+func (s *Streams) announce(f *feed) error {
+	s.beginChange()
+	defer s.endChange()
+	for _, old := range s.feeds {
+		if old.listing.Name == f.listing.Name && !old.ended.IsZero() {
+			s.withdraw(old)
 		}
-		return nil
-	})
-	return err
+	}
+	return s.add(f)
+}
+
+// finish notes that a stream's intake has ended.
+func (s *Streams) finish(f *feed) {
+	s.beginChange()
+	defer s.endChange()
+	f.ended = time.Now()
+	if !s.current(f) {
+		return
+	}
+	if f.ended.Sub(f.began) >= headStart {
+		s.withdraw(f)
+		return
+	}
+	// It stays on offer for those who were waiting, and says that it is over.
+	s.relist(f, func(l *wire.Listing) { l.Modified = f.ended.UnixNano() })
+}
+
+// published tells the engine of a chunk that was made here.
+func (s *Streams) published(f *feed, span stream.Span, chunk driver.StreamChunk) error {
+	s.beginChange()
+	defer s.endChange()
+	return s.tellWindow(f, span, chunk)
 }
 
 // An intake feeds a publisher's chunks to the engine, no faster than the
 // foremost listener takes them. That lets a file be piped in, while a live
 // source never notices.
 type intake struct {
-	*Streams
+	streams *Streams
 	feed    *feed
-	tag     wire.Tag
-	waitOff bool // every listener has stopped, so none is waited for
+	gaveUp  bool // Every listener has stopped, so none is waited for.
 }
 
 func (in *intake) emit(ctx context.Context, index uint32, record []byte) error {
@@ -80,24 +95,25 @@ func (in *intake) emit(ctx context.Context, index uint32, record []byte) error {
 	if err != nil {
 		return err
 	}
-	var lead uint32
-	if in.driver.Do(func(now time.Time, e *engine.Engine) {
-		e.Stored(now, engine.Chunk{Share: in.tag, Index: index}, coding.Symbols(len(record)))
-		tellSpan(now, e, in.tag, span)
-		lead = uint32(e.Lead(in.tag))
-	}) != nil {
-		return context.Canceled
+	chunk := driver.StreamChunk{Index: index, Length: len(record)}
+	if err := in.streams.published(in.feed, span, chunk); err != nil {
+		return err
 	}
 	if !span.Ended {
-		in.pause(ctx, lead)
+		in.pause(ctx)
 	}
 	return nil
 }
 
-func (in *intake) pause(ctx context.Context, lead uint32) {
-	least := min(lead, 1) // a peer that catches up must not be taken for none
-	for began := time.Now(); in.outruns(max(lead, least)); {
-		if in.waitOff = in.waitOff || time.Since(began) > maxPause; in.waitOff {
+// pause waits while the publisher is too far ahead of its listeners.
+func (in *intake) pause(ctx context.Context) {
+	began := time.Now()
+	lead := in.streams.lead(in.feed)
+	// A lead of 0 means that no peer listens, so one that catches up counts as 1.
+	least := min(lead, 1)
+	for in.outruns(max(lead, least)) {
+		if in.gaveUp || time.Since(began) > maxPause {
+			in.gaveUp = true
 			return
 		}
 		select {
@@ -105,9 +121,9 @@ func (in *intake) pause(ctx context.Context, lead uint32) {
 		case <-ctx.Done():
 			return
 		}
-		_ = in.driver.Do(func(_ time.Time, e *engine.Engine) { lead = uint32(e.Lead(in.tag)) })
+		lead = in.streams.lead(in.feed)
 	}
-	in.waitOff = false
+	in.gaveUp = false
 }
 
 func (in *intake) outruns(lead uint32) bool {
