@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 
 	"github.com/gofrs/flock"
+
+	"swapcast/internal/durable"
 )
 
 // fileSystem is all that the store asks of a disk, so that tests can fail it or
@@ -80,20 +82,20 @@ func (o osFS) Flush(files, dirs []string) error {
 		}
 	}
 	for _, name := range files {
-		if err := syncPath(o.path(name), os.O_WRONLY); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		if err := syncFile(o.path(name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
 	}
 	for _, dir := range dirs {
-		if err := syncDir(o.path(dir)); err != nil {
+		if err := durable.SyncDir(o.path(dir)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func syncPath(path string, flag int) error {
-	f, err := os.OpenFile(path, flag, 0)
+func syncFile(path string) error {
+	f, err := os.OpenFile(path, os.O_WRONLY, 0)
 	if err != nil {
 		return err
 	}
@@ -124,24 +126,22 @@ func writeFile(fsys fileSystem, name string, data []byte) error {
 	return err
 }
 
-// draftSuffix marks a file that replaceFile has yet to move into place.
-const draftSuffix = ".new"
-
 // replaceFile writes a file durably. A crash leaves the old content or the new.
-func replaceFile(fsys fileSystem, dir, name string, data []byte) error {
-	name = join(dir, name)
-	draft := name + draftSuffix
-	if err := writeFile(fsys, draft, data); err != nil {
-		return err
-	}
-	if err := fsys.Flush([]string{draft}, nil); err != nil {
-		return err
-	}
-	if err := fsys.Rename(draft, name); err != nil {
-		return err
-	}
-	return fsys.Flush(nil, []string{dir})
+func replaceFile(fsys fileSystem, name string, data []byte) error {
+	return durable.ReplaceIn(durableFS{fsys}, name, data)
 }
+
+// durableFS lets package durable write through the store's file system.
+type durableFS struct{ fileSystem }
+
+func (d durableFS) WriteSynced(name string, data []byte) error {
+	if err := writeFile(d.fileSystem, name, data); err != nil {
+		return err
+	}
+	return d.Flush([]string{name}, nil)
+}
+
+func (d durableFS) SyncDir(dir string) error { return d.Flush(nil, []string{dir}) }
 
 // readFile returns at most limit bytes from the start of a file.
 func readFile(fsys fileSystem, name string, limit int64) ([]byte, error) {

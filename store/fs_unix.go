@@ -17,14 +17,6 @@ func isFull(err error) bool       { return errors.Is(err, unix.ENOSPC) || errors
 func isReadOnly(err error) bool   { return errors.Is(err, unix.EROFS) }
 func isUnreadable(err error) bool { return errors.Is(err, unix.EIO) || errors.Is(err, unix.EBADMSG) }
 
-func syncDir(path string) error {
-	err := syncPath(path, os.O_RDONLY)
-	if errors.Is(err, unix.EINVAL) || errors.Is(err, errors.ErrUnsupported) {
-		return nil // some network file systems cannot
-	}
-	return err
-}
-
 func freeSpace(path string) (int64, error) {
 	var st unix.Statfs_t
 	if err := unix.Statfs(path, &st); err != nil {

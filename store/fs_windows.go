@@ -16,9 +16,6 @@ func isFull(err error) bool {
 func isReadOnly(err error) bool   { return errors.Is(err, windows.ERROR_WRITE_PROTECT) }
 func isUnreadable(err error) bool { return errors.Is(err, windows.ERROR_CRC) }
 
-// syncDir has nothing to do: NTFS journals changes to folders in order.
-func syncDir(string) error { return nil }
-
 func freeSpace(path string) (int64, error) {
 	name, err := windows.UTF16PtrFromString(path)
 	if err != nil {

@@ -87,5 +87,5 @@ func readRecord(fsys fileSystem, id ID) (Label, error) {
 }
 
 func writeRecord(fsys fileSystem, id ID, l Label) error {
-	return explain(replaceFile(fsys, sharesDir, id.String(), encodeRecord(l)))
+	return explain(replaceFile(fsys, join(sharesDir, id.String()), encodeRecord(l)))
 }

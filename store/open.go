@@ -7,6 +7,8 @@ import (
 	"io"
 	"io/fs"
 	"strings"
+
+	"swapcast/internal/durable"
 )
 
 // What a store's folder holds.
@@ -76,7 +78,7 @@ func prepare(fsys fileSystem) error {
 		_ = fsys.Flush(nil, []string{"."}) // in case the run that made it was killed
 		return nil
 	}
-	return replaceFile(fsys, ".", formatFile, fmt.Appendf(nil, formatLine, formatVersion))
+	return replaceFile(fsys, formatFile, fmt.Appendf(nil, formatLine, formatVersion))
 }
 
 // load rebuilds the store's memory from the disk. It then clears away what a
@@ -90,7 +92,7 @@ func (s *Store) load() error {
 		return err
 	}
 	for _, name := range names {
-		base, draft := strings.CutSuffix(name, draftSuffix)
+		base, draft := strings.CutSuffix(name, durable.DraftSuffix)
 		switch id, ok := parseDigest(base); {
 		case ok && draft:
 			_ = s.fs.Remove(join(sharesDir, name))

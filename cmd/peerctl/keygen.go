@@ -5,9 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 
 	"github.com/spf13/cobra"
+
+	"swapcast/internal/durable"
 )
 
 func (a *app) keygen() *cobra.Command {
@@ -24,26 +25,15 @@ in key_file. It needs no daemon, and never replaces a file.`,
 				_, err := fmt.Fprintln(a.out, rand.Text())
 				return err
 			}
-			err := writeSecret(args[0], rand.Text())
+			err := durable.Create(args[0], []byte(rand.Text()+"\n"))
 			if errors.Is(err, fs.ErrExist) {
 				return fmt.Errorf("%q exists, and a group may depend on it; remove it first, or choose another file", args[0])
-			} else if err != nil {
+			}
+			if err != nil {
 				return fmt.Errorf("cannot write the key: %w; choose another file", err)
 			}
 			a.console.Note(fmt.Sprintf("wrote %q; copy it to every member, and name it in peerd's key_file", args[0]))
 			return nil
 		},
 	}
-}
-
-func writeSecret(path, secret string) error {
-	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
-	if err != nil {
-		return err
-	}
-	_, err = fmt.Fprintln(f, secret)
-	if err = errors.Join(err, f.Sync(), f.Close()); err != nil {
-		_ = os.Remove(path)
-	}
-	return err
 }
