@@ -1,8 +1,9 @@
 package store
 
 import (
-	"slices"
 	"sync"
+
+	"github.com/hashicorp/golang-lru/v2/simplelru"
 )
 
 // A manifest stays on disk, since it grows with its share. This reads it
@@ -54,39 +55,46 @@ type pageCache struct {
 	pieces *pieces
 
 	mu    sync.Mutex
-	pages []piece // the most recently used first
+	pages *simplelru.LRU[ref, []byte]
+	bytes int // This is the total length of the pages.
 }
 
+func newPageCache(p *pieces) *pageCache {
+	c := &pageCache{pieces: p}
+	onEvict := func(r ref, _ []byte) { c.bytes -= r.length }
+	// NewLRU fails only for a size that is not positive.
+	c.pages, _ = simplelru.NewLRU(cachePages, onEvict)
+	return c
+}
+
+// get returns a verified page, from the disk if it is not in the cache.
 func (c *pageCache) get(r ref) ([]byte, error) {
-	if b := c.cached(r); b != nil {
-		return b, nil
+	if data, ok := c.cached(r); ok {
+		return data, nil
 	}
 	page := piece{r, make([]byte, r.length)}
 	if err := c.pieces.read(page); err != nil {
 		return nil, err
 	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.pages = slices.Insert(c.pages, 0, page)
-	size := 0
-	for i, pc := range c.pages {
-		if size += pc.length; size > cacheBytes || i == cachePages {
-			c.pages = slices.Delete(c.pages, i, len(c.pages))
-			break
-		}
-	}
+	c.add(page)
 	return page.data, nil
 }
 
-func (c *pageCache) cached(r ref) []byte {
+func (c *pageCache) cached(r ref) ([]byte, bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	for i, page := range c.pages {
-		if page.ref == r {
-			copy(c.pages[1:i+1], c.pages[:i])
-			c.pages[0] = page
-			return page.data
-		}
+	return c.pages.Get(r)
+}
+
+func (c *pageCache) add(page piece) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.pages.Contains(page.ref) {
+		return // Another goroutine read the same page meanwhile.
 	}
-	return nil
+	c.pages.Add(page.ref, page.data)
+	c.bytes += page.length
+	for c.bytes > cacheBytes {
+		c.pages.RemoveOldest()
+	}
 }

@@ -85,7 +85,7 @@ func open(fsys fileSystem, opts Options) (*Store, error) {
 		fs:        fsys,
 		lock:      lock,
 		pieces:    p,
-		pages:     &pageCache{pieces: p},
+		pages:     newPageCache(p),
 		syncDelay: cmp.Or(opts.syncDelay, time.Second),
 		changed:   make(chan struct{}, 1),
 		imports:   make(map[*Importer]struct{}),
