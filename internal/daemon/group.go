@@ -1,7 +1,6 @@
 package daemon
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -10,6 +9,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"swapcast/internal/durable"
 	"swapcast/wire"
 )
 
@@ -33,27 +33,14 @@ func (d *daemon) joinGroup(key wire.Key) error {
 		d.log.Warn("the key has changed, and the shares from under the old one are offered to holders of the new",
 			zap.String("dir", d.config.Dir))
 	}
-	if err := mark(path, now); err != nil {
+	// Writing in place leaves the mark there even if the disk is full.
+	if err := durable.Overwrite(path, []byte(now)); err != nil {
 		if _, missing := os.Lstat(path); missing != nil {
 			return fmt.Errorf("cannot mark the store as a private group's: %w; make room there, or use another --dir", err)
 		}
 		d.log.Warn("cannot note which key the store is under", zap.Error(err))
 	}
 	return nil
-}
-
-// mark writes in place, so that the file is there throughout a change of key.
-func mark(path, text string) error {
-	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
-	if err != nil {
-		return err
-	}
-	_, err = f.WriteString(text)
-	err = cmp.Or(err, f.Sync(), f.Close())
-	if dir, err := os.Open(filepath.Dir(path)); err == nil {
-		_, _ = dir.Sync(), dir.Close() // not every system can sync a folder
-	}
-	return err
 }
 
 // unmark opens a store to everyone, unless a private group has shares in it.

@@ -9,10 +9,10 @@ import (
 	"io/fs"
 	"maps"
 	"os"
-	"path/filepath"
 	"slices"
 	"sync"
 
+	"swapcast/internal/durable"
 	"swapcast/internal/node/ident"
 	"swapcast/wire"
 )
@@ -115,32 +115,11 @@ func (l *ledger) set(name string, r record) error {
 	records[name] = r
 	text, err := encodeLedger(records)
 	if err == nil {
-		err = replaceFile(l.path, text)
+		err = durable.Replace(l.path, text)
 	}
 	if err != nil {
 		return fmt.Errorf("cannot write the inbox's ledger: %w", err)
 	}
 	l.records = records
 	return nil
-}
-
-func replaceFile(path string, content []byte) error {
-	draft, err := os.Create(path + ".new")
-	if err != nil {
-		return err
-	}
-	_, err = draft.Write(content)
-	if err := cmp.Or(err, draft.Sync(), draft.Close()); err != nil {
-		return err
-	}
-	defer syncFolder(filepath.Dir(path))
-	return os.Rename(draft.Name(), path)
-}
-
-// syncFolder makes renames durable, on the systems that have a way to.
-func syncFolder(path string) {
-	if f, err := os.Open(path); err == nil {
-		_ = f.Sync()
-		_ = f.Close()
-	}
 }

@@ -1,11 +1,12 @@
 package library
 
 import (
-	"cmp"
 	"encoding/binary"
 	"hash/crc32"
 	"math"
 	"os"
+
+	"swapcast/internal/durable"
 )
 
 // datesFile is the name of the file, beside the store.
@@ -20,7 +21,11 @@ const dateSlots = 1024
 // node whose clock has gone back.
 type dates string
 
-func slotOf(name string) int64 { return int64(crc32.ChecksumIEEE([]byte(name)) % dateSlots * 8) }
+// slotSize is the size of a date, in bytes.
+const slotSize = 8
+
+// slotOf returns the offset of a name's date in the file.
+func slotOf(name string) int64 { return int64(crc32.ChecksumIEEE([]byte(name)) % dateSlots * slotSize) }
 
 // after returns shared, or a later date if the name has had that one.
 func (d dates) after(name string, shared int64) int64 {
@@ -29,22 +34,19 @@ func (d dates) after(name string, shared int64) int64 {
 		return shared
 	}
 	defer f.Close()
-	var slot [8]byte
+	var slot [slotSize]byte
 	if _, err := f.ReadAt(slot[:], slotOf(name)); err != nil {
 		return shared
 	}
-	return max(shared, min(int64(binary.BigEndian.Uint64(slot[:])), math.MaxInt64-1)+1)
+	latest := min(int64(binary.BigEndian.Uint64(slot[:])), math.MaxInt64-1)
+	return max(shared, latest+1)
 }
 
-// note writes in place, since a disk does not tear eight aligned bytes.
+// note remembers that a name had a date, unless it has had a later one. It writes
+// in place, since a disk does not tear eight aligned bytes.
 func (d dates) note(name string, shared int64) error {
 	if d.after(name, shared) > shared {
 		return nil
 	}
-	f, err := os.OpenFile(string(d), os.O_WRONLY|os.O_CREATE, 0o600)
-	if err != nil {
-		return err
-	}
-	_, err = f.WriteAt(binary.BigEndian.AppendUint64(nil, uint64(shared)), slotOf(name))
-	return cmp.Or(err, f.Sync(), f.Close())
+	return durable.WriteAt(string(d), binary.BigEndian.AppendUint64(nil, uint64(shared)), slotOf(name))
 }

@@ -1,9 +1,10 @@
 package payload
 
 import (
-	"container/list"
 	"fmt"
 	"sync"
+
+	"github.com/hashicorp/golang-lru/v2/simplelru"
 
 	"swapcast/coding"
 	"swapcast/internal/engine"
@@ -29,28 +30,26 @@ type Cache struct {
 	source Source
 	limit  int
 
-	mu      sync.Mutex
-	entries map[engine.Chunk]*list.Element
-	byUse   list.List // of *entry: the latest first, forgotten ones last
-}
-
-type entry struct {
-	symbols
-	chunk engine.Chunk
+	mu     sync.Mutex
+	chunks *simplelru.LRU[engine.Chunk, *symbols]
+	spare  []*symbols // These have left the cache, and their memory is used again.
 }
 
 // NewCache returns a cache of at most limit chunks, which it loads from source.
 func NewCache(source Source, limit int) *Cache {
-	return &Cache{source: source, limit: max(limit, 1), entries: make(map[engine.Chunk]*list.Element)}
+	c := &Cache{source: source, limit: max(limit, 1)}
+	keepSpare := func(_ engine.Chunk, s *symbols) { c.spare = append(c.spare, s) }
+	c.chunks, _ = simplelru.NewLRU(c.limit, keepSpare) // It refuses only a limit below 1.
+	return c
 }
 
 // ForgetShare drops a share's chunks, so that another share may take its tag.
 func (c *Cache) ForgetShare(share wire.Tag) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	for chunk := range c.entries {
+	for _, chunk := range c.chunks.Keys() {
 		if chunk.Share == share {
-			c.forget(chunk)
+			c.chunks.Remove(chunk)
 		}
 	}
 }
@@ -73,41 +72,36 @@ func (c *Cache) xor(dst []byte, t wire.Term) error {
 	return nil
 }
 
-func (c *Cache) load(chunk engine.Chunk) (*entry, error) {
-	if e, ok := c.entries[chunk]; ok {
-		c.byUse.MoveToFront(e)
-		return e.Value.(*entry), nil
+// load returns a chunk from the cache, or else from the source.
+func (c *Cache) load(chunk engine.Chunk) (*symbols, error) {
+	if held, ok := c.chunks.Get(chunk); ok {
+		return held, nil
 	}
-	e := c.vacate()
-	held := e.Value.(*entry)
+	held := c.vacate()
 	data, err := c.source.AppendChunk(held.data[:0], chunk.Share, chunk.Index)
+	if err == nil && len(data) > maxChunk {
+		err = fmt.Errorf("%d bytes are more than a chunk holds", len(data))
+	}
 	if err != nil {
+		c.spare = append(c.spare, held)
 		return nil, err
 	}
-	if len(data) > maxChunk {
-		return nil, fmt.Errorf("%d bytes are more than a chunk holds", len(data))
-	}
 	held.adopt(data)
-	held.chunk, c.entries[chunk] = chunk, e
-	c.byUse.MoveToFront(e)
+	c.chunks.Add(chunk, held)
 	return held, nil
 }
 
-// vacate returns an element that stands for no chunk: a forgotten one, a new
-// one if there is room, or else the one least recently used.
-func (c *Cache) vacate() *list.Element {
-	if len(c.entries) == c.limit {
-		c.forget(c.byUse.Back().Value.(*entry).chunk)
+// vacate makes room for a chunk, and returns memory for it. That is new only
+// while the cache has never been full.
+func (c *Cache) vacate() *symbols {
+	if c.chunks.Len() == c.limit {
+		c.chunks.RemoveOldest()
 	}
-	if len(c.entries) == c.byUse.Len() {
-		c.byUse.PushBack(new(entry))
+	if len(c.spare) == 0 {
+		return new(symbols)
 	}
-	return c.byUse.Back()
-}
-
-func (c *Cache) forget(chunk engine.Chunk) {
-	if e, ok := c.entries[chunk]; ok {
-		delete(c.entries, chunk)
-		c.byUse.MoveToBack(e)
-	}
+	last := len(c.spare) - 1
+	s := c.spare[last]
+	c.spare = c.spare[:last]
+	return s
 }
