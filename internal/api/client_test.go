@@ -156,7 +156,7 @@ func TestTheAPIIsDocumented(t *testing.T) {
 		if typ.Kind() == reflect.Slice {
 			typ = typ.Elem()
 		}
-		if typ.Kind() != reflect.Struct || !strings.HasSuffix(typ.PkgPath(), "control") {
+		if typ.Kind() != reflect.Struct || !strings.HasPrefix(typ.PkgPath(), "swapcast/") {
 			return
 		}
 		for field := range typ.Fields() {

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"net/http"
 
-	"swapcast/internal/node/fault"
+	"swapcast/internal/node"
 )
 
 // A Code is the part of an error that a program can act on. It is an error
@@ -61,10 +61,10 @@ var codes = []struct {
 	kind error
 	code Code
 }{
-	{fault.ErrNotFound, NotFound},
-	{fault.ErrNoSpace, NoSpace},
-	{fault.ErrLagged, Lagged},
-	{fault.ErrStopping, Unavailable},
+	{node.ErrNotFound, NotFound},
+	{node.ErrNoSpace, NoSpace},
+	{node.ErrLagged, Lagged},
+	{node.ErrStopping, Unavailable},
 }
 
 // asFailure prepares any error for the other end.
@@ -80,7 +80,7 @@ func asFailure(err error) *failure {
 	// A request is cancelled either because the client has left, and then
 	// nobody reads the answer, or because the daemon is stopping.
 	if errors.Is(err, context.Canceled) {
-		return &failure{Unavailable, fault.ErrStopping.Error()}
+		return &failure{Unavailable, node.ErrStopping.Error()}
 	}
 	return &failure{Failed, err.Error()}
 }

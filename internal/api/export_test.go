@@ -1,6 +1,6 @@
 package api
 
-// What the tests of package control_test reach inside for.
+// The tests of package api_test reach inside for these.
 var (
 	NewHandler = newHandler
 	NewDecoder = newDecoder

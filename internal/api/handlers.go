@@ -32,11 +32,12 @@ func serveStatus(b Backend, w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return reply(w, s.withoutNulls())
+	return reply(w, withoutNulls(s))
 }
 
-func (s Status) withoutNulls() Status {
-	s.Peers, s.Shares = orEmpty(s.Peers), orEmpty(s.Shares)
+func withoutNulls(s Status) Status {
+	s.Peers = orEmpty(s.Peers)
+	s.Shares = orEmpty(s.Shares)
 	if s.Strategy.Lambda == nil {
 		s.Strategy.Lambda = map[ID]float64{}
 	}
@@ -48,8 +49,11 @@ func serveSurvey(b Backend, w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	s.Status, s.OneWay, s.Strangers = s.Status.withoutNulls(), orEmpty(s.OneWay), orEmpty(s.Strangers)
-	s.Firewall.DroppedIn, s.Firewall.DroppedOut = orEmpty(s.Firewall.DroppedIn), orEmpty(s.Firewall.DroppedOut)
+	s.Status = withoutNulls(s.Status)
+	s.OneWay = orEmpty(s.OneWay)
+	s.Strangers = orEmpty(s.Strangers)
+	s.Firewall.DroppedIn = orEmpty(s.Firewall.DroppedIn)
+	s.Firewall.DroppedOut = orEmpty(s.Firewall.DroppedOut)
 	return reply(w, s)
 }
 

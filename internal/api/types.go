@@ -1,73 +1,58 @@
 package api
 
-import (
-	"time"
+import "swapcast/internal/node"
 
-	"swapcast/internal/node/ident"
-	"swapcast/internal/node/library"
-)
+// What crosses the socket as JSON is the node's own types. They have names here
+// too, so that a client needs only this package.
 
-// Kind says what a share is. It is empty for a wish that nobody has announced.
-type Kind string
-
-// The kinds of share.
-const (
-	File   Kind = "file"
-	Folder Kind = "folder"
-	Stream Kind = "stream"
-)
-
-// An Offer is a share under one name. Holders may disagree about names, so an
-// ID can be on offer more than once.
-type Offer struct {
-	ID      ID        `json:"id"`
-	Name    Name      `json:"name"`
-	Kind    Kind      `json:"kind"`
-	Size    int64     `json:"size"`
-	Shared  time.Time `json:"shared,omitzero"` // by the clock of whoever shared it
-	Holders []string  `json:"holders"`         // peers that announce it, without this node
-	// Complete says that this node holds all of it.
-	Complete bool `json:"complete"`
-	// Ended says that a stream is over, and on offer only for a moment more.
-	Ended bool `json:"ended,omitempty"`
-}
-
-// NewestFirst orders offers by when they were shared.
-func NewestFirst(a, b Offer) int { return b.Shared.Compare(a.Shared) }
-
-// A Wish asks the daemon to fetch a share.
-type Wish struct {
-	ID ID `json:"id"`
-	// Name picks the announcement whose name and times count. Empty: the first.
-	Name Name `json:"name,omitempty"`
-	// ManifestOnly holds back the content, so that files on hand can be
-	// absorbed before anything is fetched.
-	ManifestOnly bool `json:"manifest_only,omitempty"`
-	// FromStart plays a stream from its first byte rather than from the live
-	// edge. It is set by a listener that was waiting before the announcement.
-	FromStart bool `json:"from_start,omitempty"`
-}
-
-// A Share is something that this node holds or wishes for.
-type Share struct {
-	ID       ID    `json:"id"`
-	Name     Name  `json:"name"`
-	Kind     Kind  `json:"kind,omitempty"`
-	Size     int64 `json:"size"`
-	Have     int64 `json:"have"` // bytes of Size that are verified
-	Complete bool  `json:"complete"`
-	// Reason says why an incomplete share might not be moving, as a clause such
-	// as "no peer has the missing chunks". Clients show it once Have stands still.
-	Reason string `json:"reason,omitempty"`
-}
-
-// These types are the node's own.
+// These types are about shares.
 type (
-	ID           = ident.ID
-	Name         = ident.Name
-	Verification = library.Verification
-	Damage       = library.Damage
+	ID           = node.ID           // An ID names a share.
+	Name         = node.Name         // A Name is a share's top-level name.
+	Kind         = node.Kind         // Kind says what a share is.
+	Offer        = node.Offer        // An Offer is a share under one name.
+	Wish         = node.Wish         // A Wish asks for a share.
+	Share        = node.Share        // A Share is held or wished for.
+	Verification = node.Verification // Verification is the outcome of checking the store.
+	Damage       = node.Damage       // Damage is what one share has lost.
+)
+
+// These types make up a status.
+type (
+	Status   = node.Status   // Status is how a node stands.
+	Peer     = node.Peer     // A Peer is another node of the group.
+	Rounds   = node.Rounds   // Rounds counts rounds.
+	Frames   = node.Frames   // Frames counts data frames.
+	Channel  = node.Channel  // Channel is what is known of the network.
+	Figures  = node.Figures  // Figures are measurements of the channel.
+	Strategy = node.Strategy // Strategy holds the rates in force.
+	Store    = node.Store    // Store says how much of the disk is used.
+	Runtime  = node.Runtime  // Runtime has the figures in which a leak would show.
+)
+
+// These types make up a survey.
+type (
+	Survey   = node.Survey   // A Survey is what a node finds of its host and network.
+	Firewall = node.Firewall // Firewall says what the host does with datagrams.
+	Stranger = node.Stranger // A Stranger is a host that could not be understood.
+	Probes   = node.Probes   // Probes sums up measurements of the channel.
+)
+
+// These are the kinds of share.
+const (
+	File   = node.File
+	Folder = node.Folder
+	Stream = node.Stream
+)
+
+// These are what a stranger can differ in.
+const (
+	OtherKey     = node.OtherKey
+	OtherVersion = node.OtherVersion
 )
 
 // ParseID reads a whole ID, in either case.
-func ParseID(s string) (ID, error) { return ident.ParseID(s) }
+func ParseID(s string) (ID, error) { return node.ParseID(s) }
+
+// NewestFirst orders offers by when they were shared.
+func NewestFirst(a, b Offer) int { return b.Shared.Compare(a.Shared) }

@@ -13,6 +13,7 @@ import (
 	"go.uber.org/zap"
 
 	"swapcast/internal/node/library"
+	"swapcast/internal/node/wakeup"
 	"swapcast/internal/tree"
 	"swapcast/wire"
 )
@@ -72,7 +73,7 @@ func (in *Inbox) Run(ctx context.Context) {
 	var running sync.WaitGroup
 	defer running.Wait()
 	in.release() // in case the last run ended just before it could
-	finished := make(chan struct{}, 1)
+	finished := wakeup.NewFlag()
 	for {
 		offers, changed := in.Offers()
 		for _, listing := range in.newest(offers) {
@@ -83,10 +84,7 @@ func (in *Inbox) Run(ctx context.Context) {
 			running.Go(func() {
 				in.pursue(jobCtx, listing)
 				in.retire(listing.Name)
-				select {
-				case finished <- struct{}{}:
-				default:
-				}
+				finished.Set()
 			})
 		}
 		select {

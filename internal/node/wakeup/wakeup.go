@@ -31,3 +31,18 @@ func (s *Signal) Raise() {
 		s.next = nil
 	}
 }
+
+// A Flag tells one goroutine that it has work. Unlike a [Signal] it stays set
+// until it is received from, and setting it again meanwhile adds nothing.
+type Flag chan struct{}
+
+// NewFlag returns a flag that is not set.
+func NewFlag() Flag { return make(Flag, 1) }
+
+// Set never blocks.
+func (f Flag) Set() {
+	select {
+	case f <- struct{}{}:
+	default:
+	}
+}

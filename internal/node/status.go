@@ -1,14 +1,14 @@
-package api
+package node
 
-// Status is how a daemon stands. Byte counts are UDP payload since its start.
+// Status is how a node stands. Byte counts are UDP payload since its start.
 type Status struct {
 	Name      string  `json:"name"`
 	Version   string  `json:"version"`
-	Interface string  `json:"interface"`        // empty while there is none
-	Why       string  `json:"interface_reason"` // it was chosen, or there is none
+	Interface string  `json:"interface"`        // It is empty while there is none.
+	Why       string  `json:"interface_reason"` // This says why it was chosen, or why there is none.
 	Address   string  `json:"address"`
 	Port      int     `json:"port"`
-	Keyed     bool    `json:"keyed"` // false in an open group
+	Keyed     bool    `json:"keyed"` // It is false in the open group.
 	Uptime    float64 `json:"uptime_seconds"`
 
 	Peers  []Peer  `json:"peers"`
@@ -26,13 +26,13 @@ type Status struct {
 	Runtime       Runtime  `json:"runtime"`
 }
 
-// A Peer is another daemon of the group.
+// A Peer is another node of the group.
 type Peer struct {
 	Name    string  `json:"name"`
-	Address string  `json:"address"`    // without a port
-	Gave    uint64  `json:"gave_bytes"` // what it sent that this node wanted
-	Took    uint64  `json:"took_bytes"` // what this node sent that it wanted
-	Loss    float64 `json:"loss"`       // the fraction of frames that it misses
+	Address string  `json:"address"`    // It has no port.
+	Gave    uint64  `json:"gave_bytes"` // It sent so much that this node wanted.
+	Took    uint64  `json:"took_bytes"` // This node sent so much that it wanted.
+	Loss    float64 `json:"loss"`       // It misses this fraction of frames.
 	// Ignored says why this node no longer answers the peer, if so.
 	Ignored string `json:"ignored,omitempty"`
 }
@@ -47,16 +47,16 @@ type Rounds struct {
 // Frames counts the data frames that this node has sent.
 type Frames struct {
 	Data  uint64 `json:"data"`
-	Saved uint64 `json:"saved"` // how many more it would have sent without coding
+	Saved uint64 `json:"saved"` // It would have sent so many more without coding.
 	// SavedAirtime is how long those would have taken, in seconds.
 	SavedAirtime float64 `json:"saved_seconds"`
 }
 
-// Channel is what the daemon has learnt about the network.
+// Channel is what the node has learnt about the network.
 type Channel struct {
-	Rate     float64 `json:"rate"`             // of sending, in bit/s
-	Delivery string  `json:"delivery"`         // "broadcast" or "unicast"
-	Reason   string  `json:"reason,omitempty"` // for that choice
+	Rate     float64 `json:"rate"`             // This is the rate of sending, in bit/s.
+	Delivery string  `json:"delivery"`         // It is "broadcast" or "unicast".
+	Reason   string  `json:"reason,omitempty"` // This explains the delivery.
 	Figures
 }
 
@@ -65,8 +65,8 @@ type Channel struct {
 type Figures struct {
 	BroadcastRate float64 `json:"broadcast_rate"`
 	UnicastRate   float64 `json:"unicast_rate"`
-	Delay         float64 `json:"delay_seconds"` // of a broadcast on a quiet channel
-	Loss          float64 `json:"loss"`          // the fraction of broadcasts that are missed
+	Delay         float64 `json:"delay_seconds"` // A broadcast waits so long on a quiet channel.
+	Loss          float64 `json:"loss"`          // This fraction of broadcasts is missed.
 }
 
 // Strategy holds the rates in force, per unit of time. All are finite.
@@ -76,15 +76,15 @@ type Strategy struct {
 	Updates int            `json:"updates"`
 }
 
-// Store says how much of the disk the daemon uses.
+// Store says how much of the disk the node uses.
 type Store struct {
 	Bytes int64 `json:"bytes"`
-	Limit int64 `json:"limit_bytes"` // 0: none
-	Room  int64 `json:"room_bytes"`  // what the disk and the limit still allow; -1 if unknown
+	Limit int64 `json:"limit_bytes"` // It is 0 if there is no limit.
+	Room  int64 `json:"room_bytes"`  // The disk and the limit allow so much more. It is -1 if unknown.
 }
 
 // Runtime has the figures in which a leak would show.
 type Runtime struct {
 	Goroutines int    `json:"goroutines"`
-	Heap       uint64 `json:"heap_bytes"` // in use at the latest collection
+	Heap       uint64 `json:"heap_bytes"` // So much was in use at the latest collection.
 }

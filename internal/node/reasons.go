@@ -1,4 +1,4 @@
-package daemon
+package node
 
 import (
 	"cmp"
@@ -37,12 +37,14 @@ func (v view) whyAlone() string {
 	switch {
 	case v.link.Trouble != nil:
 		return v.link.Trouble.Error()
-	case slices.ContainsFunc(v.Peers, func(p engine.PeerStatus) bool { return p.HearsUs }):
+	case slices.ContainsFunc(v.Peers, hearsUs):
 		return ""
 	case len(v.Peers) > 0:
-		return fmt.Sprintf("%s is heard but does not hear this node; let UDP port %d through its firewall", v.Peers[0].Addr.Addr(), v.config.Port)
+		return fmt.Sprintf("%s is heard but does not hear this node; let UDP port %d through its firewall",
+			v.Peers[0].Addr.Addr(), v.config.Port)
 	case len(v.link.Strangers) == 0 || time.Since(v.link.Strangers[0].Heard) > strangerMemory:
-		return fmt.Sprintf("no peer is heard on %s; check that the others run peerd on this network, with the same port and key", v.link.Link.Interface().Name)
+		return fmt.Sprintf("no peer is heard on %s; check that the others run peerd on this network, with the same port and key",
+			v.link.Link.Interface().Name)
 	}
 	s := v.link.Strangers[0]
 	if s.OtherVersion > s.OtherKey {
@@ -51,6 +53,9 @@ func (v view) whyAlone() string {
 	return fmt.Sprintf("no peer is heard, but %s uses another key; give both the same key_file", s.Addr)
 }
 
+func hearsUs(p engine.PeerStatus) bool { return p.HearsUs }
+
+// whyIgnored names a peer that this node ignores, if there is one.
 func (v view) whyIgnored() string {
 	for _, p := range v.Peers {
 		if p.Ignored != "" {

@@ -1,4 +1,4 @@
-package daemon
+package node
 
 import (
 	"errors"
@@ -19,26 +19,27 @@ const groupFile = "private-group"
 
 // joinGroup keeps a private group's shares from the open group. It must come
 // before the node sends or stores anything.
-func (d *daemon) joinGroup(key wire.Key) error {
-	path, empty := filepath.Join(d.config.Dir, groupFile), len(d.store.List()) == 0
-	if d.config.KeyFile == "" {
+func (n *Node) joinGroup(key wire.Key) error {
+	path := filepath.Join(n.config.Dir, groupFile)
+	empty := len(n.store.List()) == 0
+	if n.config.KeyFile == "" {
 		return unmark(path, empty)
 	}
-	now := key.Fingerprint() + "\n"
-	before, _ := os.ReadFile(path) // an unreadable one is written afresh
-	if string(before) == now {
+	mark := key.Fingerprint() + "\n"
+	before, _ := os.ReadFile(path) // One that cannot be read is written afresh.
+	if string(before) == mark {
 		return nil
 	}
 	if len(before) > 0 && !empty {
-		d.log.Warn("the key has changed, and the shares from under the old one are offered to holders of the new",
-			zap.String("dir", d.config.Dir))
+		n.log.Warn("the key has changed, and the shares from under the old one are offered to holders of the new",
+			zap.String("dir", n.config.Dir))
 	}
 	// Writing in place leaves the mark there even if the disk is full.
-	if err := durable.Overwrite(path, []byte(now)); err != nil {
+	if err := durable.Overwrite(path, []byte(mark)); err != nil {
 		if _, missing := os.Lstat(path); missing != nil {
 			return fmt.Errorf("cannot mark the store as a private group's: %w; make room there, or use another --dir", err)
 		}
-		d.log.Warn("cannot note which key the store is under", zap.Error(err))
+		n.log.Warn("cannot note which key the store is under", zap.Error(err))
 	}
 	return nil
 }

@@ -1,26 +1,27 @@
-package daemon
+package node
 
 import (
 	"fmt"
 	"slices"
 	"time"
 
-	"swapcast/internal/api"
 	"swapcast/internal/config"
 	"swapcast/internal/engine"
 	"swapcast/wire"
 )
 
 // channel says what the network can carry, which way this node's data travels, and why.
-func (v view) channel() api.Channel {
-	c := api.Channel{Delivery: "broadcast", Rate: rateOf(v.Channel.Broadcast)}
+func (v view) channel() Channel {
+	c := Channel{Delivery: "broadcast", Rate: rateOf(v.Channel.Broadcast)}
 	if v.Channel.Measured {
 		c.Figures = figuresOf(v.Channel.Probed)
 	}
 	c.Loss = v.Channel.Loss
-	var unicast bool
-	if unicast, c.Reason = v.delivery(); unicast {
-		c.Delivery, c.Rate = "unicast", c.UnicastRate
+	unicast, why := v.delivery()
+	c.Reason = why
+	if unicast {
+		c.Delivery = "unicast"
+		c.Rate = c.UnicastRate
 	}
 	if ceiling := v.config.Rate; ceiling > 0 && ceiling < c.Rate {
 		c.Rate = ceiling
@@ -29,6 +30,7 @@ func (v view) channel() api.Channel {
 	return c
 }
 
+// delivery puts into words what the engine has chosen. It decides nothing itself.
 func (v view) delivery() (unicast bool, why string) {
 	switch {
 	case v.config.Delivery == config.DeliverBroadcast:
@@ -51,8 +53,8 @@ func (v view) delivery() (unicast bool, why string) {
 	return false, cost + "; each receiver chooses"
 }
 
-func figuresOf(c wire.Channel) api.Figures {
-	return api.Figures{BroadcastRate: rateOf(c.Broadcast), UnicastRate: rateOf(c.Unicast), Delay: c.Delay.Seconds()}
+func figuresOf(c wire.Channel) Figures {
+	return Figures{BroadcastRate: rateOf(c.Broadcast), UnicastRate: rateOf(c.Unicast), Delay: c.Delay.Seconds()}
 }
 
 // rateOf turns the airtime of a full frame into bit/s.

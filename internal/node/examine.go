@@ -1,4 +1,4 @@
-package daemon
+package node
 
 import (
 	"context"
@@ -7,7 +7,6 @@ import (
 	"sync"
 	"time"
 
-	"swapcast/internal/api"
 	"swapcast/internal/engine"
 	"swapcast/internal/link"
 )
@@ -23,25 +22,32 @@ const (
 	giveUpAt   = 14 * time.Second
 )
 
-func (d *daemon) Survey(ctx context.Context) (s api.Survey, err error) {
-	s = api.Survey{System: runtime.GOOS, Dir: d.config.Dir}
-	if l := d.driver.LinkStatus().Link; l != nil {
-		examineHost(&s, l, d.config.Port)
-		if err := d.examineNetwork(ctx, &s); err != nil {
+// Survey examines the host and measures the network, within 16 seconds.
+func (n *Node) Survey(ctx context.Context) (s Survey, err error) {
+	s = Survey{System: runtime.GOOS, Dir: n.config.Dir}
+	if l := n.driver.LinkStatus().Link; l != nil {
+		examineHost(&s, l, n.config.Port)
+		if err := n.examineNetwork(ctx, &s); err != nil {
 			return s, err
 		}
 	}
-	s.Status, err = d.Status(ctx)
+	s.Status, err = n.Status(ctx)
 	return s, err
 }
 
-func examineHost(s *api.Survey, l *link.Link, port int) {
+func examineHost(s *Survey, l *link.Link, port int) {
 	ifc := l.Interface()
-	s.Wireless, s.MTU, s.ReceiveBuffer = ifc.Wireless, ifc.MTU, l.ReceiveBuffer()
+	s.Wireless = ifc.Wireless
+	s.MTU = ifc.MTU
+	s.ReceiveBuffer = l.ReceiveBuffer()
 	if on, known := ifc.PowerSave(); known {
 		s.PowerSave = &on
 	}
+	s.Firewall = examineFirewall(l, port)
+}
 
+// examineFirewall tries the group's port and the node's own.
+func examineFirewall(l *link.Link, port int) Firewall {
 	ports := []int{port, int(l.LocalAddr().Port())}
 	passages := make([]link.Passage, len(ports))
 	var knocking sync.WaitGroup
@@ -49,28 +55,29 @@ func examineHost(s *api.Survey, l *link.Link, port int) {
 		knocking.Go(func() { passages[i] = l.Knock(uint16(p)) })
 	}
 	knocking.Wait()
-	s.Firewall = api.Firewall{Tested: !slices.Contains(passages, link.Untested), LastPort: link.LastPort(port)}
+	f := Firewall{Tested: !slices.Contains(passages, link.Untested), LastPort: link.LastPort(port)}
 	for i, passage := range passages {
 		switch passage {
 		case link.DroppedIn:
-			s.Firewall.DroppedIn = append(s.Firewall.DroppedIn, ports[i])
+			f.DroppedIn = append(f.DroppedIn, ports[i])
 		case link.DroppedOut:
-			s.Firewall.DroppedOut = append(s.Firewall.DroppedOut, ports[i])
+			f.DroppedOut = append(f.DroppedOut, ports[i])
 		}
 	}
+	return f
 }
 
 // examineNetwork counts only what is heard from now on, so that a cause which
 // has just been mended is not found again.
-func (d *daemon) examineNetwork(ctx context.Context, s *api.Survey) error {
+func (n *Node) examineNetwork(ctx context.Context, s *Survey) error {
 	start := time.Now()
-	early, err := d.viewAt(ctx, start.Add(listenUntil))
+	early, err := n.viewAt(ctx, start.Add(listenUntil))
 	if err != nil {
 		return err
 	}
 	s.Heard = slices.ContainsFunc(early.Peers, func(p engine.PeerStatus) bool { return p.HearsUs && p.Silent < listenUntil })
 	if s.Heard {
-		if s.Probes, err = d.probe(ctx, start.Add(probeUntil), start.Add(giveUpAt)); err != nil {
+		if s.Probes, err = n.probe(ctx, start.Add(probeUntil), start.Add(giveUpAt)); err != nil {
 			return err
 		}
 	}
@@ -78,26 +85,26 @@ func (d *daemon) examineNetwork(ctx context.Context, s *api.Survey) error {
 	if slices.ContainsFunc(early.Peers, func(p engine.PeerStatus) bool { return !p.HearsUs }) {
 		end = start.Add(answerUntil)
 	}
-	late, err := d.viewAt(ctx, end)
-	s.OneWay, s.Strangers = late.unanswering(early, time.Since(start)), late.strangersSince(start)
+	late, err := n.viewAt(ctx, end)
+	s.OneWay = late.unanswering(early, time.Since(start))
+	s.Strangers = late.strangersSince(start)
 	return err
 }
 
 // viewAt waits until t, and looks.
-func (d *daemon) viewAt(ctx context.Context, t time.Time) (view, error) {
-	select {
-	case <-time.After(time.Until(t)):
-		return d.view()
-	case <-ctx.Done():
-		return view{}, ctx.Err()
+func (n *Node) viewAt(ctx context.Context, t time.Time) (view, error) {
+	if err := sleep(ctx, time.Until(t)); err != nil {
+		return view{}, err
 	}
+	return n.view()
 }
 
 // unanswering returns the addresses of the nodes that have spoken lately, were
 // known before, and still have not named this one.
 func (v view) unanswering(before view, lately time.Duration) (addresses []string) {
 	for _, p := range v.Peers {
-		if !p.HearsUs && p.Silent < lately && slices.ContainsFunc(before.Peers, func(q engine.PeerStatus) bool { return q.ID == p.ID }) {
+		known := slices.ContainsFunc(before.Peers, func(q engine.PeerStatus) bool { return q.ID == p.ID })
+		if known && !p.HearsUs && p.Silent < lately {
 			addresses = append(addresses, p.Addr.Addr().String())
 		}
 	}
@@ -105,16 +112,17 @@ func (v view) unanswering(before view, lately time.Duration) (addresses []string
 	return slices.Compact(addresses)
 }
 
-func (v view) strangersSince(t time.Time) (strangers []api.Stranger) {
+// strangersSince relies on the strangers being in order, the one heard last first.
+func (v view) strangersSince(t time.Time) (strangers []Stranger) {
 	for _, s := range v.link.Strangers {
 		if s.Heard.Before(t) {
 			break
 		}
-		differs := api.OtherKey
+		differs := OtherKey
 		if s.OtherVersion > s.OtherKey {
-			differs = api.OtherVersion
+			differs = OtherVersion
 		}
-		strangers = append(strangers, api.Stranger{Address: s.Addr.String(), Differs: differs})
+		strangers = append(strangers, Stranger{Address: s.Addr.String(), Differs: differs})
 	}
 	return strangers
 }

@@ -1,0 +1,182 @@
+// Package node is one member of a group: its shares, its wishes, its streams
+// and its inbox. [Node] is the only way to any of them, and to the engine.
+//
+// The work is done in the packages below this one:
+//
+//	library  files and folders, in the store
+//	live     streams
+//	inbox    unattended fetching, through the library
+//	catalog  what is on offer, here and at the peers
+//	driver   an engine on a link
+//
+// The library and the streams know the driver only as a small interface, and
+// the driver knows them only as its host. A node has one link, and so one driver.
+package node
+
+import (
+	"context"
+	"path/filepath"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"go.uber.org/zap"
+
+	"swapcast/internal/config"
+	"swapcast/internal/engine"
+	"swapcast/internal/node/catalog"
+	"swapcast/internal/node/driver"
+	"swapcast/internal/node/inbox"
+	"swapcast/internal/node/library"
+	"swapcast/internal/node/live"
+	"swapcast/internal/node/wakeup"
+	"swapcast/store"
+	"swapcast/wire"
+)
+
+// ledgerFile is the inbox's memory, beside the store.
+const ledgerFile = "inbox.json"
+
+// Options are what a node is made of.
+type Options struct {
+	Config  config.Config
+	Key     wire.Key     // It is zero for the open group.
+	Store   *store.Store // It is open in Config.Dir, and the caller closes it after the node.
+	Version string       // Status reports it.
+	Log     *zap.Logger
+}
+
+// A Node is safe for concurrent use. A method that takes a context and has to
+// wait returns soon after the context ends.
+//
+// The text of an error is meant for the user, and names the cause and the fix in
+// one line. A caller can act on those that match [ErrNotFound], [ErrNoSpace],
+// [ErrLagged] or [ErrStopping].
+type Node struct {
+	config  config.Config
+	version string
+	log     *zap.Logger
+	started time.Time
+
+	store   *store.Store
+	driver  *driver.Driver
+	library *library.Library
+	streams *live.Streams
+
+	heard  atomic.Pointer[[]catalog.Offer] // The peers offer these. Nobody changes the slice.
+	listed wakeup.Signal                   // What is on offer, here or at a peer, may have changed.
+
+	heardOutdated wakeup.Flag // The peers' catalogs are no longer what heard says.
+	renewed       wakeup.Flag // A new engine has yet to be told of the shares.
+
+	stopTasks  func()
+	stopDriver func()
+}
+
+// Start joins the group. The node's own work, such as the inbox's, ends with ctx.
+// Its engine runs until [Node.Close], so that calls under way can finish.
+func Start(ctx context.Context, o Options) (*Node, error) {
+	n := &Node{
+		config:        o.Config,
+		version:       o.Version,
+		log:           o.Log,
+		started:       time.Now(),
+		store:         o.Store,
+		heardOutdated: wakeup.NewFlag(),
+		renewed:       wakeup.NewFlag(),
+	}
+	n.heard.Store(new([]catalog.Offer))
+	if err := n.joinGroup(o.Key); err != nil {
+		return nil, err
+	}
+	d, err := driver.New(n.driverConfig(o.Key), host{n})
+	if err != nil {
+		return nil, err
+	}
+	n.driver = d
+	n.library = library.New(n.store, n.config.Dir, d, &n.listed, n.log)
+	n.streams = live.New(d, &n.listed, n.log)
+
+	n.stopDriver = spawn(context.WithoutCancel(ctx), d.Run)
+	if err := n.startTasks(ctx); err != nil {
+		n.stopDriver()
+		return nil, err
+	}
+	return n, nil
+}
+
+// Close says goodbye to the group, and returns once the node's goroutines have ended.
+func (n *Node) Close() {
+	n.stopTasks()
+	// The engine is the last to stop, since everything else calls it.
+	n.stopDriver()
+}
+
+// Ping returns once the network loop has had a turn, and so never if it is stuck.
+func (n *Node) Ping() error { return n.driver.Ping() }
+
+func (n *Node) driverConfig(key wire.Key) driver.Config {
+	c := n.config
+	return driver.Config{
+		Key:       key,
+		Interface: c.Interface,
+		Port:      c.Port,
+		Log:       n.log,
+		Engine: engine.Config{
+			Name:          c.Name,
+			Strategy:      c.Strategy,
+			Coding:        engine.Coding(c.Coding),
+			Barter:        c.Barter,
+			Rate:          c.Rate,
+			BroadcastOnly: c.Delivery == config.DeliverBroadcast,
+			Trace:         n.log.Core().Enabled(zap.DebugLevel),
+		},
+	}
+}
+
+// startTasks tells the engine of the stored shares, and starts the node's own work.
+func (n *Node) startTasks(ctx context.Context) error {
+	if err := n.library.Start(); err != nil {
+		return err
+	}
+	tasks := []func(context.Context){n.library.Run, n.followAnnouncements, n.sweepStreams, n.restoreShares}
+	if len(n.config.Follow) > 0 {
+		in, err := inbox.Open(inbox.Config{
+			Folder:  n.config.Inbox,
+			Ledger:  filepath.Join(n.config.Dir, ledgerFile),
+			Follows: n.config.Follows,
+			Shares:  n.library,
+			Offers:  n.obtainable,
+			Log:     n.log,
+		})
+		if err != nil {
+			return err
+		}
+		tasks = append(tasks, in.Run)
+	}
+	n.stopTasks = spawn(ctx, tasks...)
+	return nil
+}
+
+// spawn gives each task a goroutine. Calling stop ends them, and waits until they have.
+func spawn(ctx context.Context, tasks ...func(context.Context)) (stop func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	var running sync.WaitGroup
+	for _, task := range tasks {
+		running.Go(func() { task(ctx) })
+	}
+	return func() {
+		cancel()
+		running.Wait()
+	}
+}
+
+// sleep waits for d, or fails if ctx ends first.
+func sleep(ctx context.Context, d time.Duration) error {
+	select {
+	case <-time.After(d):
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}

@@ -1,0 +1,157 @@
+package node
+
+import (
+	"cmp"
+	"context"
+	"runtime"
+	"runtime/metrics"
+	"slices"
+	"time"
+
+	"swapcast/internal/config"
+	"swapcast/internal/engine"
+	"swapcast/internal/node/driver"
+	"swapcast/internal/node/library"
+	"swapcast/internal/node/live"
+	"swapcast/wire"
+)
+
+// A view is what the engine and the link know at one moment.
+type view struct {
+	engine.Status
+	link   driver.LinkStatus
+	config config.Config
+}
+
+// view fails only if the node is stopping.
+func (n *Node) view() (view, error) {
+	status, err := n.driver.EngineStatus()
+	return view{Status: status, link: n.driver.LinkStatus(), config: n.config}, err
+}
+
+// Status reports how things stand. A waiting client asks a few times a second.
+func (n *Node) Status(context.Context) (Status, error) {
+	v, err := n.view()
+	if err != nil {
+		return Status{}, err
+	}
+	shares := n.shares(v)
+	s := Status{
+		Name:    n.config.Name,
+		Version: n.version,
+		Port:    n.config.Port,
+		Keyed:   n.config.KeyFile != "",
+		Uptime:  time.Since(n.started).Seconds(),
+		Peers:   v.peers(),
+		Shares:  shares,
+		Alone:   v.whyAlone(),
+		Rounds: Rounds{
+			Initiated: uint64(v.Rounds.Initiated),
+			Responded: uint64(v.Rounds.Responded),
+			Overheard: uint64(v.Rounds.Overheard),
+		},
+		SentBytes:     v.link.Sent,
+		ReceivedBytes: v.link.Received,
+		Frames: Frames{
+			Data:         uint64(v.Frames.Broadcast + v.Frames.Unicast),
+			Saved:        uint64(v.Frames.Saved),
+			SavedAirtime: v.Frames.SavedAir.Seconds(),
+		},
+		Channel:  v.channel(),
+		Strategy: v.strategy(shares),
+		Store:    n.storeStatus(),
+		Runtime:  measureRuntime(),
+	}
+	if l := v.link.Link; l != nil {
+		s.Interface = l.Interface().Name
+		s.Address = l.LocalAddr().Addr().String()
+		s.Why = l.Interface().Reason
+	} else {
+		s.Why = v.link.Trouble.Error()
+	}
+	return s, nil
+}
+
+// strategy returns the rates in force for the given shares, and so for no hidden one.
+func (v view) strategy(shares []Share) Strategy {
+	s := Strategy{Gamma: v.Gamma, Lambda: map[ID]float64{}, Updates: v.Updates}
+	for _, share := range shares {
+		if rate, ok := v.Lambda[wire.ShareID(share.ID)]; ok {
+			s.Lambda[share.ID] = rate
+		}
+	}
+	return s
+}
+
+func measureRuntime() Runtime {
+	heap := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(heap)
+	return Runtime{Goroutines: runtime.NumGoroutine(), Heap: heap[0].Value.Uint64()}
+}
+
+func (n *Node) storeStatus() Store {
+	usage, err := n.store.Usage()
+	s := Store{Bytes: usage.Used, Limit: usage.Cap, Room: usage.Room()}
+	if err != nil {
+		s.Room = -1 // Only the free space can be unknown.
+	}
+	return s
+}
+
+// peers leaves out the nodes that have yet to answer, as they may be recordings.
+func (v view) peers() (peers []Peer) {
+	for _, p := range v.Peers {
+		if p.HearsUs {
+			peers = append(peers, Peer{
+				Name:    p.Name,
+				Address: p.Addr.Addr().String(),
+				Loss:    p.Loss,
+				Ignored: p.Ignored,
+				Gave:    uint64(p.Gave) * wire.SymbolSize,
+				Took:    uint64(p.Took) * wire.SymbolSize,
+			})
+		}
+	}
+	slices.SortStableFunc(peers, func(a, b Peer) int { return cmp.Compare(a.Name, b.Name) })
+	return peers
+}
+
+// shares returns what the node holds or wishes for, in the order of the names.
+func (n *Node) shares(v view) (shares []Share) {
+	announced := n.peersCatalog().Announced()
+	for _, held := range n.library.List() {
+		shares = append(shares, v.storedShare(held, announced))
+	}
+	for _, stream := range n.streams.List() {
+		shares = append(shares, v.streamShare(stream, announced))
+	}
+	slices.SortStableFunc(shares, func(a, b Share) int { return cmp.Compare(a.Name, b.Name) })
+	return shares
+}
+
+func (v view) storedShare(held library.Share, announced map[wire.ShareID]wire.Listing) Share {
+	s := shareOf(held.Listing, held.Have)
+	claim, onOffer := announced[held.ID]
+	// Until the root is here, only an announcement can say what the share is.
+	if !held.Known {
+		s.Kind = ""
+		if onOffer {
+			s.Kind = kinds[claim.Kind]
+			s.Size = int64(claim.Size)
+		}
+	}
+	s.Reason = held.Reason
+	if s.Reason == "" && !s.Complete {
+		s.Reason = v.whyStalled(held.ID, onOffer)
+	}
+	return s
+}
+
+func (v view) streamShare(stream live.Stream, announced map[wire.ShareID]wire.Listing) Share {
+	s := shareOf(stream.Listing, stream.Bytes)
+	s.Size = stream.Bytes
+	if _, onOffer := announced[stream.ID]; !stream.Own && !onOffer {
+		s.Reason = cmp.Or(v.whyAlone(), "its publisher no longer announces it")
+	}
+	return s
+}

@@ -1,0 +1,84 @@
+package node
+
+import (
+	"context"
+	"time"
+
+	"swapcast/internal/node/library"
+	"swapcast/internal/tree"
+	"swapcast/wire"
+)
+
+// Import stores and announces a file or folder. It keeps nothing unless src
+// ends with io.EOF.
+func (n *Node) Import(_ context.Context, name string, src tree.Source) (Share, error) {
+	shared := n.catalog().NextDate(name, time.Now().UnixNano())
+	listing, err := n.library.Import(name, shared, src)
+	return shareOf(listing, int64(listing.Size)), err
+}
+
+// Wish records all the wishes at once, announced or not, and returns without
+// waiting for any. A wish for a share that is already wished for or held
+// replaces the earlier one; it never drops content.
+func (n *Node) Wish(_ context.Context, wishes []Wish) error {
+	announced := n.catalog().Index()
+	var stored []library.Wish
+	for _, w := range wishes {
+		id, name := wire.ShareID(w.ID), string(w.Name)
+		listing, found := announced.Find(id, name)
+		if !found {
+			listing = wire.Listing{ID: id, Name: name}
+			// Its announcement may come before the wish is recorded, so look again then.
+			defer n.heardOutdated.Set()
+		}
+		if listing.Kind != wire.Stream {
+			stored = append(stored, library.Wish{Listing: listing, Unannounced: !found, ManifestOnly: w.ManifestOnly})
+			continue
+		}
+		if err := n.streams.Listen(listing, w.FromStart); err != nil {
+			return err
+		}
+	}
+	if len(stored) == 0 {
+		return nil
+	}
+	return n.library.Wish(stored...)
+}
+
+// Absorb waits for the manifest of a share that is wished for, then keeps
+// those pieces of src that the share lacks. It returns their size in bytes.
+func (n *Node) Absorb(ctx context.Context, id ID, src tree.Source) (int64, error) {
+	return n.library.Absorb(ctx, wire.ShareID(id), src)
+}
+
+// Export passes a file or folder that is held or wished for to dst, verified,
+// waiting for the manifest and for each piece that has yet to arrive. While
+// it runs the content is fetched, even if the latest wish is ManifestOnly.
+// It fails with [ErrNotFound] if the share is unknown or is removed meanwhile.
+func (n *Node) Export(ctx context.Context, id ID, dst tree.Sink) error {
+	return n.library.Export(ctx, wire.ShareID(id), dst)
+}
+
+// Remove drops a share, or the wish for one, and frees what no other uses.
+func (n *Node) Remove(_ context.Context, id ID) error {
+	if n.streams.Remove(wire.ShareID(id)) {
+		return nil
+	}
+	return n.library.Remove(wire.ShareID(id))
+}
+
+// Verify checks every chunk in the store and wishes for the damaged ones.
+func (n *Node) Verify(ctx context.Context) (Verification, error) {
+	return n.library.Verify(ctx)
+}
+
+func shareOf(l wire.Listing, have int64) Share {
+	return Share{
+		ID:       ID(l.ID),
+		Name:     Name(l.Name),
+		Kind:     kinds[l.Kind],
+		Size:     int64(l.Size),
+		Have:     have,
+		Complete: l.Complete,
+	}
+}

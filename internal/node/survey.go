@@ -1,0 +1,47 @@
+package node
+
+// A Survey is what a node finds when it examines its host and its network.
+// It holds facts, and leaves their meaning to the client.
+type Survey struct {
+	Status Status `json:"status"` // It is taken at the end of the survey.
+
+	System        string `json:"system"` // This is the operating system, as Go names it.
+	Dir           string `json:"dir"`    // This is the store's folder.
+	Wireless      bool   `json:"wireless"`
+	PowerSave     *bool  `json:"power_save,omitempty"` // It is nil if unknown.
+	MTU           int    `json:"mtu"`
+	ReceiveBuffer int    `json:"receive_buffer_bytes"` // It is 0 if unknown.
+
+	Firewall  Firewall   `json:"firewall"`
+	Heard     bool       `json:"heard"`   // Some peer spoke during the survey.
+	OneWay    []string   `json:"one_way"` // The nodes at these addresses are heard and do not answer.
+	Strangers []Stranger `json:"strangers"`
+	Probes    Probes     `json:"probes"`
+}
+
+// Firewall says what the node's host does with datagrams for its ports.
+type Firewall struct {
+	Tested     bool  `json:"tested"`
+	DroppedIn  []int `json:"dropped_in"`
+	DroppedOut []int `json:"dropped_out"`
+	LastPort   int   `json:"last_port"` // It ends the range that starts at the group's port.
+}
+
+// A Stranger is a host whose datagrams could not be opened during a survey.
+type Stranger struct {
+	Address string `json:"address"`
+	Differs string `json:"differs"` // It is OtherKey or OtherVersion.
+}
+
+// These are what a stranger can differ in.
+const (
+	OtherKey     = "key"
+	OtherVersion = "version"
+)
+
+// Probes sums up a survey's measurements of the channel.
+type Probes struct {
+	Answered int `json:"answered"` // So many measurements came to an end.
+	Frames   int `json:"frames"`   // Loss was measured with so many broadcasts.
+	Figures
+}
