@@ -16,7 +16,7 @@ const maxAddress = 103
 // open descriptor of its folder.
 func address(path string) (addr string, release func(), err error) {
 	if strings.HasPrefix(path, "@") {
-		path = "./" + path // or it would be an abstract socket, which anyone may use
+		path = "./" + path // Otherwise it would be an abstract socket, which anyone may use.
 	}
 	if len(path) <= maxAddress {
 		return path, func() {}, nil

@@ -45,7 +45,8 @@ const findInterval = 20 * time.Millisecond
 // whose error will help the user most.
 func Find(ctx context.Context, sockets []string, patience time.Duration) string {
 	best := sockets[0]
-	for deadline := time.Now().Add(patience); ; time.Sleep(findInterval) {
+	deadline := time.Now().Add(patience)
+	for {
 		for _, socket := range sockets {
 			conn, err := dial(ctx, socket)
 			if err == nil {
@@ -59,6 +60,7 @@ func Find(ctx context.Context, sockets []string, patience time.Duration) string 
 		if ctx.Err() != nil || !time.Now().Before(deadline) {
 			return best
 		}
+		time.Sleep(findInterval)
 	}
 }
 
@@ -139,7 +141,8 @@ func (c *Client) open(ctx context.Context, method, path string, body io.Reader) 
 	resp, err := c.transport.RoundTrip(req)
 	if f, ok := errors.AsType[*failure](err); ok {
 		return nil, orDone(ctx, f)
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, orDone(ctx, errCut)
 	}
 	if resp.StatusCode == http.StatusOK {

@@ -14,9 +14,9 @@ import (
 // a live stream consists of. It returns io.EOF only at an end record.
 type recordReader struct {
 	r    *bufio.Reader
-	data int64  // unread bytes of the current data record
-	body []byte // of the last record of another type
-	err  error  // the first; nothing is read after it
+	data int64  // So many bytes of the current data record are unread.
+	body []byte // This is the body of the last record of another type.
+	err  error  // This is the first error, after which nothing is read.
 }
 
 func newRecordReader(r io.Reader) *recordReader {
@@ -38,7 +38,8 @@ func (r *recordReader) read() (byte, error) {
 	if err != nil {
 		return 0, errCut
 	}
-	kind, size := header[0], binary.BigEndian.Uint32(header[1:])
+	kind := header[0]
+	size := binary.BigEndian.Uint32(header[1:])
 	_, _ = r.r.Discard(recordHeader)
 	if kind == dataRecord {
 		r.data = int64(size)
@@ -70,7 +71,8 @@ func (r *recordReader) Read(p []byte) (int, error) {
 		return 0, r.err
 	}
 	n, err := r.r.Read(p[:min(int64(len(p)), r.data)])
-	if r.data -= int64(n); err != nil && n == 0 {
+	r.data -= int64(n)
+	if err != nil && n == 0 {
 		r.err = errCut
 	}
 	return n, r.err
@@ -88,7 +90,7 @@ func parseFailure(body []byte) error {
 // tree.Source.
 type decoder struct {
 	records *recordReader
-	left    int64 // unread bytes of the current file
+	left    int64 // So many bytes of the current file are unread.
 	started bool
 }
 
@@ -120,7 +122,8 @@ func (d *decoder) Next() (tree.Entry, error) {
 	if err != nil {
 		return tree.Entry{}, d.fail(err)
 	}
-	d.left, d.started = e.Size, true
+	d.left = e.Size
+	d.started = true
 	return e, nil
 }
 
@@ -138,6 +141,7 @@ func (d *decoder) Read(p []byte) (int, error) {
 
 // fail makes err the answer to every later call.
 func (d *decoder) fail(err error) error {
-	d.records.data, d.records.err = 0, err
+	d.records.data = 0
+	d.records.err = err
 	return err
 }

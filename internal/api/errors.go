@@ -13,14 +13,14 @@ import (
 // itself, so that errors.Is(err, api.NotFound) works at both ends.
 type Code string
 
-// The codes of errors.
+// These are the codes of errors.
 const (
-	Failed      Code = "failed"      // anything without a code of its own
-	Invalid     Code = "invalid"     // the request makes no sense
-	NotFound    Code = "not_found"   // no such share or route
-	NoSpace     Code = "no_space"    // the store's disk is full, or its limit reached
-	Lagged      Code = "lagged"      // a listener fell out of a stream's window
-	Unavailable Code = "unavailable" // the daemon is stopping or gone: try again
+	Failed      Code = "failed"      // The error has no code of its own.
+	Invalid     Code = "invalid"     // The request makes no sense.
+	NotFound    Code = "not_found"   // There is no such share or route.
+	NoSpace     Code = "no_space"    // The store's disk is full, or its limit is reached.
+	Lagged      Code = "lagged"      // A listener fell out of a stream's window.
+	Unavailable Code = "unavailable" // The daemon is stopping or gone, so try again.
 )
 
 func (c Code) Error() string { return string(c) }

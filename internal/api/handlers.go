@@ -104,7 +104,8 @@ func serveImport(b Backend, w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	defer acceptUpload(w, r)()
+	stop := acceptUpload(w, r)
+	defer stop()
 	share, err := b.Import(r.Context(), name, newDecoder(r.Body))
 	if err != nil {
 		return err
@@ -113,7 +114,8 @@ func serveImport(b Backend, w http.ResponseWriter, r *http.Request) error {
 }
 
 func serveAbsorb(b Backend, id ID, w http.ResponseWriter, r *http.Request) error {
-	defer acceptUpload(w, r)()
+	stop := acceptUpload(w, r)
+	defer stop()
 	n, err := b.Absorb(r.Context(), id, newDecoder(r.Body))
 	if err != nil {
 		return err
@@ -140,7 +142,8 @@ func servePublish(b Backend, w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	defer acceptUpload(w, r)()
+	stop := acceptUpload(w, r)
+	defer stop()
 	started := false
 	err = b.Publish(r.Context(), name, newRecordReader(r.Body), func(s Share) {
 		started = true

@@ -15,10 +15,10 @@ import (
 // Access says who may connect to the socket. Root always may.
 type Access fs.FileMode
 
-// The choices of access.
+// These are the choices of access.
 const (
-	Owner Access = 0o600 // a user's own daemon
-	Group Access = 0o660 // the system service: members of its group too
+	Owner Access = 0o600 // This suits a user's own daemon.
+	Group Access = 0o660 // This also admits the members of the system service's group.
 )
 
 // Listen opens the control socket at path, making its folder if need be. It
@@ -36,9 +36,11 @@ func Listen(path string, access Access) (net.Listener, error) {
 	// slower would remove the faster one's. The lock file stays, since removing
 	// it would bring the same race back.
 	lock := flock.New(path + ".lock")
-	if locked, err := lock.TryLock(); err != nil {
+	locked, err := lock.TryLock()
+	if err != nil {
 		return nil, cannotListen(path, err)
-	} else if !locked {
+	}
+	if !locked {
 		return nil, inUse(path)
 	}
 	l, err := replaceSocket(path, access)
@@ -84,7 +86,7 @@ type listener struct {
 
 func (l *listener) Close() error {
 	if err := l.Listener.Close(); err != nil {
-		return err // closed before, so the path may be another daemon's by now
+		return err // It was closed before, so the path may be another daemon's by now.
 	}
 	return errors.Join(os.Remove(l.path), l.lock.Unlock())
 }

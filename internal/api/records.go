@@ -21,15 +21,30 @@ const (
 	errorRecord = 'X'
 	endRecord   = 'Z'
 
+	// recordHeader is the size of a record's type and length.
 	recordHeader = 1 + 4
-	maxRecord    = 64 << 10 // of any but a data record, which is never held whole
-	maxData      = 1 << 30
+	// maxRecord bounds the memory for any record but a data record, which is never held whole.
+	maxRecord = 64 << 10
+	// maxData keeps the length of a data record within its field, and within any int.
+	maxData = 1 << 30
+	// recordBuffer lets the records of many small files share a system call.
 	recordBuffer = 64 << 10
 )
 
-// The fixed part of an entry record and its flags.
+// These are the offsets of the fields of an entry record. The path and the link's
+// target follow the fixed part.
 const (
-	entryFixed     = 1 + 1 + 8 + 8 + 4 + 2
+	kindAt        = 0
+	flagsAt       = kindAt + 1
+	sizeAt        = flagsAt + 1
+	secondsAt     = sizeAt + 8
+	nanosecondsAt = secondsAt + 8
+	pathLenAt     = nanosecondsAt + 4
+	entryFixed    = pathLenAt + 2
+)
+
+// These are the flags of an entry record.
+const (
 	flagExecutable = 1 << 0
 	flagModified   = 1 << 1
 )
@@ -38,14 +53,16 @@ var errCut = Errorf(Unavailable, "the connection between peerctl and peerd was c
 
 // An encoder writes records. It is a tree.Sink.
 type encoder struct {
-	w       *bufio.Writer // keeps its first error, so only last writes are checked
+	w       *bufio.Writer // It keeps its first error, so only last writes are checked.
 	scratch []byte
 }
 
 func newEncoder(w io.Writer) *encoder { return &encoder{w: bufio.NewWriterSize(w, recordBuffer)} }
 
 func (e *encoder) record(kind byte, body []byte) error {
-	_, _ = e.w.Write(binary.BigEndian.AppendUint32(append(e.w.AvailableBuffer(), kind), uint32(len(body))))
+	header := append(e.w.AvailableBuffer(), kind)
+	header = binary.BigEndian.AppendUint32(header, uint32(len(body)))
+	_, _ = e.w.Write(header)
 	_, err := e.w.Write(body)
 	return err
 }
@@ -83,6 +100,7 @@ func (e *encoder) finish(cause error) error {
 // live returns a writer for a stream, whose bytes must not wait in a buffer.
 func (e *encoder) live() io.Writer { return flushed{e, e.w.Flush} }
 
+// A flushed writer calls flush after each write.
 type flushed struct {
 	io.Writer
 	flush func() error
@@ -118,8 +136,11 @@ func parseEntry(b []byte) (tree.Entry, error) {
 	if len(b) < entryFixed {
 		return tree.Entry{}, malformed("an entry is too short")
 	}
-	kind, flags, size := store.Kind(b[0]), b[1], binary.BigEndian.Uint64(b[2:])
-	pathLen, text := int(binary.BigEndian.Uint16(b[22:])), b[entryFixed:]
+	kind := store.Kind(b[kindAt])
+	flags := b[flagsAt]
+	size := binary.BigEndian.Uint64(b[sizeAt:])
+	pathLen := int(binary.BigEndian.Uint16(b[pathLenAt:]))
+	text := b[entryFixed:]
 	if kind > tree.Link || size > math.MaxInt64 || (kind != tree.File && size != 0) || pathLen > len(text) {
 		return tree.Entry{}, malformed("an entry has an impossible type, size or path")
 	}
@@ -131,7 +152,9 @@ func parseEntry(b []byte) (tree.Entry, error) {
 		Target:     string(text[pathLen:]),
 	}}
 	if flags&flagModified != 0 {
-		e.Modified = time.Unix(int64(binary.BigEndian.Uint64(b[10:])), int64(binary.BigEndian.Uint32(b[18:])))
+		seconds := binary.BigEndian.Uint64(b[secondsAt:])
+		nanoseconds := binary.BigEndian.Uint32(b[nanosecondsAt:])
+		e.Modified = time.Unix(int64(seconds), int64(nanoseconds))
 	}
 	return e, nil
 }

@@ -12,8 +12,11 @@ import (
 )
 
 const (
-	maxRequest    = 4 << 20 // bytes of a JSON request: thousands of wishes
-	maxHeader     = 16 << 10
+	// maxRequest is the size of a request in JSON, and holds thousands of wishes.
+	maxRequest = 4 << 20
+	// maxHeader has ample room for the longest name of a share, escaped.
+	maxHeader = 16 << 10
+	// headerTimeout frees a connection on which no request comes.
 	headerTimeout = 10 * time.Second
 	// stopGrace lets requests tell their clients that the daemon is stopping.
 	stopGrace = 500 * time.Millisecond

@@ -77,7 +77,8 @@ func (n *Node) examineNetwork(ctx context.Context, s *Survey) error {
 	}
 	s.Heard = slices.ContainsFunc(early.Peers, func(p engine.PeerStatus) bool { return p.HearsUs && p.Silent < listenUntil })
 	if s.Heard {
-		if s.Probes, err = n.probe(ctx, start.Add(probeUntil), start.Add(giveUpAt)); err != nil {
+		s.Probes, err = n.probe(ctx, start.Add(probeUntil), start.Add(giveUpAt))
+		if err != nil {
 			return err
 		}
 	}

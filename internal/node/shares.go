@@ -24,7 +24,8 @@ func (n *Node) Wish(_ context.Context, wishes []Wish) error {
 	announced := n.catalog().Index()
 	var stored []library.Wish
 	for _, w := range wishes {
-		id, name := wire.ShareID(w.ID), string(w.Name)
+		id := wire.ShareID(w.ID)
+		name := string(w.Name)
 		listing, found := announced.Find(id, name)
 		if !found {
 			listing = wire.Listing{ID: id, Name: name}

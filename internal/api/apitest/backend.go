@@ -14,7 +14,7 @@ import (
 	"swapcast/internal/tree/treetest"
 )
 
-// Backend is a api.Backend in memory, on whose network a test plays every
+// Backend is an api.Backend in memory, on whose network a test plays every
 // other peer.
 type Backend struct {
 	mu      sync.Mutex
@@ -28,8 +28,8 @@ type Backend struct {
 type share struct {
 	api.Share
 	own     bool
-	content treetest.Tree // of a stream: one item, which grows
-	end     error         // of a stream, once Complete
+	content treetest.Tree // A stream has one item, which grows.
+	end     error         // A stream ends with this, once it is Complete.
 }
 
 // New returns a backend that knows of no share and reports status beside them.
@@ -53,7 +53,8 @@ func (b *Backend) change(f func()) {
 func (b *Backend) await(ctx context.Context, ready func() bool) error {
 	for {
 		b.mu.Lock()
-		ok, changed := ready(), b.changed
+		ok := ready()
+		changed := b.changed
 		b.mu.Unlock()
 		if ok {
 			return nil
@@ -112,7 +113,10 @@ func (b *Backend) Import(_ context.Context, name string, src tree.Source) (s api
 	}
 	id := b.Offer(name, content)
 	b.change(func() {
-		b.shares[id].own, b.offers[len(b.offers)-1].Complete, b.offers[len(b.offers)-1].Holders = true, true, nil
+		offer := &b.offers[len(b.offers)-1]
+		offer.Complete = true
+		offer.Holders = nil
+		b.shares[id].own = true
 		s = b.shares[id].Share
 	})
 	return s, nil
@@ -149,7 +153,10 @@ func (b *Backend) Absorb(_ context.Context, _ api.ID, src tree.Source) (int64, e
 // Export implements api.Backend.
 func (b *Backend) Export(ctx context.Context, id api.ID, dst tree.Sink) error {
 	var s share
-	b.change(func() { b.log("export"); s = *b.share(id) })
+	b.change(func() {
+		b.log("export")
+		s = *b.share(id)
+	})
 	var sent int64
 	for _, item := range s.content {
 		if err := dst.Begin(item.Entry); err != nil {
@@ -157,14 +164,16 @@ func (b *Backend) Export(ctx context.Context, id api.ID, dst tree.Sink) error {
 		}
 		for rest := item.Data; rest != ""; {
 			var err error
-			if s, err = b.beyond(ctx, id, sent); err != nil {
+			s, err = b.beyond(ctx, id, sent)
+			if err != nil {
 				return err
 			}
 			n := min(int64(len(rest)), s.Have-sent)
 			if _, err := io.WriteString(dst, rest[:n]); err != nil {
 				return err
 			}
-			rest, sent = rest[n:], sent+n
+			rest = rest[n:]
+			sent += n
 		}
 	}
 	if !s.own {
@@ -207,7 +216,8 @@ func (b *Backend) Play(ctx context.Context, id api.ID, dst io.Writer) error {
 		if _, err := io.WriteString(dst, s.content[0].Data[sent:]); err != nil {
 			return err
 		}
-		if sent = s.Have; s.Complete {
+		sent = s.Have
+		if s.Complete {
 			return s.end
 		}
 	}
@@ -228,7 +238,8 @@ func (b *Backend) Remove(_ context.Context, id api.ID) (err error) {
 func (b *Backend) Verify(ctx context.Context) (v api.Verification, err error) {
 	status, err := b.Status(ctx)
 	for _, s := range status.Shares {
-		if v.Checked += s.Size; s.Have < s.Size {
+		v.Checked += s.Size
+		if s.Have < s.Size {
 			v.Damaged = append(v.Damaged, api.Damage{ID: s.ID, Name: s.Name, Bytes: s.Size - s.Have})
 		}
 	}

@@ -33,7 +33,8 @@ func (b *Backend) OfferPart(name string, content treetest.Tree, have int64, reas
 
 func (b *Backend) announce(s api.Share, content treetest.Tree) {
 	b.change(func() {
-		b.share(s.ID).Share, b.share(s.ID).content = s, content
+		b.share(s.ID).Share = s
+		b.share(s.ID).content = content
 		b.offers = append(b.offers, api.Offer{ID: s.ID, Name: s.Name, Kind: s.Kind, Size: s.Size, Holders: []string{"h1"}})
 	})
 }
@@ -42,7 +43,8 @@ func (b *Backend) announce(s api.Share, content treetest.Tree) {
 func (b *Backend) Deliver(id api.ID) {
 	b.change(func() {
 		s := b.shares[id]
-		s.Have, s.Complete = s.Size, true
+		s.Have = s.Size
+		s.Complete = true
 	})
 }
 
@@ -70,7 +72,11 @@ func (s Stream) Write(p []byte) (int, error) {
 
 // End ends the stream, and gives its listeners err.
 func (s Stream) End(err error) {
-	s.b.change(func() { s.b.shares[s.ID].Complete, s.b.shares[s.ID].end = true, err })
+	s.b.change(func() {
+		share := s.b.shares[s.ID]
+		share.Complete = true
+		share.end = err
+	})
 }
 
 // Calls returns a transcript of the wishes, absorptions and exports so far.

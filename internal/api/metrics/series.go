@@ -63,7 +63,8 @@ func (out scrape) node(s api.Status) {
 	out.counter("data_frames_total", "Data frames sent.", s.Frames.Data)
 	out.counter("saved_frames_total", "Broadcasts that coding spared this node.", s.Frames.Saved)
 	out.emit(prometheus.CounterValue, "saved_airtime_seconds_total", "The airtime of the spared broadcasts.", s.Frames.SavedAirtime)
-	for part, n := range map[string]uint64{"initiated": s.Rounds.Initiated, "responded": s.Rounds.Responded, "overheard": s.Rounds.Overheard} {
+	rounds := map[string]uint64{"initiated": s.Rounds.Initiated, "responded": s.Rounds.Responded, "overheard": s.Rounds.Overheard}
+	for part, n := range rounds {
 		out.with(prometheus.Labels{"part": part}).counter("rounds_total", "Rounds, by this node's part in them.", n)
 	}
 	out.gauge("gamma", "The rate of offering, per unit of time.", s.Strategy.Gamma)
@@ -88,7 +89,7 @@ func (out scrape) channel(c api.Channel) {
 
 func (out scrape) peers(peers []api.Peer) {
 	out.gauge("peers", "Peers that are heard.", float64(len(peers)))
-	seen := map[[2]string]bool{} // a peer that restarts is there twice for a while
+	seen := map[[2]string]bool{} // A peer that restarts is there twice for a while.
 	for _, p := range peers[:min(len(peers), maxPeers)] {
 		key := [2]string{label(p.Name), p.Address}
 		if seen[key] {
@@ -109,7 +110,8 @@ func (out scrape) shares(all []api.Share, lambda map[api.ID]float64) {
 		if s.Complete {
 			complete = append(complete, s)
 		} else {
-			incomplete, missing = append(incomplete, s), missing+float64(max(s.Size-s.Have, 0))
+			incomplete = append(incomplete, s)
+			missing += float64(max(s.Size-s.Have, 0))
 		}
 	}
 	for state, shares := range map[string][]api.Share{"complete": complete, "incomplete": incomplete} {

@@ -50,6 +50,7 @@ func newHandler(source Source) http.Handler {
 	registry.MustRegister(source, collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), collectors.NewGoCollector())
 	mux := http.NewServeMux()
 	// A compressor would take more memory than the rest of an idle daemon's heap.
-	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: maxScrapes, DisableCompression: true}))
+	options := promhttp.HandlerOpts{MaxRequestsInFlight: maxScrapes, DisableCompression: true}
+	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, options))
 	return mux
 }

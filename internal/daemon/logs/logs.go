@@ -18,7 +18,7 @@ import (
 const (
 	budgetPeriod = 10 * time.Second
 	budget       = 50
-	debugBudget  = 20_000 // a trace has several lines for each round
+	debugBudget  = 20_000 // A trace has several lines for each round.
 )
 
 // maxField is in bytes after escaping, and holds any name of a peer or a share.
@@ -26,9 +26,9 @@ const maxField = 1024
 
 // Options say what to log and how.
 type Options struct {
-	Level   string // as zap spells it; info if it does not
+	Level   string // It is spelt as zap spells it. Anything else means info.
 	JSON    bool
-	Untimed bool // the reader, such as the journal, adds the time itself
+	Untimed bool // The reader, such as the journal, adds the time itself.
 }
 
 // New returns a logger that writes a line for each entry to w. Messages must be
@@ -45,14 +45,19 @@ func New(w io.Writer, o Options) *zap.Logger {
 
 func encoder(o Options) zapcore.Encoder {
 	c := zapcore.EncoderConfig{
-		TimeKey: "time", LevelKey: "level", MessageKey: "message", ConsoleSeparator: " ",
-		EncodeTime: zapcore.RFC3339NanoTimeEncoder, EncodeLevel: zapcore.LowercaseLevelEncoder,
-		EncodeDuration: zapcore.StringDurationEncoder,
+		TimeKey:          "time",
+		LevelKey:         "level",
+		MessageKey:       "message",
+		ConsoleSeparator: " ",
+		EncodeTime:       zapcore.RFC3339NanoTimeEncoder,
+		EncodeLevel:      zapcore.LowercaseLevelEncoder,
+		EncodeDuration:   zapcore.StringDurationEncoder,
 	}
 	if o.JSON {
 		return zapcore.NewJSONEncoder(c)
 	}
-	c.EncodeTime, c.EncodeLevel = zapcore.TimeEncoderOfLayout("15:04:05.000"), zapcore.CapitalLevelEncoder
+	c.EncodeTime = zapcore.TimeEncoderOfLayout("15:04:05.000")
+	c.EncodeLevel = zapcore.CapitalLevelEncoder
 	if o.Untimed {
 		c.TimeKey = ""
 	}

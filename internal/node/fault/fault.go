@@ -8,7 +8,7 @@ import (
 	"fmt"
 )
 
-// The kinds of error, for use with [errors.Is].
+// These are the kinds of error, for use with [errors.Is].
 var (
 	ErrNotFound = errors.New("no such share")
 	ErrNoSpace  = errors.New("no room in the store")

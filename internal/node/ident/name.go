@@ -58,7 +58,8 @@ func (n *Name) UnmarshalJSON(data []byte) error {
 		}
 		unquoteTo(m[0])
 		stray, _ := strconv.ParseUint(quoted[m[2]:m[3]], 16, 8)
-		name, done = append(name, byte(stray)), m[1]
+		name = append(name, byte(stray))
+		done = m[1]
 	}
 	unquoteTo(len(quoted))
 	*n = Name(name)

@@ -16,13 +16,16 @@ import (
 	"swapcast/wire"
 )
 
-// A delivery that fails is tried again at doubling intervals. They grow past
-// cheapRetry only if a try takes long, as it may read all of the old version.
+// A delivery that fails is tried again at doubling intervals.
 const (
+	// firstRetry is short, since many faults pass at once.
 	firstRetry = time.Second
+	// The intervals grow past cheapRetry only if a try takes long, as it may read
+	// all of the old version. Trying then takes one part in restFactor of the time.
 	cheapRetry = 8 * time.Second
-	lastRetry  = 5 * time.Minute
 	restFactor = 50
+	// lastRetry is the longest that a fault which was mended goes unnoticed.
+	lastRetry = 5 * time.Minute
 )
 
 // pursue delivers a version, however long that takes.
@@ -39,16 +42,19 @@ func (in *Inbox) pursue(ctx context.Context, listing wire.Listing) {
 			logged = err.Error()
 			in.Log.Warn("cannot deliver to the inbox yet", zap.String("name", listing.Name), zap.Error(err))
 		}
+		longest := max(cheapRetry, restFactor*time.Since(began))
 		select {
-		case <-time.After(min(pause, max(cheapRetry, restFactor*time.Since(began)))):
+		case <-time.After(min(pause, longest)):
 		case <-ctx.Done():
 			return
 		}
 	}
 }
 
+// deliver makes one try at fetching a version and putting it in place.
 func (in *Inbox) deliver(ctx context.Context, listing wire.Listing) error {
-	name, v := listing.Name, versionOf(listing)
+	name := listing.Name
+	v := versionOf(listing)
 	wish := library.Wish{Listing: listing, Unattended: true}
 	if written := in.ledger.get(name).Written; written != nil && written.ID == v.ID {
 		// The same content, shared again. This node must announce the later date,
@@ -63,7 +69,7 @@ func (in *Inbox) deliver(ctx context.Context, listing wire.Listing) error {
 		return err
 	}
 	if written := in.ledger.get(name).Written; written != nil && !v.after(written.version) {
-		return nil // it was in place when the last run ended
+		return nil // It was in place when the last run ended.
 	}
 	if err := in.Shares.Wish(wish); err != nil {
 		return err
@@ -97,10 +103,12 @@ func (in *Inbox) write(ctx context.Context, listing wire.Listing) error {
 	if err := in.Shares.Export(ctx, listing.ID, tee{stage, sum}); err != nil {
 		return err
 	}
-	if exists, err := in.owns(ctx, name); err != nil {
+	exists, err := in.owns(ctx, name)
+	if err != nil {
 		return err
-	} else if !exists {
-		stage.Existing = tree.Keep // whatever appears now is someone else's
+	}
+	if !exists {
+		stage.Existing = tree.Keep // Whatever appears now is someone else's.
 	}
 	next := &copyOf{versionOf(listing), sum.digest()}
 	if err := in.ledger.set(name, record{Written: in.ledger.get(name).Written, Writing: next}); err != nil {
@@ -115,21 +123,25 @@ func (in *Inbox) write(ctx context.Context, listing wire.Listing) error {
 // owns reports whether something has the name, and fails unless that is exactly
 // what the inbox wrote. It completes the record of a write that a crash cut short.
 func (in *Inbox) owns(ctx context.Context, name string) (exists bool, err error) {
-	path, r := filepath.Join(in.Folder, name), in.ledger.get(name)
+	path := filepath.Join(in.Folder, name)
+	r := in.ledger.get(name)
 	info, err := os.Lstat(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return false, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return false, err
 	}
 	if r == (record{}) || info.Mode()&fs.ModeSymlink != 0 {
 		return true, fmt.Errorf("%q is someone else's; move it away, and the share takes its place", path)
 	}
-	sum, plain := newDigester(ctx), true
+	sum := newDigester(ctx)
+	plain := true
 	if err := tree.Walk(path, sum, tree.WalkOptions{Skipped: func(error) { plain = false }}); err != nil {
 		return true, err
 	}
-	switch found := sum.digest(); {
+	found := sum.digest()
+	switch {
 	case plain && r.Writing != nil && found == r.Writing.Digest:
 		return true, in.ledger.set(name, record{Written: r.Writing})
 	case plain && r.Written != nil && found == r.Written.Digest:

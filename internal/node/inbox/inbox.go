@@ -33,7 +33,7 @@ type Shares interface {
 // Config describes an inbox.
 type Config struct {
 	Folder  string
-	Ledger  string // the file in which to remember what was written
+	Ledger  string // This file remembers what was written.
 	Follows func(name string) bool
 	Shares  Shares
 	// Offers returns the announcements that can be had, and a channel that is
@@ -46,7 +46,7 @@ type Config struct {
 type Inbox struct {
 	Config
 	ledger  *ledger
-	writing sync.Mutex // one share at a time, so that checks of free space hold
+	writing sync.Mutex // It admits one share at a time, so that checks of free space hold.
 
 	mu   sync.Mutex
 	jobs map[string]*job
@@ -54,9 +54,9 @@ type Inbox struct {
 
 // A job brings one name up to one version.
 type job struct {
-	listing wire.Listing
-	cancel  context.CancelFunc
-	listed  bool // its manifest is held, so the store keeps what it has in common with older ones
+	listing     wire.Listing
+	cancel      context.CancelFunc
+	hasManifest bool // With that, the store keeps what it has in common with older versions.
 }
 
 // Open reads an inbox's ledger.
@@ -72,7 +72,7 @@ func Open(c Config) (*Inbox, error) {
 func (in *Inbox) Run(ctx context.Context) {
 	var running sync.WaitGroup
 	defer running.Wait()
-	in.release() // in case the last run ended just before it could
+	in.release() // The last run may have ended just before it could do this.
 	finished := wakeup.NewFlag()
 	for {
 		offers, changed := in.Offers()
@@ -121,7 +121,9 @@ func (in *Inbox) admit(ctx context.Context, listing wire.Listing) (context.Conte
 		}
 		return nil, false
 	}
-	if written := in.ledger.get(listing.Name).Written; len(in.jobs) == maxJobs || written != nil && !versionOf(listing).after(written.version) {
+	written := in.ledger.get(listing.Name).Written
+	news := written == nil || versionOf(listing).after(written.version)
+	if !news || len(in.jobs) == maxJobs {
 		return nil, false
 	}
 	ctx, cancel := context.WithCancel(ctx)
@@ -140,31 +142,36 @@ func (in *Inbox) retire(name string) {
 // what it can use of them, so that the store never needs room for two.
 func (in *Inbox) supersede(name string) {
 	in.mu.Lock()
-	in.jobs[name].listed = true
+	in.jobs[name].hasManifest = true
 	in.mu.Unlock()
 	in.release()
 }
 
 // release frees the versions that a later one has overtaken.
 func (in *Inbox) release() {
-	err := in.Shares.Release(func(held wire.Listing) bool {
-		in.mu.Lock()
-		defer in.mu.Unlock()
-		// Equal content is one share, which several names may need.
-		for _, j := range in.jobs {
-			if j.listing.ID == held.ID {
-				return false
-			}
-		}
-		for _, name := range in.ledger.namesOf(held.ID) {
-			if j := in.jobs[name]; j == nil || !j.listed {
-				return false
-			}
-		}
-		j, written := in.jobs[held.Name], in.ledger.get(held.Name).Written
-		return j != nil && j.listed && versionOf(j.listing).after(versionOf(held)) || written != nil && written.after(versionOf(held))
-	})
-	if err != nil {
+	if err := in.Shares.Release(in.obsolete); err != nil {
 		in.Log.Warn("cannot free an old version", zap.Error(err))
 	}
+}
+
+// obsolete reports whether a later version has overtaken a share, and no name needs it.
+func (in *Inbox) obsolete(held wire.Listing) bool {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	// Equal content is one share, which several names may need.
+	for _, j := range in.jobs {
+		if j.listing.ID == held.ID {
+			return false
+		}
+	}
+	for _, name := range in.ledger.namesOf(held.ID) {
+		if j := in.jobs[name]; j == nil || !j.hasManifest {
+			return false
+		}
+	}
+	if j := in.jobs[held.Name]; j != nil && j.hasManifest && versionOf(j.listing).after(versionOf(held)) {
+		return true
+	}
+	written := in.ledger.get(held.Name).Written
+	return written != nil && written.after(versionOf(held))
 }

@@ -145,7 +145,8 @@ func TestANameOnlyMovesForward(t *testing.T) {
 		f.expect(map[string]string{"fw": "two"}, 1)
 		f.offer("fw", "two", 4) // shared again: nothing to write, but it beats 3
 		f.offer("fw", "three", 3)
-		if f.expect(map[string]string{"fw": "two"}, 1); f.exports != 1 {
+		f.expect(map[string]string{"fw": "two"}, 1)
+		if f.exports != 1 {
 			f.t.Errorf("wrote %d times", f.exports)
 		}
 		if announced := f.held[listing("fw", "two", 4).ID].Shared; announced != 4 {

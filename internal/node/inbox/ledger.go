@@ -39,7 +39,7 @@ type copyOf struct {
 // A record is what the inbox has done with one name.
 type record struct {
 	Written *copyOf `json:"written,omitempty"`
-	Writing *copyOf `json:"writing,omitempty"` // it may or may not be in place
+	Writing *copyOf `json:"writing,omitempty"` // It may or may not be in place.
 }
 
 // A row is a record in the file. Names need not be UTF-8, so they cannot be keys.
@@ -66,7 +66,8 @@ func openLedger(path string) (*ledger, error) {
 		records, err = parseLedger(text)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot read the inbox's ledger %s: %w; remove it, and the inbox leaves alone what it has written so far", path, err)
+		return nil, fmt.Errorf("cannot read the inbox's ledger %s: %w; "+
+			"remove it, and the inbox leaves alone what it has written so far", path, err)
 	}
 	return &ledger{path: path, records: records}, nil
 }

@@ -20,6 +20,7 @@ type symbolSet = [2]uint64
 
 var chunkBuffers = sync.Pool{New: func() any { return new([store.ChunkSize]byte) }}
 
+// byTag returns the share that frames know by a tag, and its state as the engine has it.
 func (l *Library) byTag(tag wire.Tag) (*share, *store.State, error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -42,7 +43,8 @@ func (l *Library) AppendChunk(dst []byte, tag wire.Tag, index uint32) ([]byte, e
 	if err == nil {
 		return dst[:len(dst)+n], nil
 	}
-	if errors.Is(err, store.ErrDamaged) || !errors.Is(err, store.ErrNotHeld) && !errors.Is(err, store.ErrUnknown) {
+	absent := errors.Is(err, store.ErrNotHeld) || errors.Is(err, store.ErrUnknown)
+	if errors.Is(err, store.ErrDamaged) || !absent {
 		l.log.Warn("cannot read a chunk", named(st.Info), zap.Uint32("chunk", index), zap.Error(err))
 	}
 	// The engine is about to take the chunk for lost, but the fault may pass.
@@ -63,12 +65,15 @@ func (l *Library) Keep(c engine.Chunk, padded []byte) (int, error) {
 		return 0, driver.ErrWrong
 	}
 	in, _ := l.store.Info(sh.id)
-	if l.noteWrite(sh, in, err); err != nil {
+	l.noteWrite(sh, in, err)
+	if err != nil {
 		return 0, err
 	}
 	l.progress.Raise()
-	if st.Length(c.Index) == 0 { // only the root itself says how long it is
-		if st, err = l.store.State(sh.id); err != nil {
+	// Only the root itself says how long it is.
+	if st.Length(c.Index) == 0 {
+		st, err = l.store.State(sh.id)
+		if err != nil {
 			return 0, err
 		}
 	}
@@ -101,7 +106,7 @@ func (l *Library) symbolsOnHand(id store.ID) map[uint32]symbolSet {
 	}
 	known := map[uint32]symbolSet{}
 	for _, index := range st.Partial() {
-		ranges, _ := l.store.OnHand(id, index) // without them the chunk is fetched whole
+		ranges, _ := l.store.OnHand(id, index) // Without them the chunk is fetched whole.
 		var set symbolSet
 		for symbol := range covered(ranges, st.Length(index)) {
 			set[symbol/64] |= 1 << (symbol % 64)
@@ -122,7 +127,8 @@ func covered(ranges []store.Range, length int) iter.Seq[int] {
 			if r.End == length {
 				end = coding.Symbols(length)
 			}
-			for symbol := (r.Start + coding.SymbolSize - 1) / coding.SymbolSize; symbol < end; symbol++ {
+			first := (r.Start + coding.SymbolSize - 1) / coding.SymbolSize
+			for symbol := first; symbol < end; symbol++ {
 				if !yield(symbol) {
 					return
 				}

@@ -12,7 +12,8 @@ import (
 
 // Export passes a share to dst, waiting for whatever has yet to arrive.
 func (l *Library) Export(ctx context.Context, id wire.ShareID, dst tree.Sink) error {
-	defer l.demand(store.ID(id))()
+	release := l.demand(store.ID(id))
+	defer release()
 	return explain(l.export(ctx, store.ID(id), dst))
 }
 
@@ -24,7 +25,8 @@ func (l *Library) AwaitManifest(ctx context.Context, id wire.ShareID) error {
 
 // Await returns once all of a share is held.
 func (l *Library) Await(ctx context.Context, id wire.ShareID) error {
-	defer l.demand(store.ID(id))()
+	release := l.demand(store.ID(id))
+	defer release()
 	_, err := l.await(ctx, store.ID(id), func(in store.Info) bool { return in.Complete })
 	return explain(err)
 }
@@ -34,21 +36,24 @@ func (l *Library) demand(id store.ID) (release func()) {
 	l.mu.Lock()
 	sh := l.shares[id]
 	l.mu.Unlock()
-	count := func(n int) {
-		if sh == nil {
-			return
-		}
-		l.mu.Lock()
-		sh.exports += n
-		matters := sh.manifestOnly
-		sh.stale = sh.stale || matters
-		l.mu.Unlock()
-		if matters {
-			_ = l.refresh() // if the daemon is stopping, so is the caller
-		}
+	if sh == nil {
+		return func() {}
 	}
-	count(1)
-	return func() { count(-1) }
+	l.countExports(sh, 1)
+	return func() { l.countExports(sh, -1) }
+}
+
+// countExports changes a share's number of exports. The engine hears of that if
+// the wish alone would hold the content back.
+func (l *Library) countExports(sh *share, change int) {
+	l.mu.Lock()
+	sh.exports += change
+	matters := sh.manifestOnly
+	sh.stale = sh.stale || matters
+	l.mu.Unlock()
+	if matters {
+		_ = l.refresh() // If the daemon is stopping, so is the caller.
+	}
 }
 
 func (l *Library) export(ctx context.Context, id store.ID, dst tree.Sink) error {
@@ -63,39 +68,49 @@ func (l *Library) export(ctx context.Context, id store.ID, dst tree.Sink) error 
 	r := l.store.NewReader(id)
 	buf := make([]byte, store.ChunkSize)
 	for {
-		e, err := persist(ctx, l, r.Next)
+		e, err := awaitChunks(ctx, l, r.Next)
 		if errors.Is(err, io.EOF) {
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		entry := tree.Entry{Entry: e}
 		if in.Kind == store.File {
-			entry.Modified, entry.Executable = instant(in.Label.Modified), in.Label.Executable
+			entry.Modified = instant(in.Label.Modified)
+			entry.Executable = in.Label.Executable
 		} else if e.Kind != store.Link {
 			entry.Modified = times.next()
 		}
 		if err := dst.Begin(entry); err != nil {
 			return err
 		}
-		for left := e.Size; left > 0; {
-			n, err := persist(ctx, l, func() (int, error) { return r.Read(buf) })
-			if err != nil {
-				return err
-			}
-			if _, err := dst.Write(buf[:n]); err != nil {
-				return err
-			}
-			left -= int64(n)
+		if err := l.copyFile(ctx, dst, r, e.Size, buf); err != nil {
+			return err
 		}
 	}
+}
+
+// copyFile passes on the next size bytes of r as they arrive, by way of buf.
+func (l *Library) copyFile(ctx context.Context, dst io.Writer, r io.Reader, size int64, buf []byte) error {
+	for left := size; left > 0; {
+		n, err := awaitChunks(ctx, l, func() (int, error) { return r.Read(buf) })
+		if err != nil {
+			return err
+		}
+		if _, err := dst.Write(buf[:n]); err != nil {
+			return err
+		}
+		left -= int64(n)
+	}
+	return nil
 }
 
 func hasManifest(in store.Info) bool { return in.HasManifest && in.Label.Note != noteUnannounced }
 
 // await returns a share's progress once it is ready.
 func (l *Library) await(ctx context.Context, id store.ID, ready func(store.Info) bool) (store.Info, error) {
-	return persist(ctx, l, func() (store.Info, error) {
+	return awaitChunks(ctx, l, func() (store.Info, error) {
 		in, err := l.store.Info(id)
 		switch {
 		case err != nil:
@@ -109,11 +124,12 @@ func (l *Library) await(ctx context.Context, id store.ID, ready func(store.Info)
 	})
 }
 
-// persist repeats try after each change, for as long as it lacks a chunk.
-func persist[T any](ctx context.Context, l *Library, try func() (T, error)) (v T, err error) {
+// awaitChunks repeats try after each change, for as long as it lacks a chunk.
+func awaitChunks[T any](ctx context.Context, l *Library, try func() (T, error)) (v T, err error) {
 	for ctx.Err() == nil {
 		changed := l.progress.Next()
-		if v, err = try(); !errors.Is(err, store.ErrNotHeld) {
+		v, err = try()
+		if !errors.Is(err, store.ErrNotHeld) {
 			return v, err
 		}
 		select {

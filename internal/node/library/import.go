@@ -24,7 +24,10 @@ func (l *Library) Import(name string, shared int64, src tree.Source) (wire.Listi
 	var times *timesWriter
 	err := eachEntry(src, func(e tree.Entry) error {
 		if e.Path == tree.Top {
-			label.Modified, label.Executable, e.Executable = nanoseconds(e.Modified), e.Executable, false
+			// The top's time and mode go in the label, so that they do not change the ID.
+			label.Modified = nanoseconds(e.Modified)
+			label.Executable = e.Executable
+			e.Executable = false
 			if e.Kind == tree.Folder {
 				times = newTimesWriter()
 			}
@@ -35,7 +38,7 @@ func (l *Library) Import(name string, shared int64, src tree.Source) (wire.Listi
 		return im.Add(e.Entry, src)
 	})
 	if err == nil {
-		err = l.store.Sync() // the slow part of a commit, done before others have to wait
+		err = l.store.Sync() // This slow part of a commit is done before others have to wait.
 	}
 	if err != nil {
 		return wire.Listing{}, explain(err)
@@ -53,7 +56,8 @@ func (l *Library) commit(im *store.Importer, label store.Label, times *timesWrit
 	defer l.editing.Unlock()
 	defer l.dropOrphans()
 	if times != nil {
-		if label.Times, err = l.importTimes(times.blob); err != nil {
+		label.Times, err = l.importTimes(times.blob)
+		if err != nil {
 			return in, err
 		}
 	}
@@ -62,7 +66,10 @@ func (l *Library) commit(im *store.Importer, label store.Label, times *timesWrit
 		return in, err
 	}
 	l.track(id, nil)
-	if err := cmp.Or(l.refresh(), l.refusal(id)); err != nil {
+	if err := l.refresh(); err != nil {
+		return in, err
+	}
+	if err := l.refusal(id); err != nil {
 		return in, err
 	}
 	return l.store.Info(id)
@@ -93,7 +100,8 @@ func (l *Library) Absorb(ctx context.Context, id wire.ShareID, src tree.Source) 
 		return 0, explain(err)
 	}
 	err = eachEntry(src, func(tree.Entry) error { return absorber.Add(src) })
-	if err := cmp.Or(err, absorber.Close()); err != nil {
+	closeErr := absorber.Close()
+	if err := cmp.Or(err, closeErr); err != nil {
 		return 0, explain(err)
 	}
 	after, err := l.store.Info(before.ID)

@@ -15,7 +15,8 @@ const (
 	// reviewInterval is how soon a paused wish notices that there is room.
 	reviewInterval = time.Second
 	// An import changes every share that overlaps it, piece by piece. Resting
-	// between refreshes keeps them to a small part of the loop's time.
+	// between refreshes keeps them to a small part of the node's time.
+	// A rest is restFactor times as long as the refresh, and at least minRest.
 	minRest    = 5 * time.Millisecond
 	restFactor = 8
 	// A refresh that a stalled disk held up must not keep every wish waiting for

@@ -13,15 +13,17 @@ import (
 func (l *Library) Remove(id wire.ShareID) error {
 	l.editing.Lock()
 	defer l.editing.Unlock()
-	in, unknown := l.store.Info(store.ID(id))
+	in, infoErr := l.store.Info(store.ID(id))
 	err := l.remove(store.ID(id))
 	l.dropOrphans()
-	if unknown == nil && err == nil { // by now even a full disk may have room
+	// The date is written last, when even a full disk may have room.
+	if infoErr == nil && err == nil {
 		if err := l.dates.note(in.Label.Name, in.Label.Shared); err != nil {
 			l.log.Warn("cannot remember a share's date", named(in), zap.Error(err))
 		}
 	}
-	return explain(cmp.Or(err, l.refresh()))
+	refreshErr := l.refresh()
+	return explain(cmp.Or(err, refreshErr))
 }
 
 // Release drops the unattended shares that are obsolete. It leaves alone
@@ -36,7 +38,8 @@ func (l *Library) Release(obsolete func(wire.Listing) bool) error {
 		}
 	}
 	l.dropOrphans()
-	return explain(cmp.Or(err, l.refresh()))
+	refreshErr := l.refresh()
+	return explain(cmp.Or(err, refreshErr))
 }
 
 // dropOrphans removes the times that no folder refers to.
@@ -65,8 +68,8 @@ func (l *Library) remove(id store.ID) error {
 		return err
 	}
 	err := l.store.Remove(id)
-	if _, gone := l.store.Info(id); gone == nil {
-		l.track(id, nil)
+	if _, infoErr := l.store.Info(id); infoErr == nil {
+		l.track(id, nil) // The store still has it, so it goes back on offer.
 	}
 	return err
 }

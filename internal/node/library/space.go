@@ -3,6 +3,7 @@ package library
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/dustin/go-humanize"
@@ -11,9 +12,9 @@ import (
 	"swapcast/store"
 )
 
-// faultPause is how long a wish rests after a failed write. Only another write
+// writeRetryPause is how long a wish rests after a failed write. Only another write
 // can show that a disk takes them again.
-const faultPause = 3 * time.Second
+const writeRetryPause = 3 * time.Second
 
 // allot lets the wishes go ahead for which there is room. Room is promised to
 // one wish at a time, so that two which each fit cannot stop each other halfway.
@@ -32,11 +33,13 @@ func (l *Library) allot(now time.Time) {
 			continue
 		}
 		if !sh.resume.IsZero() && now.After(sh.resume) {
-			sh.resume, sh.stale = time.Time{}, true
+			sh.resume = time.Time{}
+			sh.stale = true
 		}
 		switch {
 		case in.Complete || !in.HasManifest || in.Err != nil || implausibleTimes(in):
-			sh.admitted, sh.shortfall = false, ""
+			sh.admitted = false
+			sh.shortfall = ""
 		case sh.admitted:
 			promised += in.Missing
 		case sh.resume.IsZero():
@@ -44,10 +47,13 @@ func (l *Library) allot(now time.Time) {
 		}
 	}
 	for _, in := range waiting {
-		sh, room := l.shares[in.ID], max(0, usage.Room()-promised)
+		sh := l.shares[in.ID]
+		room := max(0, usage.Room()-promised)
 		// Where the disk will not say how much it has, a write will.
 		if in.Missing <= room || err != nil {
-			sh.admitted, sh.shortfall, sh.stale = true, "", true
+			sh.admitted = true
+			sh.shortfall = ""
+			sh.stale = true
 			promised += in.Missing
 			continue
 		}
@@ -59,29 +65,36 @@ func (l *Library) allot(now time.Time) {
 	}
 }
 
+// shortfall tells the user why a wish does not fit.
 func shortfall(missing, room int64, usage store.Usage) string {
-	where, fix := "the store's disk has", "free some space, or remove a share"
+	where := "the store's disk has"
+	fix := "free some space, or remove a share"
 	if usage.Room() < usage.Free {
-		where, fix = "store_limit leaves", "remove a share, or raise the limit"
+		where = "store_limit leaves"
+		fix = "remove a share, or raise the limit"
 	}
 	return fmt.Sprintf("it needs %s more, and %s room for %s; %s",
 		humanize.IBytes(uint64(missing)), where, humanize.IBytes(uint64(room)), fix)
 }
 
-// noteWrite pauses a wish whose chunk could not be stored, and forgets the fault
+// notTheDisks are the errors of a write that say nothing about the disk.
+var notTheDisks = []error{store.ErrMismatch, store.ErrNotHeld, store.ErrInvalid, store.ErrUnknown, store.ErrClosed}
+
+// noteWrite pauses a wish whose chunk could not be stored, and forgets the failure
 // once one could.
 func (l *Library) noteWrite(sh *share, in store.Info, err error) {
-	for _, harmless := range []error{store.ErrMismatch, store.ErrNotHeld, store.ErrInvalid, store.ErrUnknown, store.ErrClosed} {
-		if errors.Is(err, harmless) {
-			return
-		}
+	if slices.ContainsFunc(notTheDisks, func(other error) bool { return errors.Is(err, other) }) {
+		return
 	}
 	l.mu.Lock()
 	before := sh.writeErr
-	if sh.writeErr = explain(err); err == nil {
+	sh.writeErr = explain(err)
+	if err == nil {
 		l.noteWhole(sh, in)
 	} else {
-		sh.resume, sh.admitted, sh.stale = time.Now().Add(faultPause), false, true
+		sh.resume = time.Now().Add(writeRetryPause)
+		sh.admitted = false
+		sh.stale = true
 	}
 	l.mu.Unlock()
 	if err == nil {
@@ -90,5 +103,5 @@ func (l *Library) noteWrite(sh *share, in store.Info, err error) {
 	if before == nil {
 		l.log.Warn("a wish is paused until its chunks can be stored", named(in), zap.Error(err))
 	}
-	_ = l.refresh() // or the engine would fetch the same chunk again at once
+	_ = l.refresh() // Otherwise the engine would fetch the same chunk again at once.
 }

@@ -53,7 +53,8 @@ func newTimesWriter() *timesWriter { return &timesWriter{blob: []byte(timesHeade
 // add lets the difference wrap around, as the reader's sum then does.
 func (w *timesWriter) add(t time.Time) {
 	ns := nanoseconds(t)
-	w.blob, w.last = binary.AppendVarint(w.blob, ns-w.last), ns
+	w.blob = binary.AppendVarint(w.blob, ns-w.last)
+	w.last = ns
 }
 
 // A timesReader gives the zero time from wherever its blob stops making sense.
@@ -74,10 +75,12 @@ func (r *timesReader) next() time.Time {
 	if n <= 0 {
 		return time.Time{}
 	}
-	r.rest, r.last = r.rest[n:], r.last+step
+	r.rest = r.rest[n:]
+	r.last += step
 	return instant(r.last)
 }
 
+// implausibleTimes reports whether a share that was announced as times cannot be any.
 func implausibleTimes(in store.Info) bool {
 	return in.Label.Hidden && (in.Kind != store.File || in.Size > maxTimes)
 }
@@ -90,7 +93,7 @@ func (l *Library) awaitTimes(ctx context.Context, folder store.Info) (*timesRead
 	patient, giveUp := context.WithCancel(ctx)
 	defer giveUp()
 	var countdown *time.Timer
-	blob, err := persist(patient, l, func() ([]byte, error) {
+	blob, err := awaitChunks(patient, l, func() ([]byte, error) {
 		in, err := l.store.Info(folder.ID)
 		if err != nil {
 			return nil, err

@@ -12,10 +12,10 @@ import (
 
 // A Wish asks for a file or folder.
 type Wish struct {
-	Listing      wire.Listing // the announcement whose name and times count
-	Unannounced  bool         // there is none yet: only the ID is set, and perhaps a name
+	Listing      wire.Listing // This is the announcement whose name and times count.
+	Unannounced  bool         // There is none yet, so Listing has only the ID and perhaps a name.
 	ManifestOnly bool
-	Unattended   bool // no user asked, so Release may drop the share
+	Unattended   bool // No user asked, so Release may drop the share.
 }
 
 // Wish records the wishes durably, and then starts on all of them together.
@@ -25,27 +25,27 @@ func (l *Library) Wish(wishes ...Wish) error {
 	var err error
 	var ids []store.ID
 	for _, w := range wishes {
-		if err = l.record(w); err != nil {
+		err = l.record(w)
+		if err != nil {
 			break
 		}
 		ids = append(ids, store.ID(w.Listing.ID))
 	}
 	l.dropOrphans()
-	return explain(cmp.Or(err, l.refresh(), l.refusal(ids...)))
+	refreshErr := l.refresh()
+	return explain(cmp.Or(err, refreshErr, l.refusal(ids...)))
 }
 
+// record puts a wish in the store. The caller holds l.editing, and refreshes afterwards.
 func (l *Library) record(w Wish) error {
 	id := store.ID(w.Listing.ID)
 	label := w.label()
-	old, unknown := l.store.Info(id)
-	if unknown == nil {
+	old, err := l.store.Info(id)
+	if err == nil {
 		label = w.relabel(old.Label)
 	}
-	if _, err := l.store.Info(label.Times); err != nil && label.Times != (store.ID{}) {
-		if err := l.store.Wish(label.Times, store.Label{Hidden: true, Fetched: true}); err != nil {
-			return err
-		}
-		l.track(label.Times, nil)
+	if err := l.recordTimes(label.Times); err != nil {
+		return err
 	}
 	if err := l.store.Wish(id, label); err != nil && (w.Unattended || !servesAnyway(old, label, err)) {
 		return err
@@ -54,16 +54,39 @@ func (l *Library) record(w Wish) error {
 	return nil
 }
 
+// recordTimes wishes for a folder's times, if it has any that the store does not know.
+func (l *Library) recordTimes(id store.ID) error {
+	if id == (store.ID{}) {
+		return nil
+	}
+	if _, err := l.store.Info(id); err == nil {
+		return nil
+	}
+	if err := l.store.Wish(id, store.Label{Hidden: true, Fetched: true}); err != nil {
+		return err
+	}
+	l.track(id, nil)
+	return nil
+}
+
 // servesAnyway reports whether a user gets what they asked for although the disk
 // has refused its new label: all of it is here, with the same times and mode.
 func servesAnyway(held store.Info, label store.Label, err error) bool {
-	label.Name, label.Shared, label.Note = held.Label.Name, held.Label.Shared, held.Label.Note
+	label.Name = held.Label.Name
+	label.Shared = held.Label.Shared
+	label.Note = held.Label.Note
 	return held.Complete && label == held.Label && (errors.Is(err, store.ErrDiskFull) || errors.Is(err, store.ErrReadOnly))
 }
 
 func (w Wish) label() store.Label {
 	from := w.Listing
-	label := store.Label{Name: from.Name, Modified: from.Modified, Shared: from.Shared, Executable: from.Executable, Fetched: true}
+	label := store.Label{
+		Name:       from.Name,
+		Modified:   from.Modified,
+		Shared:     from.Shared,
+		Executable: from.Executable,
+		Fetched:    true,
+	}
 	if from.Kind == wire.Folder {
 		label.Times = store.ID(from.Times)
 	}
@@ -81,13 +104,13 @@ func (w Wish) relabel(old store.Label) store.Label {
 	case old.Hidden && !w.Unannounced:
 		return w.label()
 	case !old.Fetched || w.Unannounced:
-		return old // what a user shared keeps its name
+		return old // What a user shared keeps its name.
 	case w.Unattended && old.Note != noteUnattended:
 		if old.Note == noteUnannounced {
 			w.Unattended = false
 			return w.label()
 		}
-		return old // what a user asked for stays theirs
+		return old // What a user asked for stays theirs.
 	}
 	return w.label()
 }
@@ -120,9 +143,12 @@ func (l *Library) Resolve(find func(id wire.ShareID, name string) (wire.Listing,
 		}
 		var err error
 		if listing.Kind == wire.Stream {
-			streams, err = append(streams, listing), l.remove(in.ID)
+			streams = append(streams, listing)
+			err = l.remove(in.ID)
 		} else {
-			err = cmp.Or(l.record(Wish{Listing: listing, ManifestOnly: l.manifestOnly(in.ID)}), l.refresh())
+			recordErr := l.record(Wish{Listing: listing, ManifestOnly: l.manifestOnly(in.ID)})
+			refreshErr := l.refresh()
+			err = cmp.Or(recordErr, refreshErr)
 		}
 		if err != nil {
 			l.log.Warn("cannot update a wish", named(in), zap.Error(err))

@@ -26,7 +26,8 @@ const (
 )
 
 var (
-	errLagged   = fault.Errorf(fault.ErrLagged, "this listener fell out of the stream's window and missed some; get it again to rejoin it live")
+	errLagged = fault.Errorf(fault.ErrLagged,
+		"this listener fell out of the stream's window and missed some; get it again to rejoin it live")
 	errOrphaned = errors.New("the stream's publisher has gone, or is out of reach, before its end; get it again once it is back")
 )
 

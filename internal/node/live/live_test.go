@@ -223,7 +223,8 @@ func TestStreamIsNotFetchedForNobody(t *testing.T) {
 	withTwoNodes(t, func(t *testing.T, a, b *node) {
 		talk := a.publish("talk")
 		b.must(b.Listen(talk.Listing, true))
-		if b.pass(wishLife+time.Second, talk); b.Has(talk.ID.Tag()) {
+		b.pass(wishLife+time.Second, talk)
+		if b.Has(talk.ID.Tag()) {
 			t.Error("a wish without a listener has lasted")
 		}
 		b.must(b.Listen(talk.Listing, true))
@@ -232,7 +233,8 @@ func TestStreamIsNotFetchedForNobody(t *testing.T) {
 		b.pass(2*wishLife, talk)
 		before := b.Has(talk.ID.Tag())
 		leave()
-		if synctest.Wait(); !before || b.Has(talk.ID.Tag()) {
+		synctest.Wait()
+		if !before || b.Has(talk.ID.Tag()) {
 			t.Error("the stream did not last exactly as long as its listener")
 		}
 	})

@@ -25,9 +25,9 @@ type Blame struct {
 type failure struct {
 	chunk   engine.Chunk
 	symbols int
-	seed    maphash.Seed // secret, so that a liar cannot aim for a fingerprint
+	seed    maphash.Seed // It is secret, so that a liar cannot aim for a fingerprint.
 	origins []origin
-	prints  []uint64 // one for each origin
+	prints  []uint64 // There is a fingerprint for each origin.
 }
 
 // Failed takes note that the chunk which j decoded failed its hash; call it

@@ -12,7 +12,7 @@ import (
 // Assembler that handed it over, so any one goroutine may run it.
 type Job struct {
 	Chunk   engine.Chunk
-	Symbols int // the chunk's number of data symbols, as its senders gave it
+	Symbols int // The chunk has so many data symbols, by the word of its senders.
 
 	decoder coding.Decoder
 	origins []origin
@@ -33,7 +33,9 @@ var jobs = sync.Pool{New: func() any { return new(Job) }}
 
 func newJob(chunk engine.Chunk, symbols int) *Job {
 	j := jobs.Get().(*Job)
-	j.Chunk, j.Symbols, j.origins = chunk, symbols, j.origins[:0]
+	j.Chunk = chunk
+	j.Symbols = symbols
+	j.origins = j.origins[:0]
 	j.decoder.Reset(symbols)
 	return j
 }

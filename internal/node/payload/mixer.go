@@ -36,9 +36,10 @@ func (m *Mixer) Fill(d *wire.Data) error {
 // shorten one in 256 frames of random data, and a frame of another length ends
 // a run that the kernel could have sent as one.
 func trimZeros(symbol []byte) []byte {
+	const word = 8
 	n := len(symbol)
-	for n > 0 && binary.NativeEndian.Uint64(symbol[n-8:]) == 0 {
-		n -= 8
+	for n > 0 && binary.NativeEndian.Uint64(symbol[n-word:]) == 0 {
+		n -= word
 	}
 	return symbol[:n]
 }

@@ -15,7 +15,7 @@ var parityBlocks = sync.Pool{New: func() any { return new(parityBlock) }}
 
 // symbols gives any symbol of one whole chunk, making parity when first asked.
 type symbols struct {
-	data   []byte // padded to whole symbols
+	data   []byte // It is padded to whole symbols.
 	parity [coding.Parity / coding.Block]*parityBlock
 }
 

@@ -14,6 +14,9 @@ import (
 // cutAfter is the longest that a byte waits for others to fill its chunk.
 const cutAfter = 100 * time.Millisecond
 
+// readSize is what a pipe holds on Linux, so that one read can empty it.
+const readSize = 64 << 10
+
 // A Publisher owns the key of one stream.
 type Publisher struct {
 	key  ed25519.PrivateKey
@@ -46,7 +49,9 @@ func (p *Publisher) Run(ctx context.Context, src io.Reader, emit func(index uint
 	var due <-chan time.Time
 	cut := func(m mark) {
 		emit(p.next, sign(p.key, p.next, m, pending))
-		p.next, pending, due = p.next+1, pending[:0], nil
+		p.next++
+		pending = pending[:0]
+		due = nil
 	}
 	for {
 		select {
@@ -58,7 +63,8 @@ func (p *Publisher) Run(ctx context.Context, src io.Reader, emit func(index uint
 		case r := <-reads:
 			for len(r.bytes) > 0 {
 				n := min(len(r.bytes), maxBytes-len(pending))
-				pending, r.bytes = append(pending, r.bytes[:n]...), r.bytes[n:]
+				pending = append(pending, r.bytes[:n]...)
+				r.bytes = r.bytes[n:]
 				if len(pending) == maxBytes {
 					cut(more)
 				}
@@ -85,7 +91,8 @@ type read struct {
 // readAll takes turns with two buffers. The channel holds nothing, so once it
 // has passed on one buffer the receiver is done with the other.
 func readAll(ctx context.Context, src io.Reader, reads chan<- read) {
-	buffer, other := make([]byte, 64<<10), make([]byte, 64<<10)
+	buffer := make([]byte, readSize)
+	other := make([]byte, readSize)
 	for {
 		n, err := src.Read(buffer)
 		select {

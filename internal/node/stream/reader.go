@@ -17,7 +17,7 @@ var (
 // one loses its place, and stalls nobody.
 type Reader struct {
 	w    *Window
-	next uint32 // guarded by w.mu
+	next uint32 // The window's lock guards it.
 }
 
 // Listen returns a reader from the window's start, or else from its latest
@@ -56,7 +56,8 @@ func (r *Reader) Play(ctx context.Context, dst io.Writer) error {
 		}
 		if rec.mark() == ended {
 			return nil
-		} else if rec.mark() != more {
+		}
+		if rec.mark() != more {
 			return ErrCutOff
 		}
 	}

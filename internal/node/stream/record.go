@@ -35,8 +35,8 @@ type mark uint8
 
 const (
 	more   mark = iota
-	ended       // the pipe reached its end
-	cutOff      // the publisher stopped before that
+	ended       // The pipe reached its end.
+	cutOff      // The publisher stopped before that.
 )
 
 // ErrForged marks a record that the stream's publisher did not sign for its place.

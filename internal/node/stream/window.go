@@ -8,7 +8,7 @@ import (
 	"swapcast/wire"
 )
 
-// The bounds of a window. The first holds half a minute at 2 Mbit/s, and the
+// These are the bounds of a window. The first holds half a minute at 2 Mbit/s, and the
 // second a trickle for longer than that.
 const (
 	windowBytes  = 8 << 20
@@ -23,19 +23,19 @@ type Window struct {
 	mu      sync.Mutex
 	ring    [windowChunks]record
 	span    Span
-	held    int   // bytes in the ring
-	total   int64 // bytes of content ever put
+	held    int   // So many bytes are in the ring.
+	total   int64 // So many bytes of content were ever put.
 	start   uint32
-	started bool  // start is known
-	err     error // why no more chunks will come
+	started bool  // The start is known.
+	err     error // This says why no more chunks will come.
 	readers map[*Reader]struct{}
 	changed wakeup.Signal
 }
 
 // A Span is the part of a stream that a window covers.
 type Span struct {
-	First, Next uint32 // the chunks held lie in First..Next-1
-	Ended       bool   // chunk Next-1 is the stream's last
+	First, Next uint32 // The chunks held lie from First up to, but not including, Next.
+	Ended       bool   // The chunk before Next is the stream's last.
 }
 
 // NewWindow returns an empty window on the stream with the given ID.
@@ -62,7 +62,8 @@ func (w *Window) Put(index uint32, padded []byte) (Span, error) {
 	w.held += len(r)
 	w.total += int64(len(r.bytes()))
 	if index >= w.span.Next {
-		w.span.Next, w.span.Ended = index+1, r.mark() != more
+		w.span.Next = index + 1
+		w.span.Ended = r.mark() != more
 	}
 	for w.held > windowBytes {
 		w.dropBelow(w.span.First + 1)
@@ -100,7 +101,8 @@ func (w *Window) Start(index uint32) {
 	if w.started {
 		return
 	}
-	w.start, w.started = index, true
+	w.start = index
+	w.started = true
 	w.dropBelow(max(index, w.span.First))
 	w.span.Next = max(w.span.Next, w.span.First)
 	for r := range w.readers {

@@ -9,7 +9,7 @@ import "sync"
 // between the look and the wait.
 type Signal struct {
 	mu   sync.Mutex
-	next chan struct{} // nil while nobody waits
+	next chan struct{} // It is nil while nobody waits.
 }
 
 // Next returns a channel that the next Raise closes.
