@@ -80,13 +80,14 @@ type Driver struct {
 func New(c Config, host Host) (*Driver, error) {
 	c.Engine.ID = drawID()
 	c.Engine.Seed = uint64(drawID())
+	log := newLogQueue(c.Log)
 	d := &Driver{
 		config:  c,
 		host:    host,
 		network: &network{name: c.Interface, port: c.Port, log: c.Log},
-		intake:  newIntake(wire.NewOpener(c.Key, c.Engine.ID), c.Log),
+		intake:  newIntake(wire.NewOpener(c.Key, c.Engine.ID), log),
 		control: newControlQueue(),
-		log:     newLogQueue(c.Log),
+		log:     log,
 		cache:   payload.NewCache(host, payload.CacheChunks),
 		calls:   make(chan call, maxCalls),
 		stopped: make(chan struct{}),

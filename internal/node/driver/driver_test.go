@@ -220,7 +220,7 @@ func TestNodeGoesOnUnderANewID(t *testing.T) {
 }
 
 func TestStrangersAreCountedWithinBounds(t *testing.T) {
-	in := newIntake(wire.NewOpener(wire.Key{}, 1), zap.NewNop())
+	in := newIntake(wire.NewOpener(wire.Key{}, 1), newLogQueue(zap.NewNop()))
 	damaged, _ := wire.NewSealer(wire.Key{}, 2).Seal(nil, &wire.Hello{})
 	later := slices.Clone(damaged)
 	later[0]++
@@ -242,7 +242,7 @@ func TestStrangersAreCountedWithinBounds(t *testing.T) {
 
 // BenchmarkSealAndOpen is what the driver itself spends on a data frame.
 func BenchmarkSealAndOpen(b *testing.B) {
-	in, out := newIntake(wire.NewOpener(wire.Key{}, 1), zap.NewNop()), new(outlet)
+	in, out := newIntake(wire.NewOpener(wire.Key{}, 1), newLogQueue(zap.NewNop())), new(outlet)
 	out.sealer.Store(wire.NewSealer(wire.Key{}, 2))
 	frame := &wire.Data{Mix: []wire.Term{{Symbols: wire.MaxSymbols}}, Payload: truth[0][:wire.SymbolSize]}
 	batch, datagrams, opened := newBatch(out, func(netip.AddrPort, [][]byte) {}), make([]link.Datagram, 1), make([]*packet, 1)

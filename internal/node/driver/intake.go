@@ -7,8 +7,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"go.uber.org/zap"
-
 	"swapcast/internal/engine"
 	"swapcast/internal/link"
 	"swapcast/wire"
@@ -56,7 +54,7 @@ type intake struct {
 	opener *wire.Opener
 }
 
-func newIntake(opener *wire.Opener, log *zap.Logger) *intake {
+func newIntake(opener *wire.Opener, log *logQueue) *intake {
 	return &intake{
 		arrivals:  make(chan *packet, maxArrivals),
 		strangers: strangers{log: log},

@@ -9,8 +9,8 @@ import (
 	"swapcast/internal/engine"
 )
 
-// A logQueue lets the loop log without waiting. Under systemd the log is a
-// socket too, and elsewhere it may be a pipe that nobody reads.
+// A logQueue lets the loop and the readers log without waiting. Under systemd the
+// log is a socket too, and elsewhere it may be a pipe that nobody reads.
 type logQueue struct {
 	log     *zap.Logger
 	lines   chan logLine

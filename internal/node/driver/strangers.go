@@ -25,7 +25,7 @@ type Stranger struct {
 }
 
 type strangers struct {
-	log *zap.Logger
+	log *logQueue
 
 	mu  sync.Mutex
 	all []Stranger
@@ -42,7 +42,7 @@ func (s *strangers) note(addr netip.Addr, at time.Time, why error) {
 		}
 		i = len(s.all)
 		s.all = append(s.all, Stranger{Addr: addr})
-		s.log.Info("cannot open a host's frames", zap.Stringer("address", addr), zap.Error(why))
+		s.log.add(zap.InfoLevel, "cannot open a host's frames", zap.Stringer("address", addr), zap.Error(why))
 	}
 	s.all[i].Heard = at
 	if errors.Is(why, wire.ErrOtherVersion) {
