@@ -117,9 +117,10 @@ func TestAStreamIsLiveAndEndsWithItsDaemonOrPublisher(t *testing.T) {
 		_, d := start(t)
 		source, in := io.Pipe()
 		out, sink := io.Pipe()
-		ids, ended := make(chan api.ID), make(chan error)
+		ids := make(chan api.ID)
+		ended := make(chan error)
 		go func() { ended <- d.Client.Publish(t.Context(), "s", source, func(s api.Share) { ids <- s.ID }) }()
-		id := <-ids // before any byte
+		id := <-ids // The ID comes before any byte.
 		go func() { ended <- d.Client.Play(t.Context(), id, sink) }()
 		for _, b := range []byte("live") {
 			_, _ = in.Write([]byte{b})

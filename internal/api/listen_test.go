@@ -61,7 +61,8 @@ func TestOnlyAStaleSocketIsReplaced(t *testing.T) {
 }
 
 func TestLongSocketPaths(t *testing.T) {
-	dir, long := t.TempDir(), strings.Repeat("d", 200)
+	dir := t.TempDir()
+	long := strings.Repeat("d", 200)
 	if _, err := api.Listen(filepath.Join(dir, long), api.Owner); err == nil || !strings.Contains(err.Error(), "may have 103 bytes") {
 		t.Errorf("a long name: got %v", err)
 	}
@@ -79,9 +80,10 @@ func TestLongSocketPaths(t *testing.T) {
 
 func TestFindWaitsForADaemonThatIsStarting(t *testing.T) {
 	dir := t.TempDir()
-	path, found := filepath.Join(dir, "s"), make(chan string, 1)
+	path := filepath.Join(dir, "s")
+	found := make(chan string, 1)
 	go func() { found <- api.Find(t.Context(), []string{filepath.Join(dir, "none"), path}, time.Minute) }()
-	time.Sleep(50 * time.Millisecond) // so that the first try fails
+	time.Sleep(50 * time.Millisecond) // This makes the first try fail.
 	l, err := api.Listen(path, api.Owner)
 	if err != nil {
 		t.Fatal(err)

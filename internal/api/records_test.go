@@ -22,7 +22,8 @@ import (
 
 func sample() treetest.Tree {
 	script := treetest.FileAt("d/\xff.sh", "#!/bin/sh")
-	script.Executable, script.Modified = true, time.Unix(-5, 7).UTC()
+	script.Executable = true
+	script.Modified = time.Unix(-5, 7).UTC()
 	return treetest.Folder(treetest.FolderAt("d"), script, treetest.FileAt("empty", ""), treetest.LinkAt("l", "d"))
 }
 
@@ -117,7 +118,7 @@ func FuzzRequest(f *testing.F) {
 	f.Add("GET", "/v2/status", []byte{})
 	f.Fuzz(func(t *testing.T, method, target string, body []byte) {
 		ctx, cancel := context.WithCancel(t.Context())
-		cancel() // so that no request waits
+		cancel() // This keeps every request from waiting.
 		req, err := http.NewRequestWithContext(ctx, method, "http://peerd"+target, bytes.NewReader(body))
 		if err != nil {
 			return

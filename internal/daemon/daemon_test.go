@@ -33,19 +33,26 @@ func must(t *testing.T, err error) {
 
 // fakeSystemd returns a function that waits for a notification.
 func fakeSystemd(t *testing.T) (await func(state string)) {
-	dir, err := os.MkdirTemp("", "notify") // short enough for a socket's address
+	dir, err := os.MkdirTemp("", "notify") // Its name is short enough for a socket's address.
 	must(t, err)
 	conn, err := net.ListenUnixgram("unixgram", &net.UnixAddr{Name: filepath.Join(dir, "s")})
 	must(t, err)
-	t.Cleanup(func() { _, _ = conn.Close(), os.RemoveAll(dir) })
+	t.Cleanup(func() {
+		_ = conn.Close()
+		_ = os.RemoveAll(dir)
+	})
 	t.Setenv("NOTIFY_SOCKET", filepath.Join(dir, "s"))
 	t.Setenv("WATCHDOG_USEC", "1500000")
 	must(t, conn.SetReadDeadline(time.Now().Add(time.Minute)))
 	return func(state string) {
 		t.Helper()
 		buf := make([]byte, 100)
-		for n := 0; string(buf[:n]) != state; must(t, err) {
-			n, err = conn.Read(buf)
+		for {
+			n, err := conn.Read(buf)
+			must(t, err)
+			if string(buf[:n]) == state {
+				return
+			}
 		}
 	}
 }
@@ -54,10 +61,14 @@ func testConfig(t *testing.T) config.Config {
 	probe, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
 	must(t, err)
 	defer probe.Close()
-	c, dir := config.Default(), t.TempDir()
-	c.Interface, c.Port = "lo", probe.LocalAddr().(*net.UDPAddr).Port
-	c.Dir, c.Socket = filepath.Join(dir, "state"), filepath.Join(dir, "socket")
-	c.Inbox, c.Follow = filepath.Join(dir, "inbox"), []string{"*"}
+	c := config.Default()
+	dir := t.TempDir()
+	c.Interface = "lo"
+	c.Port = probe.LocalAddr().(*net.UDPAddr).Port
+	c.Dir = filepath.Join(dir, "state")
+	c.Socket = filepath.Join(dir, "socket")
+	c.Inbox = filepath.Join(dir, "inbox")
+	c.Follow = []string{"*"}
 	return c
 }
 
@@ -66,7 +77,8 @@ type discard struct{ io.Writer }
 func (discard) Begin(tree.Entry) error { return nil }
 
 func TestStopEndsEveryRequestAndGoroutine(t *testing.T) {
-	await, c := fakeSystemd(t), testConfig(t)
+	await := fakeSystemd(t)
+	c := testConfig(t)
 	ctx, stop := context.WithCancel(t.Context())
 	ended := make(chan error, 1)
 	go func() { ended <- Run(ctx, c, zap.NewNop()) }()

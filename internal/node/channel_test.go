@@ -24,7 +24,10 @@ func TestDeliveryIsExplained(t *testing.T) {
 		{func(v *view) { v.Channel.Premium = 0 }, "broadcast", "unicast does not arrive", 8e6},
 		{func(v *view) { v.Channel.Measured = false }, "broadcast", "the channel has not been measured yet", 8e6},
 		{
-			func(v *view) { v.config.Delivery, v.config.Rate = config.DeliverBroadcast, 1e6 },
+			func(v *view) {
+				v.config.Delivery = config.DeliverBroadcast
+				v.config.Rate = 1e6
+			},
 			"broadcast", "the setting 'delivery' allows no other; the setting 'rate' caps the speed", 1e6,
 		},
 	} {

@@ -19,7 +19,8 @@ import (
 
 func get(s api.Status, err error) (status int, body string) {
 	w := httptest.NewRecorder()
-	newHandler(func(context.Context) (api.Status, error) { return s, err }).ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/metrics", nil))
+	handler := newHandler(func(context.Context) (api.Status, error) { return s, err })
+	handler.ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/metrics", nil))
 	return w.Code, w.Body.String()
 }
 
@@ -86,7 +87,9 @@ func TestSeriesAreDocumented(t *testing.T) {
 		slices.Sort(found)
 		return slices.Compact(found)
 	}
-	if documented, served := names(string(page)), names(body); !slices.Equal(documented, served) {
+	documented := names(string(page))
+	served := names(body)
+	if !slices.Equal(documented, served) {
 		t.Errorf("documented %v, served %v", documented, served)
 	}
 }

@@ -19,7 +19,8 @@ func TestPeersCannotDriveTheTerminal(t *testing.T) {
 		var out strings.Builder
 		log := New(&out, Options{Level: "info", JSON: asJSON})
 		log.With(zap.String("with", hostile)).Info("hello", zap.String("peer", hostile), zap.Error(errors.New(hostile)),
-			zap.Stringer("stringer", bytes.NewBufferString(hostile)), zap.Strings("list", []string{hostile}), zap.Any("any", struct{ S string }{hostile}))
+			zap.Stringer("stringer", bytes.NewBufferString(hostile)), zap.Strings("list", []string{hostile}),
+			zap.Any("any", struct{ S string }{hostile}))
 		line := strings.TrimSuffix(out.String(), "\n")
 		if strings.ContainsAny(line, "\x1b\u009b\u202e\n") || strings.Count(line, "forged") != 6 || json.Valid([]byte(line)) != asJSON {
 			t.Errorf("logged %q", line)
@@ -37,7 +38,8 @@ func TestLongFieldsKeepTheirEnds(t *testing.T) {
 		if err := json.Unmarshal([]byte(out.String()), &line); err != nil || line.Name != display.Safe(name) {
 			t.Errorf("the name became %q, %v", line.Name, err)
 		}
-		if e := line.Error; len(e) > maxField || !strings.HasPrefix(e, "open ") || !strings.HasSuffix(e, ": disk full") || strings.Contains(e, "\ufffd") {
+		if e := line.Error; len(e) > maxField || !strings.HasPrefix(e, "open ") ||
+			!strings.HasSuffix(e, ": disk full") || strings.Contains(e, "\ufffd") {
 			t.Errorf("the error became %d bytes: %.2000q", len(e), e)
 		}
 	}

@@ -2,7 +2,6 @@ package driver
 
 import (
 	"bytes"
-	"context"
 	"math/rand/v2"
 	"net"
 	"net/netip"
@@ -24,7 +23,7 @@ import (
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 const (
-	chunks    = 60 // more than the queues hold
+	chunks    = 60 // That is more than the queues hold.
 	chunkSize = wire.MaxSymbols * wire.SymbolSize
 )
 
@@ -41,7 +40,7 @@ type node struct {
 	*Driver
 	lies      bool
 	broadcast bool
-	disk      sync.RWMutex // locked to stall it
+	disk      sync.RWMutex // A test locks it to stall the disk.
 	held      [chunks]atomic.Bool
 	ignoring  atomic.Bool
 }
@@ -108,14 +107,13 @@ func holder(n *node) *node {
 
 func start(t *testing.T, port int, n *node) *node {
 	t.Helper()
-	var err error
-	if n.Driver, err = New(Config{Engine: engine.Config{Rate: 100e6, BroadcastOnly: n.broadcast}, Interface: "lo", Port: port, Log: zap.NewNop()}, n); err != nil {
+	play := engine.Config{Rate: 100e6, BroadcastOnly: n.broadcast}
+	d, err := New(Config{Engine: play, Interface: "lo", Port: port, Log: zap.NewNop()}, n)
+	if err != nil {
 		t.Fatal(err)
 	}
-	ctx, cancel := context.WithCancel(context.Background())
-	var running sync.WaitGroup
-	running.Go(func() { n.Run(ctx) })
-	t.Cleanup(func() { cancel(); running.Wait() })
+	n.Driver = d
+	t.Cleanup(background(d))
 	if _, err := n.SetShares(n.describe); err != nil {
 		t.Fatal(err)
 	}
@@ -141,7 +139,8 @@ func eventually(t *testing.T, what string, holds func() bool) {
 }
 
 func TestStalledDiskSlowsOnlyItsNode(t *testing.T) {
-	port, stalled := freePort(t), &node{}
+	port := freePort(t)
+	stalled := &node{}
 	stalled.disk.Lock()
 	resume := sync.OnceFunc(stalled.disk.Unlock)
 	defer resume()
@@ -158,11 +157,13 @@ func TestStalledDiskSlowsOnlyItsNode(t *testing.T) {
 func TestHolderWithAStalledDiskHoldsNobodyUp(t *testing.T) {
 	for name, broadcast := range map[string]bool{"auto": false, "broadcast": true} {
 		t.Run(name, func(t *testing.T) {
-			port, stalled := freePort(t), holder(&node{broadcast: broadcast})
+			port := freePort(t)
+			stalled := holder(&node{broadcast: broadcast})
 			stalled.disk.Lock()
 			defer stalled.disk.Unlock()
 			start(t, port, stalled)
-			first, second := start(t, port, &node{broadcast: broadcast}), start(t, port, &node{broadcast: broadcast})
+			first := start(t, port, &node{broadcast: broadcast})
+			second := start(t, port, &node{broadcast: broadcast})
 			eventually(t, "the stalled node to be asked", func() bool {
 				status, _ := stalled.EngineStatus()
 				return status.Frames.Broadcast+status.Frames.Unicast > 0
@@ -205,7 +206,8 @@ func TestLiarIsIgnored(t *testing.T) {
 
 func TestNodeGoesOnUnderANewID(t *testing.T) {
 	port := freePort(t)
-	source, sink := start(t, port, holder(&node{})), start(t, port, &node{})
+	source := start(t, port, holder(&node{}))
+	sink := start(t, port, &node{})
 	eventually(t, "a first chunk", func() bool { return sink.count() > 0 })
 	spent := sink.outlet.sealer.Load()
 	sink.outlet.exhausted.Store(true)
@@ -242,10 +244,13 @@ func TestStrangersAreCountedWithinBounds(t *testing.T) {
 
 // BenchmarkSealAndOpen is what the driver itself spends on a data frame.
 func BenchmarkSealAndOpen(b *testing.B) {
-	in, out := newIntake(wire.NewOpener(wire.Key{}, 1), newLogQueue(zap.NewNop())), new(outlet)
+	in := newIntake(wire.NewOpener(wire.Key{}, 1), newLogQueue(zap.NewNop()))
+	out := new(outlet)
 	out.sealer.Store(wire.NewSealer(wire.Key{}, 2))
 	frame := &wire.Data{Mix: []wire.Term{{Symbols: wire.MaxSymbols}}, Payload: truth[0][:wire.SymbolSize]}
-	batch, datagrams, opened := newBatch(out, func(netip.AddrPort, [][]byte) {}), make([]link.Datagram, 1), make([]*packet, 1)
+	batch := newBatch(out, func(netip.AddrPort, [][]byte) {})
+	datagrams := make([]link.Datagram, 1)
+	opened := make([]*packet, 1)
 	b.SetBytes(wire.SymbolSize)
 	b.ReportAllocs()
 	for b.Loop() {

@@ -33,9 +33,9 @@ type fleet struct {
 
 	mu      sync.Mutex
 	offers  []wire.Listing
-	content map[wire.ShareID]string // of those that can be fetched
+	content map[wire.ShareID]string // These shares can be fetched.
 	held    map[wire.ShareID]wire.Listing
-	broken  bool // exports fail halfway
+	broken  bool // Exports fail halfway.
 	exports int
 }
 
@@ -64,7 +64,10 @@ func (f *fleet) start() {
 	ctx, cancel := context.WithCancel(f.t.Context())
 	var running sync.WaitGroup
 	running.Go(func() { in.Run(ctx) })
-	f.stop = func() { cancel(); running.Wait() }
+	f.stop = func() {
+		cancel()
+		running.Wait()
+	}
 }
 
 // do changes the fleet, and gives the inbox time for any retry.
@@ -83,7 +86,10 @@ func listing(name, text string, shared int64) wire.Listing {
 
 func (f *fleet) offer(name, text string, shared int64) {
 	l := listing(name, text, shared)
-	f.do(func() { f.offers, f.content[l.ID] = append(f.offers, l), text })
+	f.do(func() {
+		f.offers = append(f.offers, l)
+		f.content[l.ID] = text
+	})
 }
 
 func (f *fleet) expect(want map[string]string, held int) {
@@ -143,7 +149,7 @@ func TestANameOnlyMovesForward(t *testing.T) {
 		f.offer("fw", "one", 1)
 		f.do(func() { f.offers = f.offers[1:] })
 		f.expect(map[string]string{"fw": "two"}, 1)
-		f.offer("fw", "two", 4) // shared again: nothing to write, but it beats 3
+		f.offer("fw", "two", 4) // Sharing it again writes nothing, but it beats 3.
 		f.offer("fw", "three", 3)
 		f.expect(map[string]string{"fw": "two"}, 1)
 		if f.exports != 1 {
@@ -152,7 +158,7 @@ func TestANameOnlyMovesForward(t *testing.T) {
 		if announced := f.held[listing("fw", "two", 4).ID].Shared; announced != 4 {
 			f.t.Errorf("announces the date %d", announced)
 		}
-		f.offer("fw", "one", 5) // a deliberate step back
+		f.offer("fw", "one", 5) // This is a deliberate step back.
 		f.expect(map[string]string{"fw": "one"}, 1)
 	})
 }

@@ -77,7 +77,8 @@ func TestSymbolIsCoveredIfEveryByteOfItIs(t *testing.T) {
 
 func TestWhoseLabelCounts(t *testing.T) {
 	announced := wire.Listing{Name: "new"}
-	user, inbox := Wish{Listing: announced}, Wish{Listing: announced, Unattended: true}
+	user := Wish{Listing: announced}
+	inbox := Wish{Listing: announced, Unattended: true}
 	fetched := func(name, note string) store.Label { return store.Label{Name: name, Note: note, Fetched: true} }
 	for _, c := range []struct {
 		why       string

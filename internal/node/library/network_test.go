@@ -78,7 +78,8 @@ func TestLoopDoesNotWaitForTheStore(t *testing.T) {
 
 func TestRefusedShareTakesItsTagOnlyOnceThatIsFree(t *testing.T) {
 	l, _ := newLibrary(t)
-	first, second := wire.ShareID{1}, wire.ShareID{0: 1, 31: 1}
+	first := wire.ShareID{1}
+	second := wire.ShareID{0: 1, 31: 1}
 	expectOwner := func(want wire.ShareID) {
 		t.Helper()
 		if sh, _, err := l.byTag(first.Tag()); err != nil || sh.id != store.ID(want) {

@@ -166,7 +166,8 @@ func TestChunksArePlayedInOrder(t *testing.T) {
 
 func TestOnlyThePublishersChunksAreKept(t *testing.T) {
 	withTwoNodes(t, func(t *testing.T, a, b *node) {
-		talk, other := a.publish("talk"), a.publish("other")
+		talk := a.publish("talk")
+		other := a.publish("other")
 		l := b.listen(talk, true)
 		talk.say("a", "b")
 		other.say("x")
@@ -214,7 +215,7 @@ func TestSleepIsNotTakenForThePublishersAbsence(t *testing.T) {
 		talk := a.publish("talk")
 		l := b.listen(talk, true)
 		time.Sleep(3 * orphanLife)
-		b.pass(time.Second) // before any peer is heard again
+		b.pass(time.Second) // No peer has been heard again yet.
 		l.expect(t, "", errRunning)
 	})
 }
@@ -301,7 +302,10 @@ func TestStuckListenerHoldsThePublisherUpOnlyOnce(t *testing.T) {
 			t.Errorf("the intake took %v", took)
 		}
 		defer output.Close()
-		begin(func() error { _, err := io.Copy(io.Discard, output); return err })
+		begin(func() error {
+			_, err := io.Copy(io.Discard, output)
+			return err
+		})
 		if err := playing.outcome(); !errors.Is(err, fault.ErrLagged) {
 			t.Errorf("got %v", err)
 		}

@@ -87,7 +87,8 @@ func TestSizesAgreeWithTheWire(t *testing.T) {
 func TestAChunkIsRebuiltFromAnyMixes(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s := newShelf(rapid.SliceOfN(rapid.IntRange(0, maxChunk), 4, 4).Draw(t, "sizes")...)
-		want, k := s.padded(0), int(s.term(0, 0).Symbols)
+		want := s.padded(0)
+		k := int(s.term(0, 0).Symbols)
 		mixer := NewMixer(NewCache(s, 4))
 		held := &shelf{chunks: map[wire.Tag][]byte{1: s.chunks[1], 2: s.padded(2), 3: s.chunks[3]}}
 		a := NewAssembler(NewCache(held, 2))
@@ -207,7 +208,8 @@ func TestCacheKeepsWhatWasUsedLast(t *testing.T) {
 // repeater mixes three full chunks and takes the first, one frame at each call.
 func repeater(t failer) (fill, take func()) {
 	s := newShelf(maxChunk, maxChunk, maxChunk)
-	mixer, a := NewMixer(NewCache(s, 3)), NewAssembler(NewCache(s, 3))
+	mixer := NewMixer(NewCache(s, 3))
+	a := NewAssembler(NewCache(s, 3))
 	d := &wire.Data{Mix: []wire.Term{s.term(0, 0), s.term(1, 0), s.term(2, 0)}}
 	fill = func() {
 		d.Next()
@@ -224,7 +226,11 @@ func repeater(t failer) (fill, take func()) {
 
 func TestFramesDoNotAllocate(t *testing.T) {
 	fill, take := repeater(t)
-	if n := testing.AllocsPerRun(5000, func() { fill(); take() }); n != 0 {
+	frame := func() {
+		fill()
+		take()
+	}
+	if n := testing.AllocsPerRun(5000, frame); n != 0 {
 		t.Errorf("%v allocations for each frame", n)
 	}
 }

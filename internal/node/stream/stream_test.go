@@ -48,11 +48,13 @@ func live(t *testing.T) (*Window, func(index uint32, m mark, size int) Span) {
 func TestChunksInAnyOrderPlayInOrder(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		size := max(0, rapid.IntRange(0, 3).Draw(t, "chunks")*maxBytes+rapid.IntRange(-2, 2).Draw(t, "off"))
-		content, p := noise(size), NewPublisher()
+		content := noise(size)
+		p := NewPublisher()
 		var records [][]byte
 		var order []uint32
 		if err := p.Run(t.Context(), bytes.NewReader(content), func(i uint32, r []byte) {
-			records, order = append(records, pad(r)), append(order, i)
+			records = append(records, pad(r))
+			order = append(order, i)
 		}); err != nil {
 			t.Fatal(err)
 		}
