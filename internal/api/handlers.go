@@ -12,6 +12,9 @@ import (
 	"swapcast/internal/tree"
 )
 
+// revisionBytes is enough of a digest that no two catalogs have the same by chance.
+const revisionBytes = 8
+
 // A Catalog is what is on offer at one moment.
 type Catalog struct {
 	// Revision is a digest of Offers, so it stays good across a restart.
@@ -71,7 +74,7 @@ func serveOffers(b Backend, w http.ResponseWriter, r *http.Request) error {
 		if err := json.NewEncoder(digest).Encode(c.Offers); err != nil {
 			return err
 		}
-		c.Revision = hex.EncodeToString(digest.Sum(nil)[:8])
+		c.Revision = hex.EncodeToString(digest.Sum(nil)[:revisionBytes])
 		if c.Revision != r.URL.Query().Get("after") {
 			return reply(w, c)
 		}

@@ -21,15 +21,19 @@ const (
 	Group Access = 0o660 // This also admits the members of the system service's group.
 )
 
+// folderMode lets those who may connect reach the socket, and only the owner replace it.
+func (a Access) folderMode() fs.FileMode {
+	if a == Group {
+		return 0o750
+	}
+	return 0o700
+}
+
 // Listen opens the control socket at path, making its folder if need be. It
 // refuses a socket on which a daemon answers, and replaces a stale one.
 // Closing the listener removes the socket.
 func Listen(path string, access Access) (net.Listener, error) {
-	folderMode := fs.FileMode(0o700)
-	if access == Group {
-		folderMode = 0o750
-	}
-	if err := os.MkdirAll(filepath.Dir(path), folderMode); err != nil {
+	if err := os.MkdirAll(filepath.Dir(path), access.folderMode()); err != nil {
 		return nil, cannotListen(path, err)
 	}
 	// Two daemons that start together would each find the socket stale, and the

@@ -46,7 +46,8 @@ func (n *Node) joinGroup(key wire.Key) error {
 
 // unmark opens a store to everyone, unless a private group has shares in it.
 func unmark(path string, empty bool) error {
-	switch _, err := os.Lstat(path); {
+	_, err := os.Lstat(path)
+	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil
 	case err != nil:

@@ -123,12 +123,21 @@ func (d *Daemon) Start() {
 	d.t.Cleanup(d.Stop)
 }
 
-// Eventually waits until something that happens on another goroutine has.
+const (
+	// patience is long enough that a busy machine fails no test.
+	patience = 30 * time.Second
+	// pollInterval is short enough to add little to a test's time.
+	pollInterval = 2 * time.Millisecond
+)
+
+// Eventually waits until happened reports true, which another goroutine brings about.
 func Eventually(t testing.TB, what string, happened func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(30 * time.Second); !happened(); time.Sleep(2 * time.Millisecond) {
+	deadline := time.Now().Add(patience)
+	for !happened() {
 		if time.Now().After(deadline) {
 			t.Fatalf("gave up waiting for %s", what)
 		}
+		time.Sleep(pollInterval)
 	}
 }

@@ -89,14 +89,15 @@ func (out scrape) channel(c api.Channel) {
 
 func (out scrape) peers(peers []api.Peer) {
 	out.gauge("peers", "Peers that are heard.", float64(len(peers)))
-	seen := map[[2]string]bool{} // A peer that restarts is there twice for a while.
+	type labels struct{ name, address string }
+	seen := map[labels]bool{} // A peer that restarts is there twice for a while.
 	for _, p := range peers[:min(len(peers), maxPeers)] {
-		key := [2]string{label(p.Name), p.Address}
+		key := labels{label(p.Name), p.Address}
 		if seen[key] {
 			continue
 		}
 		seen[key] = true
-		out := out.with(prometheus.Labels{"peer": key[0], "address": key[1]})
+		out := out.with(prometheus.Labels{"peer": key.name, "address": key.address})
 		out.gauge("peer_loss_ratio", "The fraction of broadcasts that a peer misses.", p.Loss)
 		out.counter("peer_gave_bytes_total", "What a peer sent that this node wanted.", p.Gave)
 		out.counter("peer_took_bytes_total", "What this node sent that a peer wanted.", p.Took)

@@ -23,8 +23,11 @@ func ParseID(s string) (ID, error) {
 
 func (id ID) String() string { return hex.EncodeToString(id[:]) }
 
+// shortBytes make twelve digits, which is what users are shown of an ID.
+const shortBytes = 6
+
 // Short returns a prefix that is easy to read and almost surely unique.
-func (id ID) Short() string { return hex.EncodeToString(id[:6]) }
+func (id ID) Short() string { return hex.EncodeToString(id[:shortBytes]) }
 
 // MarshalText implements encoding.TextMarshaler.
 func (id ID) MarshalText() ([]byte, error) { return []byte(id.String()), nil }

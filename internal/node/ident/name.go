@@ -38,6 +38,9 @@ func (n Name) MarshalJSON() ([]byte, error) {
 // second halves are not taken for a stray byte, whose digits it captures.
 var escapes = regexp.MustCompile(`(?i)\\\\|\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}|\\udc([89a-f][0-9a-f])`)
 
+// A span is where a match lies in a text. Its start is negative if there is no match.
+type span struct{ start, end int }
+
 // UnmarshalJSON implements json.Unmarshaler.
 func (n *Name) UnmarshalJSON(data []byte) error {
 	var plain string
@@ -53,13 +56,15 @@ func (n *Name) UnmarshalJSON(data []byte) error {
 		name = append(name, plain...)
 	}
 	for _, m := range escapes.FindAllStringSubmatchIndex(quoted, -1) {
-		if m[2] < 0 {
+		escape := span{m[0], m[1]}
+		digits := span{m[2], m[3]}
+		if digits.start < 0 {
 			continue
 		}
-		unquoteTo(m[0])
-		stray, _ := strconv.ParseUint(quoted[m[2]:m[3]], 16, 8)
+		unquoteTo(escape.start)
+		stray, _ := strconv.ParseUint(quoted[digits.start:digits.end], 16, 8)
 		name = append(name, byte(stray))
-		done = m[1]
+		done = escape.end
 	}
 	unquoteTo(len(quoted))
 	*n = Name(name)

@@ -32,18 +32,18 @@ func (d digester) Write(p []byte) (int, error) {
 func (d digester) digest() string { return hex.EncodeToString(d.hash.Sum(nil)) }
 
 // A tee passes entries to two sinks.
-type tee [2]tree.Sink
+type tee struct{ first, second tree.Sink }
 
 func (t tee) Begin(e tree.Entry) error {
-	if err := t[0].Begin(e); err != nil {
+	if err := t.first.Begin(e); err != nil {
 		return err
 	}
-	return t[1].Begin(e)
+	return t.second.Begin(e)
 }
 
 func (t tee) Write(p []byte) (int, error) {
-	if n, err := t[0].Write(p); err != nil {
+	if n, err := t.first.Write(p); err != nil {
 		return n, err
 	}
-	return t[1].Write(p)
+	return t.second.Write(p)
 }
