@@ -5,38 +5,68 @@ import "swapcast/internal/node"
 // What crosses the socket as JSON is the node's own types. They have names here
 // too, so that a client needs only this package.
 
-// These types are about shares.
-type (
-	ID           = node.ID           // An ID names a share.
-	Name         = node.Name         // A Name is a share's top-level name.
-	Kind         = node.Kind         // Kind says what a share is.
-	Offer        = node.Offer        // An Offer is a share under one name.
-	Wish         = node.Wish         // A Wish asks for a share.
-	Share        = node.Share        // A Share is held or wished for.
-	Verification = node.Verification // Verification is the outcome of checking the store.
-	Damage       = node.Damage       // Damage is what one share has lost.
-)
+// An ID names a share.
+type ID = node.ID
 
-// These types make up a status.
-type (
-	Status   = node.Status   // Status is how a node stands.
-	Peer     = node.Peer     // A Peer is another node of the group.
-	Rounds   = node.Rounds   // Rounds counts rounds.
-	Frames   = node.Frames   // Frames counts data frames.
-	Channel  = node.Channel  // Channel is what is known of the network.
-	Figures  = node.Figures  // Figures are measurements of the channel.
-	Strategy = node.Strategy // Strategy holds the rates in force.
-	Store    = node.Store    // Store says how much of the disk is used.
-	Runtime  = node.Runtime  // Runtime has the figures in which a leak would show.
-)
+// A Name is a share's top-level name.
+type Name = node.Name
 
-// These types make up a survey.
-type (
-	Survey   = node.Survey   // A Survey is what a node finds of its host and network.
-	Firewall = node.Firewall // Firewall says what the host does with datagrams.
-	Stranger = node.Stranger // A Stranger is a host that could not be understood.
-	Probes   = node.Probes   // Probes sums up measurements of the channel.
-)
+// Kind says what a share is.
+type Kind = node.Kind
+
+// An Offer is a share under one name.
+type Offer = node.Offer
+
+// A Wish asks for a share.
+type Wish = node.Wish
+
+// A Share is held or wished for.
+type Share = node.Share
+
+// Verification is the outcome of checking the store.
+type Verification = node.Verification
+
+// Damage is what one share has lost.
+type Damage = node.Damage
+
+// Status is how a node stands.
+type Status = node.Status
+
+// A Peer is another node of the group.
+type Peer = node.Peer
+
+// Rounds counts rounds.
+type Rounds = node.Rounds
+
+// Frames counts data frames.
+type Frames = node.Frames
+
+// Channel is what is known of the network.
+type Channel = node.Channel
+
+// Figures are measurements of the channel.
+type Figures = node.Figures
+
+// Strategy holds the rates in force.
+type Strategy = node.Strategy
+
+// Store says how much of the disk is used.
+type Store = node.Store
+
+// Runtime has the figures in which a leak would show.
+type Runtime = node.Runtime
+
+// A Survey is what a node finds of its host and network.
+type Survey = node.Survey
+
+// Firewall says what the host does with datagrams.
+type Firewall = node.Firewall
+
+// A Stranger is a host that could not be understood.
+type Stranger = node.Stranger
+
+// Probes sums up measurements of the channel.
+type Probes = node.Probes
 
 // These are the kinds of share.
 const (

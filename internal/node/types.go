@@ -65,13 +65,17 @@ type Share struct {
 	Reason string `json:"reason,omitempty"`
 }
 
-// These types are defined by the parts of the node that need them.
-type (
-	ID           = ident.ID             // An ID names a share.
-	Name         = ident.Name           // A Name is a share's top-level name, which need not be UTF-8.
-	Verification = library.Verification // Verification is the outcome of checking the store.
-	Damage       = library.Damage       // Damage is what one share has lost and now fetches again.
-)
+// An ID names a share.
+type ID = ident.ID
+
+// A Name is a share's top-level name, which need not be UTF-8.
+type Name = ident.Name
+
+// Verification is the outcome of checking the store.
+type Verification = library.Verification
+
+// Damage is what one share has lost and now fetches again.
+type Damage = library.Damage
 
 // ParseID reads a whole ID, in either case.
 func ParseID(s string) (ID, error) { return ident.ParseID(s) }
