@@ -5,20 +5,22 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+
+	"swapcast/internal/node"
 )
 
 // A Code is the part of an error that a program can act on. It is an error
 // itself, so that errors.Is(err, api.NotFound) works at both ends.
 type Code string
 
-// The codes of errors.
+// These are the codes of errors.
 const (
-	Failed      Code = "failed"      // anything without a code of its own
-	Invalid     Code = "invalid"     // the request makes no sense
-	NotFound    Code = "not_found"   // no such share or route
-	NoSpace     Code = "no_space"    // the store's disk is full, or its limit reached
-	Lagged      Code = "lagged"      // a listener fell out of a stream's window
-	Unavailable Code = "unavailable" // the daemon is stopping or gone: try again
+	Failed      Code = "failed"      // The error has no code of its own.
+	Invalid     Code = "invalid"     // The request makes no sense.
+	NotFound    Code = "not_found"   // There is no such share or route.
+	NoSpace     Code = "no_space"    // The store's disk is full, or its limit is reached.
+	Lagged      Code = "lagged"      // A listener fell out of a stream's window.
+	Unavailable Code = "unavailable" // The daemon is stopping or gone, so try again.
 )
 
 func (c Code) Error() string { return string(c) }
@@ -54,13 +56,31 @@ func Errorf(code Code, format string, args ...any) error {
 	return &failure{code, fmt.Sprintf(format, args...)}
 }
 
+// codes gives each kind of the node's errors its code.
+var codes = []struct {
+	kind error
+	code Code
+}{
+	{node.ErrNotFound, NotFound},
+	{node.ErrNoSpace, NoSpace},
+	{node.ErrLagged, Lagged},
+	{node.ErrStopping, Unavailable},
+}
+
 // asFailure prepares any error for the other end.
 func asFailure(err error) *failure {
-	code := Failed
+	if code, ok := errors.AsType[Code](err); ok {
+		return &failure{code, err.Error()}
+	}
+	for _, c := range codes {
+		if errors.Is(err, c.kind) {
+			return &failure{c.code, err.Error()}
+		}
+	}
 	// A request is cancelled either because the client has left, and then
 	// nobody reads the answer, or because the daemon is stopping.
-	if !errors.As(err, &code) && errors.Is(err, context.Canceled) {
-		return &failure{Unavailable, "peerd is stopping; try again once it runs"}
+	if errors.Is(err, context.Canceled) {
+		return &failure{Unavailable, node.ErrStopping.Error()}
 	}
-	return &failure{code, err.Error()}
+	return &failure{Failed, err.Error()}
 }

@@ -12,6 +12,9 @@ import (
 	"swapcast/internal/tree"
 )
 
+// revisionBytes is enough of a digest that no two catalogs have the same by chance.
+const revisionBytes = 8
+
 // A Catalog is what is on offer at one moment.
 type Catalog struct {
 	// Revision is a digest of Offers, so it stays good across a restart.
@@ -32,11 +35,12 @@ func serveStatus(b Backend, w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return reply(w, s.withoutNulls())
+	return reply(w, withoutNulls(s))
 }
 
-func (s Status) withoutNulls() Status {
-	s.Peers, s.Shares = orEmpty(s.Peers), orEmpty(s.Shares)
+func withoutNulls(s Status) Status {
+	s.Peers = orEmpty(s.Peers)
+	s.Shares = orEmpty(s.Shares)
 	if s.Strategy.Lambda == nil {
 		s.Strategy.Lambda = map[ID]float64{}
 	}
@@ -48,8 +52,11 @@ func serveSurvey(b Backend, w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	s.Status, s.OneWay, s.Strangers = s.Status.withoutNulls(), orEmpty(s.OneWay), orEmpty(s.Strangers)
-	s.Firewall.DroppedIn, s.Firewall.DroppedOut = orEmpty(s.Firewall.DroppedIn), orEmpty(s.Firewall.DroppedOut)
+	s.Status = withoutNulls(s.Status)
+	s.OneWay = orEmpty(s.OneWay)
+	s.Strangers = orEmpty(s.Strangers)
+	s.Firewall.DroppedIn = orEmpty(s.Firewall.DroppedIn)
+	s.Firewall.DroppedOut = orEmpty(s.Firewall.DroppedOut)
 	return reply(w, s)
 }
 
@@ -67,7 +74,7 @@ func serveOffers(b Backend, w http.ResponseWriter, r *http.Request) error {
 		if err := json.NewEncoder(digest).Encode(c.Offers); err != nil {
 			return err
 		}
-		c.Revision = hex.EncodeToString(digest.Sum(nil)[:8])
+		c.Revision = hex.EncodeToString(digest.Sum(nil)[:revisionBytes])
 		if c.Revision != r.URL.Query().Get("after") {
 			return reply(w, c)
 		}
@@ -100,7 +107,8 @@ func serveImport(b Backend, w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	defer acceptUpload(w, r)()
+	stop := acceptUpload(w, r)
+	defer stop()
 	share, err := b.Import(r.Context(), name, newDecoder(r.Body))
 	if err != nil {
 		return err
@@ -109,7 +117,8 @@ func serveImport(b Backend, w http.ResponseWriter, r *http.Request) error {
 }
 
 func serveAbsorb(b Backend, id ID, w http.ResponseWriter, r *http.Request) error {
-	defer acceptUpload(w, r)()
+	stop := acceptUpload(w, r)
+	defer stop()
 	n, err := b.Absorb(r.Context(), id, newDecoder(r.Body))
 	if err != nil {
 		return err
@@ -136,7 +145,8 @@ func servePublish(b Backend, w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	defer acceptUpload(w, r)()
+	stop := acceptUpload(w, r)
+	defer stop()
 	started := false
 	err = b.Publish(r.Context(), name, newRecordReader(r.Body), func(s Share) {
 		started = true

@@ -15,30 +15,36 @@ import (
 // Access says who may connect to the socket. Root always may.
 type Access fs.FileMode
 
-// The choices of access.
+// These are the choices of access.
 const (
-	Owner Access = 0o600 // a user's own daemon
-	Group Access = 0o660 // the system service: members of its group too
+	Owner Access = 0o600 // This suits a user's own daemon.
+	Group Access = 0o660 // This also admits the members of the system service's group.
 )
+
+// folderMode lets those who may connect reach the socket, and only the owner replace it.
+func (a Access) folderMode() fs.FileMode {
+	if a == Group {
+		return 0o750
+	}
+	return 0o700
+}
 
 // Listen opens the control socket at path, making its folder if need be. It
 // refuses a socket on which a daemon answers, and replaces a stale one.
 // Closing the listener removes the socket.
 func Listen(path string, access Access) (net.Listener, error) {
-	folderMode := fs.FileMode(0o700)
-	if access == Group {
-		folderMode = 0o750
-	}
-	if err := os.MkdirAll(filepath.Dir(path), folderMode); err != nil {
+	if err := os.MkdirAll(filepath.Dir(path), access.folderMode()); err != nil {
 		return nil, cannotListen(path, err)
 	}
 	// Two daemons that start together would each find the socket stale, and the
 	// slower would remove the faster one's. The lock file stays, since removing
 	// it would bring the same race back.
 	lock := flock.New(path + ".lock")
-	if locked, err := lock.TryLock(); err != nil {
+	locked, err := lock.TryLock()
+	if err != nil {
 		return nil, cannotListen(path, err)
-	} else if !locked {
+	}
+	if !locked {
 		return nil, inUse(path)
 	}
 	l, err := replaceSocket(path, access)
@@ -84,7 +90,7 @@ type listener struct {
 
 func (l *listener) Close() error {
 	if err := l.Listener.Close(); err != nil {
-		return err // closed before, so the path may be another daemon's by now
+		return err // It was closed before, so the path may be another daemon's by now.
 	}
 	return errors.Join(os.Remove(l.path), l.lock.Unlock())
 }

@@ -1,70 +1,88 @@
 package api
 
-import "time"
+import "swapcast/internal/node"
 
-// Kind says what a share is. It is empty for a wish that nobody has announced.
-type Kind string
+// What crosses the socket as JSON is the node's own types. They have names here
+// too, so that a client needs only this package.
 
-// The kinds of share.
+// An ID names a share.
+type ID = node.ID
+
+// A Name is a share's top-level name.
+type Name = node.Name
+
+// Kind says what a share is.
+type Kind = node.Kind
+
+// An Offer is a share under one name.
+type Offer = node.Offer
+
+// A Wish asks for a share.
+type Wish = node.Wish
+
+// A Share is held or wished for.
+type Share = node.Share
+
+// Verification is the outcome of checking the store.
+type Verification = node.Verification
+
+// Damage is what one share has lost.
+type Damage = node.Damage
+
+// Status is how a node stands.
+type Status = node.Status
+
+// A Peer is another node of the group.
+type Peer = node.Peer
+
+// Rounds counts rounds.
+type Rounds = node.Rounds
+
+// Frames counts data frames.
+type Frames = node.Frames
+
+// Channel is what is known of the network.
+type Channel = node.Channel
+
+// Figures are measurements of the channel.
+type Figures = node.Figures
+
+// Strategy holds the rates in force.
+type Strategy = node.Strategy
+
+// Store says how much of the disk is used.
+type Store = node.Store
+
+// Runtime has the figures in which a leak would show.
+type Runtime = node.Runtime
+
+// A Survey is what a node finds of its host and network.
+type Survey = node.Survey
+
+// Firewall says what the host does with datagrams.
+type Firewall = node.Firewall
+
+// A Stranger is a host that could not be understood.
+type Stranger = node.Stranger
+
+// Probes sums up measurements of the channel.
+type Probes = node.Probes
+
+// These are the kinds of share.
 const (
-	File   Kind = "file"
-	Folder Kind = "folder"
-	Stream Kind = "stream"
+	File   = node.File
+	Folder = node.Folder
+	Stream = node.Stream
 )
 
-// An Offer is a share under one name. Holders may disagree about names, so an
-// ID can be on offer more than once.
-type Offer struct {
-	ID      ID        `json:"id"`
-	Name    Name      `json:"name"`
-	Kind    Kind      `json:"kind"`
-	Size    int64     `json:"size"`
-	Shared  time.Time `json:"shared,omitzero"` // by the clock of whoever shared it
-	Holders []string  `json:"holders"`         // peers that announce it, without this node
-	// Complete says that this node holds all of it.
-	Complete bool `json:"complete"`
-	// Ended says that a stream is over, and on offer only for a moment more.
-	Ended bool `json:"ended,omitempty"`
-}
+// These are what a stranger can differ in.
+const (
+	OtherKey     = node.OtherKey
+	OtherVersion = node.OtherVersion
+)
+
+// ParseID reads a whole ID, in either case.
+func ParseID(s string) (ID, error) { return node.ParseID(s) }
 
 // NewestFirst orders offers by when they were shared.
 func NewestFirst(a, b Offer) int { return b.Shared.Compare(a.Shared) }
-
-// A Wish asks the daemon to fetch a share.
-type Wish struct {
-	ID ID `json:"id"`
-	// Name picks the announcement whose name and times count. Empty: the first.
-	Name Name `json:"name,omitempty"`
-	// ManifestOnly holds back the content, so that files on hand can be
-	// absorbed before anything is fetched.
-	ManifestOnly bool `json:"manifest_only,omitempty"`
-	// FromStart plays a stream from its first byte rather than from the live
-	// edge. It is set by a listener that was waiting before the announcement.
-	FromStart bool `json:"from_start,omitempty"`
-}
-
-// A Share is something that this node holds or wishes for.
-type Share struct {
-	ID       ID    `json:"id"`
-	Name     Name  `json:"name"`
-	Kind     Kind  `json:"kind,omitempty"`
-	Size     int64 `json:"size"`
-	Have     int64 `json:"have"` // bytes of Size that are verified
-	Complete bool  `json:"complete"`
-	// Reason says why an incomplete share might not be moving, as a clause such
-	// as "no peer has the missing chunks". Clients show it once Have stands still.
-	Reason string `json:"reason,omitempty"`
-}
-
-// Verification is the outcome of checking the store.
-type Verification struct {
-	Checked int64    `json:"checked_bytes"`
-	Damaged []Damage `json:"damaged"`
-}
-
-// Damage is what one share has lost and now fetches again.
-type Damage struct {
-	ID    ID    `json:"id"`
-	Name  Name  `json:"name"`
-	Bytes int64 `json:"bytes"`
-}

@@ -33,7 +33,8 @@ func (b *Backend) OfferPart(name string, content treetest.Tree, have int64, reas
 
 func (b *Backend) announce(s api.Share, content treetest.Tree) {
 	b.change(func() {
-		b.share(s.ID).Share, b.share(s.ID).content = s, content
+		b.share(s.ID).Share = s
+		b.share(s.ID).content = content
 		b.offers = append(b.offers, api.Offer{ID: s.ID, Name: s.Name, Kind: s.Kind, Size: s.Size, Holders: []string{"h1"}})
 	})
 }
@@ -42,7 +43,8 @@ func (b *Backend) announce(s api.Share, content treetest.Tree) {
 func (b *Backend) Deliver(id api.ID) {
 	b.change(func() {
 		s := b.shares[id]
-		s.Have, s.Complete = s.Size, true
+		s.Have = s.Size
+		s.Complete = true
 	})
 }
 
@@ -70,7 +72,11 @@ func (s Stream) Write(p []byte) (int, error) {
 
 // End ends the stream, and gives its listeners err.
 func (s Stream) End(err error) {
-	s.b.change(func() { s.b.shares[s.ID].Complete, s.b.shares[s.ID].end = true, err })
+	s.b.change(func() {
+		share := s.b.shares[s.ID]
+		share.Complete = true
+		share.end = err
+	})
 }
 
 // Calls returns a transcript of the wishes, absorptions and exports so far.
@@ -117,12 +123,21 @@ func (d *Daemon) Start() {
 	d.t.Cleanup(d.Stop)
 }
 
-// Eventually waits until something that happens on another goroutine has.
+const (
+	// patience is long enough that a busy machine fails no test.
+	patience = 30 * time.Second
+	// pollInterval is short enough to add little to a test's time.
+	pollInterval = 2 * time.Millisecond
+)
+
+// Eventually waits until happened reports true, which another goroutine brings about.
 func Eventually(t testing.TB, what string, happened func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(30 * time.Second); !happened(); time.Sleep(2 * time.Millisecond) {
+	deadline := time.Now().Add(patience)
+	for !happened() {
 		if time.Now().After(deadline) {
 			t.Fatalf("gave up waiting for %s", what)
 		}
+		time.Sleep(pollInterval)
 	}
 }

@@ -10,24 +10,18 @@ import (
 	"swapcast/wire"
 )
 
-const (
-	// takeQueue is in symbols: 3 MiB, which rides out 25 ms at a gigabit.
-	takeQueue = 2048
-	// decodeQueue is in whole chunks.
-	decodeQueue = 16
-	// decoders lets one chunk be hashed while another waits for the disk.
-	decoders = 2
-)
+// decoders lets one chunk be hashed while another waits for the disk.
+const decoders = 2
 
 // assemble is the worker that collects symbols into chunks.
-func (d *Driver) assemble(takes <-chan *packet, jobs chan<- *payload.Job) {
+func (d *Driver) assemble(symbols <-chan *packet, jobs chan<- *payload.Job) {
 	defer close(jobs)
 	assembler := payload.NewAssembler(d.cache)
-	for p := range takes {
+	for p := range symbols {
 		job, err := assembler.Take(p.From, &p.data, p.take)
 		if err != nil {
-			d.unreadable(err)
-			d.lost(engine.ChunkOf(p.data.Mix[p.take.Term]))
+			d.reportUnreadable(err)
+			d.reportLost(engine.ChunkOf(p.data.Mix[p.take.Term]))
 		} else if job != nil {
 			jobs <- job
 		}
@@ -43,6 +37,7 @@ func (d *Driver) decode(jobs <-chan *payload.Job) {
 	}
 }
 
+// finish decodes one chunk, and tells the engine how that went.
 func (d *Driver) finish(job *payload.Job) {
 	chunk := job.Chunk
 	var length int
@@ -52,22 +47,29 @@ func (d *Driver) finish(job *payload.Job) {
 	}
 	switch {
 	case err == nil:
-		d.distrust(d.blame.Verified(job.Chunk, padded[:length]))
-		d.post(func(now time.Time, e *engine.Engine) { e.Stored(now, chunk, coding.Symbols(length)) })
+		d.reportLiars(d.blame.Verified(job.Chunk, padded[:length]))
+		d.reportStored(chunk, length)
 	case errors.Is(err, ErrWrong):
-		d.distrust(d.blame.Failed(job))
+		d.reportLiars(d.blame.Failed(job))
 		d.post(func(now time.Time, e *engine.Engine) { e.Rejected(now, chunk) })
 	default:
-		d.lost(chunk)
+		d.reportLost(chunk)
 	}
 }
 
-func (d *Driver) distrust(liars []wire.NodeID) {
+// reportStored takes its turn with descriptions of shares; see [Driver.SetShares].
+func (d *Driver) reportStored(c engine.Chunk, length int) {
+	d.describing.Lock()
+	defer d.describing.Unlock()
+	d.post(func(now time.Time, e *engine.Engine) { e.Stored(now, c, coding.Symbols(length)) })
+}
+
+func (d *Driver) reportLiars(liars []wire.NodeID) {
 	for _, id := range liars {
 		d.post(func(now time.Time, e *engine.Engine) { e.Distrust(now, id) })
 	}
 }
 
-func (d *Driver) lost(c engine.Chunk) {
+func (d *Driver) reportLost(c engine.Chunk) {
 	d.post(func(now time.Time, e *engine.Engine) { e.Lost(now, c) })
 }

@@ -2,7 +2,6 @@ package driver
 
 import (
 	"bytes"
-	"context"
 	"math/rand/v2"
 	"net"
 	"net/netip"
@@ -24,7 +23,7 @@ import (
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 const (
-	chunks    = 60 // more than the queues hold
+	chunks    = 60 // That is more than the queues hold.
 	chunkSize = wire.MaxSymbols * wire.SymbolSize
 )
 
@@ -41,7 +40,7 @@ type node struct {
 	*Driver
 	lies      bool
 	broadcast bool
-	disk      sync.RWMutex // locked to stall it
+	disk      sync.RWMutex // A test locks it to stall the disk.
 	held      [chunks]atomic.Bool
 	ignoring  atomic.Bool
 }
@@ -73,11 +72,19 @@ func (n *node) Hear(event engine.Event) {
 	}
 }
 
-func (n *node) Restore(now time.Time, e *engine.Engine) {
-	_ = e.SetShare(now, engine.Share{
+func (n *node) Renewed() {
+	go func() { _, _ = n.SetShares(n.describe) }()
+}
+
+func (n *node) describe() []engine.Share {
+	var held [chunks]bool
+	for i := range held {
+		held[i] = n.held[i].Load()
+	}
+	return []engine.Share{{
 		Listing: wire.Listing{ID: wire.ShareID{1}}, Listed: true, Want: chunks,
-		Symbols: bytes.Repeat([]byte{wire.MaxSymbols}, chunks), Held: func(i uint32) bool { return n.held[i].Load() },
-	})
+		Symbols: bytes.Repeat([]byte{wire.MaxSymbols}, chunks), Held: func(i uint32) bool { return held[i] },
+	}}
 }
 
 func (n *node) count() (held int) {
@@ -100,15 +107,14 @@ func holder(n *node) *node {
 
 func start(t *testing.T, port int, n *node) *node {
 	t.Helper()
-	var err error
-	if n.Driver, err = New(Config{Engine: engine.Config{Rate: 100e6, BroadcastOnly: n.broadcast}, Interface: "lo", Port: port, Log: zap.NewNop()}, n); err != nil {
+	play := engine.Config{Rate: 100e6, BroadcastOnly: n.broadcast}
+	d, err := New(Config{Engine: play, Interface: "lo", Port: port, Log: zap.NewNop()}, n)
+	if err != nil {
 		t.Fatal(err)
 	}
-	ctx, cancel := context.WithCancel(context.Background())
-	var running sync.WaitGroup
-	running.Go(func() { n.Run(ctx) })
-	t.Cleanup(func() { cancel(); running.Wait() })
-	if err := n.Do(n.Restore); err != nil {
+	n.Driver = d
+	t.Cleanup(background(d))
+	if _, err := n.SetShares(n.describe); err != nil {
 		t.Fatal(err)
 	}
 	return n
@@ -133,14 +139,15 @@ func eventually(t *testing.T, what string, holds func() bool) {
 }
 
 func TestStalledDiskSlowsOnlyItsNode(t *testing.T) {
-	port, stalled := freePort(t), &node{}
+	port := freePort(t)
+	stalled := &node{}
 	stalled.disk.Lock()
 	resume := sync.OnceFunc(stalled.disk.Unlock)
 	defer resume()
 	start(t, port, stalled)
 	start(t, port, holder(&node{}))
 	eventually(t, "the healthy node", start(t, port, &node{}).complete)
-	if err := stalled.Do(func(time.Time, *engine.Engine) {}); err != nil || stalled.count() > 0 {
+	if err := stalled.Ping(); err != nil || stalled.count() > 0 {
 		t.Errorf("the stalled node has %d chunks, and its loop says %v", stalled.count(), err)
 	}
 	resume()
@@ -150,17 +157,16 @@ func TestStalledDiskSlowsOnlyItsNode(t *testing.T) {
 func TestHolderWithAStalledDiskHoldsNobodyUp(t *testing.T) {
 	for name, broadcast := range map[string]bool{"auto": false, "broadcast": true} {
 		t.Run(name, func(t *testing.T) {
-			port, stalled := freePort(t), holder(&node{broadcast: broadcast})
+			port := freePort(t)
+			stalled := holder(&node{broadcast: broadcast})
 			stalled.disk.Lock()
 			defer stalled.disk.Unlock()
 			start(t, port, stalled)
-			first, second := start(t, port, &node{broadcast: broadcast}), start(t, port, &node{broadcast: broadcast})
-			eventually(t, "the stalled node to be asked", func() (asked bool) {
-				_ = stalled.Do(func(now time.Time, e *engine.Engine) {
-					frames := e.Status(now).Frames
-					asked = frames.Broadcast+frames.Unicast > 0
-				})
-				return asked
+			first := start(t, port, &node{broadcast: broadcast})
+			second := start(t, port, &node{broadcast: broadcast})
+			eventually(t, "the stalled node to be asked", func() bool {
+				status, _ := stalled.EngineStatus()
+				return status.Frames.Broadcast+status.Frames.Unicast > 0
 			})
 			start(t, port, holder(&node{broadcast: broadcast}))
 			eventually(t, "the healthy nodes", func() bool { return first.complete() && second.complete() })
@@ -177,10 +183,12 @@ func TestJumpOfTheWallClock(t *testing.T) {
 			t.Fatal(err)
 		}
 		l := newLoop(d)
-		now := l.last.Add(time.Millisecond)
-		l.lastWall = l.lastWall.Add(-jump)
+		now := l.lastTurn.Add(time.Millisecond)
+		l.lastTurnWall = l.lastTurnWall.Add(-jump)
 		l.turn(now, nil, nil)
 		l.turn(now, nil, nil)
+		d.log.close()
+		d.log.write()
 		if got := logs.FilterMessageSnippet("woke up").Len(); got != rejoins || l.engine.Deadline().Sub(now).Abs() > time.Second {
 			t.Errorf("after a jump of %v it rejoined %d times, and next acts in %v", jump, got, l.engine.Deadline().Sub(now))
 		}
@@ -198,21 +206,23 @@ func TestLiarIsIgnored(t *testing.T) {
 
 func TestNodeGoesOnUnderANewID(t *testing.T) {
 	port := freePort(t)
-	source, sink := start(t, port, holder(&node{})), start(t, port, &node{})
+	source := start(t, port, holder(&node{}))
+	sink := start(t, port, &node{})
 	eventually(t, "a first chunk", func() bool { return sink.count() > 0 })
 	spent := sink.outlet.sealer.Load()
 	sink.outlet.exhausted.Store(true)
-	eventually(t, "a second peer", func() (two bool) {
-		_ = source.Do(func(now time.Time, e *engine.Engine) { two = len(e.Status(now).Peers) == 2 })
-		return two
+	eventually(t, "a second peer", func() bool {
+		status, _ := source.EngineStatus()
+		return len(status.Peers) == 2
 	})
-	if eventually(t, "the rest", sink.complete); sink.outlet.sealer.Load() == spent {
+	eventually(t, "the rest", sink.complete)
+	if sink.outlet.sealer.Load() == spent {
 		t.Error("the sealer is the same")
 	}
 }
 
 func TestStrangersAreCountedWithinBounds(t *testing.T) {
-	in := newIntake(wire.NewOpener(wire.Key{}, 1), zap.NewNop())
+	in := newIntake(wire.NewOpener(wire.Key{}, 1), newLogQueue(zap.NewNop()))
 	damaged, _ := wire.NewSealer(wire.Key{}, 2).Seal(nil, &wire.Hello{})
 	later := slices.Clone(damaged)
 	later[0]++
@@ -234,11 +244,13 @@ func TestStrangersAreCountedWithinBounds(t *testing.T) {
 
 // BenchmarkSealAndOpen is what the driver itself spends on a data frame.
 func BenchmarkSealAndOpen(b *testing.B) {
-	in, out := newIntake(wire.NewOpener(wire.Key{}, 1), zap.NewNop()), new(outlet)
-	out.network = new(network)
+	in := newIntake(wire.NewOpener(wire.Key{}, 1), newLogQueue(zap.NewNop()))
+	out := new(outlet)
 	out.sealer.Store(wire.NewSealer(wire.Key{}, 2))
 	frame := &wire.Data{Mix: []wire.Term{{Symbols: wire.MaxSymbols}}, Payload: truth[0][:wire.SymbolSize]}
-	batch, datagrams, opened := out.newBatch(), make([]link.Datagram, 1), make([]*packet, 1)
+	batch := newBatch(out, func(netip.AddrPort, [][]byte) {})
+	datagrams := make([]link.Datagram, 1)
+	opened := make([]*packet, 1)
 	b.SetBytes(wire.SymbolSize)
 	b.ReportAllocs()
 	for b.Loop() {

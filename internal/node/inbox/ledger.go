@@ -9,21 +9,21 @@ import (
 	"io/fs"
 	"maps"
 	"os"
-	"path/filepath"
 	"slices"
 	"sync"
 
-	"swapcast/internal/api"
+	"swapcast/internal/durable"
+	"swapcast/internal/node/ident"
 	"swapcast/wire"
 )
 
 // A version is one share's claim to a name.
 type version struct {
-	Shared int64  `json:"shared"`
-	ID     api.ID `json:"id"`
+	Shared int64    `json:"shared"`
+	ID     ident.ID `json:"id"`
 }
 
-func versionOf(l wire.Listing) version { return version{l.Shared, api.ID(l.ID)} }
+func versionOf(l wire.Listing) version { return version{l.Shared, ident.ID(l.ID)} }
 
 // after breaks a tie by ID, so that every node settles on the same version.
 func (v version) after(other version) bool {
@@ -39,12 +39,12 @@ type copyOf struct {
 // A record is what the inbox has done with one name.
 type record struct {
 	Written *copyOf `json:"written,omitempty"`
-	Writing *copyOf `json:"writing,omitempty"` // it may or may not be in place
+	Writing *copyOf `json:"writing,omitempty"` // It may or may not be in place.
 }
 
 // A row is a record in the file. Names need not be UTF-8, so they cannot be keys.
 type row struct {
-	Name api.Name `json:"name"`
+	Name ident.Name `json:"name"`
 	record
 }
 
@@ -66,7 +66,8 @@ func openLedger(path string) (*ledger, error) {
 		records, err = parseLedger(text)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot read the inbox's ledger %s: %w; remove it, and the inbox leaves alone what it has written so far", path, err)
+		return nil, fmt.Errorf("cannot read the inbox's ledger %s: %w; "+
+			"remove it, and the inbox leaves alone what it has written so far", path, err)
 	}
 	return &ledger{path: path, records: records}, nil
 }
@@ -84,7 +85,7 @@ func parseLedger(text []byte) (map[string]record, error) {
 func encodeLedger(records map[string]record) ([]byte, error) {
 	rows := make([]row, 0, len(records))
 	for _, name := range slices.Sorted(maps.Keys(records)) {
-		rows = append(rows, row{api.Name(name), records[name]})
+		rows = append(rows, row{ident.Name(name), records[name]})
 	}
 	return json.MarshalIndent(rows, "", "  ")
 }
@@ -100,7 +101,7 @@ func (l *ledger) namesOf(id wire.ShareID) (names []string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	for name, r := range l.records {
-		if r.Written != nil && r.Written.ID == api.ID(id) {
+		if r.Written != nil && r.Written.ID == ident.ID(id) {
 			names = append(names, name)
 		}
 	}
@@ -115,32 +116,11 @@ func (l *ledger) set(name string, r record) error {
 	records[name] = r
 	text, err := encodeLedger(records)
 	if err == nil {
-		err = replaceFile(l.path, text)
+		err = durable.Replace(l.path, text)
 	}
 	if err != nil {
 		return fmt.Errorf("cannot write the inbox's ledger: %w", err)
 	}
 	l.records = records
 	return nil
-}
-
-func replaceFile(path string, content []byte) error {
-	draft, err := os.Create(path + ".new")
-	if err != nil {
-		return err
-	}
-	_, err = draft.Write(content)
-	if err := cmp.Or(err, draft.Sync(), draft.Close()); err != nil {
-		return err
-	}
-	defer syncFolder(filepath.Dir(path))
-	return os.Rename(draft.Name(), path)
-}
-
-// syncFolder makes renames durable, on the systems that have a way to.
-func syncFolder(path string) {
-	if f, err := os.Open(path); err == nil {
-		_ = f.Sync()
-		_ = f.Close()
-	}
 }

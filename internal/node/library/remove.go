@@ -2,11 +2,9 @@ package library
 
 import (
 	"cmp"
-	"time"
 
 	"go.uber.org/zap"
 
-	"swapcast/internal/engine"
 	"swapcast/store"
 	"swapcast/wire"
 )
@@ -15,15 +13,17 @@ import (
 func (l *Library) Remove(id wire.ShareID) error {
 	l.editing.Lock()
 	defer l.editing.Unlock()
-	in, unknown := l.store.Info(store.ID(id))
+	in, infoErr := l.store.Info(store.ID(id))
 	err := l.remove(store.ID(id))
 	l.dropOrphans()
-	if unknown == nil && err == nil { // by now even a full disk may have room
+	// The date is written last, when even a full disk may have room.
+	if infoErr == nil && err == nil {
 		if err := l.dates.note(in.Label.Name, in.Label.Shared); err != nil {
 			l.log.Warn("cannot remember a share's date", named(in), zap.Error(err))
 		}
 	}
-	return explain(cmp.Or(err, l.refresh()))
+	refreshErr := l.refresh()
+	return explain(cmp.Or(err, refreshErr))
 }
 
 // Release drops the unattended shares that are obsolete. It leaves alone
@@ -38,7 +38,8 @@ func (l *Library) Release(obsolete func(wire.Listing) bool) error {
 		}
 	}
 	l.dropOrphans()
-	return explain(cmp.Or(err, l.refresh()))
+	refreshErr := l.refresh()
+	return explain(cmp.Or(err, refreshErr))
 }
 
 // dropOrphans removes the times that no folder refers to.
@@ -67,27 +68,35 @@ func (l *Library) remove(id store.ID) error {
 		return err
 	}
 	err := l.store.Remove(id)
-	if _, gone := l.store.Info(id); gone == nil {
-		l.track(id, nil)
+	if _, infoErr := l.store.Info(id); infoErr == nil {
+		l.track(id, nil) // The store still has it, so it goes back on offer.
 	}
 	return err
 }
 
+// withdraw has the engine, the library and the driver's workers forget a share,
+// in that order, so that none is asked for what it no longer knows.
 func (l *Library) withdraw(id store.ID) error {
 	l.telling.Lock()
 	defer l.telling.Unlock()
-	tag := wire.ShareID(id).Tag()
-	defer l.driver.Forget(tag)
-	return l.driver.Do(func(now time.Time, e *engine.Engine) {
-		e.RemoveShare(now, wire.ShareID(id))
-		l.mu.Lock()
-		defer l.mu.Unlock()
-		if l.tags[tag] == l.shares[id] {
-			delete(l.tags, tag)
+	if err := l.network.RemoveShare(wire.ShareID(id)); err != nil {
+		return err
+	}
+	l.untrack(id)
+	l.network.Forget(wire.ShareID(id).Tag())
+	return nil
+}
+
+func (l *Library) untrack(id store.ID) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if sh := l.shares[id]; sh != nil {
+		l.releaseTag(sh)
+	}
+	delete(l.shares, id)
+	for _, sh := range l.shares {
+		if sh.refusal != nil {
+			sh.stale = true // The engine may have room for it now.
 		}
-		delete(l.shares, id)
-		for _, sh := range l.shares {
-			sh.stale = sh.stale || sh.refusal != nil // it may fit now
-		}
-	})
+	}
 }

@@ -9,7 +9,7 @@ import "sync"
 // between the look and the wait.
 type Signal struct {
 	mu   sync.Mutex
-	next chan struct{} // nil while nobody waits
+	next chan struct{} // It is nil while nobody waits.
 }
 
 // Next returns a channel that the next Raise closes.
@@ -29,5 +29,20 @@ func (s *Signal) Raise() {
 	if s.next != nil {
 		close(s.next)
 		s.next = nil
+	}
+}
+
+// A Flag tells one goroutine that it has work. Unlike a [Signal] it stays set
+// until it is received from, and setting it again meanwhile adds nothing.
+type Flag chan struct{}
+
+// NewFlag returns a flag that is not set.
+func NewFlag() Flag { return make(Flag, 1) }
+
+// Set never blocks.
+func (f Flag) Set() {
+	select {
+	case f <- struct{}{}:
+	default:
 	}
 }
