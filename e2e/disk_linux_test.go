@@ -2,18 +2,9 @@ package e2e
 
 import (
 	"os"
-	"runtime"
 	"syscall"
 	"testing"
 )
-
-// ownMounts gives the test's goroutine, and the programs that it starts, mounts
-// that nobody else sees. They end with its thread.
-func ownMounts(t *testing.T) {
-	runtime.LockOSThread()
-	needRoot(t, "a mount namespace", syscall.Unshare(syscall.CLONE_NEWNS))
-	must(t, syscall.Mount("", "/", "", syscall.MS_REC|syscall.MS_PRIVATE, ""))
-}
 
 // A disk is a small file system in memory.
 type disk struct {
@@ -23,6 +14,11 @@ type disk struct {
 
 func newDisk(t *testing.T, path, size string) disk {
 	ownMounts(t)
+	return mountDisk(t, path, size)
+}
+
+// mountDisk is newDisk for a test that has its own mounts already.
+func mountDisk(t *testing.T, path, size string) disk {
 	must(t, os.Mkdir(path, 0o700))
 	must(t, syscall.Mount("tmpfs", path, "tmpfs", 0, "size="+size))
 	t.Cleanup(func() { _ = syscall.Unmount(path, syscall.MNT_DETACH) })

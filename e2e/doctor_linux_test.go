@@ -117,10 +117,7 @@ func TestDoctorExaminesTheHost(t *testing.T) {
 	n := s.host()
 	diagnoses(n.doctor(), "no-daemon")
 
-	disk := n.path("state")
-	must(t, os.Mkdir(disk, 0o700))
-	needRoot(t, "a small disk", syscall.Mount("tmpfs", disk, "tmpfs", 0, "size=8m"))
-	t.Cleanup(func() { _ = syscall.Unmount(disk, syscall.MNT_DETACH) })
+	mountDisk(t, n.path("state"), "8m")
 	n.start()
 	diagnoses(n.doctor(), "no-interface", "disk-full")
 
@@ -160,8 +157,10 @@ func TestDoctorMeasuresTheChannel(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			g := newGroup(t)
+			needPrograms(t, "ip")
+			ownMounts(t)
 			air, err := emulated.Wireless(2, c.profile, 1)
-			needRoot(t, "an emulated channel", err)
+			need(t, "an emulated channel", err)
 			t.Cleanup(air.Close)
 			var nodes []*node
 			for _, host := range air.Hosts {

@@ -37,12 +37,25 @@ func buildAndRun(m *testing.M) int {
 		return 1
 	}
 	defer os.RemoveAll(binaries)
-	build := exec.Command("go", "build", "-buildvcs=false", "-o", binaries+"/", "../cmd/peerd", "../cmd/peerctl")
-	if out, err := build.CombinedOutput(); err != nil {
-		fmt.Fprintf(os.Stderr, "%s%v\n", out, err)
+	if err := build("..", binaries); err != nil {
+		fmt.Fprintln(os.Stderr, err)
 		return 1
 	}
 	return m.Run()
+}
+
+// build compiles peerd and peerctl from a source tree into a folder.
+func build(source, folder string) error {
+	return runTool("go", "build", "-C", source, "-buildvcs=false", "-o", folder+"/", "./cmd/peerd", "./cmd/peerctl")
+}
+
+// runTool runs one of the machine's programs. Its error includes what it printed.
+func runTool(program string, args ...string) error {
+	out, err := exec.Command(program, args...).CombinedOutput()
+	if err != nil {
+		return fmt.Errorf("%s %s: %w\n%s", program, strings.Join(args, " "), err, out)
+	}
+	return nil
 }
 
 // A transcript is output that can be read while it is written.
@@ -162,6 +175,19 @@ func long(t *testing.T) {
 	if testing.Short() {
 		t.Skip("takes several seconds")
 	}
+}
+
+// need skips the test if err says that this machine lacks something. CI must
+// have everything, so there the test fails instead.
+func need(t *testing.T, what string, err error) {
+	t.Helper()
+	if err == nil {
+		return
+	}
+	if os.Getenv("CI") == "true" {
+		t.Fatalf("needs %s: %v", what, err)
+	}
+	t.Skipf("needs %s: %v", what, err)
 }
 
 func must(t *testing.T, err error) {

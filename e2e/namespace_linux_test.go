@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"runtime"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 )
@@ -16,16 +18,29 @@ type segment struct {
 	bridge string
 }
 
-func needRoot(t *testing.T, what string, err error) {
+// ownMounts gives the test's goroutine, and the programs that it starts, mounts
+// that nobody else sees. They end with its thread. One is an empty /run, where
+// ip keeps the names of network namespaces and mount keeps its notes.
+func ownMounts(t *testing.T) {
 	t.Helper()
-	if err != nil && os.Getenv("CI") != "true" {
-		t.Skipf("cannot make %s, which takes root: %v", what, err)
+	runtime.LockOSThread()
+	need(t, "root, for a mount namespace", syscall.Unshare(syscall.CLONE_NEWNS))
+	must(t, syscall.Mount("", "/", "", syscall.MS_REC|syscall.MS_PRIVATE, ""))
+	must(t, syscall.Mount("tmpfs", "/run", "tmpfs", 0, ""))
+}
+
+func needPrograms(t *testing.T, names ...string) {
+	t.Helper()
+	for _, name := range names {
+		_, err := exec.LookPath(name)
+		need(t, "the program "+name, err)
 	}
-	must(t, err)
 }
 
 func newSegment(t *testing.T, settings ...string) *segment {
 	s := &segment{group: newGroup(t, settings...)}
+	needPrograms(t, "ip", "nft")
+	ownMounts(t)
 	s.bridge = s.newNamespace("bridge")
 	s.run(s.bridge, "ip link add br0 up type bridge")
 	return s
@@ -33,7 +48,7 @@ func newSegment(t *testing.T, settings ...string) *segment {
 
 func (s *segment) newNamespace(role string) string {
 	name := fmt.Sprintf("swapcast-%d-%d-%s", os.Getpid(), s.port, role)
-	needRoot(s.t, "a network namespace", exec.Command("ip", "netns", "add", name).Run())
+	need(s.t, "a network namespace", exec.Command("ip", "netns", "add", name).Run())
 	s.t.Cleanup(func() { _ = exec.Command("ip", "netns", "delete", name).Run() })
 	return name
 }

@@ -57,8 +57,9 @@ func freePort(t *testing.T) int {
 type node struct {
 	*group
 	name, dir string
-	namespace string // "" is the host's, where only loopback is used
-	extra     []string
+	namespace string   // "" is the host's, where only loopback is used
+	extra     []string // These settings override the group's.
+	env       []string // These variables are added to the daemon's environment.
 	daemon    *process
 	client    *api.Client
 }
@@ -87,16 +88,22 @@ func (g *group) prepare(settings ...string) *node {
 
 func (n *node) path(names ...string) string { return filepath.Join(n.dir, filepath.Join(names...)) }
 
-// peerd runs a daemon with the node's flags, which later ones override.
+// peerd runs a daemon with the node's flags, which later ones override. They name
+// every path, so that no default leads to the machine's own settings, store or socket.
 func (n *node) peerd(flags ...string) *process {
-	args := []string{"--dir", "state", "--socket", "peerd.sock", "--name", n.name, "--port", strconv.Itoa(n.port)}
+	args := []string{
+		"--config", os.DevNull, "--dir", "state", "--socket", "peerd.sock",
+		"--name", n.name, "--port", strconv.Itoa(n.port),
+	}
 	if n.namespace == "" {
 		args = append(args, "--interface", "lo")
 	}
 	for _, s := range slices.Concat(n.settings, n.extra) {
 		args = append(args, "--set", s)
 	}
-	return spawn(n.t, command(n.dir, n.namespace, "peerd", append(args, flags...)...))
+	cmd := command(n.dir, n.namespace, "peerd", append(args, flags...)...)
+	cmd.Env = append(cmd.Env, n.env...)
+	return spawn(n.t, cmd)
 }
 
 func (n *node) start() {

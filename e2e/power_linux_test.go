@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"os"
-	"os/exec"
 	"syscall"
 	"testing"
 	"time"
@@ -19,19 +18,16 @@ func newCard(t *testing.T, path string) card {
 	ownMounts(t)
 	c := card{t, t.TempDir() + "/image", path}
 	must(t, os.MkdirAll(path, 0o700))
-	// Blocks of a page's size, and no commits but those that a program asks for.
-	if out, err := exec.Command("mkfs.ext4", "-q", "-b", "4096", c.image, "24m").CombinedOutput(); err != nil {
-		t.Skipf("cannot make a file system: %v %s", err, out)
-	}
+	// Blocks have the size of a page.
+	need(t, "an ext4 file system", runTool("mkfs.ext4", "-q", "-b", "4096", c.image, "24m"))
 	c.insert()
 	t.Cleanup(func() { _ = syscall.Unmount(path, syscall.MNT_DETACH) })
 	return c
 }
 
+// insert mounts the card so that it commits only when a program asks it to.
 func (c card) insert() {
-	if out, err := exec.Command("mount", "-o", "loop,commit=600", c.image, c.path).CombinedOutput(); err != nil {
-		c.t.Skipf("cannot mount an image: %v %s", err, out)
-	}
+	need(c.t, "a loop device", runTool("mount", "-o", "loop,commit=600", c.image, c.path))
 }
 
 // cutPower kills a daemon, and takes the card back to what had reached it.

@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -56,46 +55,61 @@ func TestReadableKeyFileDrawsAWarning(t *testing.T) {
 	n.peerd("--check").fails(0, "other users can read the key file")
 }
 
-func TestOnlyTheOwnerOrTheServicesGroupUsesTheSocket(t *testing.T) {
-	g := newGroup(t)
-	// Every user can enter this folder, so the socket has to guard itself.
+// publicFolder returns a folder that every user can enter, with a copy of peerctl.
+func publicFolder(t *testing.T) string {
 	dir, err := os.MkdirTemp("", "swapcast-open")
 	must(t, err)
 	t.Cleanup(func() { _ = os.RemoveAll(dir) })
 	must(t, os.Chmod(dir, 0o755))
 	program, err := os.ReadFile(filepath.Join(binaries, "peerctl"))
 	must(t, err)
-	syscall.ForkLock.RLock() // a child that inherited the open file would keep it from running
-	err = os.WriteFile(filepath.Join(dir, "peerctl"), program, 0o755)
-	syscall.ForkLock.RUnlock()
-	must(t, err)
+	// A child that inherited the open file would keep the copy from running.
+	syscall.ForkLock.RLock()
+	defer syscall.ForkLock.RUnlock()
+	must(t, os.WriteFile(filepath.Join(dir, "peerctl"), program, 0o755))
+	return dir
+}
 
-	const nobody = 65534
-	for env, mode := range map[string]fs.FileMode{"RUNTIME_DIRECTORY=": 0o600, "RUNTIME_DIRECTORY=" + dir: 0o660} {
-		socket := filepath.Join(dir, "peerd.sock")
-		cmd := command(t.TempDir(), "", "peerd", "--socket", socket, "--interface", "lo", "--port", strconv.Itoa(g.port))
-		cmd.Env = append(cmd.Env, env)
-		daemon := spawn(t, cmd)
-		daemon.says("ready")
-		info, err := os.Stat(socket)
-		if must(t, err); info.Mode().Perm() != mode {
-			t.Errorf("with %s the socket's mode is %v", env, info.Mode())
-		}
-		// Only root can act as someone else.
-		for gid, admitted := range map[uint32]bool{nobody: false, info.Sys().(*syscall.Stat_t).Gid: mode == 0o660} {
-			if os.Geteuid() != 0 {
-				break
+func TestOnlyTheOwnerOrTheServicesGroupUsesTheSocket(t *testing.T) {
+	t.Parallel()
+	for name, service := range map[string]bool{"user": false, "service": true} {
+		t.Run(name, func(t *testing.T) {
+			n := newGroup(t).prepare()
+			// The folder keeps nobody out, so the socket has to guard itself.
+			dir := publicFolder(t)
+			socket := filepath.Join(dir, "peerd.sock")
+			wantMode := fs.FileMode(0o600)
+			if service {
+				n.env = []string{"RUNTIME_DIRECTORY=" + dir}
+				wantMode = 0o660
 			}
-			cmd := command(dir, "", "peerctl", "--socket", socket, "status")
-			cmd.Path = filepath.Join(dir, "peerctl")
-			cmd.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: gid}}
-			if other := spawn(t, cmd); admitted {
-				other.succeeds()
-			} else {
-				other.fails(1, "group")
+			n.peerd("--socket", socket).says("ready")
+			info, err := os.Stat(socket)
+			must(t, err)
+			if info.Mode().Perm() != wantMode {
+				t.Errorf("the socket's mode is %v, want %v", info.Mode().Perm(), wantMode)
 			}
-		}
-		daemon.kill()
+
+			t.Run("another user", func(t *testing.T) {
+				if os.Geteuid() != 0 {
+					need(t, "root, to act as another user", os.ErrPermission)
+				}
+				const nobody = 65534
+				statusInGroup := func(gid uint32) *process {
+					cmd := command(dir, "", "peerctl", "--socket", socket, "status")
+					cmd.Path = filepath.Join(dir, "peerctl")
+					cmd.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: gid}}
+					return spawn(t, cmd)
+				}
+				statusInGroup(nobody).fails(1, "group")
+				member := statusInGroup(info.Sys().(*syscall.Stat_t).Gid)
+				if service {
+					member.succeeds()
+				} else {
+					member.fails(1, "group")
+				}
+			})
+		})
 	}
 }
 
