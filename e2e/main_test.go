@@ -22,7 +22,15 @@ import (
 // patience bounds every wait. It is no measure of speed: only a hang reaches it.
 const patience = 60 * time.Second
 
-var binaries string
+// programs has the paths of a daemon and a client.
+type programs struct{ peerd, peerctl string }
+
+func programsIn(dir string) programs {
+	return programs{peerd: filepath.Join(dir, "peerd"), peerctl: filepath.Join(dir, "peerctl")}
+}
+
+// current is the programs that TestMain builds from this source tree.
+var current programs
 
 func TestMain(m *testing.M) {
 	// The tests mostly wait, so more of them than there are cores can run at once.
@@ -31,22 +39,19 @@ func TestMain(m *testing.M) {
 }
 
 func buildAndRun(m *testing.M) int {
-	var err error
-	if binaries, err = os.MkdirTemp("", "swapcast-e2e"); err != nil {
+	dir, err := os.MkdirTemp("", "swapcast-e2e")
+	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		return 1
 	}
-	defer os.RemoveAll(binaries)
-	if err := build("..", binaries); err != nil {
+	defer os.RemoveAll(dir)
+	err = runTool("go", "build", "-buildvcs=false", "-o", dir+"/", "../cmd/peerd", "../cmd/peerctl")
+	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		return 1
 	}
+	current = programsIn(dir)
 	return m.Run()
-}
-
-// build compiles peerd and peerctl from a source tree into a folder.
-func build(source, folder string) error {
-	return runTool("go", "build", "-C", source, "-buildvcs=false", "-o", folder+"/", "./cmd/peerd", "./cmd/peerctl")
 }
 
 // runTool runs one of the machine's programs. Its error includes what it printed.
@@ -87,7 +92,7 @@ type process struct {
 // command prepares one of the programs, in a namespace unless that is "", and
 // out of reach of the user's own settings.
 func command(dir, namespace, program string, args ...string) *exec.Cmd {
-	argv := append([]string{filepath.Join(binaries, program)}, args...)
+	argv := append([]string{program}, args...)
 	if namespace != "" {
 		argv = append([]string{"ip", "netns", "exec", namespace}, argv...)
 	}

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"net"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -56,6 +57,7 @@ func freePort(t *testing.T) int {
 // A node is one daemon and its user's folder.
 type node struct {
 	*group
+	programs  programs
 	name, dir string
 	namespace string   // "" is the host's, where only loopback is used
 	extra     []string // These settings override the group's.
@@ -79,7 +81,7 @@ func (g *group) addMany(count int) (nodes []*node) {
 }
 
 func (g *group) prepare(settings ...string) *node {
-	n := &node{group: g, name: fmt.Sprint("h", g.nodes), dir: g.t.TempDir(), extra: settings}
+	n := &node{group: g, programs: current, name: fmt.Sprint("h", g.nodes), dir: g.t.TempDir(), extra: settings}
 	g.nodes++
 	n.client = api.NewClient(n.path("peerd.sock"))
 	g.t.Cleanup(n.client.Close)
@@ -101,7 +103,7 @@ func (n *node) peerd(flags ...string) *process {
 	for _, s := range slices.Concat(n.settings, n.extra) {
 		args = append(args, "--set", s)
 	}
-	cmd := command(n.dir, n.namespace, "peerd", append(args, flags...)...)
+	cmd := command(n.dir, n.namespace, n.programs.peerd, append(args, flags...)...)
 	cmd.Env = append(cmd.Env, n.env...)
 	return spawn(n.t, cmd)
 }
@@ -126,8 +128,15 @@ func (n *node) stop() {
 	n.daemon.succeeds()
 }
 
+// ctlCommand prepares a peerctl that talks to the node's daemon.
+func (n *node) ctlCommand(args ...string) *exec.Cmd {
+	args = append([]string{"--socket", "peerd.sock"}, args...)
+	return command(n.dir, "", n.programs.peerctl, args...)
+}
+
+// ctl starts a peerctl that talks to the node's daemon.
 func (n *node) ctl(args ...string) *process {
-	return spawn(n.t, command(n.dir, "", "peerctl", append([]string{"--socket", "peerd.sock"}, args...)...))
+	return spawn(n.t, n.ctlCommand(args...))
 }
 
 // get fetches into the folder "got".
@@ -206,3 +215,6 @@ func keyFile(t *testing.T, passphrase string) string {
 	must(t, os.WriteFile(path, []byte(passphrase+"\n"), 0o600))
 	return "key_file=" + path
 }
+
+// kill ends the node's daemon without warning.
+func (n *node) kill() { n.daemon.kill() }

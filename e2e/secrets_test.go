@@ -61,7 +61,7 @@ func publicFolder(t *testing.T) string {
 	must(t, err)
 	t.Cleanup(func() { _ = os.RemoveAll(dir) })
 	must(t, os.Chmod(dir, 0o755))
-	program, err := os.ReadFile(filepath.Join(binaries, "peerctl"))
+	program, err := os.ReadFile(current.peerctl)
 	must(t, err)
 	// A child that inherited the open file would keep the copy from running.
 	syscall.ForkLock.RLock()
@@ -96,8 +96,7 @@ func TestOnlyTheOwnerOrTheServicesGroupUsesTheSocket(t *testing.T) {
 				}
 				const nobody = 65534
 				statusInGroup := func(gid uint32) *process {
-					cmd := command(dir, "", "peerctl", "--socket", socket, "status")
-					cmd.Path = filepath.Join(dir, "peerctl")
+					cmd := command(dir, "", filepath.Join(dir, "peerctl"), "--socket", socket, "status")
 					cmd.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: gid}}
 					return spawn(t, cmd)
 				}

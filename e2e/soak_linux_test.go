@@ -144,7 +144,7 @@ func (s *soak) announce(round int) {
 func (s *soak) radio() (end func() (heard int64)) {
 	const step, interval = 6250, 50 * time.Millisecond
 	ear := &echoOf{source: rand.NewChaCha8([32]byte{})}
-	cmd := command(s.steady[1].dir, "", "peerctl", "--socket", "peerd.sock", "get", "radio", "--output", "-")
+	cmd := s.steady[1].ctlCommand("get", "radio", "--output", "-")
 	cmd.Stdout = ear
 	listener := spawn(s.T, cmd)
 	listener.says("waiting for")

@@ -18,7 +18,7 @@ func (n *node) publish(name string) (*process, io.WriteCloser) {
 	must(n.t, err)
 	defer r.Close()
 	n.t.Cleanup(func() { _ = w.Close() })
-	cmd := command(n.dir, "", "peerctl", "--socket", "peerd.sock", "share", "--stream", "--name", name, "-")
+	cmd := n.ctlCommand("share", "--stream", "--name", name, "-")
 	cmd.Stdin = r
 	return spawn(n.t, cmd), w
 }
@@ -101,7 +101,7 @@ func TestStuckListenerIsToldAndStallsNobody(t *testing.T) {
 	pipe, stuckOutput, err := os.Pipe()
 	must(t, err)
 	defer pipe.Close()
-	cmd := command(b.dir, "", "peerctl", "--socket", "peerd.sock", "get", "film", "--output", "-")
+	cmd := b.ctlCommand("get", "film", "--output", "-")
 	cmd.Stdout = stuckOutput
 	stuck := spawn(t, cmd)
 	must(t, stuckOutput.Close())
