@@ -15,16 +15,10 @@ MAINTAINER ?= The Swapcast authors <swapcast@example.invalid>
 
 NFPM_VERSION := v2.48.0
 DEBS := amd64 arm64 armhf
-TARBALLS := $(DEBS:%=linux_%) darwin_arm64
+TARBALLS := $(DEBS:%=linux_%) darwin_amd64 darwin_arm64
 ZIPS := windows_amd64
 
-# .ci/run uses the same flags, and so the same entries of Go's build cache.
-FLAGS := -trimpath -gcflags=all=-dwarf=false
-# Compiling without optimisation takes a third less time. CI does it for the
-# systems whose programs it never runs.
-QUICK := '-gcflags=all=-dwarf=false -N -l'
-FOREIGN := $(if $(UNOPTIMISED),$(QUICK))
-BUILD := go build $(FLAGS) -ldflags='-s -w -X swapcast/internal/cli/version.stamp=$(VERSION)'
+BUILD := go build -trimpath -ldflags='-s -w -X swapcast/internal/cli/version.stamp=$(VERSION)'
 PROGRAMS := ./cmd/peerd ./cmd/peerctl
 NFPM := build/nfpm-$(NFPM_VERSION)/nfpm
 
@@ -47,7 +41,7 @@ manual: programs
 	build/peerctl manual build/share
 	mkdir build/share/man/man5
 	sed -E -f deploy/settings-man.sed docs/settings.md >build/peerd.toml.md
-	go run $(FLAGS) github.com/cpuguy83/go-md2man/v2 -in build/peerd.toml.md -out build/share/man/man5/peerd.toml.5
+	go run github.com/cpuguy83/go-md2man/v2 -in build/peerd.toml.md -out build/share/man/man5/peerd.toml.5
 	gzip -9n build/share/man/*/*
 
 deb: $(DEBS:%=dist/swapcast_$(VERSION)_%.deb)
@@ -61,7 +55,7 @@ clean:
 # The folder of one target, such as linux_arm64: what its archive holds.
 build/%/swapcast: manual FORCE
 	rm -rf $@
-	GOOS=$(word 1,$(subst _, ,$*)) GOARCH=$(subst armhf,arm,$(word 2,$(subst _, ,$*))) $(BUILD) $(if $(filter linux_%,$*),,$(FOREIGN)) -o $@/ $(PROGRAMS)
+	GOOS=$(word 1,$(subst _, ,$*)) GOARCH=$(subst armhf,arm,$(word 2,$(subst _, ,$*))) $(BUILD) -o $@/ $(PROGRAMS)
 	cp -R $(wildcard README.md) LICENSE docs build/share $@/
 	mkdir $@/deploy
 	cp -R deploy/peerd.toml $(if $(filter linux_%,$*),deploy/*.service deploy/user deploy/swapcast.*) $@/deploy/
@@ -84,4 +78,4 @@ dist/.:
 
 # Installed by version, which keeps its many dependencies out of go.mod.
 $(NFPM):
-	GOBIN="$(CURDIR)/$(@D)" go install $(FLAGS) $(QUICK) github.com/goreleaser/nfpm/v2/cmd/nfpm@$(NFPM_VERSION)
+	GOBIN="$(CURDIR)/$(@D)" go install github.com/goreleaser/nfpm/v2/cmd/nfpm@$(NFPM_VERSION)
