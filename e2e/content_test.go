@@ -22,7 +22,7 @@ type content interface {
 
 type file []byte
 
-func noise(size int) file {
+func randomFile(size int) file {
 	f := make(file, size)
 	rand.Read(f)
 	return f
@@ -73,15 +73,4 @@ func diskUse(t *testing.T, dir string) (size int64) {
 func exists(path string) bool {
 	_, err := os.Lstat(path)
 	return err == nil
-}
-
-func TestSharingACopySaysThatItRenames(t *testing.T) {
-	a := newGroup(t).add()
-	id := a.share("first", noise(100))
-	again := a.ctl("share", "have/first", "--name", "second")
-	again.succeeds()
-	again.says(`"first" had the same content`)
-	if name := a.progress(id).Name; name != "second" {
-		t.Errorf("it is called %q", name)
-	}
 }

@@ -25,7 +25,7 @@ func mountDisk(t *testing.T, path, size string) disk {
 	return disk{t, path}
 }
 
-func (d disk) fill() (mend func()) {
+func (d disk) fill() (repair func()) {
 	ballast, err := os.Create(d.path + "/ballast")
 	must(d.t, err)
 	for block := make([]byte, 4096); err == nil; {
@@ -35,7 +35,7 @@ func (d disk) fill() (mend func()) {
 	return func() { must(d.t, os.Remove(ballast.Name())) }
 }
 
-func (d disk) protect() (mend func()) {
+func (d disk) protect() (repair func()) {
 	eventually(d.t, "a moment with no file open for writing", func() bool {
 		return syscall.Mount("", d.path, "", syscall.MS_REMOUNT|syscall.MS_RDONLY, "") == nil
 	})
@@ -44,8 +44,8 @@ func (d disk) protect() (mend func()) {
 
 // onFailingDisks runs a test for each way in which a disk refuses writes. The
 // word is one that the messages must have.
-func onFailingDisks(t *testing.T, test func(t *testing.T, word string, fail func(disk) (mend func()))) {
-	long(t)
+func onFailingDisks(t *testing.T, test func(t *testing.T, word string, fail func(disk) (repair func()))) {
+	skipIfShort(t)
 	t.Parallel()
 	for word, fail := range map[string]func(disk) func(){"space": disk.fill, "read-only": disk.protect} {
 		t.Run(word, func(t *testing.T) { test(t, word, fail) })
@@ -54,11 +54,14 @@ func onFailingDisks(t *testing.T, test func(t *testing.T, word string, fail func
 
 func TestWishOutlastsAFailingStore(t *testing.T) {
 	onFailingDisks(t, func(t *testing.T, word string, fail func(disk) func()) {
-		g := newGroup(t, slow, keyFile(t, "the fleet's passphrase"))
-		a, b := g.add(), g.prepare("inbox=inbox", "follow=fw")
+		g := newGroup(t, slowRate, keyFile(t, passphrase))
+		a := g.add()
+		b := g.prepare("inbox=inbox", "follow=fw")
 		store := newDisk(t, b.path("state"), "8m")
 		b.start()
-		own, fw, f := noise(mib), noise(1000), noise(5*mib)
+		own := randomFile(mib)
+		fw := randomFile(1000)
+		f := randomFile(5 * mib)
 		b.share("own", own)
 		a.share("fw", fw)
 		b.awaitDelivery("fw", fw)
@@ -66,14 +69,14 @@ func TestWishOutlastsAFailingStore(t *testing.T) {
 		get := b.get("big")
 		b.awaitBytes(id, 1)
 
-		wake := sleep(a.daemon)
-		mend := fail(store)
-		wake()
+		resume := suspend(a.daemon)
+		repair := fail(store)
+		resume()
 		b.awaitReason(id, word)
-		noise(mib).write(t, b.path("more"))
-		b.ctl("share", "more").fails(1, word)
+		randomFile(mib).write(t, b.path("more"))
+		b.ctl("share", "more").exits(exitFailure, word)
 		// It even starts on such a disk, and serves both peers and its user.
-		b.daemon.kill()
+		b.kill()
 		b.start()
 		a.get("own").succeeds()
 		a.received("own", own)
@@ -82,7 +85,7 @@ func TestWishOutlastsAFailingStore(t *testing.T) {
 		b.ctl("verify").succeeds()
 		get.says(word)
 
-		mend()
+		repair()
 		get.succeeds()
 		b.received("big", f)
 	})
@@ -92,14 +95,14 @@ func TestGetNamesAFailingDestinationFirst(t *testing.T) {
 	onFailingDisks(t, func(t *testing.T, word string, fail func(disk) func()) {
 		g := newGroup(t)
 		a, b := g.add(), g.add()
-		f := noise(mib)
+		f := randomFile(mib)
 		a.share("photo", f)
-		mend := fail(newDisk(t, b.path("got"), "2m"))
-		b.get("photo").fails(1, word, "got")
+		repair := fail(newDisk(t, b.path("got"), "2m"))
+		b.get("photo").exits(exitFailure, word, "got")
 		if shares := b.status().Shares; len(shares) > 0 {
 			t.Errorf("fetched what could not be written: %+v", shares)
 		}
-		mend()
+		repair()
 		b.get("photo").succeeds()
 		b.received("photo", f)
 	})
@@ -108,12 +111,12 @@ func TestGetNamesAFailingDestinationFirst(t *testing.T) {
 func TestSharesOfOneGetMustFitTogether(t *testing.T) {
 	g := newGroup(t)
 	a, b := g.add(), g.add()
-	first := noise(2 * mib)
+	first := randomFile(2 * mib)
 	a.share("first", first)
-	id := a.share("second", noise(2*mib))
+	id := a.share("second", randomFile(2*mib))
 	b.awaitOffers(2)
 	newDisk(t, b.path("got"), "3m")
-	b.get("first", "second").fails(1, "second", "needed")
+	b.get("first", "second").exits(exitFailure, "second", "needed")
 	b.received("first", first)
 	if b.progress(id).Size != 0 {
 		t.Error("fetched what could not be written")
@@ -121,19 +124,19 @@ func TestSharesOfOneGetMustFitTogether(t *testing.T) {
 }
 
 func TestDestinationThatFillsUpKeepsNoHalfFile(t *testing.T) {
-	long(t)
-	g := newGroup(t, slow)
+	skipIfShort(t)
+	g := newGroup(t, slowRate)
 	a, b := g.add(), g.add()
-	f := noise(4 * mib)
+	f := randomFile(4 * mib)
 	id := a.share("big", f)
 	got := newDisk(t, b.path("got"), "5m")
 	get := b.get("big")
 	b.awaitBytes(id, 1)
-	wake := sleep(a.daemon)
-	mend := got.fill()
-	wake()
-	get.fails(1, "the disk is full")
-	mend()
+	resume := suspend(a.daemon)
+	repair := got.fill()
+	resume()
+	get.exits(exitFailure, "the disk is full")
+	repair()
 	if left, err := os.ReadDir(got.path); err != nil || len(left) > 0 {
 		t.Errorf("left %v (%v)", left, err)
 	}
@@ -145,21 +148,23 @@ func TestDestinationThatFillsUpKeepsNoHalfFile(t *testing.T) {
 
 func TestInboxOutlastsAFailingDisk(t *testing.T) {
 	onFailingDisks(t, func(t *testing.T, word string, fail func(disk) func()) {
-		g := newGroup(t, keyFile(t, "the fleet's passphrase"))
-		laptop, pi := g.add(), g.prepare("inbox=inbox", "follow=*")
+		g := newGroup(t, keyFile(t, passphrase))
+		laptop := g.add()
+		pi := g.prepare("inbox=inbox", "follow=*")
 		inbox := newDisk(t, pi.path("inbox"), "3m")
 		pi.start()
-		old, next := noise(mib), noise(mib)
+		old := randomFile(mib)
+		next := randomFile(mib)
 		laptop.share("fw", old)
 		pi.awaitDelivery("fw", old)
 		pi.daemon.says("delivered")
-		mend := fail(inbox)
+		repair := fail(inbox)
 		laptop.share("fw", next)
 		pi.daemon.says(word)
 		if !old.isAt(pi.path("inbox", "fw")) {
 			t.Error("the old version is not whole")
 		}
-		mend()
+		repair()
 		pi.awaitDelivery("fw", next)
 	})
 }

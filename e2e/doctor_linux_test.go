@@ -21,9 +21,9 @@ import (
 // incidental are the causes that a busy or a small test machine may add.
 var incidental = []string{"slow-broadcast", "held-broadcast", "lossy-broadcast", "small-buffer", "disk-full"}
 
-// diagnoses fails the test unless the doctor finds the given causes, and no
+// wantFindings fails the test unless the doctor finds the given causes, and no
 // others but incidental ones. It returns the findings by cause.
-func diagnoses(p *process, want ...string) map[string]doctor.Finding {
+func wantFindings(p *process, want ...string) map[string]doctor.Finding {
 	p.t.Helper()
 	status := p.wait()
 	var report doctor.Report
@@ -53,8 +53,8 @@ func (s *segment) firewall(n *node, chain string) {
 	s.run(n.namespace, "nft add rule inet filter %s iif lo accept", chain)
 }
 
-// obey runs the command of a finding that starts with the given program.
-func (s *segment) obey(n *node, f doctor.Finding, program string) {
+// applyFix runs the command of a finding that starts with the given program.
+func (s *segment) applyFix(n *node, f doctor.Finding, program string) {
 	s.t.Helper()
 	for _, fix := range f.Fixes {
 		if len(fix.Commands) > 0 && strings.HasPrefix(fix.Commands[0], "sudo "+program+" ") {
@@ -65,16 +65,8 @@ func (s *segment) obey(n *node, f doctor.Finding, program string) {
 	s.t.Fatalf("no fix uses %s: %+v", program, f)
 }
 
-func (s *segment) pluggedHosts(count int) (nodes []*node) {
-	for i := range count {
-		nodes = append(nodes, s.host())
-		s.plug(nodes[i], i+1)
-	}
-	return nodes
-}
-
 func TestDoctorFindsAFirewallFromBothSidesAndMendsIt(t *testing.T) {
-	long(t)
+	skipIfShort(t)
 	s := newSegment(t)
 	nodes := s.pluggedHosts(2)
 	walled, other := nodes[0], nodes[1]
@@ -83,18 +75,19 @@ func TestDoctorFindsAFirewallFromBothSidesAndMendsIt(t *testing.T) {
 	other.start()
 	get := other.get("anything")
 
-	inside, outside := walled.doctor(), other.doctor()
-	if f := diagnoses(outside, "one-way")["one-way"]; !strings.Contains(f.Text, "10.77.0.1") {
+	inside := walled.doctor()
+	outside := other.doctor()
+	if f := wantFindings(outside, "one-way")["one-way"]; !strings.Contains(f.Text, "10.77.0.1") {
 		t.Errorf("the host is not named: %s", f.Text)
 	}
 	get.says("peerctl doctor")
-	s.obey(walled, diagnoses(inside, "firewall")["firewall"], "nft")
+	s.applyFix(walled, wantFindings(inside, "firewall")["firewall"], "nft")
 	meet(nodes...)
-	diagnoses(walled.doctor())
+	wantFindings(walled.doctor())
 }
 
 func TestDoctorTellsIsolationFromAFirewall(t *testing.T) {
-	long(t)
+	skipIfShort(t)
 	s := newSegment(t)
 	nodes := s.pluggedHosts(3)
 	s.firewall(nodes[1], "input")
@@ -105,30 +98,30 @@ func TestDoctorTellsIsolationFromAFirewall(t *testing.T) {
 		n.start()
 		doctors = append(doctors, n.doctor())
 	}
-	diagnoses(doctors[0], "no-peers")
-	diagnoses(doctors[1], "firewall")
-	s.obey(nodes[2], diagnoses(doctors[2], "firewall")["firewall"], "nft")
-	diagnoses(nodes[2].doctor(), "no-peers")
+	wantFindings(doctors[0], "no-peers")
+	wantFindings(doctors[1], "firewall")
+	s.applyFix(nodes[2], wantFindings(doctors[2], "firewall")["firewall"], "nft")
+	wantFindings(nodes[2].doctor(), "no-peers")
 }
 
 func TestDoctorExaminesTheHost(t *testing.T) {
-	long(t)
+	skipIfShort(t)
 	s := newSegment(t)
 	n := s.host()
-	diagnoses(n.doctor(), "no-daemon")
+	wantFindings(n.doctor(), "no-daemon")
 
 	mountDisk(t, n.path("state"), "8m")
 	n.start()
-	diagnoses(n.doctor(), "no-interface", "disk-full")
+	wantFindings(n.doctor(), "no-interface", "disk-full")
 
 	s.plug(n, 1)
 	s.run(n.namespace, "ip link set eth0 mtu 1280")
 	n.daemon.says("on the network")
-	diagnoses(n.doctor(), "no-peers", "small-mtu", "disk-full")
+	wantFindings(n.doctor(), "no-peers", "small-mtu", "disk-full")
 }
 
 func TestDoctorNamesAnotherKeyAndVersion(t *testing.T) {
-	long(t)
+	skipIfShort(t)
 	g := newGroup(t)
 	open := g.add()
 	g.add(keyFile(t, "another group's passphrase"))
@@ -141,13 +134,13 @@ func TestDoctorNamesAnotherKeyAndVersion(t *testing.T) {
 		must(t, err)
 		return p.stdout.String() != ""
 	})
-	if f := diagnoses(p, "other-key", "other-version")["other-version"]; !strings.Contains(f.Text, "127.0.0.2") {
+	if f := wantFindings(p, "other-key", "other-version")["other-version"]; !strings.Contains(f.Text, "127.0.0.2") {
 		t.Errorf("the host is not named: %s", f.Text)
 	}
 }
 
 func TestDoctorMeasuresTheChannel(t *testing.T) {
-	long(t)
+	skipIfShort(t)
 	for name, c := range map[string]struct {
 		profile medium.Profile
 		want    []string
@@ -168,7 +161,7 @@ func TestDoctorMeasuresTheChannel(t *testing.T) {
 				nodes[len(nodes)-1].startOn(host)
 			}
 			meet(nodes...)
-			diagnoses(nodes[0].doctor(), c.want...)
+			wantFindings(nodes[0].doctor(), c.want...)
 		})
 	}
 }

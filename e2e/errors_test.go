@@ -10,11 +10,13 @@ import (
 
 func TestMistakesGetOneLine(t *testing.T) {
 	g := newGroup(t)
-	n, peer, idle := g.add(), g.add(), g.prepare()
-	n.share("twin", noise(10))
-	peer.share("twin", noise(10))
-	n.share("taken", noise(10))
-	noise(10).write(t, n.path("got", "taken"))
+	n := g.add()
+	peer := g.add()
+	idle := g.prepare()
+	n.share("twin", randomFile(10))
+	peer.share("twin", randomFile(10))
+	n.share("taken", randomFile(10))
+	randomFile(10).write(t, n.path("got", "taken"))
 	n.awaitOffers(3)
 
 	taken, err := net.ListenUDP("udp4", &net.UDPAddr{Port: freePort(t)})
@@ -24,7 +26,7 @@ func TestMistakesGetOneLine(t *testing.T) {
 
 	check := func(p *process, status int, words ...string) {
 		t.Helper()
-		p.fails(status, words...)
+		p.exits(status, words...)
 		if strings.Count(p.stderr.String(), "\n") != 1 || p.stdout.String() != "" {
 			t.Errorf("%v printed %q and %q", p.cmd.Args, &p.stdout, &p.stderr)
 		}

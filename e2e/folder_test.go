@@ -14,7 +14,7 @@ import (
 func TestFolderKeepsItsShape(t *testing.T) {
 	g := newGroup(t)
 	a, b := g.add(), g.add()
-	files := folder{"empty": nil, "bin/run": noise(10), "a/b/c/big": noise(mib), "spaces and é\n": noise(5000)}
+	files := folder{"empty": nil, "bin/run": randomFile(10), "a/b/c/big": randomFile(mib), "spaces and é\n": randomFile(5000)}
 	files.write(t, a.path("tree"))
 	must(t, os.Mkdir(a.path("tree", "hollow"), 0o777))
 	must(t, os.Chmod(a.path("tree", "bin/run"), 0o755))
@@ -72,12 +72,13 @@ func TestOddNamesSurviveAndSpecialFilesAreSkipped(t *testing.T) {
 func TestGetWritesThroughNoLink(t *testing.T) {
 	g := newGroup(t)
 	a, b := g.add(), g.add()
-	files, outside := folder{"sub/x": file("theirs")}, folder{"x": file("mine")}
+	files := folder{"sub/x": file("theirs")}
+	outside := folder{"x": file("mine")}
 	a.share("tree", files)
 	outside.write(t, b.path("outside"))
 	must(t, os.MkdirAll(b.path("got", "tree"), 0o777))
 	must(t, os.Symlink("../../outside", b.path("got", "tree", "sub")))
-	b.get("tree").fails(1, "--force")
+	b.get("tree").exits(exitFailure, "--force")
 	b.get("tree", "--force").succeeds()
 	b.received("tree", files)
 	if !outside.isAt(b.path("outside")) {
@@ -86,13 +87,13 @@ func TestGetWritesThroughNoLink(t *testing.T) {
 }
 
 func TestSmallFilesShareFrames(t *testing.T) {
-	long(t)
+	skipIfShort(t)
 	const count = 2000
-	g := newGroup(t, onAir...)
+	g := newGroup(t, sharedChannel...)
 	a, b := g.add(), g.add()
 	files := folder{}
 	for i := range count {
-		files[fmt.Sprintf("d%d/f%d", i%20, i)] = noise(50)
+		files[fmt.Sprintf("d%d/f%d", i%20, i)] = randomFile(50)
 	}
 	a.share("many", files)
 	b.get("many").succeeds()

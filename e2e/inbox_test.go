@@ -7,21 +7,17 @@ import (
 	"testing"
 )
 
-func (n *node) awaitDelivery(name string, want content) {
-	n.t.Helper()
-	eventually(n.t, name+" in the inbox", func() bool { return want.isAt(n.path("inbox", name)) })
-}
-
 func TestInboxKeepsTheNewestVersion(t *testing.T) {
-	g := newGroup(t, keyFile(t, "the fleet's passphrase"))
-	laptop, pi := g.add(), g.add("inbox=inbox", "follow=fw-*")
-	laptop.share("holiday", noise(1000))
-	v1 := folder{"image": noise(mib), "dropped": noise(10)}
+	g := newGroup(t, keyFile(t, passphrase))
+	laptop := g.add()
+	pi := g.add("inbox=inbox", "follow=fw-*")
+	laptop.share("holiday", randomFile(1000))
+	v1 := folder{"image": randomFile(mib), "dropped": randomFile(10)}
 	laptop.share("fw-main", v1)
 	pi.awaitDelivery("fw-main", v1)
 
-	pi.daemon.kill()
-	v2 := folder{"image": noise(mib)}
+	pi.kill()
+	v2 := folder{"image": randomFile(mib)}
 	id := laptop.share("fw-main", v2)
 	pi.start()
 	pi.awaitDelivery("fw-main", v2)
@@ -34,7 +30,7 @@ func TestInboxKeepsTheNewestVersion(t *testing.T) {
 	laptop.ctl("rm", id).succeeds()
 	pi.stop()
 	pi.start()
-	marker := noise(10)
+	marker := randomFile(10)
 	laptop.share("fw-marker", marker)
 	pi.awaitDelivery("fw-marker", marker)
 	if !v2.isAt(pi.path("inbox", "fw-main")) || exists(pi.path("inbox", "holiday")) || len(pi.status().Shares) != 2 {
@@ -43,12 +39,15 @@ func TestInboxKeepsTheNewestVersion(t *testing.T) {
 }
 
 func TestFleetCatchesUpWithoutTheLaptop(t *testing.T) {
-	key := keyFile(t, "the fleet's passphrase")
+	key := keyFile(t, passphrase)
 	g := newGroup(t)
 	follower := []string{key, "inbox=inbox", "follow=*"}
-	laptop, first, second := g.add(key), g.add(follower...), g.prepare(follower...)
-	g.add().share("junk", noise(1000)) // a stranger on the same port
-	maps, songs := folder{"north": noise(mib)}, noise(mib)
+	laptop := g.add(key)
+	first := g.add(follower...)
+	second := g.prepare(follower...)
+	g.add().share("junk", randomFile(1000)) // a stranger on the same port
+	maps := folder{"north": randomFile(mib)}
+	songs := randomFile(mib)
 	laptop.share("maps", maps)
 	first.awaitDelivery("maps", maps)
 	first.stop()
@@ -67,9 +66,12 @@ func TestFleetCatchesUpWithoutTheLaptop(t *testing.T) {
 }
 
 func TestFleetStepsBackDespiteAStraggler(t *testing.T) {
-	g := newGroup(t, keyFile(t, "the fleet's passphrase"))
-	straggler, laptop, pi := g.add(), g.add(), g.add("inbox=inbox", "follow=*")
-	good, bad := noise(1000), noise(1000)
+	g := newGroup(t, keyFile(t, passphrase))
+	straggler := g.add()
+	laptop := g.add()
+	pi := g.add("inbox=inbox", "follow=*")
+	good := randomFile(1000)
+	bad := randomFile(1000)
 	straggler.share("fw", good)
 	pi.awaitDelivery("fw", good)
 	laptop.share("fw", bad)
@@ -79,12 +81,14 @@ func TestFleetStepsBackDespiteAStraggler(t *testing.T) {
 }
 
 func TestInboxNeedsRoomForOneVersionAndFetchesTheDifference(t *testing.T) {
-	g := newGroup(t, append(onAir, keyFile(t, "the fleet's passphrase"))...)
-	laptop, pi := g.add(), g.add("inbox=inbox", "follow=*", "store_limit=4.5MiB")
-	version := folder{"base": noise(3 * mib)}
+	g := newGroup(t, append(sharedChannel, keyFile(t, passphrase))...)
+	laptop := g.add()
+	pi := g.add("inbox=inbox", "follow=*", "store_limit=4.5MiB")
+	version := folder{"base": randomFile(3 * mib)}
 	var sent uint64
 	for range 2 {
-		version["app"], sent = noise(mib), sentBytes(laptop)
+		version["app"] = randomFile(mib)
+		sent = sentBytes(laptop)
 		laptop.share("fw", version)
 		pi.awaitDelivery("fw", version)
 	}
@@ -94,9 +98,11 @@ func TestInboxNeedsRoomForOneVersionAndFetchesTheDifference(t *testing.T) {
 }
 
 func TestInboxLeavesOthersFilesAlone(t *testing.T) {
-	g := newGroup(t, keyFile(t, "the fleet's passphrase"))
-	laptop, pi := g.add(), g.add("inbox=inbox", "follow=*")
-	mine, theirs := file("mine"), file("theirs")
+	g := newGroup(t, keyFile(t, passphrase))
+	laptop := g.add()
+	pi := g.add("inbox=inbox", "follow=*")
+	mine := file("mine")
+	theirs := file("theirs")
 	mine.write(t, pi.path("inbox", "notes"))
 	laptop.share("notes", theirs)
 	pi.daemon.says("someone else's")

@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"os/exec"
 	"strings"
 	"testing"
 )
@@ -34,7 +33,8 @@ func TestDaemonKeepsToTheLAN(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := newSegment(t)
-			crowded, plain := s.host(), s.host()
+			crowded := s.host()
+			plain := s.host()
 			for _, command := range append(decoys, routes...) {
 				s.run(crowded.namespace, "%s", command)
 			}
@@ -58,11 +58,4 @@ func TestDaemonKeepsToTheLAN(t *testing.T) {
 			}
 		})
 	}
-}
-
-func (s *segment) output(n *node, argv ...string) string {
-	s.t.Helper()
-	out, err := exec.Command("ip", append([]string{"netns", "exec", n.namespace}, argv...)...).Output()
-	must(s.t, err)
-	return string(out)
 }

@@ -3,31 +3,22 @@
 package e2e
 
 import (
-	"io/fs"
-	"os"
-	"path/filepath"
-	"strings"
 	"testing"
-
-	"swapcast/store"
 )
 
-// slow leaves time to step in during a transfer.
-const slow = "rate=16Mbit"
-
 func TestTransferRidesOutRestarts(t *testing.T) {
-	long(t)
+	skipIfShort(t)
 	t.Parallel()
 	for name, interrupt := range map[string]func(sender, receiver *node) *node{
 		"sender stops":       func(s, _ *node) *node { s.stop(); return s },
 		"receiver stops":     func(_, r *node) *node { r.stop(); return r },
-		"sender is killed":   func(s, _ *node) *node { s.daemon.kill(); return s },
-		"receiver is killed": func(_, r *node) *node { r.daemon.kill(); return r },
+		"sender is killed":   func(s, _ *node) *node { s.kill(); return s },
+		"receiver is killed": func(_, r *node) *node { r.kill(); return r },
 	} {
 		t.Run(name, func(t *testing.T) {
-			g := newGroup(t, slow)
+			g := newGroup(t, slowRate)
 			a, b := g.add(), g.add()
-			f := noise(4 * mib)
+			f := randomFile(4 * mib)
 			id := a.share("big", f)
 			get := b.get("big")
 			b.awaitBytes(id, mib)
@@ -44,11 +35,11 @@ func TestTransferRidesOutRestarts(t *testing.T) {
 func TestWishOutlivesItsGetAndItsDaemon(t *testing.T) {
 	g := newGroup(t)
 	a, b := g.add(), g.add()
-	f := noise(mib)
+	f := randomFile(mib)
 	id := a.share("later", f)
 	a.stop()
 	b.awaitOffers(0)
-	b.get(id, "--timeout", "500ms").fails(1, "nobody has announced")
+	b.get(id, "--timeout", "500ms").exits(exitFailure, "nobody has announced")
 	b.stop()
 	b.start()
 	a.start()
@@ -59,9 +50,9 @@ func TestWishOutlivesItsGetAndItsDaemon(t *testing.T) {
 }
 
 func TestPeersFinishAfterTheSourceLeaves(t *testing.T) {
-	g := newGroup(t, slow)
+	g := newGroup(t, slowRate)
 	source, early := g.add(), g.add()
-	f := noise(4 * mib)
+	f := randomFile(4 * mib)
 	id := source.share("big", f)
 	get := early.get("big")
 	early.awaitBytes(id, mib)
@@ -97,53 +88,4 @@ func TestGoodbyeIsHeardAtOnce(t *testing.T) {
 	if exists(a.path("peerd.sock")) {
 		t.Error("the socket was left behind")
 	}
-}
-
-// rot flips a bit in one of the large pieces in a node's store.
-func (n *node) rot() {
-	n.t.Helper()
-	n.stop() // so that the pieces are synced, and none is in memory
-	defer n.start()
-	must(n.t, filepath.WalkDir(n.path("state"), func(path string, _ fs.DirEntry, err error) error {
-		if b, _ := os.ReadFile(path); len(b) == store.ChunkSize {
-			b[100] ^= 1
-			must(n.t, os.WriteFile(path, b, 0o600))
-			return fs.SkipAll
-		}
-		return err
-	}))
-}
-
-func TestVerifyFetchesRotAgain(t *testing.T) {
-	g := newGroup(t)
-	a, b := g.add(), g.add()
-	f := noise(mib)
-	id := a.share("photo", f)
-	b.share("photo", f)
-	b.rot()
-	if out := b.ctl("verify").succeeds(); !strings.Contains(out, "photo") {
-		t.Errorf("verify printed %q", out)
-	}
-	eventually(t, "the share to be whole", func() bool { return b.progress(id).Complete })
-	a.stop()
-	b.get("photo").succeeds()
-	b.received("photo", f)
-}
-
-func TestRotIsNeverSent(t *testing.T) {
-	g := newGroup(t)
-	a, b := g.add(), g.add()
-	f := noise(mib)
-	id := a.share("photo", f)
-	a.rot()
-	get := b.get("photo")
-	b.awaitBytes(id, mib-store.ChunkSize)
-	b.awaitReason(id, "no peer has the missing chunks")
-	if peers := b.status().Peers; peers[0].Ignored != "" || a.progress(id).Complete {
-		t.Errorf("the holder has not noticed its loss: %+v", peers)
-	}
-	g.add().share("photo", f)
-	get.succeeds()
-	b.received("photo", f)
-	eventually(t, "the holder to be mended", func() bool { return a.progress(id).Complete })
 }

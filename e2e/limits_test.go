@@ -27,28 +27,33 @@ func (n *node) staysUnder(limit int) {
 	must(n.t, err)
 	kib, err := strconv.Atoi(string(regexp.MustCompile(`VmHWM:\s*(\d+)`).FindSubmatch(status)[1]))
 	must(n.t, err)
-	if n.t.Logf("%s has held up to %d MiB", n.name, kib>>10); kib<<10 > limit {
+	n.t.Logf("%s has held up to %d MiB", n.name, kib>>10)
+	if kib<<10 > limit {
 		n.t.Errorf("that is over %d MiB", limit/mib)
 	}
 }
 
 func TestPeersPastTheLimitAreNotHeard(t *testing.T) {
-	long(t)
-	g, began := newGroup(t), time.Now()
-	o, n := g.outsider(), g.add()
+	skipIfShort(t)
+	g := newGroup(t)
+	began := time.Now()
+	o := g.outsider()
+	n := g.add()
 	o.awaitSenders(1)
 	first := o.impostor(wire.Key{}, 1, strings.Repeat("\x01", wire.MaxName))
-	hellos := first.says()
+	hellos := first.seal()
 	for id := range wire.NodeID(engine.MaxPeers + 100) {
-		hellos = append(hellos, o.impostor(wire.Key{}, 2+id, "member").says()...)
+		hellos = append(hellos, o.impostor(wire.Key{}, 2+id, "member").seal()...)
 	}
-	o.deliver(n, append(hellos, first.says(wholeCatalog(wire.Listing{Name: "still heard"}))...)...)
-	if n.awaitOffers(1); len(n.status().Peers) != engine.MaxPeers {
+	o.deliver(n, append(hellos, first.seal(wholeCatalog(wire.Listing{Name: "still heard"}))...)...)
+	n.awaitOffers(1)
+	if len(n.status().Peers) != engine.MaxPeers {
 		t.Errorf("has %d peers", len(n.status().Peers))
 	}
 	n.staysUnder(64 * mib)
 
-	log, periods := n.daemon.stderr.String(), 1+int(time.Since(began)/(10*time.Second))
+	log := n.daemon.stderr.String()
+	periods := 1 + int(time.Since(began)/(10*time.Second))
 	if lines := strings.Count(log, "peer joined"); lines == 0 || lines > 50*periods || len(log) > 2048+lines*100 {
 		t.Errorf("logged %d arrivals in %d bytes", lines, len(log))
 	}
@@ -64,28 +69,31 @@ func pages(count int) (frames []wire.Frame) {
 			page = &wire.Catalog{From: l.ID.Tag()}
 			frames = append(frames, page)
 		}
-		page.To, page.Listings = l.ID.Tag(), append(page.Listings, l)
+		page.To = l.ID.Tag()
+		page.Listings = append(page.Listings, l)
 	}
 	return frames
 }
 
 func TestSharesOfAPeerPastTheLimitAreDropped(t *testing.T) {
-	long(t)
+	skipIfShort(t)
 	g := newGroup(t)
-	o, n := g.outsider(), g.add()
+	o := g.outsider()
+	n := g.add()
 	o.awaitSenders(1)
 	hoarder := o.impostor(wire.Key{}, 1, "hoarder")
-	o.deliver(n, hoarder.says(pages(2*engine.MaxShares)...)...)
-	other, catalog := o.impostor(wire.Key{}, 2, "other"), wholeCatalog(wire.Listing{Name: "still heard"})
-	repeatedly(t, func() { o.send(append(hoarder.says(), other.says(catalog)...)...) })
+	o.deliver(n, hoarder.seal(pages(2*engine.MaxShares)...)...)
+	other := o.impostor(wire.Key{}, 2, "other")
+	catalog := wholeCatalog(wire.Listing{Name: "still heard"})
+	repeatedly(t, func() { o.send(append(hoarder.seal(), other.seal(catalog)...)...) })
 	n.awaitOffers(engine.MaxShares + 1)
 	n.staysUnder(64 * mib)
 }
 
 func TestFolderPastTheDepthLimitIsRefused(t *testing.T) {
 	n := newGroup(t).add()
-	noise(1).write(t, n.path(strings.Repeat("d/", 300), "f"))
-	n.ctl("share", "d").fails(1, "256")
+	randomFile(1).write(t, n.path(strings.Repeat("d/", 300), "f"))
+	n.ctl("share", "d").exits(exitFailure, "256")
 	if s := n.status(); len(s.Shares) > 0 || s.Store.Bytes > 0 {
 		t.Errorf("kept %+v in %d bytes", s.Shares, s.Store.Bytes)
 	}

@@ -13,10 +13,11 @@ import (
 )
 
 func TestMetricsLogsAndViewFollowATrade(t *testing.T) {
-	g := newGroup(t, onAir...)
+	g := newGroup(t, sharedChannel...)
 	metrics := fmt.Sprint("metrics=", g.port)
-	quiet, traced := g.add(metrics), g.add("log_level=debug", "log_format=json")
-	g.prepare(metrics).peerd().fails(1, "cannot serve metrics")
+	quiet := g.add(metrics)
+	traced := g.add("log_level=debug", "log_format=json")
+	g.prepare(metrics).peerd().exits(exitFailure, "cannot serve metrics")
 	watch := quiet.ctl("status", "--watch")
 	swap([]*node{quiet, traced}, 2, mib)
 
@@ -24,11 +25,14 @@ func TestMetricsLogsAndViewFollowATrade(t *testing.T) {
 	must(t, err)
 	defer answer.Body.Close()
 	series, err := io.ReadAll(answer.Body)
-	if must(t, err); !strings.Contains(string(series), `swapcast_shares{state="complete"} 2`) {
+	must(t, err)
+	if !strings.Contains(string(series), `swapcast_shares{state="complete"} 2`) {
 		t.Errorf("served\n%s", series)
 	}
 
-	eventually(t, "the view to show the peer", func() bool { return strings.Contains(watch.stdout.String(), "\nh1 ") })
+	eventually(t, "the view to show the peer", func() bool {
+		return strings.Contains(watch.stdout.String(), "\nh1 ")
+	})
 	must(t, watch.cmd.Process.Signal(syscall.SIGINT))
 	watch.succeeds()
 
@@ -39,7 +43,8 @@ func TestMetricsLogsAndViewFollowATrade(t *testing.T) {
 	rounds := 0
 	for line := range strings.Lines(traced.daemon.stderr.String()) {
 		var entry struct{ Level, Step string }
-		if must(t, json.Unmarshal([]byte(line), &entry)); entry.Level == "debug" && strings.HasPrefix(entry.Step, "round ") {
+		must(t, json.Unmarshal([]byte(line), &entry))
+		if entry.Level == "debug" && strings.HasPrefix(entry.Step, "round ") {
 			rounds++
 		}
 	}

@@ -4,8 +4,6 @@ package e2e
 
 import (
 	"fmt"
-	"io"
-	"net/http"
 	"os"
 	"slices"
 	"strings"
@@ -17,27 +15,19 @@ import (
 	"swapcast/wire"
 )
 
-// scrape returns the metrics of a node that serves them on its group's port.
-func (n *node) scrape() string {
-	n.t.Helper()
-	answer, err := http.Get(fmt.Sprintf("http://127.0.0.1:%d/metrics", n.port))
-	must(n.t, err)
-	defer answer.Body.Close()
-	series, err := io.ReadAll(answer.Body)
-	must(n.t, err)
-	return string(series)
-}
-
 func TestNamesCannotDriveATerminal(t *testing.T) {
 	const hostile = "x\x1b]0;title\a\x1b[2J\u009b\x9b\u202e\r\nforged"
-	long(t)
+	skipIfShort(t)
 	g := newGroup(t)
-	o, n, source := g.outsider(), g.add("log_level=debug", fmt.Sprint("metrics=", g.port)), g.add("log_format=json")
+	o := g.outsider()
+	n := g.add("log_level=debug", fmt.Sprint("metrics=", g.port))
+	source := g.add("log_format=json")
 	o.awaitSenders(2)
-	member, twins := o.impostor(wire.Key{}, 1, hostile), hostile+" twin"
+	member := o.impostor(wire.Key{}, 1, hostile)
+	twins := hostile + " twin"
 	catalog := wholeCatalog(wire.Listing{ID: wire.ShareID{1}, Name: twins}, wire.Listing{ID: wire.ShareID{2}, Name: twins})
-	repeatedly(t, func() { o.send(member.says(catalog)...) })
-	f := noise(10)
+	repeatedly(t, func() { o.send(member.seal(catalog)...) })
+	f := randomFile(10)
 	source.share(hostile, f)
 	n.awaitOffers(3)
 
@@ -47,14 +37,16 @@ func TestNamesCannotDriveATerminal(t *testing.T) {
 		{"get", hostile}, {"get", twins}, {"get", "01000000", "--timeout", "200ms"}, {"share", hostile}, {"__complete", "get", ""},
 		{"doctor"},
 	}, reports, [][]string{{"rm", hostile}}) {
-		all += n.ctl(args...).printed()
+		all += n.ctl(args...).allOutput()
 	}
 	if !f.isAt(n.path(hostile)) {
 		t.Error("the file did not arrive under its name")
 	}
-	eventually(t, "the view to show the peer", func() bool { return strings.Contains(watch.stdout.String(), `x\x1b`) })
+	eventually(t, "the view to show the peer", func() bool {
+		return strings.Contains(watch.stdout.String(), `x\x1b`)
+	})
 	watch.kill()
-	all += watch.printed()
+	all += watch.allOutput()
 	for _, each := range []*node{n, source} {
 		each.daemon.says("forged")
 		all += each.daemon.stderr.String()
@@ -68,22 +60,25 @@ func TestNamesCannotDriveATerminal(t *testing.T) {
 func TestAnnouncedNameCannotLeaveItsFolder(t *testing.T) {
 	g := newGroup(t, keyFile(t, passphrase))
 	source := g.add()
-	id, err := api.ParseID(source.share("harmless", noise(10)))
+	id, err := api.ParseID(source.share("harmless", randomFile(10)))
 	must(t, err)
 	source.stop()
 
-	o, n := g.outsider(), g.add("inbox=inbox", "follow=*")
+	o := g.outsider()
+	n := g.add("inbox=inbox", "follow=*")
 	o.awaitSenders(1)
 	key := wire.NewKey(passphrase)
 	for i, name := range []string{"../escaped", n.path("escaped"), "..", ".", "a\x00b"} {
 		member := o.impostor(key, wire.NodeID(1+i), "member")
 		catalog := wholeCatalog(wire.Listing{ID: wire.ShareID(id), Name: name, Size: 10, Shared: 1})
-		repeatedly(t, func() { o.send(member.says(catalog)...) })
+		repeatedly(t, func() { o.send(member.seal(catalog)...) })
 	}
-	eventually(t, "the announcements", func() bool { return len(n.status().Peers) == 5 && len(n.offered()) >= 5 })
+	eventually(t, "the announcements", func() bool {
+		return len(n.status().Peers) == 5 && len(n.offered()) >= 5
+	})
 	source.start()
 	for _, ref := range []string{id.String(), "../escaped", n.path("escaped"), ".."} {
-		n.get(ref).fails(0, "not a plain file name")
+		n.get(ref).exits(exitOK, "not a plain file name")
 	}
 	eventually(t, "the inbox", func() bool { return exists(n.path("inbox", "harmless")) })
 	entries, err := os.ReadDir(n.dir)

@@ -5,11 +5,9 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
-	"slices"
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 )
 
 // A segment is a bridge in a namespace of its own, with a namespace for each host.
@@ -93,57 +91,17 @@ func (s *segment) lossyHosts(count, percent int) (nodes []*node) {
 	return nodes
 }
 
-func TestSwapOnALossySegment(t *testing.T) {
-	nodes := newSegment(t, onAir...).lossyHosts(4, 15)
-	swap(nodes, 2, 2*mib)
-	if status := nodes[0].status(); status.Interface != "eth0" || status.Peers[0].Address != "10.77.0.2" {
-		t.Errorf("got %+v", status)
+func (s *segment) pluggedHosts(count int) (nodes []*node) {
+	for i := range count {
+		nodes = append(nodes, s.host())
+		s.plug(nodes[i], i+1)
 	}
+	return nodes
 }
 
-func TestStreamLosesNoByteOnALossySegment(t *testing.T) {
-	s := newSegment(t, onAir...)
-	nodes := s.lossyHosts(5, 10)
-	meet(nodes...)
-	var listeners []*process
-	for _, n := range nodes[1:] {
-		listeners = append(listeners, n.awaitStream("talk"))
-	}
-	talk := noise(500_000)
-	_, w := nodes[0].publish("talk")
-	for part := range slices.Chunk(talk, 2500) { // at 2 Mbit/s
-		_, err := w.Write(part)
-		must(t, err)
-		time.Sleep(10 * time.Millisecond)
-	}
-	must(t, w.Close())
-	for i, l := range listeners {
-		if out := l.succeeds(); out != string(talk) {
-			t.Errorf("listener %d heard %d bytes of %d", i, len(out), len(talk))
-		}
-	}
-}
-
-func TestDaemonFollowsItsNetwork(t *testing.T) {
-	long(t)
-	s := newSegment(t, slow)
-	a, b := s.host(), s.host()
-	s.plug(a, 1)
-	a.start()
-	b.start()
-	f := noise(5 * mib)
-	id := a.share("big", f)
-	get := b.get(id)
-	b.awaitReason(id, "no LAN interface")
-
-	s.plug(b, 2)
-	b.awaitBytes(id, mib/2)
-	s.run(s.bridge, "ip link delete %s", b.name)
-	b.awaitReason(id, "no LAN interface")
-	s.plug(b, 3)
-	get.succeeds()
-	b.received("big", f)
-	if address := b.status().Address; address != "10.77.0.3" {
-		t.Errorf("its address is %s", address)
-	}
+func (s *segment) output(n *node, argv ...string) string {
+	s.t.Helper()
+	out, err := exec.Command("ip", append([]string{"netns", "exec", n.namespace}, argv...)...).Output()
+	must(s.t, err)
+	return string(out)
 }

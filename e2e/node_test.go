@@ -4,55 +4,18 @@ package e2e
 
 import (
 	"fmt"
-	"math/rand/v2"
-	"net"
+	"io"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
-	"sync/atomic"
 	"syscall"
-	"testing"
 
 	"swapcast/internal/api"
 )
-
-// A group is daemons that share a port.
-type group struct {
-	t        *testing.T
-	port     int
-	settings []string
-	nodes    int
-}
-
-// newGroup makes the test parallel, and gives it a port of its own.
-func newGroup(t *testing.T, settings ...string) *group {
-	t.Parallel()
-	return &group{t: t, port: freePort(t), settings: settings}
-}
-
-// Daemons also take the ports just above the group's, so groups get blocks of
-// them, below the range that systems hand out by themselves.
-const firstPort, portBlock, portBlocks = 20_000, 16, 700
-
-var (
-	firstBlock = rand.IntN(portBlocks)
-	usedBlocks atomic.Int32
-)
-
-func freePort(t *testing.T) int {
-	for range portBlocks {
-		port := firstPort + (firstBlock+int(usedBlocks.Add(1)))%portBlocks*portBlock
-		if conn, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1), Port: port}); err == nil {
-			must(t, conn.Close())
-			return port
-		}
-	}
-	t.Fatal("no port is free")
-	return 0
-}
 
 // A node is one daemon and its user's folder.
 type node struct {
@@ -64,28 +27,6 @@ type node struct {
 	env       []string // These variables are added to the daemon's environment.
 	daemon    *process
 	client    *api.Client
-}
-
-// add starts a daemon on loopback.
-func (g *group) add(settings ...string) *node {
-	n := g.prepare(settings...)
-	n.start()
-	return n
-}
-
-func (g *group) addMany(count int) (nodes []*node) {
-	for range count {
-		nodes = append(nodes, g.add())
-	}
-	return nodes
-}
-
-func (g *group) prepare(settings ...string) *node {
-	n := &node{group: g, programs: current, name: fmt.Sprint("h", g.nodes), dir: g.t.TempDir(), extra: settings}
-	g.nodes++
-	n.client = api.NewClient(n.path("peerd.sock"))
-	g.t.Cleanup(n.client.Close)
-	return n
 }
 
 func (n *node) path(names ...string) string { return filepath.Join(n.dir, filepath.Join(names...)) }
@@ -179,12 +120,16 @@ func (n *node) progress(id string) api.Share {
 
 func (n *node) awaitBytes(id string, have int64) {
 	n.t.Helper()
-	eventually(n.t, fmt.Sprintf("%s to have %d bytes", n.name, have), func() bool { return n.progress(id).Have >= have })
+	eventually(n.t, fmt.Sprintf("%s to have %d bytes", n.name, have), func() bool {
+		return n.progress(id).Have >= have
+	})
 }
 
 func (n *node) awaitReason(id, words string) {
 	n.t.Helper()
-	eventually(n.t, fmt.Sprintf("%s to say %q", n.name, words), func() bool { return strings.Contains(n.progress(id).Reason, words) })
+	eventually(n.t, fmt.Sprintf("%s to say %q", n.name, words), func() bool {
+		return strings.Contains(n.progress(id).Reason, words)
+	})
 }
 
 func (n *node) awaitOffers(count int) {
@@ -195,26 +140,36 @@ func (n *node) awaitOffers(count int) {
 	})
 }
 
-// meet waits until each node hears all the others.
-func meet(nodes ...*node) {
-	for _, n := range nodes {
-		eventually(n.t, n.name+" to hear its peers", func() bool { return len(n.status().Peers) >= len(nodes)-1 })
-	}
-}
-
-func sentBytes(nodes ...*node) (sum uint64) {
-	for _, n := range nodes {
-		sum += n.status().SentBytes
-	}
-	return sum
-}
-
-// keyFile returns the setting for a passphrase.
-func keyFile(t *testing.T, passphrase string) string {
-	path := filepath.Join(t.TempDir(), "key")
-	must(t, os.WriteFile(path, []byte(passphrase+"\n"), 0o600))
-	return "key_file=" + path
-}
-
 // kill ends the node's daemon without warning.
 func (n *node) kill() { n.daemon.kill() }
+
+func (n *node) awaitNoPeers() {
+	n.t.Helper()
+	eventually(n.t, n.name+" to forget its peers", func() bool { return len(n.status().Peers) == 0 })
+}
+
+func (n *node) awaitDelivery(name string, want content) {
+	n.t.Helper()
+	eventually(n.t, name+" in the inbox", func() bool { return want.isAt(n.path("inbox", name)) })
+}
+
+func (n *node) offered() (names []string) {
+	n.t.Helper()
+	catalog, err := n.client.Offers(n.t.Context(), "")
+	must(n.t, err)
+	for _, o := range catalog.Offers {
+		names = append(names, string(o.Name))
+	}
+	return names
+}
+
+// scrape returns the metrics of a node that serves them on its group's port.
+func (n *node) scrape() string {
+	n.t.Helper()
+	answer, err := http.Get(fmt.Sprintf("http://127.0.0.1:%d/metrics", n.port))
+	must(n.t, err)
+	defer answer.Body.Close()
+	series, err := io.ReadAll(answer.Body)
+	must(n.t, err)
+	return string(series)
+}

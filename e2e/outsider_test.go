@@ -85,7 +85,7 @@ func (o *outsider) deliver(n *node, datagrams ...[]byte) {
 	for batch := range slices.Chunk(datagrams, 48) {
 		want := n.status().ReceivedBytes + uint64(len(slices.Concat(batch...)))
 		o.send(batch...)
-		for deadline := time.Now().Add(patience); n.status().ReceivedBytes < want; time.Sleep(time.Millisecond) {
+		for deadline := time.Now().Add(waitLimit); n.status().ReceivedBytes < want; time.Sleep(time.Millisecond) {
 			if time.Now().After(deadline) {
 				o.t.Fatalf("%s does not read its socket", n.name)
 			}
@@ -108,8 +108,8 @@ func (o *outsider) impostor(key wire.Key, id wire.NodeID, name string) *impostor
 	return m
 }
 
-// says returns the datagrams of a hello and then of the frames.
-func (m *impostor) says(frames ...wire.Frame) (datagrams [][]byte) {
+// seal returns the datagrams of a hello and then of the frames.
+func (m *impostor) seal(frames ...wire.Frame) (datagrams [][]byte) {
 	for _, f := range append([]wire.Frame{&m.hello}, frames...) {
 		d, err := m.sealer.Seal(nil, f)
 		if err != nil {

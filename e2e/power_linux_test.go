@@ -32,7 +32,7 @@ func (c card) insert() {
 
 // cutPower kills a daemon, and takes the card back to what had reached it.
 func (c card) cutPower(n *node) {
-	n.daemon.kill()
+	n.kill()
 	survived, err := os.ReadFile(c.image)
 	must(c.t, err)
 	must(c.t, syscall.Unmount(c.path, syscall.MNT_DETACH))
@@ -42,12 +42,14 @@ func (c card) cutPower(n *node) {
 }
 
 func TestPowerCutUndoesOnlyTheLatestWork(t *testing.T) {
-	long(t)
-	g := newGroup(t, slow)
-	a, b := g.add(), g.prepare()
+	skipIfShort(t)
+	g := newGroup(t, slowRate)
+	a := g.add()
+	b := g.prepare()
 	state := newCard(t, b.path("state"))
 	b.start()
-	own, f := noise(mib), noise(10*mib)
+	own := randomFile(mib)
+	f := randomFile(10 * mib)
 	id := a.share("big", f)
 	b.share("own", own)
 	state.cutPower(b)
@@ -59,11 +61,11 @@ func TestPowerCutUndoesOnlyTheLatestWork(t *testing.T) {
 	time.Sleep(800 * time.Millisecond) // the worst moment is just before the next
 	before := b.progress(id).Have
 	state.cutPower(b)
-	wake := sleep(a.daemon)
+	resume := suspend(a.daemon)
 	b.start()
 	after := b.progress(id).Have
-	wake()
-	t.Logf("lost %d of %d bytes, at %s", before-after, before, slow)
+	resume()
+	t.Logf("lost %d of %d bytes, at %s", before-after, before, slowRate)
 	if after < mib {
 		t.Errorf("only %d bytes are left", after)
 	}
@@ -74,14 +76,15 @@ func TestPowerCutUndoesOnlyTheLatestWork(t *testing.T) {
 }
 
 func TestWhatGetHasWrittenSurvivesAPowerCut(t *testing.T) {
-	long(t)
+	skipIfShort(t)
 	n := newGroup(t).add()
 	got := newCard(t, n.path("got"))
-	for i, c := range []content{folder{"sub/a": noise(1000), "empty": nil}, folder{"sub/a": noise(1000), "sub/b": noise(10), "empty": nil}} {
+	for i, c := range []content{folder{"sub/a": randomFile(1000), "empty": nil}, folder{"sub/a": randomFile(1000), "sub/b": randomFile(10), "empty": nil}} {
 		id := n.share("notes", c)
 		n.get(id, "--force").succeeds()
 		got.cutPower(n)
-		if n.start(); !c.isAt(n.path("got", "notes")) {
+		n.start()
+		if !c.isAt(n.path("got", "notes")) {
 			t.Fatalf("version %d is not there", i)
 		}
 	}

@@ -20,12 +20,12 @@ var (
 // A kill loses the symbols of the chunks that were not yet whole. All that was
 // received and not kept is counted as lost, feedback and spare symbols too.
 func TestKillCostsLittle(t *testing.T) {
-	long(t)
+	skipIfShort(t)
 	s := newSegment(t, "delivery=broadcast", fmt.Sprint("rate=", *killRate, "Mbit"))
 	nodes := s.lossyHosts(3, *killLoss)
 	source, victim, bystander := nodes[0], nodes[1], nodes[2]
 	perSecond := *killRate * 1e6 / 8
-	f := noise(perSecond * (3**killCount + 1))
+	f := randomFile(perSecond * (3**killCount + 1))
 	id := source.share("big", f)
 	gets := []*process{victim.get("big"), bystander.get("big")}
 
@@ -35,11 +35,12 @@ func TestKillCostsLittle(t *testing.T) {
 		victim.awaitBytes(id, min(kept+int64(perSecond), int64(len(f))))
 		time.Sleep(rand.N(time.Second))
 		status := victim.status()
-		victim.daemon.kill()
+		victim.kill()
 		received := int64(status.ReceivedBytes) * wire.SymbolSize / wire.MaxDatagram
 		costs = append(costs, float64(received-(status.Shares[0].Have-kept))/float64(perSecond))
 		victim.start()
-		if kept = victim.progress(id).Have; kept < status.Shares[0].Have {
+		kept = victim.progress(id).Have
+		if kept < status.Shares[0].Have {
 			t.Errorf("%d bytes are left of %d", kept, status.Shares[0].Have)
 		}
 	}

@@ -8,7 +8,7 @@ import "testing"
 func TestReleasedAndCurrentDaemonsDecodeEachOthersMixes(t *testing.T) {
 	forEachDirection(t, func(t *testing.T, sending, receiving programs) {
 		const size = 4 * mib
-		s := newSegment(t, onAir...)
+		s := newSegment(t, sharedChannel...)
 		nodes := s.pluggedHosts(3)
 		sender, left, right := nodes[0], nodes[1], nodes[2]
 		sender.programs = sending
@@ -19,7 +19,8 @@ func TestReleasedAndCurrentDaemonsDecodeEachOthersMixes(t *testing.T) {
 		for _, n := range nodes {
 			n.start()
 		}
-		first, second := noise(size), noise(size)
+		first := randomFile(size)
+		second := randomFile(size)
 		sender.share("first", first)
 		sender.share("second", second)
 		left.share("first", first)
@@ -38,6 +39,6 @@ func TestReleasedAndCurrentDaemonsDecodeEachOthersMixes(t *testing.T) {
 		if sent >= 2 {
 			t.Error("that is no better than without coding")
 		}
-		trustEachOther(nodes...)
+		wantNoneIgnored(nodes...)
 	})
 }

@@ -15,7 +15,8 @@ func withReleasedPeerctl(t *testing.T, test func(t *testing.T, a, b *node)) {
 	forEachRelease(t, func(t *testing.T, released programs) {
 		g := newGroup(t)
 		mixed := programs{peerd: current.peerd, peerctl: released.peerctl}
-		a, b := g.addRunning(mixed), g.addRunning(mixed)
+		a := g.addRunning(mixed)
+		b := g.addRunning(mixed)
 		meet(a, b)
 		test(t, a, b)
 	})
@@ -41,8 +42,8 @@ func (n *node) prints(command string, words ...string) {
 
 func TestReleasedPeerctlSharesGetsAndRemoves(t *testing.T) {
 	withReleasedPeerctl(t, func(t *testing.T, a, b *node) {
-		photo := noise(mib)
-		site := folder{"index": noise(1000), "img/logo": noise(mib), "empty": nil}
+		photo := randomFile(mib)
+		site := folder{"index": randomFile(1000), "img/logo": randomFile(mib), "empty": nil}
 		id := a.share("photo", photo)
 		a.share("site", site)
 		b.get(id, "site").succeeds()
@@ -57,18 +58,18 @@ func TestReleasedPeerctlSharesGetsAndRemoves(t *testing.T) {
 			t.Errorf("rm left %+v", shares)
 		}
 		must(t, os.Remove(b.path("got", "site", "index")))
-		mend := b.get("site")
-		mend.succeeds()
-		mend.says("took in")
+		repair := b.get("site")
+		repair.succeeds()
+		repair.says("took in")
 		b.received("site", site)
 	})
 }
 
 func TestReleasedPeerctlPublishesAndListens(t *testing.T) {
 	withReleasedPeerctl(t, func(t *testing.T, a, b *node) {
-		listener := b.awaitStream("talk")
+		listener := b.listen("talk")
 		publisher, input := a.publish("talk")
-		relay(input, "good morning", listener)
+		writeAndHear(input, "good morning", listener)
 		must(t, input.Close())
 		publisher.succeeds()
 		if heard := listener.succeeds(); heard != "good morning" {
@@ -90,7 +91,7 @@ func TestReleasedPeerctlReadsTheReports(t *testing.T) {
 		Gave          int `json:"gave_bytes"`
 	}
 	withReleasedPeerctl(t, func(t *testing.T, a, b *node) {
-		id := a.share("photo", noise(mib))
+		id := a.share("photo", randomFile(mib))
 		b.get(id).succeeds()
 		want := share{ID: id, Name: "photo", Kind: "file", Size: mib, Complete: true}
 
@@ -122,18 +123,18 @@ func TestReleasedPeerctlReadsTheReports(t *testing.T) {
 
 		b.prints("ls", "photo", "1.0 MiB", a.name)
 		b.prints("status", "photo", a.name)
-		b.rot()
+		b.corruptPiece()
 		b.prints("verify", "photo")
 	})
 }
 
 func TestReleasedPeerctlUnderstandsRefusals(t *testing.T) {
 	withReleasedPeerctl(t, func(_ *testing.T, a, b *node) {
-		a.share("twin", noise(10))
-		b.share("twin", noise(10))
+		a.share("twin", randomFile(10))
+		b.share("twin", randomFile(10))
 		b.awaitOffers(2)
-		b.get("twin").fails(1, "ambiguous")
-		b.ctl("rm", "absent").fails(1, "absent")
+		b.get("twin").exits(exitFailure, "ambiguous")
+		b.ctl("rm", "absent").exits(exitFailure, "absent")
 		// A name that the daemon does not know is a reason to wait, and not to fail.
 		b.get("absent").says("waiting for")
 	})

@@ -15,7 +15,7 @@ const releasedVariable = "SWAPCAST_RELEASED"
 
 // forEachRelease runs a subtest with the programs of each release.
 func forEachRelease(t *testing.T, test func(t *testing.T, released programs)) {
-	long(t)
+	skipIfShort(t)
 	t.Parallel()
 	dir := os.Getenv(releasedVariable)
 	if dir == "" {
@@ -53,9 +53,9 @@ func (g *group) addRunning(p programs, settings ...string) *node {
 	return n
 }
 
-// trustEachOther fails the test if any node has taken a peer for a liar, as it
+// wantNoneIgnored fails the test if any node has taken a peer for a liar, as it
 // would if the two disagreed on what a symbol holds.
-func trustEachOther(nodes ...*node) {
+func wantNoneIgnored(nodes ...*node) {
 	for _, n := range nodes {
 		for _, peer := range n.status().Peers {
 			if peer.Ignored != "" {

@@ -17,7 +17,7 @@ func TestReleasedAndCurrentDaemonsTrade(t *testing.T) {
 			sendEveryKind(newGroup(t), sending, receiving)
 		})
 		t.Run("by broadcast in a keyed group", func(t *testing.T) {
-			g := newGroup(t, append(onAir, keyFile(t, passphrase))...)
+			g := newGroup(t, append(sharedChannel, keyFile(t, passphrase))...)
 			sendEveryKind(g, sending, receiving)
 		})
 	})
@@ -29,11 +29,11 @@ func sendEveryKind(g *group, sending, receiving programs) {
 	sender := g.addRunning(sending)
 	receiver := g.addRunning(receiving)
 
-	film := noise(2 * mib)
+	film := randomFile(2 * mib)
 	filmID := sender.share("film", film)
-	site := folder{"big": noise(mib), "empty": nil}
+	site := folder{"big": randomFile(mib), "empty": nil}
 	for i := range 100 {
-		site[fmt.Sprint("pages/", i)] = noise(500)
+		site[fmt.Sprint("pages/", i)] = randomFile(500)
 	}
 	site.write(t, sender.path("site"))
 	modified := time.Date(2001, 2, 3, 4, 5, 6, 0, time.UTC)
@@ -49,32 +49,32 @@ func sendEveryKind(g *group, sending, receiving programs) {
 		t.Errorf("the file's time is %v, want %v", info.ModTime(), modified)
 	}
 
-	listener := receiver.awaitStream("talk")
+	listener := receiver.listen("talk")
 	publisher, input := sender.publish("talk")
-	relay(input, "good ", listener)
-	relay(input, "morning", listener)
+	writeAndHear(input, "good ", listener)
+	writeAndHear(input, "morning", listener)
 	must(t, input.Close())
 	publisher.succeeds()
 	if heard := listener.succeeds(); heard != "good morning" {
 		t.Errorf("the listener heard %q", heard)
 	}
-	trustEachOther(sender, receiver)
+	wantNoneIgnored(sender, receiver)
 }
 
 // Barterers give no gifts, so every byte here moves in a round between versions.
 func TestReleasedAndCurrentDaemonsBarter(t *testing.T) {
 	forEachRelease(t, func(t *testing.T, released programs) {
-		g := newGroup(t, append(onAir, "barter=true")...)
+		g := newGroup(t, append(sharedChannel, "barter=true")...)
 		nodes := []*node{g.addRunning(released), g.addRunning(current)}
 		swap(nodes, 2, 2*mib)
-		trustEachOther(nodes...)
+		wantNoneIgnored(nodes...)
 	})
 }
 
 func TestReleasedAndCurrentDaemonsCodeInOneGroup(t *testing.T) {
 	forEachRelease(t, func(t *testing.T, released programs) {
 		const files = 3
-		g := newGroup(t, onAir...)
+		g := newGroup(t, sharedChannel...)
 		// Each file is lacked by one node of each version.
 		var nodes []*node
 		for _, version := range []programs{released, current} {
@@ -85,6 +85,6 @@ func TestReleasedAndCurrentDaemonsCodeInOneGroup(t *testing.T) {
 		if sent := swap(nodes, files, 4*mib); sent >= files {
 			t.Errorf("sent %.2f files' worth, which is no better than without coding", sent)
 		}
-		trustEachOther(nodes...)
+		wantNoneIgnored(nodes...)
 	})
 }

@@ -31,9 +31,9 @@ func TestReleasedStoreOpensWholeAndItsFetchGoesOn(t *testing.T) {
 		g := newGroup(t, keyFile(t, passphrase))
 		source := g.addRunning(released, "rate=4Mbit")
 		n := g.addRunning(released)
-		own := folder{"big": noise(mib), "sub/small": noise(100), "empty": nil}
+		own := folder{"big": randomFile(mib), "sub/small": randomFile(100), "empty": nil}
 		ownID := n.share("own", own)
-		film := noise(size)
+		film := randomFile(size)
 		filmID := source.share("film", film)
 		get := n.get("film")
 		n.awaitBytes(filmID, size/2)
@@ -63,7 +63,7 @@ func TestReleasedStoreOpensWholeAndItsFetchGoesOn(t *testing.T) {
 		}
 
 		// The wish has been kept too, so the fetch goes on without being asked for.
-		source.extra = []string{slow}
+		source.extra = []string{slowRate}
 		source.start()
 		eventually(t, "the fetch to finish", func() bool { return n.progress(filmID).Complete })
 		if received := n.status().ReceivedBytes; received >= size {
@@ -80,10 +80,11 @@ func TestReleasedInboxOpensWholeAndItsFetchGoesOn(t *testing.T) {
 		g := newGroup(t, keyFile(t, passphrase))
 		laptop := g.addRunning(released, "rate=4Mbit")
 		pi := g.addRunning(released, "inbox=inbox", "follow=*")
-		notes := folder{"sub/a": noise(1000), "b": noise(10)}
+		notes := folder{"sub/a": randomFile(1000), "b": randomFile(10)}
 		laptop.share("notes", notes)
 		pi.awaitDelivery("notes", notes)
-		oldImage, newImage := noise(1000), noise(size)
+		oldImage := randomFile(1000)
+		newImage := randomFile(size)
 		laptop.share("image", oldImage)
 		pi.awaitDelivery("image", oldImage)
 		imageID := laptop.share("image", newImage)
@@ -107,7 +108,7 @@ func TestReleasedInboxOpensWholeAndItsFetchGoesOn(t *testing.T) {
 
 		// An inbox replaces only what its ledger says that it wrote. So each of
 		// these deliveries shows that the released ledger has been understood.
-		laptop.extra = []string{slow}
+		laptop.extra = []string{slowRate}
 		laptop.start()
 		pi.awaitDelivery("image", newImage)
 		kept, err := os.Stat(pi.path("inbox", "notes", "b"))
@@ -115,7 +116,7 @@ func TestReleasedInboxOpensWholeAndItsFetchGoesOn(t *testing.T) {
 		if !os.SameFile(delivered, kept) || !notes.isAt(pi.path("inbox", "notes")) {
 			t.Error("a folder that was already delivered has been touched")
 		}
-		notes["sub/a"] = noise(1000)
+		notes["sub/a"] = randomFile(1000)
 		laptop.share("notes", notes)
 		pi.awaitDelivery("notes", notes)
 	})

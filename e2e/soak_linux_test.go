@@ -21,7 +21,7 @@ type soak struct {
 
 	// The steady nodes run throughout: the first publishes, the second listens
 	// and has an inbox. The others are killed again and again.
-	steady, fickle, all []*node
+	steady, unstable, all []*node
 
 	shared        []string // IDs, oldest first
 	kills, copies int
@@ -29,8 +29,8 @@ type soak struct {
 }
 
 func TestSoak(t *testing.T) {
-	long(t)
-	segment := newSegment(t, "rate=20Mbit", keyFile(t, "the soak's passphrase"))
+	skipIfShort(t)
+	segment := newSegment(t, "rate=20Mbit", keyFile(t, passphrase))
 	s := &soak{T: t, rng: rand.New(rand.NewPCG(1, 2))}
 	for i, settings := range [][]string{{"delivery=broadcast"}, {"delivery=broadcast", "inbox=inbox", "follow=fw"}, nil, {"delivery=broadcast"}, nil} {
 		n := segment.host()
@@ -40,7 +40,8 @@ func TestSoak(t *testing.T) {
 		n.start()
 		s.all = append(s.all, n)
 	}
-	s.steady, s.fickle = s.all[:3], s.all[3:]
+	s.steady = s.all[:3]
+	s.unstable = s.all[3:]
 	meet(s.all...)
 
 	endRadio := s.radio()
@@ -66,11 +67,11 @@ func (s *soak) anyOf(nodes []*node) *node { return nodes[s.rng.IntN(len(nodes))]
 
 func (s *soak) anyContent() content {
 	if s.rng.IntN(2) == 0 {
-		return noise(1 + s.rng.IntN(2*mib))
+		return randomFile(1 + s.rng.IntN(2*mib))
 	}
 	d := folder{}
 	for i := range 1 + s.rng.IntN(100) {
-		d[fmt.Sprint(i%7, "/", i)] = noise(s.rng.IntN(20_000))
+		d[fmt.Sprint(i%7, "/", i)] = randomFile(s.rng.IntN(20_000))
 	}
 	return d
 }
@@ -91,13 +92,13 @@ func (s *soak) trade(round int) {
 	for _, n := range s.all {
 		gets = append(gets, n.get(ids...))
 	}
-	victim := s.anyOf(s.fickle)
+	victim := s.anyOf(s.unstable)
 	for _, id := range ids { // a get needs its daemon at the start
 		eventually(s.T, "the wish", func() bool { return victim.progress(id).ID.String() == id })
 	}
 	eventually(s.T, "the get to begin", func() bool { return exists(victim.path("got")) })
 	time.Sleep(time.Duration(s.rng.IntN(700)) * time.Millisecond)
-	victim.daemon.kill()
+	victim.kill()
 	victim.start()
 	s.kills++
 	for i, n := range s.all {
@@ -111,7 +112,8 @@ func (s *soak) trade(round int) {
 	}
 
 	const kept = 4
-	if s.shared = append(s.shared, ids...); len(s.shared) > kept {
+	s.shared = append(s.shared, ids...)
+	if len(s.shared) > kept {
 		for _, n := range s.all {
 			n.ctl(append([]string{"rm"}, s.shared[:len(ids)]...)...).succeeds()
 		}
@@ -121,7 +123,7 @@ func (s *soak) trade(round int) {
 
 // update replaces the version in the inbox.
 func (s *soak) update() {
-	version := noise(100_000)
+	version := randomFile(100_000)
 	id := s.steady[2].share("fw", version)
 	s.steady[1].awaitDelivery("fw", version)
 	s.steady[2].ctl("rm", id).succeeds()
@@ -130,9 +132,9 @@ func (s *soak) update() {
 // announce runs a short stream beside the long one.
 func (s *soak) announce(round int) {
 	name := fmt.Sprint("notice-", round)
-	listener := s.steady[0].awaitStream(name)
+	listener := s.steady[0].listen(name)
 	publisher, w := s.steady[2].publish(name)
-	relay(w, name, listener)
+	writeAndHear(w, name, listener)
 	must(s.T, w.Close())
 	publisher.succeeds()
 	if heard := listener.succeeds(); heard != name {
@@ -143,14 +145,15 @@ func (s *soak) announce(round int) {
 // radio streams 1 Mbit/s until end, which checks that every byte was heard.
 func (s *soak) radio() (end func() (heard int64)) {
 	const step, interval = 6250, 50 * time.Millisecond
-	ear := &echoOf{source: rand.NewChaCha8([32]byte{})}
+	ear := &checkingWriter{source: rand.NewChaCha8([32]byte{})}
 	cmd := s.steady[1].ctlCommand("get", "radio", "--output", "-")
 	cmd.Stdout = ear
 	listener := spawn(s.T, cmd)
 	listener.says("waiting for")
 	publisher, w := s.steady[0].publish("radio")
 
-	stop, total := make(chan struct{}), make(chan int64, 1)
+	stop := make(chan struct{})
+	total := make(chan int64, 1)
 	go func() {
 		var said int64
 		defer func() { total <- said }()
@@ -162,7 +165,8 @@ func (s *soak) radio() (end func() (heard int64)) {
 				return
 			}
 			n, err := io.CopyN(w, source, step)
-			if said += n; err != nil {
+			said += n
+			if err != nil {
 				return
 			}
 		}
@@ -171,20 +175,21 @@ func (s *soak) radio() (end func() (heard int64)) {
 		close(stop)
 		said := <-total
 		publisher.succeeds()
-		if listener.succeeds(); ear.count != said {
+		listener.succeeds()
+		if ear.count != said {
 			s.Errorf("heard %d bytes of %d", ear.count, said)
 		}
 		return ear.count
 	}
 }
 
-// An echoOf takes only the bytes that its source gives.
-type echoOf struct {
+// An checkingWriter takes only the bytes that its source gives.
+type checkingWriter struct {
 	source io.Reader
 	count  int64
 }
 
-func (e *echoOf) Write(p []byte) (int, error) {
+func (e *checkingWriter) Write(p []byte) (int, error) {
 	want := slices.Clone(p)
 	if _, err := io.ReadFull(e.source, want); err != nil || !bytes.Equal(p, want) {
 		return 0, fmt.Errorf("wrong bytes after the first %d", e.count)

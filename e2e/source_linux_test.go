@@ -17,9 +17,9 @@ import (
 
 // shareHalfway starts to share a large file with a daemon that sleeps, and
 // returns once peerctl has read some of it.
-func (n *node) shareHalfway(name string) (share *process, wake func()) {
-	noise(8*mib).write(n.t, n.path(name))
-	wake = sleep(n.daemon)
+func (n *node) shareHalfway(name string) (share *process, resume func()) {
+	randomFile(8*mib).write(n.t, n.path(name))
+	resume = suspend(n.daemon)
 	share = n.ctl("share", name)
 	eventually(n.t, "the file to be read", func() bool {
 		proc := fmt.Sprint("/proc/", share.cmd.Process.Pid)
@@ -34,7 +34,7 @@ func (n *node) shareHalfway(name string) (share *process, wake func()) {
 		}
 		return false
 	})
-	return share, wake
+	return share, resume
 }
 
 func (n *node) mustHoldNothing() {
@@ -52,13 +52,13 @@ func TestSourceThatChangesIsReported(t *testing.T) {
 		func(f *os.File) error { return f.Truncate(mib * 9) },
 		func(f *os.File) error { _, err := f.WriteString("a new start"); return err },
 	} {
-		share, wake := n.shareHalfway("database")
+		share, resume := n.shareHalfway("database")
 		f, err := os.OpenFile(n.path("database"), os.O_WRONLY, 0)
 		must(t, err)
 		must(t, change(f))
 		must(t, f.Close())
-		wake()
-		share.fails(1, "database", "changed")
+		resume()
+		share.exits(exitFailure, "database", "changed")
 		n.mustHoldNothing()
 	}
 }
@@ -66,14 +66,16 @@ func TestSourceThatChangesIsReported(t *testing.T) {
 func TestCutOffImportLeavesNothing(t *testing.T) {
 	n := newGroup(t).add()
 	importHalf := func(ctx context.Context, interrupt func()) error {
-		halfway, interrupted, result := make(chan struct{}), make(chan struct{}), make(chan error, 1)
+		halfway := make(chan struct{})
+		interrupted := make(chan struct{})
+		result := make(chan error, 1)
 		go func() {
 			_, err := n.client.Import(ctx, "film", func(dst tree.Sink) error {
 				err := dst.Begin(tree.Entry{Entry: store.Entry{Path: tree.Top, Size: 4 * mib}})
-				_, first := dst.Write(noise(2 * mib))
+				_, first := dst.Write(randomFile(2 * mib))
 				close(halfway)
 				<-interrupted
-				_, second := dst.Write(noise(2 * mib))
+				_, second := dst.Write(randomFile(2 * mib))
 				return cmp.Or(err, first, second)
 			})
 			result <- err
@@ -86,10 +88,14 @@ func TestCutOffImportLeavesNothing(t *testing.T) {
 	}
 
 	ctx, hangUp := context.WithCancel(t.Context())
-	if importHalf(ctx, func() { hangUp(); n.mustHoldNothing() }) == nil {
+	giveUp := func() {
+		hangUp()
+		n.mustHoldNothing()
+	}
+	if importHalf(ctx, giveUp) == nil {
 		t.Error("an import that was given up succeeded")
 	}
-	if err := importHalf(t.Context(), n.daemon.kill); !errors.Is(err, api.Unavailable) {
+	if err := importHalf(t.Context(), n.kill); !errors.Is(err, api.Unavailable) {
 		t.Errorf("with the daemon killed, got %v", err)
 	}
 	n.start()
@@ -98,7 +104,7 @@ func TestCutOffImportLeavesNothing(t *testing.T) {
 
 func TestBadNameIsRefusedBeforeAnythingIsRead(t *testing.T) {
 	n := newGroup(t).add()
-	folder{"a": noise(1000)}.write(t, n.path("notes"))
+	folder{"a": randomFile(1000)}.write(t, n.path("notes"))
 	opened, err := syscall.InotifyInit1(syscall.IN_NONBLOCK | syscall.IN_CLOEXEC)
 	must(t, err)
 	defer syscall.Close(opened)
@@ -111,12 +117,14 @@ func TestBadNameIsRefusedBeforeAnythingIsRead(t *testing.T) {
 	for name, words := range map[string]string{
 		"": "not a plain", ".": "not a plain", "..": "not a plain", "a/b": "not a plain", fmt.Sprintf("%0256d", 0): "over 255",
 	} {
-		if n.ctl("share", "notes", "--name", name).fails(2, words); wasOpened() {
+		n.ctl("share", "notes", "--name", name).exits(exitUsage, words)
+		if wasOpened() {
 			t.Errorf("the folder was read for the name %q", name)
 		}
 	}
 	n.mustHoldNothing()
-	if n.ctl("share", "notes").succeeds(); !wasOpened() {
+	n.ctl("share", "notes").succeeds()
+	if !wasOpened() {
 		t.Error("the watch sees nothing")
 	}
 }

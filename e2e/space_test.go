@@ -11,10 +11,11 @@ import (
 
 func TestWishWaitsForRoom(t *testing.T) {
 	g := newGroup(t)
-	a, b := g.add(), g.add("store_limit=3MiB")
-	f := noise(2 * mib)
+	a := g.add()
+	b := g.add("store_limit=3MiB")
+	f := randomFile(2 * mib)
 	id := a.share("wanted", f)
-	old := noise(2 * mib)
+	old := randomFile(2 * mib)
 	b.share("old", old)
 	get := b.get("wanted")
 	b.awaitReason(id, "store_limit")
@@ -24,8 +25,8 @@ func TestWishWaitsForRoom(t *testing.T) {
 
 	a.get("old").succeeds() // a full store still serves
 	a.received("old", old)
-	noise(2*mib).write(t, b.path("more"))
-	b.ctl("share", "more").fails(1, "store_limit")
+	randomFile(2*mib).write(t, b.path("more"))
+	b.ctl("share", "more").exits(exitFailure, "store_limit")
 
 	b.ctl("rm", "old").succeeds()
 	get.succeeds()
@@ -33,14 +34,14 @@ func TestWishWaitsForRoom(t *testing.T) {
 }
 
 func TestRemovingAWishEndsItsGet(t *testing.T) {
-	g := newGroup(t, slow)
+	g := newGroup(t, slowRate)
 	a, b := g.add(), g.add()
-	f := noise(3 * mib)
+	f := randomFile(3 * mib)
 	id := a.share("big", f)
 	get := b.get("big")
 	b.awaitBytes(id, 1)
 	b.ctl("rm", id).succeeds()
-	get.fails(1, "big", "get it again")
+	get.exits(exitFailure, "big", "get it again")
 	left, err := os.ReadDir(b.path("got"))
 	if s := b.status(); err != nil || len(left) > 0 || s.Store.Bytes != 0 {
 		t.Errorf("left %v, and %d bytes in the store (%v)", left, s.Store.Bytes, err)
@@ -56,8 +57,8 @@ func TestRemovingAWishEndsItsGet(t *testing.T) {
 
 func TestRmFreesWhatNoOtherShareUses(t *testing.T) {
 	n := newGroup(t).add()
-	common := noise(mib)
-	n.share("first", folder{"common": common, "own": noise(2 * mib)})
+	common := randomFile(mib)
+	n.share("first", folder{"common": common, "own": randomFile(2 * mib)})
 	n.share("second", folder{"common": common})
 	for _, step := range []struct{ size, remove string }{{"3.0 MiB in 2", "first"}, {"1.0 MiB in 1", "second"}} {
 		if out := n.ctl("status").succeeds(); !strings.Contains(out, step.size) {

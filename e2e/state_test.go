@@ -12,13 +12,15 @@ import (
 )
 
 func TestClonesAreTwoPeers(t *testing.T) {
-	g := newGroup(t, keyFile(t, "the fleet's passphrase"))
-	laptop, original, clone := g.add(), g.add("inbox=inbox", "follow=fw"), g.prepare("inbox=inbox", "follow=fw")
-	old := noise(1000)
+	g := newGroup(t, keyFile(t, passphrase))
+	laptop := g.add()
+	original := g.add("inbox=inbox", "follow=fw")
+	clone := g.prepare("inbox=inbox", "follow=fw")
+	old := randomFile(1000)
 	laptop.share("fw", old)
 	original.awaitDelivery("fw", old)
 	original.daemon.says("delivered")
-	original.daemon.kill()
+	original.kill()
 	for _, dir := range []string{"state", "inbox"} {
 		must(t, os.CopyFS(clone.path(dir), os.DirFS(original.path(dir))))
 	}
@@ -30,7 +32,9 @@ func TestClonesAreTwoPeers(t *testing.T) {
 		return len(peers) == 2 && peers[1].Name == original.name
 	})
 
-	left, right, next := noise(mib), noise(mib), noise(mib)
+	left := randomFile(mib)
+	right := randomFile(mib)
+	next := randomFile(mib)
 	original.share("left", left)
 	clone.share("right", right)
 	laptop.share("fw", next)
@@ -45,9 +49,9 @@ func TestClonesAreTwoPeers(t *testing.T) {
 
 func TestNewerStoreIsRefusedUntouched(t *testing.T) {
 	n := newGroup(t).prepare()
-	newer := folder{"format": file("swapcast store 2\n"), "fresh/unknown": noise(10)}
+	newer := folder{"format": file("swapcast store 2\n"), "fresh/unknown": randomFile(10)}
 	newer.write(t, n.path("state"))
-	n.peerd().fails(1, "newer version", "upgrade")
+	n.peerd().exits(exitFailure, "newer version", "upgrade")
 	if !newer.isAt(n.path("state")) || exists(n.path("state", "shares")) {
 		t.Error("the store was touched")
 	}
@@ -65,9 +69,11 @@ func (n *node) shareAt(when time.Time, name string, f file) {
 }
 
 func TestUpdateFollowsOneFromAClockThatWasAhead(t *testing.T) {
-	g := newGroup(t, keyFile(t, "the fleet's passphrase"))
-	laptop, pi := g.prepare(), g.add("inbox=inbox", "follow=*")
-	old, next := noise(1000), noise(1000)
+	g := newGroup(t, keyFile(t, passphrase))
+	laptop := g.prepare()
+	pi := g.add("inbox=inbox", "follow=*")
+	old := randomFile(1000)
+	next := randomFile(1000)
 	laptop.shareAt(time.Now().AddDate(50, 0, 0), "fw", old)
 	laptop.start()
 	pi.awaitDelivery("fw", old)
@@ -85,25 +91,20 @@ func TestUpdateFollowsOneFromAClockThatWasAhead(t *testing.T) {
 func TestShareIsACopyOfItsSource(t *testing.T) {
 	g := newGroup(t)
 	a, b := g.add(), g.add()
-	f := noise(mib)
+	f := randomFile(mib)
 	a.share("photo", f)
-	noise(mib).write(t, a.path("have", "photo"))
+	randomFile(mib).write(t, a.path("have", "photo"))
 	b.get("photo").succeeds()
 	b.received("photo", f)
 }
 
-func TestRotIsNeverExported(t *testing.T) {
-	g := newGroup(t)
-	a, b := g.add(), g.add()
-	f := noise(mib)
-	id := a.share("photo", f)
-	a.rot()
-	get := a.get("photo")
-	a.awaitReason(id, "no peer")
-	if exists(a.path("got", "photo")) {
-		t.Error("a damaged file was written")
+func TestSharingACopySaysThatItRenames(t *testing.T) {
+	a := newGroup(t).add()
+	id := a.share("first", randomFile(100))
+	again := a.ctl("share", "have/first", "--name", "second")
+	again.succeeds()
+	again.says(`"first" had the same content`)
+	if name := a.progress(id).Name; name != "second" {
+		t.Errorf("it is called %q", name)
 	}
-	b.share("photo", f)
-	get.succeeds()
-	a.received("photo", f)
 }

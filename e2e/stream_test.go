@@ -23,19 +23,21 @@ func (n *node) publish(name string) (*process, io.WriteCloser) {
 	return spawn(n.t, cmd), w
 }
 
-// awaitStream starts a listener to a stream that does not exist yet.
-func (n *node) awaitStream(name string) *process {
+// listen starts a listener to a stream that does not exist yet.
+func (n *node) listen(name string) *process {
 	p := n.ctl("get", name, "--output", "-")
 	p.says("waiting for")
 	return p
 }
 
-// relay writes some text to a stream and waits until it has been played.
-func relay(w io.Writer, text string, listener *process) {
+// writeAndHear writes some text to a stream and waits until it has been played.
+func writeAndHear(w io.Writer, text string, listener *process) {
 	listener.t.Helper()
 	_, err := io.WriteString(w, text)
 	must(listener.t, err)
-	eventually(listener.t, text+" to be played", func() bool { return strings.HasSuffix(listener.stdout.String(), text) })
+	eventually(listener.t, text+" to be played", func() bool {
+		return strings.HasSuffix(listener.stdout.String(), text)
+	})
 }
 
 func TestWaitingListenersHearEverything(t *testing.T) {
@@ -43,9 +45,9 @@ func TestWaitingListenersHearEverything(t *testing.T) {
 	meet(nodes...)
 	var listeners []*process
 	for _, n := range nodes {
-		listeners = append(listeners, n.awaitStream("film"))
+		listeners = append(listeners, n.listen("film"))
 	}
-	film := noise(6 * mib)
+	film := randomFile(6 * mib)
 	publisher, w := nodes[0].publish("film")
 	_, err := w.Write(film)
 	must(t, err)
@@ -59,12 +61,12 @@ func TestWaitingListenersHearEverything(t *testing.T) {
 }
 
 func TestPublisherWaitsForItsListener(t *testing.T) {
-	long(t)
+	skipIfShort(t)
 	g := newGroup(t, "rate=100Mbit")
 	a, b := g.add(), g.add()
 	meet(a, b)
-	listener := b.awaitStream("dump")
-	dump := noise(40 * mib) // five windows, there for the taking
+	listener := b.listen("dump")
+	dump := randomFile(40 * mib) // five windows, there for the taking
 	_, w := a.publish("dump")
 	_, err := w.Write(dump)
 	must(t, err)
@@ -78,23 +80,24 @@ func TestLateListenerJoinsNearTheEdge(t *testing.T) {
 	g := newGroup(t)
 	a, b, c := g.add(), g.add(), g.add()
 	meet(a, b, c)
-	early := b.awaitStream("talk")
+	early := b.listen("talk")
 	publisher, w := a.publish("talk")
 	for _, word := range []string{"one ", "two ", "three ", "four ", "five "} {
-		relay(w, word, early)
+		writeAndHear(w, word, early)
 	}
 	late := c.ctl("get", "talk", "--output", "-")
-	relay(w, "six", late)
+	writeAndHear(w, "six", late)
 	must(t, w.Close())
 	publisher.succeeds()
-	all, tail := early.succeeds(), late.succeeds()
+	all := early.succeeds()
+	tail := late.succeeds()
 	if all != "one two three four five six" || !strings.HasSuffix(all, tail) || strings.Contains(tail, "one") {
 		t.Errorf("the listeners heard %q and %q", all, tail)
 	}
 }
 
 func TestStuckListenerIsToldAndStallsNobody(t *testing.T) {
-	long(t)
+	skipIfShort(t)
 	g := newGroup(t, "rate=100Mbit")
 	a, b := g.add(), g.add()
 	meet(a, b)
@@ -106,9 +109,9 @@ func TestStuckListenerIsToldAndStallsNobody(t *testing.T) {
 	stuck := spawn(t, cmd)
 	must(t, stuckOutput.Close())
 	stuck.says("waiting for")
-	keen := b.awaitStream("film")
+	keen := b.listen("film")
 
-	film := noise(14 * mib)
+	film := randomFile(14 * mib)
 	_, w := a.publish("film")
 	_, err = w.Write(film)
 	must(t, err)
@@ -117,28 +120,28 @@ func TestStuckListenerIsToldAndStallsNobody(t *testing.T) {
 		t.Errorf("heard %d bytes of %d", len(out), len(film))
 	}
 	head, _ := io.ReadAll(pipe)
-	stuck.fails(1, "fell out of the stream's window")
+	stuck.exits(exitFailure, "fell out of the stream's window")
 	if !strings.HasPrefix(string(film), string(head)) {
 		t.Error("the stuck listener was given something after its gap")
 	}
 }
 
 func TestListenerLearnsThatAStreamWasCutShort(t *testing.T) {
-	long(t)
+	skipIfShort(t)
 	t.Parallel()
 	for words, interrupt := range map[string]func(*node, *process){
 		"cut off":            func(_ *node, publisher *process) { publisher.kill() },
-		"publisher has gone": func(n *node, _ *process) { n.daemon.kill() },
+		"publisher has gone": func(n *node, _ *process) { n.kill() },
 	} {
 		t.Run(words, func(t *testing.T) {
 			g := newGroup(t)
 			a, b := g.add(), g.add()
 			meet(a, b)
-			listener := b.awaitStream("talk")
+			listener := b.listen("talk")
 			publisher, w := a.publish("talk")
-			relay(w, "so far", listener)
+			writeAndHear(w, "so far", listener)
 			interrupt(a, publisher)
-			listener.fails(1, words)
+			listener.exits(exitFailure, words)
 		})
 	}
 }
@@ -147,10 +150,11 @@ func TestRecordingOutlivesItsPublishersInterrupt(t *testing.T) {
 	g := newGroup(t)
 	a, b := g.add(), g.add()
 	meet(a, b)
-	recorder, listener := b.get("talk"), b.awaitStream("talk")
+	recorder := b.get("talk")
+	listener := b.listen("talk")
 	recorder.says("waiting for")
 	publisher, w := a.publish("talk")
-	relay(w, "so far", listener)
+	writeAndHear(w, "so far", listener)
 	must(t, publisher.cmd.Process.Signal(os.Interrupt))
 	recorder.wait()
 	recorder.says("kept as")
@@ -165,7 +169,7 @@ func TestListenerWhoIsTooLateGetsTheNextStream(t *testing.T) {
 	a, b := g.add(), g.add()
 	meet(a, b)
 	for _, text := range []string{"first", "second"} {
-		listeners := []*process{a.awaitStream("talk"), b.awaitStream("talk")}
+		listeners := []*process{a.listen("talk"), b.listen("talk")}
 		publisher, w := a.publish("talk")
 		_, err := io.WriteString(w, text)
 		must(t, err)

@@ -13,45 +13,19 @@ import (
 	"swapcast/wire"
 )
 
-// onAir makes loopback behave like a shared channel: every datum is broadcast,
-// slowly enough for a busy test machine to keep up.
-var onAir = []string{"delivery=broadcast", "rate=40Mbit"}
-
-// swap gives each of the kinds of node all the files but one, has them get that
-// one, and returns the bytes sent in files.
-func swap(nodes []*node, kinds, size int) float64 {
-	return complete(nodes, kinds, size, func(n, f int) bool { return n%kinds != f })
-}
-
-func TestCodingServesThreeFilesInLessAirThanThree(t *testing.T) {
-	long(t)
-	nodes := newGroup(t, onAir...).addMany(6)
-	if files := swap(nodes, 3, 4*mib); files >= 3 {
-		t.Errorf("sent %.2f files' worth", files)
-	}
-	var rounds, saved uint64
-	for _, n := range nodes {
-		s := n.status()
-		rounds, saved = rounds+s.Rounds.Initiated, saved+s.Frames.Saved
-	}
-	if rounds == 0 || saved == 0 {
-		t.Errorf("%d rounds saved %d frames", rounds, saved)
-	}
-}
-
 func TestSwapWithDefaultSettings(t *testing.T) {
 	swap(newGroup(t).addMany(4), 2, 4*mib)
 }
 
 func TestOneBroadcastServesEveryone(t *testing.T) {
-	nodes := newGroup(t, onAir...).addMany(5)
+	nodes := newGroup(t, sharedChannel...).addMany(5)
 	meet(nodes...)
 	var gets []*process
 	for _, n := range nodes[1:] {
 		gets = append(gets, n.get("lecture"))
 		gets[len(gets)-1].says("waiting for")
 	}
-	f := noise(4 * mib)
+	f := randomFile(4 * mib)
 	nodes[0].share("lecture", f)
 	for i, n := range nodes[1:] {
 		gets[i].succeeds()
@@ -63,15 +37,16 @@ func TestOneBroadcastServesEveryone(t *testing.T) {
 }
 
 func TestBarterersCompleteAnEqualSwap(t *testing.T) {
-	swap(newGroup(t, append(onAir, "barter=true", "coding=return")...).addMany(4), 2, 2*mib)
+	swap(newGroup(t, append(sharedChannel, "barter=true", "coding=return")...).addMany(4), 2, 2*mib)
 }
 
 func TestBartererGivesNoGifts(t *testing.T) {
 	g := newGroup(t)
-	barterer, rider := g.add("barter=true"), g.add()
-	id := barterer.share("goods", noise(mib))
+	barterer := g.add("barter=true")
+	rider := g.add()
+	id := barterer.share("goods", randomFile(mib))
 	rider.awaitOffers(1)
-	rider.get("goods", "--timeout", "2s").fails(1, "timed out", "barter")
+	rider.get("goods", "--timeout", "2s").exits(exitFailure, "timed out", "barter")
 	if have := rider.progress(id).Have; have != 0 || exists(rider.path("got", "goods")) {
 		t.Errorf("got %d bytes for nothing", have)
 	}
@@ -85,10 +60,12 @@ func TestSizesAtTheEdges(t *testing.T) {
 	for _, edge := range []int{1, wire.SymbolSize, store.ChunkSize, 2 * store.ChunkSize} {
 		for size := edge - 1; size <= edge+1; size++ {
 			name := fmt.Sprint("size", size)
-			files[name], names = noise(size), append(names, name)
+			files[name] = randomFile(size)
+			names = append(names, name)
 		}
 	}
-	files["zeros"], names = make(file, 3*store.ChunkSize+5), append(names, "zeros")
+	files["zeros"] = make(file, 3*store.ChunkSize+5)
+	names = append(names, "zeros")
 	for name, f := range files {
 		a.share(name, f)
 	}
@@ -101,7 +78,8 @@ func TestSizesAtTheEdges(t *testing.T) {
 func TestNameAndTimeComeFromTheChosenAnnouncement(t *testing.T) {
 	g := newGroup(t)
 	a, b, c := g.add(), g.add(), g.add()
-	f, when := noise(1000), time.Date(2001, 2, 3, 4, 5, 6, 0, time.UTC)
+	f := randomFile(1000)
+	when := time.Date(2001, 2, 3, 4, 5, 6, 0, time.UTC)
 	id := a.share("first", f)
 	c.awaitOffers(1)
 	f.write(t, b.path("second"))
@@ -124,7 +102,7 @@ func TestNameAndTimeComeFromTheChosenAnnouncement(t *testing.T) {
 func TestStatusHasTheFieldsThatScriptsRead(t *testing.T) {
 	g := newGroup(t)
 	a, b := g.add(), g.add()
-	id := a.share("a.iso", noise(1000))
+	id := a.share("a.iso", randomFile(1000))
 	b.get(id).succeeds()
 	var s struct {
 		Name, Interface string
@@ -146,9 +124,12 @@ func TestStatusHasTheFieldsThatScriptsRead(t *testing.T) {
 
 func TestGroupsWithDifferentKeysShareAPort(t *testing.T) {
 	g := newGroup(t)
-	ours, theirs := keyFile(t, "one passphrase"), keyFile(t, "another passphrase")
-	stranger, a, b := g.add(theirs), g.add(ours), g.add(ours)
-	f := noise(mib)
+	ours := keyFile(t, "one passphrase")
+	theirs := keyFile(t, "another passphrase")
+	stranger := g.add(theirs)
+	a := g.add(ours)
+	b := g.add(ours)
+	f := randomFile(mib)
 	id := a.share("secret", f)
 	stranger.get(id)
 	b.get("secret").succeeds()

@@ -2,56 +2,33 @@ package e2e
 
 import (
 	"flag"
-	"syscall"
 	"testing"
 	"time"
 )
 
-var absenceTime = flag.Duration("absence", 0, "how much longer than it takes to forget a peer the faults of TestTransferOutlastsAnAbsence last")
+var outageTime = flag.Duration("absence", 0, "how much longer than it takes to forget a peer the faults of TestTransferOutlastsAnAbsence last")
 
-func (p *process) signal(s syscall.Signal) {
-	p.t.Helper()
-	must(p.t, p.cmd.Process.Signal(s))
-}
-
-// sleep stops programs until wake. Their clocks run on.
-func sleep(programs ...*process) (wake func()) {
-	for _, p := range programs {
-		p.signal(syscall.SIGSTOP)
-	}
-	return func() {
-		for _, p := range programs {
-			p.signal(syscall.SIGCONT)
-		}
-	}
-}
-
-func (n *node) awaitSolitude() {
-	n.t.Helper()
-	eventually(n.t, n.name+" to forget its peers", func() bool { return len(n.status().Peers) == 0 })
-}
-
-// A scene is a transfer under way on a segment.
-type scene struct {
+// A transfer is a transfer under way on a segment.
+type transfer struct {
 	*segment
 	sender, receiver *node
 	get              *process
 }
 
 // Each absence begins a fault, and returns a node that sees its peer vanish and
-// the way to mend the fault.
-var absences = map[string]func(scene) (witness *node, mend func()){
-	"sender sleeps":   func(s scene) (*node, func()) { return s.receiver, sleep(s.sender.daemon) },
-	"receiver sleeps": func(s scene) (*node, func()) { return s.sender, sleep(s.receiver.daemon, s.get) },
-	"partition": func(s scene) (*node, func()) {
+// the way to repair the fault.
+var outages = map[string]func(transfer) (witness *node, repair func()){
+	"sender sleeps":   func(s transfer) (*node, func()) { return s.receiver, suspend(s.sender.daemon) },
+	"receiver sleeps": func(s transfer) (*node, func()) { return s.sender, suspend(s.receiver.daemon, s.get) },
+	"partition": func(s transfer) (*node, func()) {
 		s.run(s.bridge, "ip link set %s nomaster", s.sender.name)
 		return s.receiver, func() { s.run(s.bridge, "ip link set %s master br0", s.sender.name) }
 	},
-	"feedback is lost": func(s scene) (*node, func()) {
+	"feedback is lost": func(s transfer) (*node, func()) {
 		s.run(s.sender.namespace, "nft add rule ip air in meta l4proto udp drop")
 		return s.sender, func() { s.run(s.sender.namespace, "nft flush ruleset") }
 	},
-	"sender returns with another address": func(s scene) (*node, func()) {
+	"sender returns with another address": func(s transfer) (*node, func()) {
 		s.run(s.sender.namespace, "ip link set eth0 down")
 		return s.receiver, func() {
 			s.run(s.sender.namespace, "ip address flush dev eth0")
@@ -59,7 +36,7 @@ var absences = map[string]func(scene) (witness *node, mend func()){
 			s.run(s.sender.namespace, "ip link set eth0 up")
 		}
 	},
-	"both move to another subnet": func(s scene) (*node, func()) {
+	"both move to another subnet": func(s transfer) (*node, func()) {
 		move := func(n *node, address int) {
 			s.run(n.namespace, "ip address flush dev eth0")
 			s.run(n.namespace, "ip address add 10.78.0.%d/24 broadcast + dev eth0", address)
@@ -70,25 +47,25 @@ var absences = map[string]func(scene) (witness *node, mend func()){
 }
 
 func TestTransferOutlastsAnAbsence(t *testing.T) {
-	long(t)
+	skipIfShort(t)
 	t.Parallel()
-	for name, begin := range absences {
+	for name, begin := range outages {
 		t.Run(name, func(t *testing.T) {
-			s := scene{segment: newSegment(t, slow)}
+			s := transfer{segment: newSegment(t, slowRate)}
 			nodes := s.lossyHosts(2, 1)
 			s.sender, s.receiver = nodes[0], nodes[1]
-			f := noise(5 * mib)
+			f := randomFile(5 * mib)
 			id := s.sender.share("big", f)
 			s.get = s.receiver.get("big")
 			s.receiver.awaitBytes(id, 1)
 
-			witness, mend := begin(s)
-			witness.awaitSolitude()
+			witness, repair := begin(s)
+			witness.awaitNoPeers()
 			if witness == s.receiver && !s.receiver.progress(id).Complete {
 				s.get.says("is not moving")
 			}
-			time.Sleep(*absenceTime)
-			mend()
+			time.Sleep(*outageTime)
+			repair()
 			s.get.succeeds()
 			s.receiver.received("big", f)
 			meet(nodes...)
@@ -98,10 +75,10 @@ func TestTransferOutlastsAnAbsence(t *testing.T) {
 
 // Two daemons swap addresses within a moment, so neither is ever forgotten.
 func TestPeersThatSwapAddressesGoOn(t *testing.T) {
-	long(t)
-	s := newSegment(t, slow)
+	skipIfShort(t)
+	s := newSegment(t, slowRate)
 	nodes := s.lossyHosts(2, 1)
-	f := noise(5 * mib)
+	f := randomFile(5 * mib)
 	id := nodes[0].share("big", f)
 	get := nodes[1].get("big")
 	nodes[1].awaitBytes(id, 1)
@@ -114,19 +91,19 @@ func TestPeersThatSwapAddressesGoOn(t *testing.T) {
 }
 
 func TestListenerThatSleptCatchesUp(t *testing.T) {
-	long(t)
+	skipIfShort(t)
 	g := newGroup(t)
 	a, b := g.add(), g.add()
 	meet(a, b)
-	listener := b.awaitStream("talk")
+	listener := b.listen("talk")
 	_, w := a.publish("talk")
-	relay(w, "before,", listener)
-	wake := sleep(b.daemon, listener)
+	writeAndHear(w, "before,", listener)
+	resume := suspend(b.daemon, listener)
 	_, err := w.Write([]byte("meanwhile,"))
 	must(t, err)
-	a.awaitSolitude()
-	wake()
-	relay(w, "after", listener)
+	a.awaitNoPeers()
+	resume()
+	writeAndHear(w, "after", listener)
 	must(t, w.Close())
 	if heard := listener.succeeds(); heard != "before,meanwhile,after" {
 		t.Errorf("heard %q", heard)
@@ -134,15 +111,15 @@ func TestListenerThatSleptCatchesUp(t *testing.T) {
 }
 
 func TestGetSaysThatItsDaemonIsFrozen(t *testing.T) {
-	long(t)
+	skipIfShort(t)
 	g := newGroup(t)
 	a, b := g.add(), g.add()
-	f := noise(mib)
+	f := randomFile(mib)
 	a.share("f", f)
-	wake := sleep(b.daemon)
+	resume := suspend(b.daemon)
 	get := b.get("f")
 	get.says("peerd does not answer")
-	wake()
+	resume()
 	get.succeeds()
 	b.received("f", f)
 }

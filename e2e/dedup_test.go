@@ -12,13 +12,15 @@ import (
 )
 
 func TestMendingFetchesLittleMoreThanWhatIsMissing(t *testing.T) {
-	long(t)
-	g := newGroup(t, onAir...)
+	skipIfShort(t)
+	g := newGroup(t, sharedChannel...)
 	a, b := g.add(), g.add()
-	whole, worn := folder{}, folder{}
+	whole := folder{}
+	worn := folder{}
 	for i := range 6000 {
 		name := fmt.Sprintf("d%02d/f%04d", i/100, i)
-		if whole[name] = noise(10 * mib / 6000); i%10 != 3 {
+		whole[name] = randomFile(10 * mib / 6000)
+		if i%10 != 3 {
 			worn[name] = whole[name]
 		}
 	}
@@ -32,12 +34,12 @@ func TestMendingFetchesLittleMoreThanWhatIsMissing(t *testing.T) {
 }
 
 func TestEqualFilesAreStoredAndSentOnce(t *testing.T) {
-	g := newGroup(t, onAir...)
+	g := newGroup(t, sharedChannel...)
 	a, b := g.add(), g.add()
-	common := noise(12 * store.ChunkSize)
+	common := randomFile(12 * store.ChunkSize)
 	first := folder{"x": common, "again": common}
 	second := maps.Clone(first)
-	second["new"] = noise(1000)
+	second["new"] = randomFile(1000)
 	a.share("first", first)
 	a.share("second", second)
 	b.get("first").succeeds()
@@ -57,7 +59,7 @@ func TestEqualFilesAreStoredAndSentOnce(t *testing.T) {
 func TestWhatAGetFindsInPlaceServesOthers(t *testing.T) {
 	g := newGroup(t, "rate=2Mbit")
 	source := g.add()
-	halves := []folder{{"x": noise(12 * store.ChunkSize)}, {"y": noise(12 * store.ChunkSize)}}
+	halves := []folder{{"x": randomFile(12 * store.ChunkSize)}, {"y": randomFile(12 * store.ChunkSize)}}
 	whole := folder{"x": halves[0]["x"], "y": halves[1]["y"]}
 	id := source.share("site", whole)
 	g.settings = nil

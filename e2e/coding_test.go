@@ -1,0 +1,41 @@
+//go:build unix
+
+package e2e
+
+import (
+	"testing"
+)
+
+func TestEveryoneGetsEveryonesFile(t *testing.T) {
+	nodes := newGroup(t, sharedChannel...).addMany(4)
+	// One at a time, twelve copies would travel.
+	if files := exchange(nodes, 4, 2*mib, func(n, f int) bool { return n == f }); files > 8 {
+		t.Errorf("sent %.2f files' worth", files)
+	}
+}
+
+func TestFleetThatMissedDifferentUpdatesCodesThem(t *testing.T) {
+	skipIfShort(t)
+	nodes := newGroup(t, sharedChannel...).addMany(5)
+	// Each lacks two of five, and without coding each of the five would travel.
+	if files := exchange(nodes, 5, 3*mib, func(n, f int) bool { return f != n && f != (n+1)%5 }); files >= 5 {
+		t.Errorf("sent %.2f files' worth", files)
+	}
+}
+
+func TestCodingServesThreeFilesInLessAirThanThree(t *testing.T) {
+	skipIfShort(t)
+	nodes := newGroup(t, sharedChannel...).addMany(6)
+	if files := swap(nodes, 3, 4*mib); files >= 3 {
+		t.Errorf("sent %.2f files' worth", files)
+	}
+	var rounds, saved uint64
+	for _, n := range nodes {
+		s := n.status()
+		rounds = rounds + s.Rounds.Initiated
+		saved = saved + s.Frames.Saved
+	}
+	if rounds == 0 || saved == 0 {
+		t.Errorf("%d rounds saved %d frames", rounds, saved)
+	}
+}
