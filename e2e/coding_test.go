@@ -2,14 +2,13 @@
 
 package e2e
 
-import (
-	"testing"
-)
+import "testing"
 
 func TestEveryoneGetsEveryonesFile(t *testing.T) {
 	nodes := newGroup(t, sharedChannel...).addMany(4)
 	// One at a time, twelve copies would travel.
-	if files := exchange(nodes, 4, 2*mib, func(n, f int) bool { return n == f }); files > 8 {
+	holdsItsOwn := func(node, file int) bool { return node == file }
+	if files := exchange(nodes, 4, 2*mib, holdsItsOwn); files > 8 {
 		t.Errorf("sent %.2f files' worth", files)
 	}
 }
@@ -18,7 +17,8 @@ func TestFleetThatMissedDifferentUpdatesCodesThem(t *testing.T) {
 	skipIfShort(t)
 	nodes := newGroup(t, sharedChannel...).addMany(5)
 	// Each lacks two of five, and without coding each of the five would travel.
-	if files := exchange(nodes, 5, 3*mib, func(n, f int) bool { return f != n && f != (n+1)%5 }); files >= 5 {
+	holds := func(node, file int) bool { return file != node && file != (node+1)%5 }
+	if files := exchange(nodes, 5, 3*mib, holds); files >= 5 {
 		t.Errorf("sent %.2f files' worth", files)
 	}
 }
@@ -32,8 +32,8 @@ func TestCodingServesThreeFilesInLessAirThanThree(t *testing.T) {
 	var rounds, saved uint64
 	for _, n := range nodes {
 		s := n.status()
-		rounds = rounds + s.Rounds.Initiated
-		saved = saved + s.Frames.Saved
+		rounds += s.Rounds.Initiated
+		saved += s.Frames.Saved
 	}
 	if rounds == 0 || saved == 0 {
 		t.Errorf("%d rounds saved %d frames", rounds, saved)

@@ -12,10 +12,11 @@ import (
 	"swapcast/store"
 )
 
-// rot flips a bit in one of the large pieces in a node's store.
+// corruptPiece flips a bit in one of the large pieces in a node's store.
 func (n *node) corruptPiece() {
 	n.t.Helper()
-	n.stop() // so that the pieces are synced, and none is in memory
+	// A stopped daemon has synced its pieces, and keeps none in memory.
+	n.stop()
 	defer n.start()
 	must(n.t, filepath.WalkDir(n.path("state"), func(path string, _ fs.DirEntry, err error) error {
 		if b, _ := os.ReadFile(path); len(b) == store.ChunkSize {
@@ -29,7 +30,8 @@ func (n *node) corruptPiece() {
 
 func TestVerifyFetchesACorruptPieceAgain(t *testing.T) {
 	g := newGroup(t)
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	f := randomFile(mib)
 	id := a.share("photo", f)
 	b.share("photo", f)
@@ -45,7 +47,8 @@ func TestVerifyFetchesACorruptPieceAgain(t *testing.T) {
 
 func TestCorruptPieceIsNeverSent(t *testing.T) {
 	g := newGroup(t)
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	f := randomFile(mib)
 	id := a.share("photo", f)
 	a.corruptPiece()
@@ -63,7 +66,8 @@ func TestCorruptPieceIsNeverSent(t *testing.T) {
 
 func TestCorruptPieceIsNeverExported(t *testing.T) {
 	g := newGroup(t)
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	f := randomFile(mib)
 	id := a.share("photo", f)
 	a.corruptPiece()

@@ -14,18 +14,21 @@ import (
 func TestMendingFetchesLittleMoreThanWhatIsMissing(t *testing.T) {
 	skipIfShort(t)
 	g := newGroup(t, sharedChannel...)
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	whole := folder{}
-	worn := folder{}
-	for i := range 6000 {
+	partial := folder{}
+	// The receiver lacks every tenth file, which makes 1 MiB in all.
+	const files = 6000
+	for i := range files {
 		name := fmt.Sprintf("d%02d/f%04d", i/100, i)
-		whole[name] = randomFile(10 * mib / 6000)
+		whole[name] = randomFile(10 * mib / files)
 		if i%10 != 3 {
-			worn[name] = whole[name]
+			partial[name] = whole[name]
 		}
 	}
 	a.share("site", whole)
-	worn.write(t, b.path("got", "site"))
+	partial.write(t, b.path("got", "site"))
 	b.get("site").succeeds()
 	b.received("site", whole)
 	if sent := sentBytes(a, b); sent > 3.5*mib {
@@ -35,7 +38,8 @@ func TestMendingFetchesLittleMoreThanWhatIsMissing(t *testing.T) {
 
 func TestEqualFilesAreStoredAndSentOnce(t *testing.T) {
 	g := newGroup(t, sharedChannel...)
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	common := randomFile(12 * store.ChunkSize)
 	first := folder{"x": common, "again": common}
 	second := maps.Clone(first)
@@ -46,7 +50,9 @@ func TestEqualFilesAreStoredAndSentOnce(t *testing.T) {
 	b.get("second").succeeds()
 	b.received("second", second)
 	once := int64(len(common))
-	if sent, kept := int64(sentBytes(a)), b.status().Store.Bytes; sent > once*3/2 || kept > once*11/10 {
+	sent := int64(sentBytes(a))
+	kept := b.status().Store.Bytes
+	if sent > once*3/2 || kept > once*11/10 {
 		t.Errorf("four copies of %d bytes took %d on the air and %d on the disk", once, sent, kept)
 	}
 	a.stop()
@@ -70,7 +76,8 @@ func TestWhatAGetFindsInPlaceServesOthers(t *testing.T) {
 		gets = append(gets, n.get(id))
 		gets[i].says("took in")
 		if i == 0 {
-			source.stop() // and the second learns even the manifest from the first
+			// So the second node must learn even the manifest from the first.
+			source.stop()
 		}
 	}
 	for i, n := range nodes {

@@ -25,16 +25,19 @@ func mountDisk(t *testing.T, path, size string) disk {
 	return disk{t, path}
 }
 
+// fill takes all of the free space.
 func (d disk) fill() (repair func()) {
 	ballast, err := os.Create(d.path + "/ballast")
 	must(d.t, err)
-	for block := make([]byte, 4096); err == nil; {
+	block := make([]byte, os.Getpagesize())
+	for err == nil {
 		_, err = ballast.Write(block)
 	}
 	must(d.t, ballast.Close())
 	return func() { must(d.t, os.Remove(ballast.Name())) }
 }
 
+// protect makes the disk read-only.
 func (d disk) protect() (repair func()) {
 	eventually(d.t, "a moment with no file open for writing", func() bool {
 		return syscall.Mount("", d.path, "", syscall.MS_REMOUNT|syscall.MS_RDONLY, "") == nil
@@ -94,7 +97,8 @@ func TestWishOutlastsAFailingStore(t *testing.T) {
 func TestGetNamesAFailingDestinationFirst(t *testing.T) {
 	onFailingDisks(t, func(t *testing.T, word string, fail func(disk) func()) {
 		g := newGroup(t)
-		a, b := g.add(), g.add()
+		a := g.add()
+		b := g.add()
 		f := randomFile(mib)
 		a.share("photo", f)
 		repair := fail(newDisk(t, b.path("got"), "2m"))
@@ -110,7 +114,8 @@ func TestGetNamesAFailingDestinationFirst(t *testing.T) {
 
 func TestSharesOfOneGetMustFitTogether(t *testing.T) {
 	g := newGroup(t)
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	first := randomFile(2 * mib)
 	a.share("first", first)
 	id := a.share("second", randomFile(2*mib))
@@ -126,7 +131,8 @@ func TestSharesOfOneGetMustFitTogether(t *testing.T) {
 func TestDestinationThatFillsUpKeepsNoHalfFile(t *testing.T) {
 	skipIfShort(t)
 	g := newGroup(t, slowRate)
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	f := randomFile(4 * mib)
 	id := a.share("big", f)
 	got := newDisk(t, b.path("got"), "5m")

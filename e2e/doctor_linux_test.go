@@ -30,14 +30,17 @@ func wantFindings(p *process, want ...string) map[string]doctor.Finding {
 	must(p.t, json.Unmarshal([]byte(p.stdout.String()), &report))
 	findings := map[string]doctor.Finding{}
 	for _, f := range report.Findings {
-		if f.Level != doctor.OK && (slices.Contains(want, f.Cause) || !slices.Contains(incidental, f.Cause)) {
+		matters := slices.Contains(want, f.Cause) || !slices.Contains(incidental, f.Cause)
+		if f.Level != doctor.OK && matters {
 			findings[f.Cause] = f
 		}
 	}
-	if len(findings) != len(want) || slices.ContainsFunc(want, func(cause string) bool { return findings[cause].Text == "" }) {
+	isMissing := func(cause string) bool { return findings[cause].Text == "" }
+	if len(findings) != len(want) || slices.ContainsFunc(want, isMissing) {
 		p.t.Fatalf("want the causes %v, got %s", want, &p.stdout)
 	}
-	if map[doctor.Level]int{doctor.OK: 0, doctor.Fault: 1, doctor.Warning: 3}[report.Result] != status {
+	statuses := map[doctor.Level]int{doctor.OK: exitOK, doctor.Fault: exitFailure, doctor.Warning: exitWarning}
+	if status != statuses[report.Result] {
 		p.t.Errorf("the result is %s, and the exit status %d", report.Result, status)
 	}
 	return findings
@@ -125,7 +128,10 @@ func TestDoctorNamesAnotherKeyAndVersion(t *testing.T) {
 	g := newGroup(t)
 	open := g.add()
 	g.add(keyFile(t, "another group's passphrase"))
-	future, err := net.DialUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 2)}, &net.UDPAddr{IP: net.IPv4(127, 255, 255, 255), Port: g.port})
+	// A second address on loopback plays a host with a later version of the protocol.
+	from := &net.UDPAddr{IP: net.IPv4(127, 0, 0, 2)}
+	everyone := &net.UDPAddr{IP: net.IPv4(127, 255, 255, 255), Port: g.port}
+	future, err := net.DialUDP("udp4", from, everyone)
 	must(t, err)
 	defer future.Close()
 	p := open.doctor()
@@ -145,8 +151,14 @@ func TestDoctorMeasuresTheChannel(t *testing.T) {
 		profile medium.Profile
 		want    []string
 	}{
-		"untuned": {medium.Profile{Broadcast: 6, Unicast: 100, DTIM: 204800 * time.Microsecond}, []string{"slow-broadcast", "held-broadcast"}},
-		"lossy":   {medium.Profile{Broadcast: 24, Unicast: 100, Loss: 0.35}, []string{"lossy-broadcast"}},
+		"untuned": {
+			profile: medium.Profile{Broadcast: 6, Unicast: 100, DTIM: 204800 * time.Microsecond},
+			want:    []string{"slow-broadcast", "held-broadcast"},
+		},
+		"lossy": {
+			profile: medium.Profile{Broadcast: 24, Unicast: 100, Loss: 0.35},
+			want:    []string{"lossy-broadcast"},
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			g := newGroup(t)
@@ -157,8 +169,9 @@ func TestDoctorMeasuresTheChannel(t *testing.T) {
 			t.Cleanup(air.Close)
 			var nodes []*node
 			for _, host := range air.Hosts {
-				nodes = append(nodes, g.prepare())
-				nodes[len(nodes)-1].startOn(host)
+				n := g.prepare()
+				n.startOn(host)
+				nodes = append(nodes, n)
 			}
 			meet(nodes...)
 			wantFindings(nodes[0].doctor(), c.want...)
@@ -170,7 +183,10 @@ func TestDoctorMeasuresTheChannel(t *testing.T) {
 func (n *node) startOn(host *emulated.Host) {
 	n.namespace = fmt.Sprintf("swapcast-%d-%d-%s", os.Getpid(), n.port, n.name)
 	var thread int
-	must(n.t, host.Do(func() error { thread = syscall.Gettid(); return nil }))
+	must(n.t, host.Do(func() error {
+		thread = syscall.Gettid()
+		return nil
+	}))
 	must(n.t, exec.Command("ip", "netns", "attach", n.namespace, strconv.Itoa(thread)).Run())
 	n.t.Cleanup(func() { _ = exec.Command("ip", "netns", "delete", n.namespace).Run() })
 	n.start()

@@ -31,21 +31,22 @@ func TestMistakesGetOneLine(t *testing.T) {
 			t.Errorf("%v printed %q and %q", p.cmd.Args, &p.stdout, &p.stderr)
 		}
 	}
-	check(n.peerd("--socket", "other.sock"), 1, "another daemon")
-	check(n.peerd("--dir", "other"), 1, "another peerd", "--socket")
-	check(idle.peerd("--port", takenPort), 1, takenPort, "--port")
-	check(idle.peerd("--set", "key_file=absent"), 1, "key_file", "absent")
-	check(idle.peerd("--set", "wait_cots=2"), 2, "wait_cots", "wait_cost")
-	check(idle.peerd("--set", "follow=*"), 2, "key_file")
-	check(idle.peerd("--frobnicate"), 2, "--help")
-	check(idle.ctl("status"), 1, "start peerd")
-	check(n.ctl("share", "absent"), 1, "absent", "check the path")
-	check(n.ctl("rm", "absent"), 1, "absent")
-	check(n.get("twin"), 1, "ambiguous")
-	check(n.get("taken"), 1, "--force")
-	check(n.get(), 2, "--help")
+	check(n.peerd("--socket", "other.sock"), exitFailure, "another daemon")
+	check(n.peerd("--dir", "other"), exitFailure, "another peerd", "--socket")
+	check(idle.peerd("--port", takenPort), exitFailure, takenPort, "--port")
+	check(idle.peerd("--set", "key_file=absent"), exitFailure, "key_file", "absent")
+	check(idle.peerd("--set", "wait_cots=2"), exitUsage, "wait_cots", "wait_cost")
+	check(idle.peerd("--set", "follow=*"), exitUsage, "key_file")
+	check(idle.peerd("--frobnicate"), exitUsage, "--help")
+	check(idle.ctl("status"), exitFailure, "start peerd")
+	check(n.ctl("share", "absent"), exitFailure, "absent", "check the path")
+	check(n.ctl("rm", "absent"), exitFailure, "absent")
+	check(n.get("twin"), exitFailure, "ambiguous")
+	check(n.get("taken"), exitFailure, "--force")
+	check(n.get(), exitUsage, "--help")
 
-	n.get("taken", "--force").succeeds() // and the daemon is none the worse
+	// None of these mistakes has harmed the daemon.
+	n.get("taken", "--force").succeeds()
 }
 
 func TestCheckOpensNothing(t *testing.T) {

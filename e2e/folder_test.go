@@ -13,8 +13,14 @@ import (
 
 func TestFolderKeepsItsShape(t *testing.T) {
 	g := newGroup(t)
-	a, b := g.add(), g.add()
-	files := folder{"empty": nil, "bin/run": randomFile(10), "a/b/c/big": randomFile(mib), "spaces and é\n": randomFile(5000)}
+	a := g.add()
+	b := g.add()
+	files := folder{
+		"empty":          nil,
+		"bin/run":        randomFile(10),
+		"a/b/c/big":      randomFile(mib),
+		"spaces and é\n": randomFile(5000),
+	}
 	files.write(t, a.path("tree"))
 	must(t, os.Mkdir(a.path("tree", "hollow"), 0o777))
 	must(t, os.Chmod(a.path("tree", "bin/run"), 0o755))
@@ -39,7 +45,8 @@ func TestFolderKeepsItsShape(t *testing.T) {
 	if target, err := os.Readlink(b.path("got", "tree", "a/link")); target != "../bin/run" {
 		t.Errorf("the link leads to %q: %v", target, err)
 	}
-	b.awaitOffers(1) // and not the times beside it
+	// The folder's times travel beside it, but are not listed as an offer.
+	b.awaitOffers(1)
 	b.ctl("rm", "tree").succeeds()
 	if s := b.status(); s.Store.Bytes != 0 || len(s.Shares) != 0 {
 		t.Errorf("rm left %d bytes and %v", s.Store.Bytes, s.Shares)
@@ -48,9 +55,11 @@ func TestFolderKeepsItsShape(t *testing.T) {
 
 func TestOddNamesSurviveAndSpecialFilesAreSkipped(t *testing.T) {
 	g := newGroup(t)
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	files := folder{}
-	for _, name := range []string{"-rf", `a\b`, "CON", "x:y*?", "\x1b[31m", " both ends. ", "...", "日本語", strings.Repeat("x", 255)} {
+	names := []string{"-rf", `a\b`, "CON", "x:y*?", "\x1b[31m", " both ends. ", "...", "日本語", strings.Repeat("x", 255)}
+	for _, name := range names {
 		files[name+"/"+name] = file(name)
 	}
 	files.write(t, a.path("odd"))
@@ -71,7 +80,8 @@ func TestOddNamesSurviveAndSpecialFilesAreSkipped(t *testing.T) {
 
 func TestGetWritesThroughNoLink(t *testing.T) {
 	g := newGroup(t)
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	files := folder{"sub/x": file("theirs")}
 	outside := folder{"x": file("mine")}
 	a.share("tree", files)
@@ -90,7 +100,8 @@ func TestSmallFilesShareFrames(t *testing.T) {
 	skipIfShort(t)
 	const count = 2000
 	g := newGroup(t, sharedChannel...)
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	files := folder{}
 	for i := range count {
 		files[fmt.Sprintf("d%d/f%d", i%20, i)] = randomFile(50)

@@ -89,6 +89,7 @@ func (g *group) addMany(count int) (nodes []*node) {
 	return nodes
 }
 
+// prepare returns a node whose daemon has not been started.
 func (g *group) prepare(settings ...string) *node {
 	n := &node{group: g, programs: current, name: fmt.Sprint("h", g.nodes), dir: g.t.TempDir(), extra: settings}
 	g.nodes++

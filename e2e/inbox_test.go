@@ -45,7 +45,8 @@ func TestFleetCatchesUpWithoutTheLaptop(t *testing.T) {
 	laptop := g.add(key)
 	first := g.add(follower...)
 	second := g.prepare(follower...)
-	g.add().share("junk", randomFile(1000)) // a stranger on the same port
+	stranger := g.add()
+	stranger.share("junk", randomFile(1000))
 	maps := folder{"north": randomFile(mib)}
 	songs := randomFile(mib)
 	laptop.share("maps", maps)

@@ -50,7 +50,8 @@ func TestDaemonKeepsToTheLAN(t *testing.T) {
 			swap(nodes, 2, mib)
 
 			crowded.daemon.says("--interface chooses another")
-			if out := crowded.ctl("status").succeeds(); !strings.Contains(out, "eth0 (10.77.0.1)") || !strings.Contains(out, "ranked above tap0") {
+			out := crowded.ctl("status").succeeds()
+			if !strings.Contains(out, "eth0 (10.77.0.1)") || !strings.Contains(out, "ranked above tap0") {
 				t.Errorf("status says:\n%s", out)
 			}
 			if rules := s.output(crowded, "nft", "list", "ruleset"); !strings.Contains(rules, "counter packets 0 ") {

@@ -2,27 +2,32 @@
 
 package e2e
 
-import (
-	"testing"
-)
+import "testing"
 
 func TestTransferRidesOutRestarts(t *testing.T) {
 	skipIfShort(t)
 	t.Parallel()
-	for name, interrupt := range map[string]func(sender, receiver *node) *node{
-		"sender stops":       func(s, _ *node) *node { s.stop(); return s },
-		"receiver stops":     func(_, r *node) *node { r.stop(); return r },
-		"sender is killed":   func(s, _ *node) *node { s.kill(); return s },
-		"receiver is killed": func(_, r *node) *node { r.kill(); return r },
+	const sender, receiver = 0, 1
+	for name, c := range map[string]struct {
+		victim   int
+		shutDown func(*node)
+	}{
+		"sender stops":       {sender, (*node).stop},
+		"receiver stops":     {receiver, (*node).stop},
+		"sender is killed":   {sender, (*node).kill},
+		"receiver is killed": {receiver, (*node).kill},
 	} {
 		t.Run(name, func(t *testing.T) {
 			g := newGroup(t, slowRate)
-			a, b := g.add(), g.add()
+			a := g.add()
+			b := g.add()
 			f := randomFile(4 * mib)
 			id := a.share("big", f)
 			get := b.get("big")
 			b.awaitBytes(id, mib)
-			interrupt(a, b).start()
+			victim := []*node{sender: a, receiver: b}[c.victim]
+			c.shutDown(victim)
+			victim.start()
 			if have := b.progress(id).Have; have < mib {
 				t.Errorf("only %d bytes are left", have)
 			}
@@ -34,7 +39,8 @@ func TestTransferRidesOutRestarts(t *testing.T) {
 
 func TestWishOutlivesItsGetAndItsDaemon(t *testing.T) {
 	g := newGroup(t)
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	f := randomFile(mib)
 	id := a.share("later", f)
 	a.stop()
@@ -51,7 +57,8 @@ func TestWishOutlivesItsGetAndItsDaemon(t *testing.T) {
 
 func TestPeersFinishAfterTheSourceLeaves(t *testing.T) {
 	g := newGroup(t, slowRate)
-	source, early := g.add(), g.add()
+	source := g.add()
+	early := g.add()
 	f := randomFile(4 * mib)
 	id := source.share("big", f)
 	get := early.get("big")
@@ -59,12 +66,12 @@ func TestPeersFinishAfterTheSourceLeaves(t *testing.T) {
 	source.stop()
 	early.awaitReason(id, "no peer")
 
-	// A node that holds a part serves that part to one that joins late,
+	// A node that holds a part serves that part to one that joins late.
 	late := g.add()
 	lateGet := late.get("big")
 	late.awaitBytes(id, early.progress(id).Have)
 	late.awaitReason(id, "no peer has the missing chunks")
-	// and both finish from whoever has the rest, under whatever name.
+	// Both finish from whoever has the rest, under whatever name.
 	g.add().share("copy", f)
 	get.succeeds()
 	lateGet.succeeds()
@@ -74,7 +81,8 @@ func TestPeersFinishAfterTheSourceLeaves(t *testing.T) {
 
 func TestGoodbyeIsHeardAtOnce(t *testing.T) {
 	g := newGroup(t)
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	meet(a, b)
 	a.stop()
 	// A peer that only falls silent is remembered for longer than this takes.

@@ -35,9 +35,13 @@ func (u *usage) sample(n *node) {
 	_, err = fmt.Sscan(string(statm), &mapped, &resident)
 	must(n.t, err)
 	runtime := n.status().Runtime
-	for i, v := range [len(gauges)]float64{
-		float64(runtime.Goroutines), float64(len(descriptors)), float64(runtime.Heap) / mib, float64(resident*os.Getpagesize()) / mib,
-	} {
+	values := [len(gauges)]float64{
+		float64(runtime.Goroutines),
+		float64(len(descriptors)),
+		float64(runtime.Heap) / mib,
+		float64(resident*os.Getpagesize()) / mib,
+	}
+	for i, v := range values {
 		u[i] = append(u[i], v)
 	}
 }
@@ -48,7 +52,8 @@ func (u *usage) mustBeFlat(t *testing.T, who string, took time.Duration) {
 		var medians [4]float64
 		for q := range medians {
 			from := q * len(u[i]) / 4
-			quarter := slices.Sorted(slices.Values(u[i][from:max(from+1, (q+1)*len(u[i])/4)]))
+			to := max(from+1, (q+1)*len(u[i])/4)
+			quarter := slices.Sorted(slices.Values(u[i][from:to]))
 			medians[q] = quarter[len(quarter)/2]
 		}
 		t.Logf("%s, %s by quarter: %.1f, at most %.1f", who, g.name, medians, slices.Max(u[i]))

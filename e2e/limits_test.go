@@ -17,6 +17,9 @@ import (
 	"swapcast/wire"
 )
 
+// memoryLimit is the most that a daemon may hold while its tables are full.
+const memoryLimit = 64 * mib
+
 // staysUnder checks the most memory that a daemon has held, where the system tells.
 func (n *node) staysUnder(limit int) {
 	n.t.Helper()
@@ -25,7 +28,8 @@ func (n *node) staysUnder(limit int) {
 	}
 	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", n.daemon.cmd.Process.Pid))
 	must(n.t, err)
-	kib, err := strconv.Atoi(string(regexp.MustCompile(`VmHWM:\s*(\d+)`).FindSubmatch(status)[1]))
+	peak := regexp.MustCompile(`VmHWM:\s*(\d+)`).FindSubmatch(status)[1]
+	kib, err := strconv.Atoi(string(peak))
 	must(n.t, err)
 	n.t.Logf("%s has held up to %d MiB", n.name, kib>>10)
 	if kib<<10 > limit {
@@ -50,22 +54,32 @@ func TestPeersPastTheLimitAreNotHeard(t *testing.T) {
 	if len(n.status().Peers) != engine.MaxPeers {
 		t.Errorf("has %d peers", len(n.status().Peers))
 	}
-	n.staysUnder(64 * mib)
+	n.staysUnder(memoryLimit)
 
+	// However many peers join, the log gets few lines, and short ones.
+	const (
+		logPeriod      = 10 * time.Second
+		linesPerPeriod = 50
+		bytesPerLine   = 100
+		startupBytes   = 2048
+	)
 	log := n.daemon.stderr.String()
-	periods := 1 + int(time.Since(began)/(10*time.Second))
-	if lines := strings.Count(log, "peer joined"); lines == 0 || lines > 50*periods || len(log) > 2048+lines*100 {
+	periods := 1 + int(time.Since(began)/logPeriod)
+	lines := strings.Count(log, "peer joined")
+	if lines == 0 || lines > linesPerPeriod*periods || len(log) > startupBytes+lines*bytesPerLine {
 		t.Errorf("logged %d arrivals in %d bytes", lines, len(log))
 	}
 }
 
-// pages announces count shares.
+// pages returns the frames of a catalog that lists count shares.
 func pages(count int) (frames []wire.Frame) {
+	const pageHeader = 12
 	var page *wire.Catalog
 	for i := range count {
 		l := wire.Listing{Name: fmt.Sprintf("%05d", i)}
 		binary.BigEndian.PutUint32(l.ID[:], uint32(i))
-		if i%((wire.MaxFrame-12)/l.Len()) == 0 {
+		perPage := (wire.MaxFrame - pageHeader) / l.Len()
+		if i%perPage == 0 {
 			page = &wire.Catalog{From: l.ID.Tag()}
 			frames = append(frames, page)
 		}
@@ -87,7 +101,7 @@ func TestSharesOfAPeerPastTheLimitAreDropped(t *testing.T) {
 	catalog := wholeCatalog(wire.Listing{Name: "still heard"})
 	repeatedly(t, func() { o.send(append(hoarder.seal(), other.seal(catalog)...)...) })
 	n.awaitOffers(engine.MaxShares + 1)
-	n.staysUnder(64 * mib)
+	n.staysUnder(memoryLimit)
 }
 
 func TestFolderPastTheDepthLimitIsRefused(t *testing.T) {

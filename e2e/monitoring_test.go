@@ -5,8 +5,6 @@ package e2e
 import (
 	"encoding/json"
 	"fmt"
-	"io"
-	"net/http"
 	"strings"
 	"syscall"
 	"testing"
@@ -21,22 +19,18 @@ func TestMetricsLogsAndViewFollowATrade(t *testing.T) {
 	watch := quiet.ctl("status", "--watch")
 	swap([]*node{quiet, traced}, 2, mib)
 
-	answer, err := http.Get(fmt.Sprintf("http://127.0.0.1:%d/metrics", g.port))
-	must(t, err)
-	defer answer.Body.Close()
-	series, err := io.ReadAll(answer.Body)
-	must(t, err)
-	if !strings.Contains(string(series), `swapcast_shares{state="complete"} 2`) {
+	if series := quiet.scrape(); !strings.Contains(series, `swapcast_shares{state="complete"} 2`) {
 		t.Errorf("served\n%s", series)
 	}
 
 	eventually(t, "the view to show the peer", func() bool {
 		return strings.Contains(watch.stdout.String(), "\nh1 ")
 	})
-	must(t, watch.cmd.Process.Signal(syscall.SIGINT))
+	watch.signal(syscall.SIGINT)
 	watch.succeeds()
 
-	if log := quiet.daemon.stderr.String(); strings.Count(log, "\n") > 12 || strings.Contains(log, "WARN") {
+	const quietLines = 12
+	if log := quiet.daemon.stderr.String(); strings.Count(log, "\n") > quietLines || strings.Contains(log, "WARN") {
 		t.Error("the log is not quiet")
 	}
 	traced.stop()

@@ -25,7 +25,10 @@ func TestNamesCannotDriveATerminal(t *testing.T) {
 	o.awaitSenders(2)
 	member := o.impostor(wire.Key{}, 1, hostile)
 	twins := hostile + " twin"
-	catalog := wholeCatalog(wire.Listing{ID: wire.ShareID{1}, Name: twins}, wire.Listing{ID: wire.ShareID{2}, Name: twins})
+	catalog := wholeCatalog(
+		wire.Listing{ID: wire.ShareID{1}, Name: twins},
+		wire.Listing{ID: wire.ShareID{2}, Name: twins},
+	)
 	repeatedly(t, func() { o.send(member.seal(catalog)...) })
 	f := randomFile(10)
 	source.share(hostile, f)
@@ -33,10 +36,17 @@ func TestNamesCannotDriveATerminal(t *testing.T) {
 
 	watch := n.ctl("status", "--watch")
 	all := n.scrape()
-	for _, args := range slices.Concat([][]string{
-		{"get", hostile}, {"get", twins}, {"get", "01000000", "--timeout", "200ms"}, {"share", hostile}, {"__complete", "get", ""},
+	commands := [][]string{
+		{"get", hostile},
+		{"get", twins},
+		{"get", "01000000", "--timeout", "200ms"},
+		{"share", hostile},
+		{"__complete", "get", ""},
 		{"doctor"},
-	}, reports, [][]string{{"rm", hostile}}) {
+	}
+	commands = append(commands, reports...)
+	commands = append(commands, []string{"rm", hostile})
+	for _, args := range commands {
 		all += n.ctl(args...).allOutput()
 	}
 	if !f.isAt(n.path(hostile)) {
@@ -68,13 +78,14 @@ func TestAnnouncedNameCannotLeaveItsFolder(t *testing.T) {
 	n := g.add("inbox=inbox", "follow=*")
 	o.awaitSenders(1)
 	key := wire.NewKey(passphrase)
-	for i, name := range []string{"../escaped", n.path("escaped"), "..", ".", "a\x00b"} {
+	names := []string{"../escaped", n.path("escaped"), "..", ".", "a\x00b"}
+	for i, name := range names {
 		member := o.impostor(key, wire.NodeID(1+i), "member")
 		catalog := wholeCatalog(wire.Listing{ID: wire.ShareID(id), Name: name, Size: 10, Shared: 1})
 		repeatedly(t, func() { o.send(member.seal(catalog)...) })
 	}
 	eventually(t, "the announcements", func() bool {
-		return len(n.status().Peers) == 5 && len(n.offered()) >= 5
+		return len(n.status().Peers) == len(names) && len(n.offered()) >= len(names)
 	})
 	source.start()
 	for _, ref := range []string{id.String(), "../escaped", n.path("escaped"), ".."} {

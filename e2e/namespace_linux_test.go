@@ -46,17 +46,16 @@ func newSegment(t *testing.T, settings ...string) *segment {
 
 func (s *segment) newNamespace(role string) string {
 	name := fmt.Sprintf("swapcast-%d-%d-%s", os.Getpid(), s.port, role)
-	need(s.t, "a network namespace", exec.Command("ip", "netns", "add", name).Run())
+	need(s.t, "a network namespace", runTool("ip", "netns", "add", name))
 	s.t.Cleanup(func() { _ = exec.Command("ip", "netns", "delete", name).Run() })
 	return name
 }
 
+// run runs a command in a namespace. Spaces separate its arguments.
 func (s *segment) run(namespace, format string, args ...any) {
 	s.t.Helper()
 	argv := append([]string{"netns", "exec", namespace}, strings.Fields(fmt.Sprintf(format, args...))...)
-	if out, err := exec.Command("ip", argv...).CombinedOutput(); err != nil {
-		s.t.Fatalf("%v: %s", argv, out)
-	}
+	must(s.t, runTool("ip", argv...))
 }
 
 // host prepares a node that has no interface yet.
@@ -66,6 +65,7 @@ func (s *segment) host() *node {
 	return n
 }
 
+// plug joins a host to the bridge, with the given last byte in its address.
 func (s *segment) plug(n *node, address int) {
 	s.run(s.bridge, "ip link add %s up master br0 type veth peer name eth0 netns %s", n.name, n.namespace)
 	s.run(n.namespace, "ip address add 10.77.0.%d/24 broadcast + dev eth0", address)
@@ -74,12 +74,14 @@ func (s *segment) plug(n *node, address int) {
 
 // lose makes a host drop some of the datagrams that reach it.
 func (s *segment) lose(n *node, percent int) {
-	s.run(s.bridge, "ip link set %s gso_max_segs 1", n.name) // or a whole batch would be one packet
+	// Without this, a batch of datagrams would be one packet, and lost as one.
+	s.run(s.bridge, "ip link set %s gso_max_segs 1", n.name)
 	s.run(n.namespace, "nft add table ip air")
 	s.run(n.namespace, "nft add chain ip air in { type filter hook input priority 0 ; }")
 	s.run(n.namespace, "nft add rule ip air in meta l4proto udp numgen random mod 100 < %d drop", percent)
 }
 
+// lossyHosts returns running nodes, each of which loses some datagrams.
 func (s *segment) lossyHosts(count, percent int) (nodes []*node) {
 	for i := range count {
 		n := s.host()
@@ -91,6 +93,7 @@ func (s *segment) lossyHosts(count, percent int) (nodes []*node) {
 	return nodes
 }
 
+// pluggedHosts returns nodes that are on the bridge, but not yet started.
 func (s *segment) pluggedHosts(count int) (nodes []*node) {
 	for i := range count {
 		nodes = append(nodes, s.host())
@@ -99,6 +102,7 @@ func (s *segment) pluggedHosts(count int) (nodes []*node) {
 	return nodes
 }
 
+// output returns what a command prints on a host.
 func (s *segment) output(n *node, argv ...string) string {
 	s.t.Helper()
 	out, err := exec.Command("ip", append([]string{"netns", "exec", n.namespace}, argv...)...).Output()

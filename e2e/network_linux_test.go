@@ -24,10 +24,12 @@ func TestStreamLosesNoByteOnALossySegment(t *testing.T) {
 	}
 	talk := randomFile(500_000)
 	_, w := nodes[0].publish("talk")
-	for part := range slices.Chunk(talk, 2500) { // at 2 Mbit/s
+	// These make a stream of 2 Mbit/s.
+	const partSize, interval = 2500, 10 * time.Millisecond
+	for part := range slices.Chunk(talk, partSize) {
 		_, err := w.Write(part)
 		must(t, err)
-		time.Sleep(10 * time.Millisecond)
+		time.Sleep(interval)
 	}
 	must(t, w.Close())
 	for i, l := range listeners {

@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"encoding/json"
 	"fmt"
 	"io"
 	"net/http"
@@ -22,7 +23,7 @@ type node struct {
 	*group
 	programs  programs
 	name, dir string
-	namespace string   // "" is the host's, where only loopback is used
+	namespace string   // Without one, the daemon uses only the machine's loopback.
 	extra     []string // These settings override the group's.
 	env       []string // These variables are added to the daemon's environment.
 	daemon    *process
@@ -49,6 +50,7 @@ func (n *node) peerd(flags ...string) *process {
 	return spawn(n.t, cmd)
 }
 
+// start runs the daemon, and waits until it answers.
 func (n *node) start() {
 	n.t.Helper()
 	n.daemon = n.peerd()
@@ -63,9 +65,10 @@ func (n *node) start() {
 	})
 }
 
+// stop asks the daemon to end, and waits until it has.
 func (n *node) stop() {
 	n.t.Helper()
-	must(n.t, n.daemon.cmd.Process.Signal(syscall.SIGTERM))
+	n.daemon.signal(syscall.SIGTERM)
 	n.daemon.succeeds()
 }
 
@@ -78,6 +81,13 @@ func (n *node) ctlCommand(args ...string) *exec.Cmd {
 // ctl starts a peerctl that talks to the node's daemon.
 func (n *node) ctl(args ...string) *process {
 	return spawn(n.t, n.ctlCommand(args...))
+}
+
+// report decodes what a command prints with --json.
+func (n *node) report(command string, into any) {
+	n.t.Helper()
+	out := n.ctl(command, "--json").succeeds()
+	must(n.t, json.Unmarshal([]byte(out), into))
 }
 
 // get fetches into the folder "got".

@@ -6,20 +6,25 @@ import (
 	"time"
 )
 
-var outageTime = flag.Duration("absence", 0, "how much longer than it takes to forget a peer the faults of TestTransferOutlastsAnAbsence last")
+var outageTime = flag.Duration("absence", 0,
+	"how long each fault of TestTransferOutlastsAnAbsence goes on after the peer is forgotten")
 
-// A transfer is a transfer under way on a segment.
+// A transfer is a get that is under way between two hosts of a segment.
 type transfer struct {
 	*segment
 	sender, receiver *node
 	get              *process
 }
 
-// Each absence begins a fault, and returns a node that sees its peer vanish and
+// Each outage begins a fault, and returns a node that sees its peer vanish and
 // the way to repair the fault.
 var outages = map[string]func(transfer) (witness *node, repair func()){
-	"sender sleeps":   func(s transfer) (*node, func()) { return s.receiver, suspend(s.sender.daemon) },
-	"receiver sleeps": func(s transfer) (*node, func()) { return s.sender, suspend(s.receiver.daemon, s.get) },
+	"sender sleeps": func(s transfer) (*node, func()) {
+		return s.receiver, suspend(s.sender.daemon)
+	},
+	"receiver sleeps": func(s transfer) (*node, func()) {
+		return s.sender, suspend(s.receiver.daemon, s.get)
+	},
 	"partition": func(s transfer) (*node, func()) {
 		s.run(s.bridge, "ip link set %s nomaster", s.sender.name)
 		return s.receiver, func() { s.run(s.bridge, "ip link set %s master br0", s.sender.name) }
@@ -93,7 +98,8 @@ func TestPeersThatSwapAddressesGoOn(t *testing.T) {
 func TestListenerThatSleptCatchesUp(t *testing.T) {
 	skipIfShort(t)
 	g := newGroup(t)
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	meet(a, b)
 	listener := b.listen("talk")
 	_, w := a.publish("talk")
@@ -113,7 +119,8 @@ func TestListenerThatSleptCatchesUp(t *testing.T) {
 func TestGetSaysThatItsDaemonIsFrozen(t *testing.T) {
 	skipIfShort(t)
 	g := newGroup(t)
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	f := randomFile(mib)
 	a.share("f", f)
 	resume := suspend(b.daemon)

@@ -15,6 +15,13 @@ import (
 	"swapcast/wire"
 )
 
+// Every datagram starts with a version, a node ID and a counter. The ID and the
+// counter together are its nonce.
+const (
+	nonceStart = 1
+	nonceEnd   = 13
+)
+
 // An outsider is the test's own place on a group's loopback segment. It records
 // every broadcast, and can send any bytes.
 type outsider struct {
@@ -43,7 +50,11 @@ func (g *group) outsider() *outsider {
 }
 
 func (o *outsider) record(r *link.Reader) {
-	for datagrams, err := r.Read(); err == nil; datagrams, err = r.Read() {
+	for {
+		datagrams, err := r.Read()
+		if err != nil {
+			return
+		}
 		o.mu.Lock()
 		for _, d := range datagrams {
 			o.heard = append(o.heard, slices.Clone(d.Data))
@@ -61,7 +72,8 @@ func (o *outsider) recording() [][]byte {
 // senders returns the node IDs in the recording.
 func (o *outsider) senders() (ids []wire.NodeID) {
 	for _, d := range o.recording() {
-		if id := wire.NodeID(binary.BigEndian.Uint64(d[1:])); !slices.Contains(ids, id) {
+		id := wire.NodeID(binary.BigEndian.Uint64(d[nonceStart:]))
+		if !slices.Contains(ids, id) {
 			ids = append(ids, id)
 		}
 	}
@@ -82,14 +94,14 @@ func (o *outsider) send(datagrams ...[]byte) {
 // deliver sends no faster than n reads, so that its socket drops nothing.
 func (o *outsider) deliver(n *node, datagrams ...[]byte) {
 	o.t.Helper()
-	for batch := range slices.Chunk(datagrams, 48) {
+	// A batch of this many fits the receive buffer that systems give by default.
+	const batchSize = 48
+	for batch := range slices.Chunk(datagrams, batchSize) {
 		want := n.status().ReceivedBytes + uint64(len(slices.Concat(batch...)))
 		o.send(batch...)
-		for deadline := time.Now().Add(waitLimit); n.status().ReceivedBytes < want; time.Sleep(time.Millisecond) {
-			if time.Now().After(deadline) {
-				o.t.Fatalf("%s does not read its socket", n.name)
-			}
-		}
+		poll(o.t, time.Millisecond, n.name+" to read its socket", func() bool {
+			return n.status().ReceivedBytes >= want
+		})
 	}
 }
 
@@ -97,7 +109,7 @@ func (o *outsider) deliver(n *node, datagrams ...[]byte) {
 type impostor struct {
 	t      *testing.T
 	sealer *wire.Sealer
-	hello  wire.Hello // makes the daemons that had been heard believe it
+	hello  wire.Hello // It greets the daemons heard so far, so that they believe it.
 }
 
 func (o *outsider) impostor(key wire.Key, id wire.NodeID, name string) *impostor {
@@ -122,10 +134,12 @@ func (m *impostor) seal(frames ...wire.Frame) (datagrams [][]byte) {
 
 // repeatedly calls f in the background, for the rest of the test.
 func repeatedly(t *testing.T, f func()) {
+	const interval = 50 * time.Millisecond
 	var running sync.WaitGroup
 	running.Go(func() {
-		for ; t.Context().Err() == nil; time.Sleep(50 * time.Millisecond) {
+		for t.Context().Err() == nil {
 			f()
+			time.Sleep(interval)
 		}
 	})
 	t.Cleanup(running.Wait)

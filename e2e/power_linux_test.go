@@ -58,7 +58,9 @@ func TestPowerCutUndoesOnlyTheLatestWork(t *testing.T) {
 	get := b.get("big")
 	b.awaitBytes(id, 2*mib)
 	eventually(t, "a sync", func() bool { return diskUse(t, b.path("state", "pieces")) >= 3*mib })
-	time.Sleep(800 * time.Millisecond) // the worst moment is just before the next
+	// The worst moment for a cut is just before the next sync.
+	const almostASyncInterval = 800 * time.Millisecond
+	time.Sleep(almostASyncInterval)
 	before := b.progress(id).Have
 	state.cutPower(b)
 	resume := suspend(a.daemon)
@@ -79,7 +81,11 @@ func TestWhatGetHasWrittenSurvivesAPowerCut(t *testing.T) {
 	skipIfShort(t)
 	n := newGroup(t).add()
 	got := newCard(t, n.path("got"))
-	for i, c := range []content{folder{"sub/a": randomFile(1000), "empty": nil}, folder{"sub/a": randomFile(1000), "sub/b": randomFile(10), "empty": nil}} {
+	versions := []folder{
+		{"sub/a": randomFile(1000), "empty": nil},
+		{"sub/a": randomFile(1000), "sub/b": randomFile(10), "empty": nil},
+	}
+	for i, c := range versions {
 		id := n.share("notes", c)
 		n.get(id, "--force").succeeds()
 		got.cutPower(n)

@@ -25,7 +25,9 @@ func TestKillCostsLittle(t *testing.T) {
 	nodes := s.lossyHosts(3, *killLoss)
 	source, victim, bystander := nodes[0], nodes[1], nodes[2]
 	perSecond := *killRate * 1e6 / 8
-	f := randomFile(perSecond * (3**killCount + 1))
+	// Before each kill, up to three seconds of the file may arrive.
+	seconds := 3*(*killCount) + 1
+	f := randomFile(perSecond * seconds)
 	id := source.share("big", f)
 	gets := []*process{victim.get("big"), bystander.get("big")}
 
@@ -37,7 +39,8 @@ func TestKillCostsLittle(t *testing.T) {
 		status := victim.status()
 		victim.kill()
 		received := int64(status.ReceivedBytes) * wire.SymbolSize / wire.MaxDatagram
-		costs = append(costs, float64(received-(status.Shares[0].Have-kept))/float64(perSecond))
+		gained := status.Shares[0].Have - kept
+		costs = append(costs, float64(received-gained)/float64(perSecond))
 		victim.start()
 		kept = victim.progress(id).Have
 		if kept < status.Shares[0].Have {
@@ -46,7 +49,8 @@ func TestKillCostsLittle(t *testing.T) {
 	}
 	slices.Sort(costs)
 	t.Logf("seconds of sending lost to each kill: %.2f", costs)
-	if costs[0] > 1 { // the least, since a starved daemon has more waiting for the disk
+	// Only the least cost counts, since on a busy machine more waits for the disk.
+	if costs[0] > 1 {
 		t.Error("every kill cost more than a second")
 	}
 	for i, n := range nodes[1:] {

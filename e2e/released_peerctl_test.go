@@ -22,13 +22,6 @@ func withReleasedPeerctl(t *testing.T, test func(t *testing.T, a, b *node)) {
 	})
 }
 
-// report decodes what a command prints with --json.
-func (n *node) report(command string, into any) {
-	n.t.Helper()
-	out := n.ctl(command, "--json").succeeds()
-	must(n.t, json.Unmarshal([]byte(out), into))
-}
-
 // prints fails the test unless a command succeeds and prints all the words.
 func (n *node) prints(command string, words ...string) {
 	n.t.Helper()

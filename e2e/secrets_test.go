@@ -11,7 +11,12 @@ import (
 )
 
 // reports are the commands that print what a daemon knows.
-var reports = [][]string{{"status"}, {"status", "--json"}, {"ls"}, {"ls", "--json"}, {"peers"}, {"peers", "--json"}, {"verify"}}
+var reports = [][]string{
+	{"status"}, {"status", "--json"},
+	{"ls"}, {"ls", "--json"},
+	{"peers"}, {"peers", "--json"},
+	{"verify"},
+}
 
 func TestKeyShowsNowhere(t *testing.T) {
 	n := newGroup(t, "key_file=group.key", "log_level=debug").prepare()
@@ -21,7 +26,9 @@ func TestKeyShowsNowhere(t *testing.T) {
 	secret := strings.TrimSpace(string(text))
 	n.start()
 	n.share("f", randomFile(10))
-	all := n.peerd("--check").allOutput() + n.peerd("--config", "group.key").allOutput() + n.peerd("--set", "key_file="+secret).allOutput()
+	all := n.peerd("--check").allOutput()
+	all += n.peerd("--config", "group.key").allOutput()
+	all += n.peerd("--set", "key_file="+secret).allOutput()
 	for _, args := range reports {
 		all += n.ctl(args...).succeeds()
 	}
@@ -34,7 +41,9 @@ func TestKeyShowsNowhere(t *testing.T) {
 		}
 		return err
 	}))
-	if len(secret) < 26 || strings.Contains(all, secret) || strings.Contains(all, "chmod") {
+	// In base 32, this many letters hold 128 bits.
+	const keyLength = 26
+	if len(secret) < keyLength || strings.Contains(all, secret) || strings.Contains(all, "chmod") {
 		t.Errorf("the key %s is short, shown or warned of:\n%s", secret, all)
 	}
 }

@@ -23,7 +23,7 @@ type soak struct {
 	// and has an inbox. The others are killed again and again.
 	steady, unstable, all []*node
 
-	shared        []string // IDs, oldest first
+	shared        []string // These are IDs, the oldest first.
 	kills, copies int
 	bytes         int64
 }
@@ -32,11 +32,19 @@ func TestSoak(t *testing.T) {
 	skipIfShort(t)
 	segment := newSegment(t, "rate=20Mbit", keyFile(t, passphrase))
 	s := &soak{T: t, rng: rand.New(rand.NewPCG(1, 2))}
-	for i, settings := range [][]string{{"delivery=broadcast"}, {"delivery=broadcast", "inbox=inbox", "follow=fw"}, nil, {"delivery=broadcast"}, nil} {
+	const lossPercent = 5
+	hosts := [][]string{
+		{"delivery=broadcast"},
+		{"delivery=broadcast", "inbox=inbox", "follow=fw"},
+		nil,
+		{"delivery=broadcast"},
+		nil,
+	}
+	for i, settings := range hosts {
 		n := segment.host()
 		n.extra = settings
 		segment.plug(n, i+1)
-		segment.lose(n, 5)
+		segment.lose(n, lossPercent)
 		n.start()
 		s.all = append(s.all, n)
 	}
@@ -56,8 +64,9 @@ func TestSoak(t *testing.T) {
 		}
 	}
 	took := time.Since(began)
+	streamed := endRadio()
 	t.Logf("%v: %d kills, %d identical copies of %d MiB in all, %d bytes of stream intact",
-		took.Round(time.Second), s.kills, s.copies, s.bytes/mib, endRadio())
+		took.Round(time.Second), s.kills, s.copies, s.bytes/mib, streamed)
 	for i, n := range s.steady {
 		use[i].mustBeFlat(t, n.name, took)
 	}
@@ -93,7 +102,8 @@ func (s *soak) trade(round int) {
 		gets = append(gets, n.get(ids...))
 	}
 	victim := s.anyOf(s.unstable)
-	for _, id := range ids { // a get needs its daemon at the start
+	// A get needs its daemon at the start, so the kill waits until it has begun.
+	for _, id := range ids {
 		eventually(s.T, "the wish", func() bool { return victim.progress(id).ID.String() == id })
 	}
 	eventually(s.T, "the get to begin", func() bool { return exists(victim.path("got")) })
@@ -145,9 +155,9 @@ func (s *soak) announce(round int) {
 // radio streams 1 Mbit/s until end, which checks that every byte was heard.
 func (s *soak) radio() (end func() (heard int64)) {
 	const step, interval = 6250, 50 * time.Millisecond
-	ear := &checkingWriter{source: rand.NewChaCha8([32]byte{})}
+	checker := &checkingWriter{source: rand.NewChaCha8([32]byte{})}
 	cmd := s.steady[1].ctlCommand("get", "radio", "--output", "-")
-	cmd.Stdout = ear
+	cmd.Stdout = checker
 	listener := spawn(s.T, cmd)
 	listener.says("waiting for")
 	publisher, w := s.steady[0].publish("radio")
@@ -158,7 +168,8 @@ func (s *soak) radio() (end func() (heard int64)) {
 		var said int64
 		defer func() { total <- said }()
 		defer w.Close()
-		for source := rand.NewChaCha8([32]byte{}); ; {
+		source := rand.NewChaCha8([32]byte{})
+		for {
 			select {
 			case <-time.After(interval):
 			case <-stop:
@@ -176,24 +187,24 @@ func (s *soak) radio() (end func() (heard int64)) {
 		said := <-total
 		publisher.succeeds()
 		listener.succeeds()
-		if ear.count != said {
-			s.Errorf("heard %d bytes of %d", ear.count, said)
+		if checker.count != said {
+			s.Errorf("heard %d bytes of %d", checker.count, said)
 		}
-		return ear.count
+		return checker.count
 	}
 }
 
-// An checkingWriter takes only the bytes that its source gives.
+// A checkingWriter takes only the bytes that its source gives.
 type checkingWriter struct {
 	source io.Reader
 	count  int64
 }
 
-func (e *checkingWriter) Write(p []byte) (int, error) {
+func (w *checkingWriter) Write(p []byte) (int, error) {
 	want := slices.Clone(p)
-	if _, err := io.ReadFull(e.source, want); err != nil || !bytes.Equal(p, want) {
-		return 0, fmt.Errorf("wrong bytes after the first %d", e.count)
+	if _, err := io.ReadFull(w.source, want); err != nil || !bytes.Equal(p, want) {
+		return 0, fmt.Errorf("wrong bytes after the first %d", w.count)
 	}
-	e.count += int64(len(p))
+	w.count += int64(len(p))
 	return len(p), nil
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"syscall"
 	"testing"
 
@@ -15,7 +16,7 @@ import (
 	"swapcast/store"
 )
 
-// shareHalfway starts to share a large file with a daemon that sleeps, and
+// shareHalfway starts to share a large file with a suspended daemon, and
 // returns once peerctl has read some of it.
 func (n *node) shareHalfway(name string) (share *process, resume func()) {
 	randomFile(8*mib).write(n.t, n.path(name))
@@ -50,7 +51,10 @@ func TestSourceThatChangesIsReported(t *testing.T) {
 	for _, change := range []func(*os.File) error{
 		func(f *os.File) error { return f.Truncate(mib * 7) },
 		func(f *os.File) error { return f.Truncate(mib * 9) },
-		func(f *os.File) error { _, err := f.WriteString("a new start"); return err },
+		func(f *os.File) error {
+			_, err := f.WriteString("a new start")
+			return err
+		},
 	} {
 		share, resume := n.shareHalfway("database")
 		f, err := os.OpenFile(n.path("database"), os.O_WRONLY, 0)
@@ -115,7 +119,11 @@ func TestBadNameIsRefusedBeforeAnythingIsRead(t *testing.T) {
 		return events > 0
 	}
 	for name, words := range map[string]string{
-		"": "not a plain", ".": "not a plain", "..": "not a plain", "a/b": "not a plain", fmt.Sprintf("%0256d", 0): "over 255",
+		"":                       "not a plain",
+		".":                      "not a plain",
+		"..":                     "not a plain",
+		"a/b":                    "not a plain",
+		strings.Repeat("0", 256): "over 255",
 	} {
 		n.ctl("share", "notes", "--name", name).exits(exitUsage, words)
 		if wasOpened() {

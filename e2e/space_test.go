@@ -23,7 +23,8 @@ func TestWishWaitsForRoom(t *testing.T) {
 		t.Errorf("fetched what cannot be finished: %+v", s)
 	}
 
-	a.get("old").succeeds() // a full store still serves
+	// A full store still serves.
+	a.get("old").succeeds()
 	a.received("old", old)
 	randomFile(2*mib).write(t, b.path("more"))
 	b.ctl("share", "more").exits(exitFailure, "store_limit")
@@ -35,7 +36,8 @@ func TestWishWaitsForRoom(t *testing.T) {
 
 func TestRemovingAWishEndsItsGet(t *testing.T) {
 	g := newGroup(t, slowRate)
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	f := randomFile(3 * mib)
 	id := a.share("big", f)
 	get := b.get("big")
@@ -66,7 +68,9 @@ func TestRmFreesWhatNoOtherShareUses(t *testing.T) {
 		}
 		n.ctl("rm", step.remove).succeeds()
 	}
-	if left := diskUse(t, n.path("state")); left > 100+8<<10 { // the dates of names stay
+	// The mark of the format stays, and so do the dates of names.
+	const bookkeeping = 100 + 8<<10
+	if left := diskUse(t, n.path("state")); left > bookkeeping {
 		t.Errorf("%d bytes are left on the disk", left)
 	}
 }

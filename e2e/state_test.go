@@ -90,7 +90,8 @@ func TestUpdateFollowsOneFromAClockThatWasAhead(t *testing.T) {
 
 func TestShareIsACopyOfItsSource(t *testing.T) {
 	g := newGroup(t)
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	f := randomFile(mib)
 	a.share("photo", f)
 	randomFile(mib).write(t, a.path("have", "photo"))

@@ -15,7 +15,7 @@ import (
 	"swapcast/wire"
 )
 
-// opened returns the frames that a key finds in a recording, end to end.
+// decrypt returns the frames that a key finds in a recording, end to end.
 func decrypt(key wire.Key, recording [][]byte) (frames []byte) {
 	opener := wire.NewOpener(key, 0)
 	for _, d := range recording {
@@ -61,7 +61,7 @@ func TestNoncesRepeatNeitherAfterARestartNorOnAClone(t *testing.T) {
 	meet(n, clone)
 	seen := map[string]bool{}
 	for _, d := range sniffer.recording() {
-		nonce := string(d[1:13])
+		nonce := string(d[nonceStart:nonceEnd])
 		if seen[nonce] {
 			t.Errorf("the nonce %x was used twice", nonce)
 		}
@@ -81,7 +81,8 @@ func TestForgeriesAndRecordingsAreNotBelieved(t *testing.T) {
 	eventually(t, "the announcement", func() bool {
 		return bytes.Contains(decrypt(key, sniffer.recording()), []byte("yesterday"))
 	})
-	a.kill() // a goodbye would undo the rest of the recording
+	// The daemons are killed, since a goodbye would undo the rest of the recording.
+	a.kill()
 	b.kill()
 	yesterday := sniffer.recording()
 
@@ -101,8 +102,10 @@ func TestForgeriesAndRecordingsAreNotBelieved(t *testing.T) {
 
 	sniffer.deliver(n, yesterday...)
 	sniffer.deliver(n, sniffer.impostor(wire.Key{}, 2, "forger").seal(page(2, "forged"))...)
+	// These are more senders than a daemon keeps replay windows for.
+	const crowdSize = 1100
 	var crowd [][]byte
-	for id := range wire.NodeID(1100) { // more senders than have a replay window
+	for id := range wire.NodeID(crowdSize) {
 		old, err := wire.NewSealer(key, 100+id).Seal(nil, &wire.Hello{Leaving: true})
 		must(t, err)
 		crowd = append(crowd, old)
@@ -113,7 +116,9 @@ func TestForgeriesAndRecordingsAreNotBelieved(t *testing.T) {
 	eventually(t, "the last announcement", func() bool {
 		return slices.Contains(n.offered(), "today")
 	})
-	if offers, peers := n.offered(), n.status().Peers; len(offers) != 1 || len(peers) != 1 {
+	offers := n.offered()
+	peers := n.status().Peers
+	if len(offers) != 1 || len(peers) != 1 {
 		t.Errorf("believes in %q and %+v", offers, peers)
 	}
 }
@@ -131,7 +136,9 @@ func TestDamagedAndRepeatedDatagramsDoNoHarm(t *testing.T) {
 				for _, d := range corrupter.recording()[done.Load():] {
 					altered := slices.Clone(d)
 					altered[rng.IntN(len(d))] ^= 1 << rng.IntN(8)
-					corrupter.send(altered, d[:1+rng.IntN(len(d)-1)], append(slices.Clone(d), 0), d)
+					truncated := d[:1+rng.IntN(len(d)-1)]
+					padded := append(slices.Clone(d), 0)
+					corrupter.send(altered, truncated, padded, d)
 					done.Add(1)
 				}
 			})

@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 
 	"swapcast/internal/api"
@@ -63,10 +64,12 @@ func TestWaitingListenersHearEverything(t *testing.T) {
 func TestPublisherWaitsForItsListener(t *testing.T) {
 	skipIfShort(t)
 	g := newGroup(t, "rate=100Mbit")
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	meet(a, b)
 	listener := b.listen("dump")
-	dump := randomFile(40 * mib) // five windows, there for the taking
+	// This is five times a stream's window, and the publisher could read it at once.
+	dump := randomFile(40 * mib)
 	_, w := a.publish("dump")
 	_, err := w.Write(dump)
 	must(t, err)
@@ -78,7 +81,9 @@ func TestPublisherWaitsForItsListener(t *testing.T) {
 
 func TestLateListenerJoinsNearTheEdge(t *testing.T) {
 	g := newGroup(t)
-	a, b, c := g.add(), g.add(), g.add()
+	a := g.add()
+	b := g.add()
+	c := g.add()
 	meet(a, b, c)
 	early := b.listen("talk")
 	publisher, w := a.publish("talk")
@@ -99,7 +104,8 @@ func TestLateListenerJoinsNearTheEdge(t *testing.T) {
 func TestStuckListenerIsToldAndStallsNobody(t *testing.T) {
 	skipIfShort(t)
 	g := newGroup(t, "rate=100Mbit")
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	meet(a, b)
 	pipe, stuckOutput, err := os.Pipe()
 	must(t, err)
@@ -135,7 +141,8 @@ func TestListenerLearnsThatAStreamWasCutShort(t *testing.T) {
 	} {
 		t.Run(words, func(t *testing.T) {
 			g := newGroup(t)
-			a, b := g.add(), g.add()
+			a := g.add()
+			b := g.add()
 			meet(a, b)
 			listener := b.listen("talk")
 			publisher, w := a.publish("talk")
@@ -148,25 +155,27 @@ func TestListenerLearnsThatAStreamWasCutShort(t *testing.T) {
 
 func TestRecordingOutlivesItsPublishersInterrupt(t *testing.T) {
 	g := newGroup(t)
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	meet(a, b)
 	recorder := b.get("talk")
 	listener := b.listen("talk")
 	recorder.says("waiting for")
 	publisher, w := a.publish("talk")
 	writeAndHear(w, "so far", listener)
-	must(t, publisher.cmd.Process.Signal(os.Interrupt))
-	recorder.wait()
+	publisher.signal(syscall.SIGINT)
+	status := recorder.wait()
 	recorder.says("kept as")
 	b.received("talk.partial", file("so far"))
-	if code := recorder.cmd.ProcessState.ExitCode(); code != 1 || exists(b.path("got", "talk")) {
-		t.Errorf("the exit status is %d, or the part has the final name", code)
+	if status != exitFailure || exists(b.path("got", "talk")) {
+		t.Errorf("the exit status is %d, or the part has the final name", status)
 	}
 }
 
 func TestListenerWhoIsTooLateGetsTheNextStream(t *testing.T) {
 	g := newGroup(t)
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	meet(a, b)
 	for _, text := range []string{"first", "second"} {
 		listeners := []*process{a.listen("talk"), b.listen("talk")}

@@ -3,7 +3,6 @@
 package e2e
 
 import (
-	"encoding/json"
 	"fmt"
 	"os"
 	"testing"
@@ -22,8 +21,9 @@ func TestOneBroadcastServesEveryone(t *testing.T) {
 	meet(nodes...)
 	var gets []*process
 	for _, n := range nodes[1:] {
-		gets = append(gets, n.get("lecture"))
-		gets[len(gets)-1].says("waiting for")
+		get := n.get("lecture")
+		get.says("waiting for")
+		gets = append(gets, get)
 	}
 	f := randomFile(4 * mib)
 	nodes[0].share("lecture", f)
@@ -37,7 +37,8 @@ func TestOneBroadcastServesEveryone(t *testing.T) {
 }
 
 func TestBarterersCompleteAnEqualSwap(t *testing.T) {
-	swap(newGroup(t, append(sharedChannel, "barter=true", "coding=return")...).addMany(4), 2, 2*mib)
+	g := newGroup(t, append(sharedChannel, "barter=true", "coding=return")...)
+	swap(g.addMany(4), 2, 2*mib)
 }
 
 func TestBartererGivesNoGifts(t *testing.T) {
@@ -54,7 +55,8 @@ func TestBartererGivesNoGifts(t *testing.T) {
 
 func TestSizesAtTheEdges(t *testing.T) {
 	g := newGroup(t)
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	files := map[string]file{}
 	var names []string
 	for _, edge := range []int{1, wire.SymbolSize, store.ChunkSize, 2 * store.ChunkSize} {
@@ -77,7 +79,9 @@ func TestSizesAtTheEdges(t *testing.T) {
 
 func TestNameAndTimeComeFromTheChosenAnnouncement(t *testing.T) {
 	g := newGroup(t)
-	a, b, c := g.add(), g.add(), g.add()
+	a := g.add()
+	b := g.add()
+	c := g.add()
 	f := randomFile(1000)
 	when := time.Date(2001, 2, 3, 4, 5, 6, 0, time.UTC)
 	id := a.share("first", f)
@@ -101,7 +105,8 @@ func TestNameAndTimeComeFromTheChosenAnnouncement(t *testing.T) {
 
 func TestStatusHasTheFieldsThatScriptsRead(t *testing.T) {
 	g := newGroup(t)
-	a, b := g.add(), g.add()
+	a := g.add()
+	b := g.add()
 	id := a.share("a.iso", randomFile(1000))
 	b.get(id).succeeds()
 	var s struct {
@@ -115,9 +120,10 @@ func TestStatusHasTheFieldsThatScriptsRead(t *testing.T) {
 		Sent     int `json:"sent_bytes"`
 		Received int `json:"received_bytes"`
 	}
-	must(t, json.Unmarshal([]byte(b.ctl("status", "--json").succeeds()), &s))
+	b.report("status", &s)
 	got := fmt.Sprint(s.Name, s.Peers, s.Shares)
-	if want := "h1[{h0 127.0.0.1}] [{" + id + " a.iso 1000 1000 true}]"; got != want || s.Interface == "" || s.Sent == 0 || s.Received < 1000 {
+	want := "h1[{h0 127.0.0.1}] [{" + id + " a.iso 1000 1000 true}]"
+	if got != want || s.Interface == "" || s.Sent == 0 || s.Received < 1000 {
 		t.Errorf("got %+v, want %s", s, want)
 	}
 }
