@@ -42,3 +42,23 @@ func TestReleasedAndCurrentDaemonsDecodeEachOthersMixes(t *testing.T) {
 		wantNoneIgnored(nodes...)
 	})
 }
+
+// Loopback loses nothing, so only here must one version decode the other's parity.
+func TestReleasedAndCurrentDaemonsRepairEachOthersLosses(t *testing.T) {
+	forEachDirection(t, func(t *testing.T, sending, receiving programs) {
+		const lossPercent = 15
+		s := newSegment(t, sharedChannel...)
+		nodes := s.pluggedHosts(2)
+		sender, receiver := nodes[0], nodes[1]
+		sender.programs = sending
+		receiver.programs = receiving
+		s.lose(receiver, lossPercent)
+		sender.start()
+		receiver.start()
+		film := randomFile(2 * mib)
+		sender.share("film", film)
+		receiver.get("film").succeeds()
+		receiver.received("film", film)
+		wantNoneIgnored(nodes...)
+	})
+}
