@@ -43,7 +43,7 @@ func TestReleasedAndCurrentDaemonsDecodeEachOthersMixes(t *testing.T) {
 	})
 }
 
-// Loopback loses nothing, so only here must one version decode the other's parity.
+// Loopback seldom loses a datagram. Here one version must decode the other's parity.
 func TestReleasedAndCurrentDaemonsRepairEachOthersLosses(t *testing.T) {
 	forEachDirection(t, func(t *testing.T, sending, receiving programs) {
 		const lossPercent = 15
