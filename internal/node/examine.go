@@ -75,9 +75,10 @@ func (n *Node) examineNetwork(ctx context.Context, s *Survey) error {
 	if err != nil {
 		return err
 	}
-	s.Heard = slices.ContainsFunc(early.Peers, func(p engine.PeerStatus) bool { return p.HearsUs && p.Silent < listenUntil })
-	if s.Heard {
-		s.Probes, err = n.probe(ctx, start.Add(probeUntil), start.Add(giveUpAt))
+	// A peer whose hellos were lost just now still answers a probe.
+	var probes Probes
+	if slices.ContainsFunc(early.Peers, func(p engine.PeerStatus) bool { return p.HearsUs }) {
+		probes, err = n.probe(ctx, start.Add(probeUntil), start.Add(giveUpAt))
 		if err != nil {
 			return err
 		}
@@ -87,6 +88,10 @@ func (n *Node) examineNetwork(ctx context.Context, s *Survey) error {
 		end = start.Add(answerUntil)
 	}
 	late, err := n.viewAt(ctx, end)
+	s.Heard = early.hearsMember(listenUntil) || late.hearsMember(time.Since(start))
+	if s.Heard {
+		s.Probes = probes
+	}
 	s.OneWay = late.unanswering(early, time.Since(start))
 	s.Strangers = late.strangersSince(start)
 	return err
@@ -98,6 +103,11 @@ func (n *Node) viewAt(ctx context.Context, t time.Time) (view, error) {
 		return view{}, err
 	}
 	return n.view()
+}
+
+// hearsMember reports whether a peer that hears this node has spoken lately.
+func (v view) hearsMember(lately time.Duration) bool {
+	return slices.ContainsFunc(v.Peers, func(p engine.PeerStatus) bool { return p.HearsUs && p.Silent < lately })
 }
 
 // unanswering returns the addresses of the nodes that have spoken lately, were
