@@ -87,8 +87,12 @@ func TestAnnouncedNameCannotLeaveItsFolder(t *testing.T) {
 	eventually(t, "the announcements", func() bool {
 		return len(n.status().Peers) == len(names) && len(n.offered()) >= len(names)
 	})
+	// The wish by ID comes first, or the inbox could fetch the share under its true name.
+	byID := n.get(id.String())
+	eventually(t, "the wish", func() bool { return len(n.status().Shares) > 0 })
 	source.start()
-	for _, ref := range []string{id.String(), "../escaped", n.path("escaped"), ".."} {
+	byID.exits(exitOK, "not a plain file name")
+	for _, ref := range []string{"../escaped", n.path("escaped"), ".."} {
 		n.get(ref).exits(exitOK, "not a plain file name")
 	}
 	eventually(t, "the inbox", func() bool { return exists(n.path("inbox", "harmless")) })
