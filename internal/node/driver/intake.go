@@ -84,18 +84,30 @@ func (in *intake) read(r *link.Reader, stopped <-chan struct{}) {
 	}
 }
 
+const (
+	// A reader naps for the airtime of napFrames, and no longer than longestNap, which
+	// is small beside the queue that a sender keeps.
+	napFrames  = 12
+	longestNap = 8 * time.Millisecond
+	// It does not nap in a burst's last napMargin frames, since the next sender is
+	// waiting for those.
+	napMargin = 2 * napFrames
+)
+
 // napAfter returns for how long to let the rest of a burst gather in the socket.
 // At Wi-Fi's pace each frame would otherwise wake three goroutines, which costs
 // more than all the work on it. The kernel's timestamps keep the pacing exact.
 func napAfter(opened []*packet) time.Duration {
-	const frames, longest = 12, 8 * time.Millisecond
 	for _, p := range slices.Backward(opened) {
-		if d, ok := p.Frame.(*wire.Data); ok && d.Left > 2*frames && d.Pace > 150*time.Microsecond {
-			// Counting from its arrival, a reader that is behind does not nap.
-			return min(d.Pace*frames, longest) - time.Since(p.At)
-		} else if ok {
-			break
+		d, isData := p.Frame.(*wire.Data)
+		if !isData {
+			continue
 		}
+		if d.Left <= napMargin || d.Pace <= engine.FastestRadio {
+			return 0
+		}
+		// The nap counts from the frame's arrival, so a reader that is behind takes none.
+		return min(d.Pace*napFrames, longestNap) - time.Since(p.At)
 	}
 	return 0
 }
