@@ -47,6 +47,7 @@ func (e *Engine) forget(p *path.Peer) {
 	e.inventory.RemovePeer(record)
 	e.greeter.Forget(p.ID())
 	e.server.Forget(p.ID())
+	e.puller.Forget(e.deliveryScene(), p.ID())
 	if p.Member() {
 		e.emit(Event{Kind: PeerLeft, Peer: p.ID(), Name: record.Name()})
 	}

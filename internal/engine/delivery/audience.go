@@ -71,6 +71,12 @@ func (l listeners) audience() audience {
 	return a
 }
 
+// split reports whether any node fetches the share by both ways at once.
+func (l listeners) split() bool {
+	both := func(h *inventory.Holding) bool { return h.Listens() && h.Pulls() }
+	return l.share.Pulls() && !l.share.PullsAll() || slices.ContainsFunc(l.fellows, both)
+}
+
 // mixes reports whether a fellow would be served by the same frames as this node
 // even where it holds the chunk. For that it must lack, of what this node holds, at
 // least half as much as the other way round.

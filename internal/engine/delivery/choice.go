@@ -1,6 +1,8 @@
 package delivery
 
 import (
+	"slices"
+
 	"swapcast/internal/engine/inventory"
 	"swapcast/internal/engine/path"
 	"swapcast/wire"
@@ -65,6 +67,18 @@ func (c choice) pulled(costs path.Costs) inventory.Set {
 		}
 	}
 	return pulled.Intersect(c.movable())
+}
+
+// doubtful reports whether, at the costs that transfers have met, other chunks would
+// be pulled than the given ones.
+func (c choice) doubtful(pulled inventory.Set) bool {
+	probed := c.Channel.ProbedCosts()
+	observed := c.Channel.ObservedCosts(c.Now)
+	if observed.Broadcast > probed.Broadcast && c.listeners().split() {
+		// The pulls take air from the broadcast, and end once their node has caught up.
+		observed.Broadcast = probed.Broadcast
+	}
+	return observed != probed && !slices.Equal(pulled, c.pulled(observed))
 }
 
 func allIf(pull bool) inventory.Set {

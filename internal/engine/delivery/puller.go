@@ -43,8 +43,10 @@ type Puller struct {
 
 // A request is a pull that has not been answered in full.
 type request struct {
-	number   uint16
-	holder   wire.NodeID
+	number uint16
+	holder wire.NodeID
+	// count is how many symbols were asked for.
+	count    int
 	reserved inventory.Reservation
 	// sentAt is zero once the first frame of the answer has come.
 	sentAt clock.Moment
@@ -115,10 +117,8 @@ func (u *Puller) choose(s Scene, share *inventory.Share, quiet bool, review *Rev
 	case holder != nil:
 		s.Inventory.NoteAvailable(s.Now, share)
 		c := choice{Scene: s, policy: u.policy, share: share, holder: holder, quiet: quiet}
-		probed := s.Channel.ProbedCosts()
-		observed := s.Channel.ObservedCosts(s.Now)
-		pulled = c.pulled(probed)
-		if observed != probed && !slices.Equal(pulled, c.pulled(observed)) {
+		pulled = c.pulled(s.Channel.ProbedCosts())
+		if c.doubtful(pulled) {
 			review.Doubt = true
 		}
 	case share.Live() && !s.Inventory.Available(share):
@@ -213,7 +213,7 @@ func (u *Puller) pullShare(s Scene, share *inventory.Share, holder *inventory.Pe
 func (u *Puller) ask(s Scene, holder wire.NodeID, reserved inventory.Reservation, pull *wire.Pull) path.Send {
 	u.number++
 	pull.Number = u.number
-	u.requests = append(u.requests, request{number: u.number, holder: holder, reserved: reserved, sentAt: s.Now})
+	u.requests = append(u.requests, request{number: u.number, holder: holder, count: int(pull.Count), reserved: reserved, sentAt: s.Now})
 	u.flow.Sent(s.Now, reserved.Symbols(), u.flow.route(s))
 	u.holder = holder
 	return path.Send{To: holder, Frame: pull}
@@ -228,7 +228,7 @@ func (u *Puller) find(holder wire.NodeID, number uint16) int {
 // moment. The channel has carried no burst from quiet on.
 func (u *Puller) OnData(s Scene, at clock.Moment, from wire.NodeID, d *wire.Data, quiet clock.Moment) {
 	n := u.find(from, d.Round)
-	if n < 0 {
+	if n < 0 || int(d.Left) >= u.requests[n].count {
 		return
 	}
 	r := &u.requests[n]
@@ -261,6 +261,16 @@ func (u *Puller) OnRefusal(s Scene, from wire.NodeID, refusal *wire.Refusal) {
 	u.drop(s, func(r request) bool { return r.number == refusal.Number })
 	s.Peers.Avoid(from, s.Now+refusalPause)
 	u.review = s.Now
+}
+
+// Forget gives up the pulls from a peer that has gone.
+func (u *Puller) Forget(s Scene, id wire.NodeID) {
+	u.drop(s, func(r request) bool { return r.holder == id })
+	if u.holder == id {
+		u.holder = 0
+		u.flow.restart(s.Now)
+		u.Wake(s.Now)
+	}
 }
 
 // drop ends the requests that match.

@@ -55,6 +55,7 @@ func (f *pullFlow) route(s Scene) flow.Route {
 		Pace:      fairPace,
 		Delay:     f.roundTrip,
 		Queue:     pullQueue + f.roundTrip,
+		EachFrame: true,
 		MinWindow: max(firstWindow, min(holderQueue/pullers, usualMinWindow)),
 	}
 	// An answer may wait behind every other puller's window, or behind a burst's.

@@ -27,6 +27,8 @@ type Controller struct {
 	writtenOff int
 	// arrival is when all that has been sent should have arrived.
 	arrival clock.Moment
+	// waitingSince is when feedback last came, or when frames left an empty window.
+	waitingSince clock.Moment
 	// lateness is how long feedback has lately taken when it came after a time-out.
 	lateness time.Duration
 	// ackDelay is how long busy hosts have lately sat on an acknowledgement,
@@ -54,6 +56,9 @@ func (c *Controller) Room(r Route) int { return c.Window(r) - c.inFlight }
 
 // Sent notes that frames have left.
 func (c *Controller) Sent(now clock.Moment, frames int, r Route) {
+	if c.inFlight == 0 {
+		c.waitingSince = now
+	}
 	meanWait := r.Delay / 2
 	c.arrival = max(c.arrival, now+meanWait) + r.Airtime(frames)
 	c.inFlight += frames
@@ -92,6 +97,7 @@ func (c *Controller) Delivered(f Feedback, r Route) (pace time.Duration) {
 	}
 	c.inFlight -= f.Frames
 	c.writtenOff = 0
+	c.waitingSince = f.Heard
 	c.arrival = f.Arrived + r.Airtime(c.inFlight)
 	return c.meter.add(f.Arrived, f.Frames, r)
 }
@@ -114,7 +120,11 @@ func (c *Controller) Timeout(r Route) clock.Moment {
 	if c.inFlight == 0 {
 		return clock.Never
 	}
-	return c.arrival + r.Transit() + max(r.Grace, c.lateness)
+	expected := c.arrival
+	if r.EachFrame {
+		expected = c.waitingSince + r.Pace
+	}
+	return expected + r.Transit() + max(r.Grace, c.lateness)
 }
 
 // WriteOff gives up on the frames on their way, which opens the window. It

@@ -25,6 +25,9 @@ type Route struct {
 	MinWindow, MaxWindow int
 	// BusyWindow is how far a window may grow for the sake of busy hosts.
 	BusyWindow int
+	// EachFrame is set if every frame brings feedback. Otherwise only the last one
+	// on its way is sure to, and the time-out waits for that.
+	EachFrame bool
 	// Grace is how late feedback may be before frames are written off.
 	Grace time.Duration
 }

@@ -58,6 +58,7 @@ func TestALateJoinerPullsWhatTheOthersHaveAndListensToTheRest(t *testing.T) {
 	for seed := range uint64(3) {
 		tr := transfer(t, on("ap", seed), "fanout:8", size, defaults)
 		sent := count(tr.Network)
+		began := tr.Now()
 		for _, n := range tr.Nodes[2:] {
 			n.Get(tr.Files[0])
 		}
@@ -70,6 +71,9 @@ func TestALateJoinerPullsWhatTheOthersHaveAndListensToTheRest(t *testing.T) {
 		// Repair takes about a tenth. The start, broadcast again, would take four tenths more.
 		if files := float64(sent.broadcastData) * wire.SymbolSize / size; files > 1.2 {
 			t.Errorf("seed %d: broadcast %.2f times the file", seed, files)
+		}
+		if channel := tr.Nodes[1].Engine.Status(tr.Time()).Channel; channel.Age < tr.Now()-began {
+			t.Errorf("seed %d: the transfer was halted for a measurement", seed)
 		}
 		if pulled := float64(sent.unicastData) / float64(missed); pulled < 0.75 || pulled > 1.3 {
 			t.Errorf("seed %d: unicast carried %.2f times what the late node had missed", seed, pulled)

@@ -1,0 +1,66 @@
+package sim
+
+import (
+	"testing"
+	"time"
+
+	"swapcast/internal/engine"
+	"swapcast/wire"
+)
+
+// slowAndFast returns a slow holder in mid-transfer, a fast one that has just
+// shared the same file, and the node that pulls it.
+func slowAndFast() (n *Network, slow, puller *Node) {
+	o := on("ap", 1)
+	o.Nodes = 3
+	n = New(o)
+	slow = n.Nodes[0]
+	puller = n.Nodes[2]
+	fast := n.Nodes[1]
+	capped := defaults
+	capped.Rate = 100e3
+	slow.Start(capped)
+	fast.Start(defaults)
+	puller.Start(defaults)
+
+	f := NewChunkedFile("f", 10, wire.MaxSymbols)
+	slow.Share(f)
+	n.Run(5 * time.Second)
+	puller.Get(f)
+	n.Run(15 * time.Second)
+	fast.Share(f)
+	return n, slow, puller
+}
+
+func TestAPullerLeavesAHolderThatSaysGoodbyeAtOnce(t *testing.T) {
+	n, slow, puller := slowAndFast()
+	slow.Do((*engine.Engine).Leave)
+	n.Run(time.Millisecond)
+	slow.Kill()
+	// The file takes a third of a second.
+	if !n.RunUntil(600*time.Millisecond, puller.Done) {
+		t.Error("not done")
+	}
+}
+
+func TestAPullerLeavesASilentHolderWhateverItHasPromised(t *testing.T) {
+	for _, promised := range []uint16{1, wire.MaxSymbols - 1, 1<<16 - 1} {
+		n, slow, puller := slowAndFast()
+		silent := false
+		n.Tap = func(from *Node, _ int, f wire.Frame) bool {
+			if from != slow {
+				return true
+			}
+			d, isData := f.(*wire.Data)
+			if silent || !isData {
+				return !silent
+			}
+			d.Left = promised
+			silent = true
+			return true
+		}
+		if !n.RunUntil(3*time.Second, puller.Done) {
+			t.Errorf("not done 3 s after a promise of %d more frames", promised)
+		}
+	}
+}
