@@ -83,6 +83,7 @@ func (e *Engine) wishStatus(s *inventory.Share) WishStatus {
 		ID:       s.Listing().ID,
 		Arriving: e.now-s.FedAt() < arrivingFor,
 		Unicast:  s.PullsAll(),
+		Pulled:   s.Pulled().Count(),
 		Audience: 1,
 	}
 	if holder := e.inventory.Holder(s); holder != nil {

@@ -55,8 +55,10 @@ type WishStatus struct {
 	Available bool
 	// Arriving is set if a symbol of the share came in the last few seconds.
 	Arriving bool
-	// Unicast is set if the share is being pulled.
+	// Unicast is set if all that is lacking is being pulled.
 	Unicast bool
+	// Pulled counts the lacking chunks that are to come by unicast.
+	Pulled int
 	// Audience counts the nodes that one broadcast for it would serve, this one among them.
 	Audience int
 }

@@ -45,7 +45,11 @@ func (v view) delivery() (unicast bool, why string) {
 		return true, fmt.Sprintf("%s, and would serve %d", cost, v.Wishes[i].Audience)
 	}
 	if i := slices.IndexFunc(v.Wishes, func(w engine.WishStatus) bool { return w.Available }); i >= 0 {
-		return false, fmt.Sprintf("%s, and serves %d", cost, v.Wishes[i].Audience)
+		why = fmt.Sprintf("%s, and serves %d", cost, v.Wishes[i].Audience)
+		if v.Wishes[i].Pulled > 0 {
+			why += "; the parts that most of them already have come by unicast"
+		}
+		return false, why
 	}
 	if v.Frames.Unicast > v.Frames.Broadcast {
 		return true, "peers have mostly asked for it, as " + cost

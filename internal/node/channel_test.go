@@ -20,6 +20,10 @@ func TestDeliveryIsExplained(t *testing.T) {
 		{func(*view) {}, "broadcast", cost + "; each receiver chooses", 8e6},
 		{func(v *view) { v.Wishes = []engine.WishStatus{{}, {Available: true, Audience: 6}} }, "broadcast", cost + ", and serves 6", 8e6},
 		{func(v *view) { v.Wishes = []engine.WishStatus{{Unicast: true, Audience: 2}} }, "unicast", cost + ", and would serve 2", 32e6},
+		{
+			func(v *view) { v.Wishes = []engine.WishStatus{{Available: true, Audience: 6, Pulled: 3}} },
+			"broadcast", cost + ", and serves 6; the parts that most of them already have come by unicast", 8e6,
+		},
 		{func(v *view) { v.Frames.Unicast = 1 }, "unicast", "peers have mostly asked for it, as " + cost, 32e6},
 		{func(v *view) { v.Channel.Premium = 0 }, "broadcast", "unicast does not arrive", 8e6},
 		{func(v *view) { v.Channel.Measured = false }, "broadcast", "the channel has not been measured yet", 8e6},
