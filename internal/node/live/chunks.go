@@ -1,6 +1,7 @@
 package live
 
 import (
+	"cmp"
 	"errors"
 
 	"swapcast/internal/engine"
@@ -100,10 +101,14 @@ func (s *Streams) Restore() {
 
 func (s *Streams) restore(f *feed) error {
 	span := f.window.Span()
-	if span.Next > 0 {
-		f.fromStart = true // The listener goes on from its window, and not from the live edge.
+	if span.Next == 0 {
+		return cmp.Or(s.tell(f), s.tellWindow(f, span))
 	}
-	if err := s.tell(f); err != nil {
+	// The engine listens only once it knows the window. Before that, a peer's report
+	// would make it believe that it had missed the stream's start.
+	f.fromStart = true
+	unlisted := engine.Share{Listing: wire.Listing{ID: f.listing.ID, Kind: wire.Stream}}
+	if err := s.setShare(unlisted); err != nil {
 		return err
 	}
 	var held []driver.StreamChunk
@@ -112,5 +117,8 @@ func (s *Streams) restore(f *feed) error {
 			held = append(held, driver.StreamChunk{Index: index, Length: len(record)})
 		}
 	}
-	return s.tellWindow(f, span, held...)
+	if err := s.tellWindow(f, span, held...); err != nil {
+		return err
+	}
+	return s.tell(f)
 }

@@ -206,6 +206,10 @@ func (s *Streams) tell(f *feed) error {
 			FromStart: f.fromStart,
 		}
 	}
+	return s.setShare(share)
+}
+
+func (s *Streams) setShare(share engine.Share) error {
 	refusals, err := s.network.SetShares(func() []engine.Share { return []engine.Share{share} })
 	return cmp.Or(err, cmp.Or(refusals...))
 }
