@@ -23,11 +23,14 @@ func BenchmarkReceiveData(b *testing.B) {
 	b.SetBytes(wire.SymbolSize)
 	for term := &d.Mix[0]; b.Loop(); d.Seq++ {
 		take, ok := e.Receive(now, engine.Arrival{From: 2, Frame: d})
-		if term.Symbol++; !ok {
+		if !ok {
 			b.Fatalf("%+v was not kept", term)
-		} else if take.Last {
+		}
+		term.Symbol++
+		if take.Last {
 			e.Stored(now, engine.Chunk{Share: term.Share, Index: term.Chunk}, wire.MaxSymbols)
-			term.Chunk, term.Symbol = term.Chunk+1, 0
+			term.Chunk++
+			term.Symbol = 0
 		}
 		e.Drain()
 	}

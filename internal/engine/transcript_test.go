@@ -25,7 +25,7 @@ const divider = "----\n"
 // TestTranscripts plays each script in testdata and compares what went on the
 // air with the transcript below its divider. A script has one command a line:
 //
-//	nodes NAME... [barter] [coding=return] [delay=5ms] [unicast]
+//	nodes NAME... [barter] [coding=return] [delay=5ms] [unicast] [burst=FRAMES]
 //	rates NODE GAMMA LAMBDA     fix a node's timers
 //	file NAME CHUNKS            of four symbols each
 //	share NODE FILE...
@@ -152,7 +152,10 @@ func (s *stage) boot(args []string) {
 		case "coding":
 			c.Coding = engine.CodeReturn
 		case "unicast":
-			c.BroadcastOnly, o.Profile.Unicast = false, 24.576
+			c.BroadcastOnly = false
+			o.Profile.Unicast = 24.576
+		case "burst":
+			c.Burst = int(s.number(value))
 		case "delay":
 			o.Delay = s.duration(value)
 		default:
