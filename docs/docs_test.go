@@ -48,7 +48,7 @@ func TestImportsFollowTheDocumentedOrder(t *testing.T) {
 		}
 	}
 	err := fs.WalkDir(root, ".", func(name string, _ fs.DirEntry, err error) error {
-		if err != nil || path.Ext(name) != ".go" || strings.HasSuffix(name, "_test.go") || path.Base(name) == "doc.go" {
+		if err != nil || path.Ext(name) != ".go" || strings.HasSuffix(name, "_test.go") || name == "docs/doc.go" || name == "e2e/doc.go" {
 			return err
 		}
 		from, listed := order.of(path.Dir(name))

@@ -8,7 +8,9 @@ import (
 
 // An Assembler stores the symbols that the engine takes. It decides nothing:
 // the engine is the one keeper of partial chunks, and names for each symbol the
-// slot in which it belongs. An Assembler is not safe for concurrent use.
+// slot in which it belongs. A chunk that the engine gives up stays in its slot until
+// that is used again, which at worst keeps 16 MiB. An Assembler is not safe for
+// concurrent use.
 type Assembler struct {
 	cache  *Cache
 	slots  [engine.MaxPartials]*Job
