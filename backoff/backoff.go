@@ -25,9 +25,9 @@ func Draw(rng *rand.Rand, rate float64) float64 {
 // delay of each other all look first to their owners, so the race is decided by
 // comparing bids, which gives every node the same winner.
 type Bid struct {
-	Rank    uint8   // a lower rank wins whatever the backoffs
-	Backoff float32 // as drawn, at the precision that travels in a frame
-	Node    uint64  // breaks exact ties
+	Rank    uint8   // A lower rank wins whatever the backoffs.
+	Backoff float32 // It is as drawn, at the precision that travels in a frame.
+	Node    uint64  // It breaks exact ties.
 }
 
 // Beats reports whether b wins against other: by the lower rank, then the

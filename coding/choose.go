@@ -4,7 +4,7 @@ package coding
 // cannot strip the chunk and has no use for it.
 type Candidate struct {
 	Wanted, Held Receivers
-	Size         int // the bytes that naming the chunk takes in a frame
+	Size         int // Naming the chunk takes so many bytes in a frame.
 }
 
 // Choose grows a mix from candidates[seed], and returns its members with the

@@ -17,9 +17,9 @@ const vacant = -1
 // memory than the chunk, because each parity symbol waits in the slot of a
 // missing data symbol. Call Reset before the first use.
 type Decoder struct {
-	chunk    []byte  // one slot for each data symbol
-	symbolAt []int16 // the number of the symbol in each slot, or vacant
-	lacks    int     // the number of vacant slots
+	chunk    []byte  // It has one slot for each data symbol.
+	symbolAt []int16 // It has the number of the symbol in each slot, or vacant.
+	lacks    int     // It counts the vacant slots.
 }
 
 // Reset empties d for a chunk of k data symbols, keeping its memory. It panics
@@ -92,8 +92,8 @@ func (d *Decoder) Decode() ([]byte, error) {
 
 // workspace is the scratch memory of one repair.
 type workspace struct {
-	block    [Block * SymbolSize]byte  // one block of the known data's parity
-	residues [Parity * SymbolSize]byte // one symbol for each hole
+	block    [Block * SymbolSize]byte  // It holds one block of the known data's parity.
+	residues [Parity * SymbolSize]byte // It holds one symbol for each hole.
 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}

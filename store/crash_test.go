@@ -151,7 +151,8 @@ func TestAnyStepMayFailOnce(t *testing.T) {
 		h, disk := newHistory(t), newMemFS()
 		steps = 0
 		disk.before = func(string, string) error {
-			if steps++; steps == failing {
+			steps++
+			if steps == failing {
 				return errFull
 			}
 			return nil

@@ -206,8 +206,11 @@ func TestConcurrentUse(t *testing.T) {
 func addReadRemove(from, s *Store, sm sample, id ID, local bool) (err error) {
 	if local {
 		_, err = sm.tryImport(s, Label{})
-	} else if err = s.Wish(id, Label{}); err == nil {
-		_, err = tryFetch(from, s, id, isComplete)
+	} else {
+		err = s.Wish(id, Label{})
+		if err == nil {
+			_, err = tryFetch(from, s, id, isComplete)
+		}
 	}
 	if err != nil {
 		return err

@@ -17,7 +17,7 @@ type Node struct {
 // at once.
 type Rates struct {
 	Gamma  float64
-	Lambda map[string]float64 // by the file asked for
+	Lambda map[string]float64 // Its key is the file that is asked for.
 }
 
 // Game is the paper's game among a set of nodes, in which only the return burst
@@ -25,9 +25,9 @@ type Rates struct {
 // given to NewGame.
 type Game struct {
 	nodes []Node
-	files []string  // the files that are needed, sorted
-	needs []int     // the file that each node needs, as an index into files
-	r     []float64 // each node's w/g
+	files []string  // These are the files that are needed, sorted.
+	needs []int     // It has the file that each node needs, as an index into files.
+	r     []float64 // It has each node's w/g.
 }
 
 // NewGame returns the game among nodes. It requires positive, finite costs and

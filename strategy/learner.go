@@ -13,8 +13,8 @@ type Learner[File cmp.Ordered] struct {
 	rule      updateRule
 	gamma     offerRate
 	lambda    map[File]*learnedRate
-	pinned    map[File]float64 // the λ given to Pin
-	lastGamma float64          // the latest finite γ, for Rates
+	pinned    map[File]float64 // It has the λ that were given to Pin.
+	lastGamma float64          // It is the latest finite γ, for Rates.
 	updates   int
 }
 

@@ -11,18 +11,18 @@ const burstsInRound = 2
 // Outcome is what a set of rates yields on average. Every node gains one burst
 // in each round.
 type Outcome struct {
-	Offer, Response float64 // the lengths of the two backoff phases, in units
-	Round           float64 // the length of both phases and two bursts
-	Throughput      float64 // bursts that each node gains in a unit
-	PriceOfAnarchy  float64 // on throughput: 1/2 over Throughput
+	Offer, Response float64 // These are the lengths of the two backoff phases, in units.
+	Round           float64 // It is the length of both phases and two bursts.
+	Throughput      float64 // Each node gains so many bursts in a unit.
+	PriceOfAnarchy  float64 // It is the price on throughput, which is 1/2 over Throughput.
 	Nodes           []NodeOutcome
 }
 
 // NodeOutcome is what one node does and pays for each burst that it gains.
 type NodeOutcome struct {
-	Sends          float64 // the bursts that it sends
-	Cost           float64 // w for each unit of the round, and g for each burst sent
-	PriceOfAnarchy float64 // on node cost: Cost over 2w
+	Sends          float64 // The node sends so many bursts.
+	Cost           float64 // It is w for each unit of the round, and g for each burst sent.
+	PriceOfAnarchy float64 // It is the price on the node's cost, which is Cost over 2w.
 }
 
 // Evaluate returns the outcome of any rates, in equilibrium or not. If a race

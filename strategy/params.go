@@ -45,10 +45,10 @@ func (r Rule) String() string {
 // Params describes one node. No value may be negative or infinite.
 type Params struct {
 	Rule               Rule
-	WaitCost, SendCost float64 // the paper's w and g; 0 means 1
-	UpdateRounds       int     // backoffs observed for each update, at least 2; 0 means 20
-	Step               float64 // the paper's ε, for Paper; 0 means 0.1
-	Gamma, Lambda      float64 // the rates for Fixed
+	WaitCost, SendCost float64 // These are the paper's w and g. Zero means 1.
+	UpdateRounds       int     // So many backoffs are observed for each update, at least 2. Zero means 20.
+	Step               float64 // It is the paper's ε, for Paper. Zero means 0.1.
+	Gamma, Lambda      float64 // These are the rates for Fixed.
 }
 
 func (p Params) withDefaults() Params {

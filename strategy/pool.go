@@ -9,9 +9,9 @@ import (
 // pool is some of a game's nodes, in order of falling r, and so with the least
 // patient first.
 type pool struct {
-	gameSize int       // the number of nodes in the whole game
-	nodes    []int     // indexes into the game's nodes
-	r        []float64 // the w/g of each of those
+	gameSize int       // It counts the nodes in the whole game.
+	nodes    []int     // These are indexes into the game's nodes.
+	r        []float64 // It has the w/g of each of those.
 }
 
 // group returns the nodes that need a file.

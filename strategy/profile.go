@@ -8,8 +8,8 @@ import (
 // profile is everyone's strategy, arranged by race. Each race has a rate for
 // every node, which is 0 for those that cannot enter it.
 type profile struct {
-	gamma  []float64   // by node
-	lambda [][]float64 // by file, then by node
+	gamma  []float64   // It is indexed by node.
+	lambda [][]float64 // It is indexed by file, and then by node.
 }
 
 // toProfile arranges each node's rates by race.

@@ -7,8 +7,8 @@ import (
 
 // race is what to expect of a race between exponential timers.
 type race struct {
-	wait float64   // the mean time until the first timer fires
-	wins []float64 // each node's chance of being first
+	wait float64   // It is the mean time until the first timer fires.
+	wins []float64 // It has each node's chance of being first.
 }
 
 // expectRace returns what to expect of a race at these rates. Nodes that go at

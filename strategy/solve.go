@@ -19,11 +19,11 @@ const (
 
 // Equilibrium is a set of rates from which no node gains by moving alone.
 type Equilibrium struct {
-	Rates []Rates // never negative
+	Rates []Rates // They are never negative.
 	Outcome
 
-	Obstacle Obstacle // NoObstacle if these rates are the paper's closed form
-	Formal   *Outcome // what the closed form yields on paper; nil if it has no value
+	Obstacle Obstacle // It is NoObstacle if these rates are the paper's closed form.
+	Formal   *Outcome // It is what the closed form yields on paper, or nil if that has no value.
 }
 
 // Solve returns the paper's equilibrium if that can be played, and otherwise one

@@ -44,7 +44,8 @@ func TestSteadySharesTheWorkForGood(t *testing.T) {
 		r.play(1007)
 		r.join(r.nodes())
 		for i := range 10 {
-			if r.play(10_000); r.jain() < 0.95 {
+			r.play(10_000)
+			if r.jain() < 0.95 {
 				t.Errorf("%d nodes: Jain's index is %.3f after %d0,000 rounds", len(nodes), r.jain(), i+1)
 			}
 		}
@@ -66,7 +67,8 @@ func TestOnlySteadyKeepsCloseRatesTogether(t *testing.T) {
 		t.Errorf("paper: the rates span a factor of %v, and later %v", early, late)
 	}
 	early, late := spread(strategy.Steady, 200), spread(strategy.Steady, 2000)
-	if near(t, "steady's span", late, early, 0.01); late > 1.5 {
+	near(t, "steady's span", late, early, 0.01)
+	if late > 1.5 {
 		t.Errorf("steady: the rates span a factor of %v", late)
 	}
 }

@@ -5,9 +5,9 @@ import "math"
 // updateRule holds the formulas that differ between Steady and Paper.
 type updateRule struct {
 	steady  bool
-	r       float64 // the node's w/g
-	window  int     // M, the number of backoffs observed for each update
-	epsilon float64 // the paper's ε
+	r       float64 // It is the node's w/g.
+	window  int     // It is M, the number of backoffs observed for each update.
+	epsilon float64 // It is the paper's ε.
 }
 
 func newUpdateRule(p Params) updateRule {
@@ -63,12 +63,12 @@ func (u updateRule) clamp(value, start float64) float64 {
 // since its last update. It serves as λ, and as the core of γ.
 type learnedRate struct {
 	value    float64
-	start    float64 // the starting rate for the present pool
-	poolSize int     // 0 until the first call of resize
+	start    float64 // It is the starting rate for the present pool.
+	poolSize int     // It is 0 until the first call of resize.
 	updates  int
 
-	rounds int     // the number of backoffs in the window
-	waited float64 // their sum
+	rounds int     // It counts the backoffs in the window.
+	waited float64 // It is their sum.
 }
 
 // resize scales the rate to a pool of a new size. With equal costs that is the
@@ -136,12 +136,12 @@ func (r *learnedRate) update(u updateRule, gain, total float64) {
 type offerRate struct {
 	learnedRate
 
-	groupOffers  float64 // offers in the window for the file that this node needs
-	responses    float64 // responses to those offers
-	responseWait float64 // the sum of the responses' backoffs
+	groupOffers  float64 // It counts the offers in the window for the file that this node needs.
+	responses    float64 // It counts the responses to those offers.
+	responseWait float64 // It is the sum of the responses' backoffs.
 
-	meanResponse float64 // their mean, in the last window that had any
-	measured     bool    // whether there has been such a window
+	meanResponse float64 // It is their mean, in the last window that had any.
+	measured     bool    // It is set once there has been such a window.
 }
 
 // observeRound takes a round's winning backoffs and reports whether γ was updated.

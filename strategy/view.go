@@ -8,11 +8,11 @@ import (
 // View is what a node knows of the race to offer. A node that has nothing to
 // offer for passes the zero View.
 type View[File cmp.Ordered] struct {
-	Needs   File // what this node would ask for
-	Traders int  // the nodes that could offer, including this one
-	Alike   int  // the traders that need the same file, including this one
-	Files   int  // the distinct files that the traders need
-	First   bool // whether Needs sorts first among those files
+	Needs   File // This node would ask for it.
+	Traders int  // It counts the nodes that could offer, including this one.
+	Alike   int  // It counts the traders that need the same file, including this one.
+	Files   int  // It counts the distinct files that the traders need.
+	First   bool // It is set if Needs sorts first among those files.
 
 	// Turns says that some rule beside the timers decides which group offers.
 	Turns bool
@@ -57,10 +57,10 @@ func (v View[File]) rivals() int {
 // units, free of the network's delay. One that is negative, infinite or not a
 // number stands for a race that was not seen, such as the offer before a gift.
 type Round[File cmp.Ordered] struct {
-	File            File // what the offer asked for
+	File            File // The offer asked for it.
 	Offer, Response float64
-	Pool            int  // the nodes that could have responded
-	CanRespond      bool // whether this node was one of them
+	Pool            int  // It counts the nodes that could have responded.
+	CanRespond      bool // It is set if this node was one of them.
 }
 
 // isFiniteAndNotNegative reports whether x is a backoff that was seen, or a rate

@@ -28,8 +28,8 @@ func describe(candidates []candidate) {
 // A device is an interface as netlink describes it. Unlike /sys, netlink always
 // speaks of the network namespace that this process is in.
 type device struct {
-	driver string // "veth", "bridge" and so on; empty for hardware
-	master int    // the index of the bridge or bond of which it is a port
+	driver string // It is "veth", "bridge" and so on, or empty for hardware.
+	master int    // It is the index of the bridge or bond of which this is a port.
 }
 
 // devices holds this host's devices by their indexes.
@@ -58,7 +58,7 @@ func (d devices) kind(index int) kind {
 }
 
 func readDevices() devices {
-	const indexOffset = 4 // the place of ifi_index in struct ifinfomsg
+	const indexOffset = 4 // This is the place of ifi_index in struct ifinfomsg.
 	table, err := syscall.NetlinkRIB(unix.RTM_GETLINK, unix.AF_UNSPEC)
 	if err != nil {
 		return nil

@@ -22,9 +22,9 @@ type gate struct {
 	epoll  *os.File
 	socket int
 
-	read    func(fd uintptr) bool    // the argument of the current Read
-	attempt func(epoll uintptr) bool // tryRead, bound once so that Read does not allocate
-	waiting bool                     // whether the socket is in the epoll instance
+	read    func(fd uintptr) bool    // It is the argument of the current Read.
+	attempt func(epoll uintptr) bool // It is tryRead, bound once so that Read does not allocate.
+	waiting bool                     // It is set while the socket is in the epoll instance.
 }
 
 // A listener is a socket to read from.

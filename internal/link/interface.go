@@ -22,10 +22,10 @@ const (
 type Interface struct {
 	Name     string
 	Index    int
-	Addr     netip.Prefix // this host's address, with the subnet's length
+	Addr     netip.Prefix // It is this host's address, with the subnet's length.
 	MTU      int
 	Wireless bool
-	Reason   string // why it was chosen, in words for a log line
+	Reason   string // It says why the interface was chosen, in words for a log line.
 }
 
 func (i Interface) String() string { return fmt.Sprintf("%s (%s)", i.Name, i.Addr) }

@@ -21,10 +21,10 @@ const maxPort = 65535
 // address changes, close the Link and open another.
 type Link struct {
 	ifc      Interface
-	group    listener       // the socket on the group's port, which takes broadcasts
-	own      *net.UDPConn   // the socket that sends everything and takes unicasts
-	local    netip.AddrPort // the address of own
-	everyone netip.AddrPort // the address to which broadcasts go
+	group    listener       // This socket is on the group's port, and takes broadcasts.
+	own      *net.UDPConn   // This socket sends everything and takes unicasts.
+	local    netip.AddrPort // It is the address of own.
+	everyone netip.AddrPort // Broadcasts go to this address.
 	readers  []*Reader
 	writer   writer
 }

@@ -13,12 +13,12 @@ import (
 type kind int
 
 const (
-	unknown  kind = iota // the system does not say; see candidate.kind
-	private              // a host's own containers or VMs, or a VPN: used only when named
-	suspect              // named like a tunnel or a host's own switch
-	doubtful             // a TAP, or a bridge without hardware
-	virtual              // a veth or the like: the LAN of a container
-	hardware             // Ethernet or Wi-Fi, or a bridge, bond or VLAN on top of it
+	unknown  kind = iota // The system does not say. See candidate.kind.
+	private              // It serves a host's own containers or VMs, or a VPN, and is used only when named.
+	suspect              // It is named like a tunnel or a host's own switch.
+	doubtful             // It is a TAP, or a bridge without hardware.
+	virtual              // It is a veth or the like, and so the LAN of a container.
+	hardware             // It is Ethernet or Wi-Fi, or a bridge, bond or VLAN on top of that.
 )
 
 // Products give their adapters these names, on Linux, macOS and Windows. Each
@@ -34,8 +34,8 @@ var (
 type candidate struct {
 	Interface
 	flags   net.Flags
-	device  kind // the kind that the system gives it
-	gateway bool // whether a default route leads through it
+	device  kind // It is the kind that the system gives the interface.
+	gateway bool // It is set if a default route leads through the interface.
 }
 
 func (c candidate) hasLoopbackFlag() bool { return c.flags&net.FlagLoopback != 0 }

@@ -18,7 +18,7 @@ const (
 
 // A Datagram is one UDP payload from a peer.
 type Datagram struct {
-	Data []byte // at most wire.MaxDatagram bytes
+	Data []byte // It has at most wire.MaxDatagram bytes.
 	From netip.AddrPort
 	// At is when the kernel received it, on the monotonic clock. Datagrams that
 	// the kernel merged have the same time. On Windows it is the time of the Read.
@@ -29,9 +29,9 @@ type Datagram struct {
 type message struct {
 	data    []byte
 	from    netip.AddrPort
-	segment int   // the length of each merged datagram but the last; 0 if not merged
-	ifIndex int   // 0 if unknown
-	stamp   stamp // zero if unknown
+	segment int   // It is the length of each merged datagram but the last, or 0 if none were merged.
+	ifIndex int   // It is 0 if unknown.
+	stamp   stamp // It is zero if unknown.
 }
 
 // A Reader reads one of a Link's sockets. It is not safe for concurrent use.

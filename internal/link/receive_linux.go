@@ -30,7 +30,7 @@ type mmsghdr struct {
 // ReadBatch allocates an address for every message.
 type receiver struct {
 	raw  syscall.RawConn
-	call func(fd uintptr) bool // recvmmsg, bound once so that receive does not allocate
+	call func(fd uintptr) bool // It is recvmmsg, bound once so that receive does not allocate.
 
 	// These are the results of the last call.
 	count int

@@ -33,7 +33,7 @@ const segmentOptionSize = 2
 // datagrams goes through the network stack as one message.
 type sender struct {
 	conn     *ipv4.PacketConn
-	segment  bool // whether to let the kernel segment
+	segment  bool // It is set if the kernel may segment.
 	to       net.UDPAddr
 	messages [sendBatch]ipv4.Message
 	controls [sendBatch][]byte

@@ -82,7 +82,7 @@ func echoFilter(local netip.AddrPort) ([]bpf.RawInstruction, error) {
 	// A filter's offsets count from the UDP header, except that those from
 	// SKF_NET_OFF up count from the IP header.
 	const (
-		ipHeader   = 0xfff0_0000 // SKF_NET_OFF
+		ipHeader   = 0xfff0_0000 // Linux calls this SKF_NET_OFF.
 		sourcePort = 0
 		sourceAddr = ipHeader + 12
 	)

@@ -14,7 +14,7 @@ import (
 
 // attempt decodes share 0 from the symbols first and up, one from each sender.
 // A liar's symbol has one bit flipped.
-func attempt(t failer, s *shelf, first int, senders []wire.NodeID, lies func(i int) bool) *Job {
+func attempt(t failer, s *heldChunks, first int, senders []wire.NodeID, lies func(i int) bool) *Job {
 	a := NewAssembler(NewCache(s, 1))
 	var job *Job
 	for i, sender := range senders {
@@ -34,7 +34,7 @@ func firstLies(i int) bool { return i == 0 }
 
 func TestALoneSenderIsBlamedAtOnce(t *testing.T) {
 	var b Blame
-	if got := b.Failed(attempt(t, newShelf(2000), 0, []wire.NodeID{7, 7}, firstLies)); !slices.Equal(got, []wire.NodeID{7}) {
+	if got := b.Failed(attempt(t, newHeldChunks(2000), 0, []wire.NodeID{7, 7}, firstLies)); !slices.Equal(got, []wire.NodeID{7}) {
 		t.Errorf("blamed %v", got)
 	}
 }
@@ -42,7 +42,7 @@ func TestALoneSenderIsBlamedAtOnce(t *testing.T) {
 func TestExactlyTheLiarsAreBlamed(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		k := rapid.IntRange(2, 20).Draw(t, "k")
-		s := newShelf(k*coding.SymbolSize - 100)
+		s := newHeldChunks(k*coding.SymbolSize - 100)
 		var b Blame
 		var want []wire.NodeID
 		for try := range rapid.IntRange(1, 3).Draw(t, "attempts") {
@@ -73,7 +73,7 @@ func TestExactlyTheLiarsAreBlamed(t *testing.T) {
 
 func TestAWrongSizeIsALie(t *testing.T) {
 	var b Blame
-	b.Failed(attempt(t, newShelf(2000), 127, []wire.NodeID{7, 8}, firstLies))
+	b.Failed(attempt(t, newHeldChunks(2000), 127, []wire.NodeID{7, 8}, firstLies))
 	if got := b.Verified(engine.Chunk{}, []byte("short")); !slices.Equal(got, []wire.NodeID{7, 8}) {
 		t.Errorf("blamed %v", got)
 	}
@@ -81,7 +81,7 @@ func TestAWrongSizeIsALie(t *testing.T) {
 
 func TestBlameIsBoundedAndForgets(t *testing.T) {
 	var b Blame
-	s := newShelf(2000)
+	s := newHeldChunks(2000)
 	for range maxFailures + 1 {
 		b.Failed(attempt(t, s, 0, []wire.NodeID{7, 8}, firstLies))
 	}

@@ -11,7 +11,7 @@ import (
 // FuzzTake gives an assembler any two data frames that parse. They may fail to
 // decode, but must neither crash it nor spoil the next attempt at their chunk.
 func FuzzTake(f *testing.F) {
-	s := newShelf(2*coding.SymbolSize, 10)
+	s := newHeldChunks(2*coding.SymbolSize, 10)
 	seed := func(mix ...wire.Term) []byte { return wire.Append(nil, &wire.Data{Mix: mix, Payload: []byte("x")}) }
 	f.Add(seed(s.term(0, 0)), seed(s.term(0, 1)))
 	f.Add(seed(s.term(0, 5), s.term(1, 3)), seed(s.term(0, 5)))

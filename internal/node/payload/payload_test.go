@@ -15,15 +15,15 @@ import (
 	"swapcast/wire"
 )
 
-// shelf is a Source in memory. Each share has one chunk, whatever the index.
-type shelf struct {
+// heldChunks is a Source in memory. Each share has one chunk, whatever the index.
+type heldChunks struct {
 	chunks map[wire.Tag][]byte
 	reads  int
 }
 
-// newShelf holds chunks of the given sizes, as shares 0, 1 and so on.
-func newShelf(sizes ...int) *shelf {
-	s := &shelf{chunks: make(map[wire.Tag][]byte)}
+// newHeldChunks holds chunks of the given sizes, as shares 0, 1 and so on.
+func newHeldChunks(sizes ...int) *heldChunks {
+	s := &heldChunks{chunks: make(map[wire.Tag][]byte)}
 	for i, size := range sizes {
 		chunk := make([]byte, size)
 		_, _ = rand.NewChaCha8([32]byte{byte(i)}).Read(chunk)
@@ -32,7 +32,7 @@ func newShelf(sizes ...int) *shelf {
 	return s
 }
 
-func (s *shelf) AppendChunk(dst []byte, share wire.Tag, _ uint32) ([]byte, error) {
+func (s *heldChunks) AppendChunk(dst []byte, share wire.Tag, _ uint32) ([]byte, error) {
 	s.reads++
 	chunk, ok := s.chunks[share]
 	if !ok {
@@ -41,11 +41,11 @@ func (s *shelf) AppendChunk(dst []byte, share wire.Tag, _ uint32) ([]byte, error
 	return append(dst, chunk...), nil
 }
 
-func (s *shelf) term(share wire.Tag, symbol int) wire.Term {
+func (s *heldChunks) term(share wire.Tag, symbol int) wire.Term {
 	return wire.Term{Share: share, Symbols: uint8(coding.Symbols(len(s.chunks[share])))}.Plus(symbol)
 }
 
-func (s *shelf) padded(share wire.Tag) []byte {
+func (s *heldChunks) padded(share wire.Tag) []byte {
 	padded := make([]byte, int(s.term(share, 0).Symbols)*coding.SymbolSize)
 	copy(padded, s.chunks[share])
 	return padded
@@ -54,7 +54,7 @@ func (s *shelf) padded(share wire.Tag) []byte {
 type failer interface{ Fatalf(string, ...any) }
 
 // frame returns an honest frame of the given terms.
-func (s *shelf) frame(t failer, mix ...wire.Term) *wire.Data {
+func (s *heldChunks) frame(t failer, mix ...wire.Term) *wire.Data {
 	d := &wire.Data{Mix: mix}
 	if err := NewMixer(NewCache(s, 1)).Fill(d); err != nil {
 		t.Fatalf("Fill: %v", err)
@@ -86,11 +86,11 @@ func TestSizesAgreeWithTheWire(t *testing.T) {
 
 func TestAChunkIsRebuiltFromAnyMixes(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		s := newShelf(rapid.SliceOfN(rapid.IntRange(0, maxChunk), 4, 4).Draw(t, "sizes")...)
+		s := newHeldChunks(rapid.SliceOfN(rapid.IntRange(0, maxChunk), 4, 4).Draw(t, "sizes")...)
 		want := s.padded(0)
 		k := int(s.term(0, 0).Symbols)
 		mixer := NewMixer(NewCache(s, 4))
-		held := &shelf{chunks: map[wire.Tag][]byte{1: s.chunks[1], 2: s.padded(2), 3: s.chunks[3]}}
+		held := &heldChunks{chunks: map[wire.Tag][]byte{1: s.chunks[1], 2: s.padded(2), 3: s.chunks[3]}}
 		a := NewAssembler(NewCache(held, 2))
 
 		onHand := rapid.IntRange(0, k-1).Draw(t, "data symbols on hand")
@@ -118,7 +118,7 @@ func TestAChunkIsRebuiltFromAnyMixes(t *testing.T) {
 }
 
 func TestPaddingIsNotSent(t *testing.T) {
-	s := newShelf(0, 16, 100)
+	s := newHeldChunks(0, 16, 100)
 	for share, want := range []int{0, 16, 104} {
 		if got := len(s.frame(t, s.term(0, 5), s.term(wire.Tag(share), 9)).Payload); got != want {
 			t.Errorf("share %d: %d bytes, want %d", share, got, want)
@@ -127,7 +127,7 @@ func TestPaddingIsNotSent(t *testing.T) {
 }
 
 func TestAnUnreadableChunkIsNamed(t *testing.T) {
-	s := newShelf(10, maxChunk+1)
+	s := newHeldChunks(10, maxChunk+1)
 	cache := NewCache(s, 2)
 	for _, bad := range []wire.Term{{Share: 9, Chunk: 4, Symbols: 1}, {Share: 1, Symbols: 1}} {
 		d := &wire.Data{Mix: []wire.Term{s.term(0, 0), bad}}
@@ -141,7 +141,7 @@ func TestAnUnreadableChunkIsNamed(t *testing.T) {
 }
 
 func TestMisfitsAreHarmless(t *testing.T) {
-	s := newShelf(2*coding.SymbolSize, 10)
+	s := newHeldChunks(2*coding.SymbolSize, 10)
 	good := s.term(0, 1)
 	for name, d := range map[string]*wire.Data{
 		"held chunk of another size":    {Mix: []wire.Term{good, {Share: 1, Symbol: 200, Symbols: 100}}},
@@ -165,7 +165,7 @@ func TestMisfitsAreHarmless(t *testing.T) {
 }
 
 func TestASlotThatStartsAfreshForgetsOnlyItsOwnSymbols(t *testing.T) {
-	s := newShelf(2000, 2000, 2000)
+	s := newHeldChunks(2000, 2000, 2000)
 	a := NewAssembler(NewCache(s, 1))
 	give := func(term wire.Term, take engine.Take) *Job {
 		job, err := a.Take(1, s.frame(t, term), take)
@@ -182,7 +182,7 @@ func TestASlotThatStartsAfreshForgetsOnlyItsOwnSymbols(t *testing.T) {
 }
 
 func TestCacheKeepsWhatWasUsedLast(t *testing.T) {
-	s := newShelf(10, 2000, 30)
+	s := newHeldChunks(10, 2000, 30)
 	cache := NewCache(s, 2)
 	use := func(share wire.Tag, wantReads int, why string) {
 		t.Helper()
@@ -207,7 +207,7 @@ func TestCacheKeepsWhatWasUsedLast(t *testing.T) {
 
 // repeater mixes three full chunks and takes the first, one frame at each call.
 func repeater(t failer) (fill, take func()) {
-	s := newShelf(maxChunk, maxChunk, maxChunk)
+	s := newHeldChunks(maxChunk, maxChunk, maxChunk)
 	mixer := NewMixer(NewCache(s, 3))
 	a := NewAssembler(NewCache(s, 3))
 	d := &wire.Data{Mix: []wire.Term{s.term(0, 0), s.term(1, 0), s.term(2, 0)}}
