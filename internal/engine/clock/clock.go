@@ -21,7 +21,8 @@ const (
 	longest = Never / 4
 )
 
-// Scale returns d times a factor. The factor may come from a peer and be huge.
+// Scale returns d times a factor. The factor may come from a peer and be huge,
+// but the product must be a number and not negative.
 func Scale(d time.Duration, factor float64) time.Duration {
 	return time.Duration(min(float64(d)*factor, float64(longest)))
 }
