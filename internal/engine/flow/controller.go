@@ -17,6 +17,8 @@ const (
 
 	// ackDelayMemory is about how many acknowledgements it takes to forget a slow one.
 	ackDelayMemory = 64
+	// A queue hides an ack delay of up to one in coveredShare of its own length.
+	coveredShare = 4
 )
 
 // A Controller counts the frames on their way over one route, and says when
@@ -106,7 +108,7 @@ func (c *Controller) Delivered(f Feedback, r Route) (pace time.Duration) {
 // was read. The queue covers a quarter of its own length, and the window grows by
 // the rest, up to a second queue.
 func (c *Controller) NoteAckDelay(delay time.Duration, r Route) {
-	uncovered := min(delay-r.Queue/4, r.Queue)
+	uncovered := min(delay-r.Queue/coveredShare, r.Queue)
 	fading := c.ackDelay - c.ackDelay/ackDelayMemory
 	c.ackDelay = max(uncovered, fading)
 }

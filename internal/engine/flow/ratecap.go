@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	// capBurst is how much data may leave at once. Timers are too coarse for less.
+	// capBurst is how much time's worth of data may leave at once. Timers are too coarse for less.
 	capBurst = 4 * time.Millisecond
 	// capBatch is how much allowance gathers before the sender wakes to use it.
 	capBatch = capBurst / 4

@@ -9,8 +9,12 @@ package flow
 
 import "time"
 
-// timerSlack allows for the coarseness of timers and for the hosts' network stacks.
-const timerSlack = 2 * time.Millisecond
+const (
+	// timerSlack allows for the coarseness of timers and for the hosts' network stacks.
+	timerSlack = 2 * time.Millisecond
+	// A delay is only a measurement, so it is padded to paddedQuarters of itself.
+	paddedQuarters = 5
+)
 
 // A Route is what a way of delivery tells its Controller about itself. It is
 // passed with each call, since the figures behind it keep changing.
@@ -32,8 +36,8 @@ type Route struct {
 	Grace time.Duration
 }
 
-// paddedDelay adds a quarter to the delay, which is only a measurement.
-func (r Route) paddedDelay() time.Duration { return r.Delay * 5 / 4 }
+// paddedDelay returns the delay with a margin for its error.
+func (r Route) paddedDelay() time.Duration { return r.Delay * paddedQuarters / 4 }
 
 // Transit returns the longest that a frame takes to arrive on the idle route.
 func (r Route) Transit() time.Duration { return r.paddedDelay() + timerSlack }
