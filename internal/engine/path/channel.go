@@ -26,11 +26,15 @@ const (
 	// interval. It is believed once unlikelyRepeats further probes have found it.
 	unlikelyDelay   = 500 * time.Millisecond
 	unlikelyRepeats = 3
+	// A pace below outpacedThirds of what the beacon's queue allows disproves the
+	// delay. The last third is left for the noise in the sample.
+	outpacedThirds = 2
 
 	// Measurements that lie within seriesGap of each other form one series.
 	seriesGap = time.Minute
 	// A broadcast whose airtime grows by slowdownFactor may only be having a bad
-	// moment. That is hoped for the next hopefulRepeats measurements of the series.
+	// moment. Its former airtime is kept until the series has had more than
+	// hopefulRepeats repeats.
 	slowdownFactor = 2
 	hopefulRepeats = 6
 
@@ -157,9 +161,8 @@ func (c *Channel) OnReceipt(at clock.Moment, r Receipt) (nowHeld bool) {
 	}
 	if r.Pace > 0 {
 		c.SetPace(at, (c.pace+r.Pace)/2)
-		// A third is left for the noise in the sample.
 		f := c.Figures()
-		c.outpaced = f.Held() && r.Pace < f.beaconSlot()*2/3
+		c.outpaced = f.Held() && r.Pace < f.beaconSlot()*outpacedThirds/3
 	}
 	return false
 }

@@ -9,7 +9,7 @@ import (
 	"swapcast/wire"
 )
 
-// MaxPeers is how many nodes are heard. Further ones are not.
+// MaxPeers is how many peers the table holds.
 const MaxPeers = 1024
 
 // Everyone is the receiver of a broadcast. No node has this ID.

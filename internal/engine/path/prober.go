@@ -38,9 +38,15 @@ const (
 	spoiledRepeats = 2
 	spoiledPause   = 5 * time.Second
 
+	// After a failed survey a node waits for retryHellos hello intervals. If no
+	// survey has ever succeeded, it adds unansweredBackoff times the group's age.
+	retryHellos       = 2
+	unansweredBackoff = 2
+
 	// About informers nodes answer a peer that knows of no measurement.
 	informers = 4
-	// A measurement with the same figures is another one only if it is sameWithin newer.
+	// A measurement with the same figures is another one only if it is newer by
+	// more than sameWithin.
 	sameWithin = time.Second
 )
 
@@ -59,7 +65,8 @@ type Prober struct {
 	metAt clock.Moment
 	// busyAt is when data or another node's probe was last on the air.
 	busyAt clock.Moment
-	// Until hushed, the channel is left to the probes of hushedBy, or of this node.
+	// hushed is until when the channel is left to the probes of hushedBy, or to
+	// this node's own if hushedBy is zero.
 	hushed   clock.Moment
 	hushedBy wire.NodeID
 
@@ -252,7 +259,7 @@ func (p *Prober) schedule(s Scene) {
 // try halts the group.
 func (p *Prober) postpone(s Scene, wait time.Duration) {
 	if !s.Channel.Measured() {
-		wait += min(2*(s.Now-p.metAt), probeLifetime)
+		wait += min(unansweredBackoff*(s.Now-p.metAt), probeLifetime)
 	}
 	p.doubted = false
 	p.due = max(p.due, s.Now+wait)
@@ -261,7 +268,7 @@ func (p *Prober) postpone(s Scene, wait time.Duration) {
 // conclude takes the result of this node's own survey.
 func (p *Prober) conclude(s Scene, result wire.Channel, spoiled bool) Step {
 	if result.Broadcast == 0 {
-		p.postpone(s, 2*s.Timing.HelloInterval())
+		p.postpone(s, retryHellos*s.Timing.HelloInterval())
 		return Step{}
 	}
 	s.Channel.Adopt(result, s.Now)

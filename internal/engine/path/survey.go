@@ -32,6 +32,13 @@ const (
 	minEchoWait = 350 * time.Millisecond
 	// minStall is the least unexplained wait that spoils a train.
 	minStall = 2 * time.Millisecond
+	// A wait also passes if it is within one in beaconJitter of the beacon's interval.
+	beaconJitter = 4
+	// A long train is timed only if at least one in heardShare of its frames arrived.
+	heardShare = 4
+	// The floor under a unicast's airtime leaves it unicastAdvantage times as fast
+	// as a broadcast.
+	unicastAdvantage = 4
 )
 
 // A survey is one measurement of the channel, by trains of probes to one peer.
@@ -67,7 +74,7 @@ func (s *survey) patience() time.Duration {
 
 // onEcho takes an answer to the current train.
 func (s *survey) onEcho(t trial) (over bool) {
-	tooFew := int(t.echo.Heard) < s.frames()/4
+	tooFew := int(t.echo.Heard) < s.frames()/heardShare
 	switch {
 	case s.step >= timeBroadcast && (tooFew || t.busy):
 		return s.retry(t.busy)
@@ -112,7 +119,7 @@ func (s *survey) stall(wait, spacing time.Duration) time.Duration {
 	}
 	unexplained := (wait - beacon).Abs()
 	train := spacing * time.Duration(s.frames())
-	if unexplained <= max(minStall, beacon/4, train/2) {
+	if unexplained <= max(minStall, beacon/beaconJitter, train/2) {
 		return 0
 	}
 	return unexplained
@@ -127,7 +134,7 @@ func (s *survey) stall(wait, spacing time.Duration) time.Duration {
 // broadcast or less, which leaves unicast its advantage.
 func (s *survey) onUnicastEcho(t trial) (over bool) {
 	perFrame := t.roundTrip / time.Duration(s.frames())
-	floor := min(perFrame/2, s.result.Broadcast/4)
+	floor := min(perFrame/2, s.result.Broadcast/unicastAdvantage)
 	spacing := max(t.echo.Spacing, 1)
 	clean := !t.chatter && spacing >= floor
 	spacing = max(spacing, floor)

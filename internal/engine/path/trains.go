@@ -59,7 +59,8 @@ func (p *Prober) Measure(s Scene) Step {
 	}
 	step := p.train(s.Now, Everyone, noTarget)
 	p.run.timeout = s.Now + drainQueues*QueueTarget + 2*s.Timing.Transit()
-	// Behind beacons that outlasts a hush, and this node's data must not begin again.
+	// Behind beacons this wait is longer than a hush, and this node's own data must
+	// not begin again before it ends.
 	p.hushed = max(p.hushed, p.run.timeout)
 	return step
 }
