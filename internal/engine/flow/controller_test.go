@@ -84,3 +84,20 @@ func TestTheWindowGrowsWhileHostsAreSlowToAnswer(t *testing.T) {
 	tight.BusyWindow = 50
 	expect(t, "window at its limit", c.Window(tight), 50)
 }
+
+func TestWithFeedbackForEachFrameTheTimeOutCountsFromTheLast(t *testing.T) {
+	r := Route{Pace: 10 * time.Millisecond, MaxWindow: 100, Grace: 50 * time.Millisecond, EachFrame: true}
+	// That is one frame, the timers' slack and the grace.
+	const wait = 62 * time.Millisecond
+	var c Controller
+	c.Sent(clock.Start, 40, r)
+	c.Sent(clock.Start+time.Millisecond, 40, r)
+	if got := c.Timeout(r) - clock.Start; got != wait {
+		t.Errorf("the first frame is waited for %v, want %v", got, wait)
+	}
+	heard := clock.Start + 30*time.Millisecond
+	c.Delivered(Feedback{Frames: 1, Arrived: heard, Heard: heard}, r)
+	if got := c.Timeout(r) - heard; got != wait {
+		t.Errorf("the next frame is waited for %v, want %v", got, wait)
+	}
+}

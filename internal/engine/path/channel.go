@@ -7,6 +7,7 @@
 package path
 
 import (
+	"cmp"
 	"time"
 
 	"swapcast/internal/engine/clock"
@@ -155,6 +156,7 @@ type Receipt struct {
 func (c *Channel) OnReceipt(at clock.Moment, r Receipt) (nowHeld bool) {
 	if interval, found := c.beacons.observe(r, c.probed.Delay); found {
 		m := c.probed
+		m.Broadcast = cmp.Or(m.Broadcast, c.pace)
 		m.Delay = interval
 		c.Adopt(m, at)
 		return true

@@ -93,3 +93,13 @@ func TestTheLossRateFollowsWhatIsMissed(t *testing.T) {
 		}
 	}
 }
+
+func TestBeaconsOnAnUnmeasuredChannelKeepItsPace(t *testing.T) {
+	c := NewChannel(0)
+	for range alikeWaits {
+		c.OnReceipt(clock.Start, Receipt{Wait: 80 * time.Millisecond, Silence: time.Millisecond})
+	}
+	if m := c.Measurement(clock.Start); m.Broadcast != defaultPace || m.Delay != 90*time.Millisecond {
+		t.Errorf("the group is told of %+v, want the default pace and a delay of 90 ms", m)
+	}
+}
