@@ -27,7 +27,7 @@ const (
 )
 
 // A Demand is a view of what the group needs at one moment. It is made for one
-// call, and only reads what it points to.
+// call, and changes nothing that it points to, except that it draws from Rand.
 type Demand struct {
 	Now       clock.Moment
 	Timing    *path.Timing

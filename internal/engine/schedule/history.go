@@ -33,7 +33,8 @@ type History struct {
 // A record is the history of one chunk. A nil record says that nothing was sent.
 type record struct {
 	// next is the symbol after the last one sent.
-	next  uint8
+	next uint8
+	// began is when the first symbols that were recorded arrived.
 	began clock.Moment
 	// latest is the last batch, and earlier sums up all before it.
 	latest, earlier batch
@@ -152,7 +153,8 @@ func (r *record) add(next uint8, symbols int, at clock.Moment, lag time.Duration
 	r.latest = batch{max(at, r.latest.end), r.latest.symbols + symbols}
 }
 
-// since returns how many symbols may have been sent after the given moment.
+// since returns how many symbols may have been sent after the given moment. A batch
+// that ends after it counts whole.
 func (r *record) since(m clock.Moment) (symbols int) {
 	if r == nil {
 		return 0

@@ -25,19 +25,23 @@ const (
 type tier int
 
 const (
-	// tierUrgent has streams and manifests.
+	// tierUrgent has streams, roots and manifests.
 	tierUrgent tier = iota
 	// tierOverdue has the repairs that have waited long enough, and starved peers' chunks.
 	tierOverdue
+	// tierBulk has the rest.
 	tierBulk
 )
 
 // A lane is a chunk that the burst may carry, with what the members need of it.
 type lane struct {
 	// next is the symbol with which the chunk goes on.
-	next    wire.Term
+	next wire.Term
+	// content is set unless the chunk is a root or a manifest.
 	content bool
-	urgent  bool
+	// urgent is set for a root, a manifest or a chunk of a stream.
+	urgent bool
+	// overdue has the members that can wait no longer for the chunk.
 	overdue coding.Receivers
 	// missing has the symbols that each member needs, and sent those that the plan gives it.
 	missing []float64

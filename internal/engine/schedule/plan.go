@@ -18,8 +18,10 @@ const (
 	// tried for each pass, since a try costs in proportion to the members.
 	seedBudget = 128
 
-	// Where a burst has room to spare, spareDeviations of the loss are sent in
-	// advance. They are cheaper than another round of feedback.
+	// A burst has room to spare if it is over spareFactor times as long as any member
+	// needs. Then spareDeviations of the loss are sent in advance, since they are
+	// cheaper than another round of feedback.
+	spareFactor     = 2
 	spareDeviations = 2
 	// For an urgent chunk a second repair would come too late, so it always gets
 	// urgentDeviations. A short one also needs cover against a single run of
@@ -38,13 +40,14 @@ type Pass struct {
 }
 
 // Plan returns the passes of a burst of at most so many frames. The partner is the
-// peer that the burst is owed to, or zero.
+// peer that the burst is owed to, or zero. The plan looks only one full burst ahead
+// in each wish, however many frames are allowed.
 //
 // Trades, gifts and repairs are all the same problem. Each pass takes the mix that
 // serves the most.
 func (d Demand) Plan(stage wire.Stage, partner wire.NodeID, frames int) (passes []Pass) {
 	pl := d.newPlanner(stage, partner)
-	pl.spare = pl.greatestNeed() < float64(frames)/2
+	pl.spare = pl.greatestNeed() < float64(frames)/spareFactor
 	for frames > 0 && len(passes) < maxPasses {
 		mix, served := pl.bestMix()
 		if mix == nil {
@@ -62,7 +65,8 @@ func (d Demand) Plan(stage wire.Stage, partner wire.NodeID, frames int) (passes 
 type planner struct {
 	members []member
 	weights []float64
-	// partner is served by every pass while it needs anything.
+	// partner has the member that the burst is owed to, if any. A mix that grows from
+	// an urgent or overdue lane may leave it out (see mustServe).
 	partner coding.Receivers
 	// room is the bytes for a mix's terms. With none, a mix is one chunk.
 	room int
