@@ -23,6 +23,7 @@ func (s slot) compare(t slot) int {
 	if s.round != t.round {
 		return int(int16(s.round - t.round))
 	}
+	// The division gives 0 for a gift or a response, and 1 for a return.
 	return int(s.stage/wire.Return) - int(t.stage/wire.Return)
 }
 

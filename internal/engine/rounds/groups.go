@@ -15,7 +15,8 @@ const (
 	burstMemory = 0.95
 	// negligible is the count, or difference of counts, that no longer matters.
 	negligible = 0.01
-	// A trade has sendersPerTrade bursts, so that many groups need no ranking.
+	// A trade has sendersPerTrade bursts, so up to that number of groups all send
+	// in every trade, and need no ranking.
 	sendersPerTrade = 2
 )
 

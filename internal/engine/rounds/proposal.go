@@ -48,7 +48,7 @@ func (e entry) exists() bool { return e.Node != 0 }
 func (e entry) wire() wire.Bid { return wire.Bid{Rank: e.Rank, Backoff: e.Backoff, Wants: e.wants} }
 
 // beats reports whether e has the lower rank, or else the shorter backoff, or else
-// the lower node ID. Any entry beats none.
+// the lower node ID. Every entry beats the zero one.
 func (e entry) beats(f entry) bool { return e.exists() && (!f.exists() || e.Beats(f.Bid)) }
 
 // A proposal is one way in which a round could go. All nodes order proposals

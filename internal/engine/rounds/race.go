@@ -9,10 +9,11 @@ import (
 
 const (
 	// maxRepeats bounds how often a node restates its claim to one round. An offer
-	// that nobody answers keeps the last of them for a rival that has missed it.
+	// that nobody answers is restated once less, which leaves one repeat for
+	// correcting a rival that has missed it.
 	maxRepeats = 3
 
-	// Claims are spread over claimFifths of the time for which the channel stays
+	// Claims are spread over claimFifths fifths of the time for which the channel stays
 	// busy. An offer and its answer then both fit in that time.
 	claimFifths = 2
 	// On a free channel they are spread over minClaimSpan, for the hosts'
@@ -59,10 +60,12 @@ type race struct {
 	stated clock.Moment
 	// unrivalled is set if the best proposal is this node's, and no other could beat it.
 	unrivalled bool
-	// claimed is when this node last stated its own, which it has repeated so often.
+	// claimed is when this node last stated its own proposal.
 	claimed clock.Moment
+	// repeats counts how often it has restated that proposal.
 	repeats int
 
+	// These timers lead to this node's offer, its gift, and its answer to the best offer.
 	offering, giving, answering timer
 
 	// rest is the length of this node's latest rest from making offers, which ends at restUntil.

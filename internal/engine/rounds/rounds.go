@@ -14,7 +14,7 @@ import (
 const firstRound = 1
 
 // A View is what the rounds are shown of the rest of the node, for one call. They
-// change nothing in it.
+// change nothing in it, except that they draw from its Rand.
 type View struct {
 	schedule.Demand
 	Own Progress

@@ -124,6 +124,7 @@ func (r *Rounds) Sent(now clock.Moment, d *wire.Data, frames int) {
 		}
 	}
 	if frames > int(d.Left) {
+		// Left counts the frames after d, so the burst's last one was among these.
 		r.role = r.role.after(burstOver)
 	}
 }
