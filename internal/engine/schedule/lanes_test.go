@@ -1,6 +1,7 @@
 package schedule
 
 import (
+	"slices"
 	"testing"
 	"time"
 
@@ -69,5 +70,20 @@ func TestThePartnerGoesBeforeAnotherPeersOverdueRepair(t *testing.T) {
 	s.awaitRepair(time.Second)
 	if got := s.Plan(wire.Response, 1, burst); len(got) != 2 || got[0].Mix[0].Share != 1 {
 		t.Errorf("planned %+v, want the partner's chunk and then the repair", got)
+	}
+}
+
+func TestAMixForAnOverdueRepairKeepsThePartnerThatWantsIt(t *testing.T) {
+	s := newScene()
+	s.hold(1, "###")
+	s.report(1, has(1, "#.."))
+	s.report(2, has(1, "#.#", wire.Partial{Chunk: 1, Missing: 90, Next: 10}))
+	for id := range wire.NodeID(9) {
+		s.report(3+id, has(1, "##."))
+	}
+	// A mix of both chunks would serve ten peers, but the partner could not use it.
+	got := s.Plan(wire.Response, 1, 90)
+	if len(got) != 1 || !slices.Contains(got[0].Served, 1) {
+		t.Errorf("planned %+v, want one pass that serves the partner", got)
 	}
 }

@@ -65,8 +65,7 @@ func (d Demand) Plan(stage wire.Stage, partner wire.NodeID, frames int) (passes 
 type planner struct {
 	members []member
 	weights []float64
-	// partner has the member that the burst is owed to, if any. A mix that grows from
-	// an urgent or overdue lane may leave it out (see mustServe).
+	// partner has the member that the burst is owed to, if any.
 	partner coding.Receivers
 	// room is the bytes for a mix's terms. With none, a mix is one chunk.
 	room int
@@ -164,13 +163,21 @@ func (pl *planner) bestMix() (best []int, bestServed coding.Receivers) {
 	return best, bestServed
 }
 
-// mustServe returns the members that a mix from the given seed may not lose.
+// mustServe returns the members that a mix from the given seed may not lose. The
+// partner is among them whenever it wants the seed, since it pays for the burst.
 func (pl *planner) mustServe(seed int) coding.Receivers {
+	wanted := pl.candidates[seed].Wanted
 	switch pl.lanes[seed].tier() {
 	case tierUrgent:
-		return pl.candidates[seed].Wanted
+		return wanted
 	case tierOverdue:
-		return pl.lanes[seed].overdue
+		served := pl.lanes[seed].overdue
+		for n := range pl.partner.All() {
+			if wanted.Has(n) {
+				served.Add(n)
+			}
+		}
+		return served
 	}
 	return pl.partner
 }
