@@ -8,14 +8,26 @@
 // while this round's bursts are on the air. A [Role] is this node's part in the
 // round on the air, and a [Standing] is how the race for the next one stands.
 //
+// # Words
+//
+// A node enters the race with a bid, which has a rank for its kind and the backoff
+// that its timer drew. An offer is the bid that opens a trade, and an answer is a bid
+// to be its responder. A gift needs only the giver's bid. Answers and gifts travel in
+// Claim frames. A proposal is a gift, or an offer with its best answer so far.
+//
 // # Ties
 //
-// No timer has to ring first to win. Each claim carries its rank and the backoff
-// that its timer drew, and every node orders the claims alike: the lower rank wins,
-// then the shorter backoff, and then the lower node ID (see proposal.beats). The
-// leader waits until a better claim would have reached it, and then sends.
+// No timer has to ring first to win, since every node orders the bids alike: the
+// lower rank wins, then the shorter backoff, and then the lower node ID (entry.beats).
+// Offers and gifts are compared first, and then the answers to the best offer
+// (proposal.beats). The leader waits until a better bid would have reached it, and
+// then sends.
 //
-// If a claim is lost, two nodes may both send. Then the lower node ID has the turn,
-// and the other stops when it hears that node's data (see Rounds.takesOver). There
-// is no agreement to break: whoever hears a later turn than it knew of moves on to it.
+// A bid may be lost. A leader that hears a worse one therefore repeats its own
+// (race.hear). If two nodes still both send, the lower node ID has the turn, whatever
+// they bid (Rounds.takesOver). The other stops when it hears that node's data, unless
+// that burst is about to end anyway (Rounds.mustYield).
+//
+// The nodes never have to agree on more than that. Whoever hears a later turn than it
+// knew of moves on to it.
 package rounds

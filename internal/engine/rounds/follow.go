@@ -7,7 +7,7 @@ import (
 
 const (
 	// A node goes on sending if the burst that has the better right is shorter than
-	// its own rest divided by shortRival, since that one will be over in a moment.
+	// its own remaining frames divided by shortRival, since that one will soon be over.
 	shortRival = 4
 	// A return counts as kept if it is as long as its response divided by
 	// shortestReturn. The initiator may have little that the responder lacks.

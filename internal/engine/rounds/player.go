@@ -12,7 +12,7 @@ import (
 
 const (
 	// halfwayDraw is the scaled draw that is claimed halfway through its rank's
-	// slot. The least draw of a pool is about 1, so the likely winners claim early.
+	// step. The least draw of a pool is about 1, so the likely winners claim early.
 	halfwayDraw = 2
 	// giftRate is the rate of every giver's timer. Only the order of the draws matters.
 	giftRate = 1

@@ -7,11 +7,11 @@ import (
 	"swapcast/wire"
 )
 
-// Ranks order the kinds of claim, the lowest first. Within one rank the timers decide.
+// Ranks order the kinds of bid, the lowest first. Within one rank the timers decide.
 const (
 	// rankUrgent is for a gift that carries a stream, or ends a peer's starvation.
 	rankUrgent = iota
-	// rankTrade is for an offer or a response.
+	// rankTrade is for an offer or an answer.
 	rankTrade
 	// rankTradeAhead is for the same from a group that has had its turn.
 	rankTradeAhead
@@ -52,12 +52,12 @@ func (e entry) wire() wire.Bid { return wire.Bid{Rank: e.Rank, Backoff: e.Backof
 func (e entry) beats(f entry) bool { return e.exists() && (!f.exists() || e.Beats(f.Bid)) }
 
 // A proposal is one way in which a round could go. All nodes order proposals
-// alike, so those that have heard the same claims agree without a coordinator.
+// alike, so those that have heard the same bids agree without a coordinator.
 type proposal struct {
 	// opener is an offer if isOffer is set, and otherwise a gift.
 	opener  entry
 	isOffer bool
-	// answer is the best response to the offer so far.
+	// answer is the best answer to the offer so far.
 	answer entry
 }
 

@@ -6,9 +6,9 @@ import (
 	"swapcast/internal/engine/clock"
 )
 
-// halfwaySlot is the slot that is due halfway through the time for claims. The
+// halfwayStep is the step that is due halfway through the time for claims. The
 // ranks before it are the common ones, and so get most of that time.
-const halfwaySlot = 3
+const halfwayStep = 3
 
 // A bid is an entry that waits for its moment to be claimed.
 type bid struct {
@@ -42,11 +42,11 @@ func newTimer(now clock.Moment, span time.Duration, bestRank uint8) timer {
 
 func (t *timer) running() bool { return t.due != clock.Never }
 
-// dueFor gives each rank a slot of the span, the later ones ever shorter. Urgent
+// dueFor gives each rank a step of the span, the later ones ever shorter. Urgent
 // gifts share the first with trades.
 func (t *timer) dueFor(rank uint8, place float64) clock.Moment {
-	slot := max(float64(rank)-rankTrade, 0) + place
-	return t.began + clock.Scale(t.span, slot/(slot+halfwaySlot))
+	step := max(float64(rank)-rankTrade, 0) + place
+	return t.began + clock.Scale(t.span, step/(step+halfwayStep))
 }
 
 // ring returns the bid and stops the timer, once the bid is due.
