@@ -76,7 +76,7 @@ func (inv *Inventory) OnReport(now clock.Moment, p *Peer, r *wire.Report) (newWi
 	return newWish
 }
 
-// recount walks all peers, so it is called only when one's wishes have changed in kind.
+// recount walks all peers, so a report calls it only if its wishes have changed in kind.
 func (inv *Inventory) recount() {
 	inv.wishing = 0
 	inv.pullers = 0

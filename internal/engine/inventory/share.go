@@ -150,8 +150,8 @@ func (s *Share) Untouched(i uint32) bool {
 	return !onHand && s.begun[i] == nil
 }
 
-// Missing returns how many symbols a lacking chunk still needs. One of unknown
-// length counts as a single symbol.
+// Missing returns how many symbols a lacking chunk still needs. Symbols on hand
+// count only once it is begun, and a chunk of unknown length counts as one symbol.
 func (s *Share) Missing(i uint32) int {
 	if p := s.begun[i]; p != nil && p.symbols > 0 {
 		return p.missing
