@@ -9,9 +9,10 @@ import (
 )
 
 const (
-	// An acknowledgement waits for its share of the window for a quarter longer
-	// than those frames should take, and for at least minAckWait.
-	minAckWait = 25 * time.Millisecond
+	// An acknowledgement waits for its share of the window for ackPatience times as
+	// long as those frames should take, and for at least minAckWait.
+	ackPatience = 1.25
+	minAckWait  = 25 * time.Millisecond
 	// A gap between frames is a silence if it lasts minSilence beyond the airtime of
 	// the frames that were missed and of usualGap more.
 	minSilence = path.HeldAbove / 2
@@ -47,7 +48,7 @@ func (a *Acker) OnData(s Scene, at clock.Moment, from wire.NodeID, d *wire.Data,
 	if a.sender != from {
 		acks = a.Flush(s.Now)
 		a.sender = from
-		a.due = s.Now + max(minAckWait, s.Timing.Airtime(s.Timing.AckEvery())*5/4)
+		a.due = s.Now + max(minAckWait, clock.Scale(s.Timing.Airtime(s.Timing.AckEvery()), ackPatience))
 	}
 	a.ack = wire.Ack{Seq: d.Seq}
 	if silence > minSilence {

@@ -27,7 +27,7 @@ const (
 	pullQueue = path.QueueTarget / 2
 	// minPullGrace is how late an answer may always be, since the holder reads it from its disk.
 	minPullGrace = 40 * time.Millisecond
-	// A sample shows what unicast costs only if a busyPart of the window is still in use.
+	// A sample shows what unicast costs only if over 1/busyPart of the window is in use.
 	busyPart = 4
 )
 
