@@ -24,6 +24,9 @@ const (
 	// askGrace is how long an ask waits for busy hosts before it is repeated.
 	askGrace = 20 * time.Millisecond
 
+	// The wait before an unanswered ask is repeated grows by patienceGrowth each time.
+	patienceGrowth = 1.5
+
 	// Losses come in runs, so a hello that matters is repeated at least repeatGap
 	// later. A new measurement gets measurementRepeats. A new share gets shareRepeats,
 	// as a user may be waiting to see it.
@@ -43,7 +46,7 @@ type Greeter struct {
 	rng  *rand.Rand
 
 	due clock.Moment
-	// patience is the wait before unanswered asks are repeated. It grows by half each time.
+	// patience is the wait before unanswered asks are repeated.
 	patience time.Duration
 	// repeats counts the hellos that are still to follow in quick succession.
 	repeats int
@@ -134,7 +137,7 @@ func (g *Greeter) Hello(s Scene, digest uint32) (hello *wire.Hello, asked bool) 
 
 	wait := s.Timing.HelloInterval()
 	if len(hello.Asks) > 0 || s.Timing.Peers == 0 || !complete {
-		g.patience = clock.Clamp(g.patience*3/2, min(retry(s.Timing), wait), wait)
+		g.patience = clock.Clamp(clock.Scale(g.patience, patienceGrowth), min(retry(s.Timing), wait), wait)
 		wait = g.patience
 	}
 	if g.repeats > 0 {

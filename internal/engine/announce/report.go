@@ -13,7 +13,7 @@ const (
 	// maxHoldings is how many shares one report describes, and so how many a node
 	// fetches at once. The rest wait.
 	maxHoldings = 48
-	// reportHeader is more than the bytes of a report without its holdings.
+	// reportHeader is the bytes of a report without its holdings.
 	reportHeader = 8
 )
 
