@@ -62,7 +62,7 @@ func TestAPullerFinishesAndKeepsItsCountWhateverBefallsTheAnswers(t *testing.T) 
 				n := min(rng.IntN(20)/19*rng.IntN(9), len(queue)-1)
 				frame := queue[n]
 				if d, ok := frame.(*wire.Data); ok && rng.IntN(50) == 0 {
-					d.Left = uint16(rng.IntN(wire.MaxSymbols))
+					d.Left = uint16(rng.Uint32() >> rng.IntN(32))
 				}
 				lost := rng.IntN(10) == 0
 				if !lost {
@@ -106,4 +106,14 @@ func TestASilentHolderIsAvoidedAfterFourTimeOuts(t *testing.T) {
 	}
 	equal(t, "attempts", attempts, 4)
 	equal(t, "still pulls", s.Inventory.Share(0).Pulls(), false)
+}
+
+func TestAnAnswerThatPromisesTooMuchDoesNotPutOffTheTimeOut(t *testing.T) {
+	s, u, pulls := firstPulls(t)
+	frame := answerTo(pulls[0].Frame.(*wire.Pull))[0].(*wire.Data)
+	frame.Left = 65535
+	deliver(s, u, frame)
+	s.Now += time.Second
+	u.Advance(s, 0)
+	equal(t, "asks again after a second", len(u.Fill(s)) > 0, true)
 }
