@@ -76,3 +76,25 @@ func TestAFullInventoryGivesUpTheChunksThatHaveBeenIdleLongest(t *testing.T) {
 	equal(t, "chunk 83 is given up", s.Untouched(83), false)
 	equal(t, "chunk 84 is given up", s.Untouched(84), true)
 }
+
+func TestALengthThatOnlyASenderHasStatedIsGivenUpWhenIdle(t *testing.T) {
+	inv := New()
+	spec := file(1, 1, nil)
+	spec.Symbols[0] = 0
+	s := add(t, &inv, spec)
+	p := inv.AddPeer(7)
+	equal(t, "missing while unknown", s.Missing(0), 1)
+	takes(&inv, p, wire.Term{Share: 1, Symbols: 9})
+	equal(t, "another length is taken", takes(&inv, p, term(0, 1)), false)
+	inv.Sweep(now+time.Second, time.Second)
+	equal(t, "it is taken after a sweep", takes(&inv, p, term(0, 1)), true)
+}
+
+func TestSendersAreToldToResumeAtAGapThatIsLongEnough(t *testing.T) {
+	inv := New()
+	s := add(t, &inv, file(1, 1, nil))
+	p := inv.AddPeer(7)
+	takes(&inv, p, term(0, 1))
+	takes(&inv, p, term(0, 0))
+	same(t, "partials", s.Describe(100).Partials, []wire.Partial{{Missing: 2, Next: 2}})
+}
