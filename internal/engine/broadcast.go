@@ -60,7 +60,7 @@ func (e *Engine) beginBurst(turn rounds.Turn) {
 	}
 	e.history.Planned(passes, max(e.now, e.broadcaster.Arrival()), timing)
 	e.broadcaster.Begin(&e.peers, turn.Header(), passes)
-	if timing.Held() && e.broadcaster.Left() > 1 {
+	if timing.Buffered() && e.broadcaster.Left() > 1 {
 		// The next sender must plan a whole beacon interval before it hears these frames.
 		plan := e.broadcaster.Plan()
 		for range planCopies {

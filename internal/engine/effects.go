@@ -33,8 +33,8 @@ const (
 	PeerJoined EventKind = iota
 	// PeerLeft says that such a peer has said goodbye or fallen silent.
 	PeerLeft
-	// OffersChanged says that Announcements has a different answer.
-	OffersChanged
+	// CatalogsChanged says that Announcements has a different answer.
+	CatalogsChanged
 	// Ignored says that a peer is no longer answered. Text says why.
 	Ignored
 	// StreamJoined says that Chunk is the first of a stream that will be fetched.

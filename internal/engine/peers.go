@@ -52,7 +52,7 @@ func (e *Engine) forget(p *path.Peer) {
 		e.emit(Event{Kind: PeerLeft, Peer: p.ID(), Name: record.Name()})
 	}
 	if record.ListsAny() {
-		e.emit(Event{Kind: OffersChanged})
+		e.emit(Event{Kind: CatalogsChanged})
 	}
 }
 

@@ -52,7 +52,7 @@ func (e *Engine) onNews(from origin, frame wire.Frame) {
 	switch f := frame.(type) {
 	case *wire.Catalog:
 		if e.inventory.OnCatalog(e.now, from.inventory, f) {
-			e.emit(Event{Kind: OffersChanged})
+			e.emit(Event{Kind: CatalogsChanged})
 			e.checkSupply(from.inventory)
 		}
 	case *wire.Report:

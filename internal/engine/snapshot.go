@@ -80,15 +80,15 @@ func (e *Engine) channelStatus() ChannelStatus {
 
 func (e *Engine) wishStatus(s *inventory.Share) WishStatus {
 	st := WishStatus{
-		ID:       s.Listing().ID,
-		Arriving: e.now-s.FedAt() < arrivingFor,
-		Unicast:  s.PullsAll(),
-		Pulled:   s.Pulled().Count(),
-		Audience: 1,
+		ID:        s.Listing().ID,
+		Arriving:  e.now-s.FedAt() < arrivingFor,
+		Unicast:   s.PullsAll(),
+		Pulled:    s.Pulled().Count(),
+		Receivers: 1,
 	}
 	if holder := e.inventory.Holder(s); holder != nil {
 		st.Available = true
-		st.Audience = delivery.Audience(e.deliveryScene(), e.config.policy(), s, holder)
+		st.Receivers = delivery.Receivers(e.deliveryScene(), e.config.policy(), s, holder)
 	}
 	return st
 }

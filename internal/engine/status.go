@@ -59,8 +59,8 @@ type WishStatus struct {
 	Unicast bool
 	// Pulled counts the lacking chunks that are to come by unicast.
 	Pulled int
-	// Audience counts the nodes that one broadcast for it would serve, this one among them.
-	Audience int
+	// Receivers counts the nodes that one broadcast for it would serve, this one among them.
+	Receivers int
 }
 
 // FrameCounts counts data frames.

@@ -42,10 +42,10 @@ func (v view) delivery() (unicast bool, why string) {
 	}
 	cost := fmt.Sprintf("a broadcast costs as much as %.1f unicasts", v.Channel.Premium)
 	if i := slices.IndexFunc(v.Wishes, func(w engine.WishStatus) bool { return w.Unicast }); i >= 0 {
-		return true, fmt.Sprintf("%s, and would serve %d", cost, v.Wishes[i].Audience)
+		return true, fmt.Sprintf("%s, and would serve %d", cost, v.Wishes[i].Receivers)
 	}
 	if i := slices.IndexFunc(v.Wishes, func(w engine.WishStatus) bool { return w.Available }); i >= 0 {
-		why = fmt.Sprintf("%s, and serves %d", cost, v.Wishes[i].Audience)
+		why = fmt.Sprintf("%s, and serves %d", cost, v.Wishes[i].Receivers)
 		if v.Wishes[i].Pulled > 0 {
 			why += "; the parts that most of them already have come by unicast"
 		}

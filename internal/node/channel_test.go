@@ -18,10 +18,10 @@ func TestDeliveryIsExplained(t *testing.T) {
 		rate          float64
 	}{
 		{func(*view) {}, "broadcast", cost + "; each receiver chooses", 8e6},
-		{func(v *view) { v.Wishes = []engine.WishStatus{{}, {Available: true, Audience: 6}} }, "broadcast", cost + ", and serves 6", 8e6},
-		{func(v *view) { v.Wishes = []engine.WishStatus{{Unicast: true, Audience: 2}} }, "unicast", cost + ", and would serve 2", 32e6},
+		{func(v *view) { v.Wishes = []engine.WishStatus{{}, {Available: true, Receivers: 6}} }, "broadcast", cost + ", and serves 6", 8e6},
+		{func(v *view) { v.Wishes = []engine.WishStatus{{Unicast: true, Receivers: 2}} }, "unicast", cost + ", and would serve 2", 32e6},
 		{
-			func(v *view) { v.Wishes = []engine.WishStatus{{Available: true, Audience: 6, Pulled: 3}} },
+			func(v *view) { v.Wishes = []engine.WishStatus{{Available: true, Receivers: 6, Pulled: 3}} },
 			"broadcast", cost + ", and serves 6; the parts that most of them already have come by unicast", 8e6,
 		},
 		{func(v *view) { v.Frames.Unicast = 1 }, "unicast", "peers have mostly asked for it, as " + cost, 32e6},

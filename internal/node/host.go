@@ -31,7 +31,7 @@ func (h host) Known(c engine.Chunk, add func(symbol int, b []byte)) error {
 
 func (h host) Hear(event engine.Event) {
 	switch event.Kind {
-	case engine.OffersChanged:
+	case engine.CatalogsChanged:
 		h.node.heardOutdated.Set()
 	case engine.StreamJoined, engine.StreamLagged:
 		h.node.streams.Hear(event)

@@ -15,7 +15,7 @@ const (
 	minAckWait  = 25 * time.Millisecond
 	// A gap between frames is a silence if it lasts minSilence beyond the airtime of
 	// the frames that were missed and of usualGap more.
-	minSilence = path.HeldAbove / 2
+	minSilence = path.BufferedAbove / 2
 	usualGap   = 2
 )
 

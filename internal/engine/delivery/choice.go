@@ -22,9 +22,9 @@ const (
 	// feedback and one for the repair.
 	startBeacons = 2
 
-	// Divided listeners pay for both ways, so a close call goes with the majority.
+	// Divided receivers pay for both ways, so a close call goes with the majority.
 	// Unicast must be a tenth cheaper to be taken up, which is more than the noise in
-	// a probe. Once most listeners pull, it may be slightly dearer.
+	// a probe. Once most receivers pull, it may be slightly dearer.
 	marginToBegin    = 1.1
 	marginToContinue = 0.98
 )
@@ -39,8 +39,8 @@ type choice struct {
 	quiet bool
 }
 
-// pulled returns the chunks that should come by unicast at the given costs. Those
-// are the ones with so small an audience that unicastPays.
+// pulled returns the chunks that should come by unicast at the given costs. Those are
+// a small manifest, or else the chunks with so few receivers that unicastPays.
 func (c choice) pulled(costs path.Costs) inventory.Set {
 	if c.policy.BroadcastOnly || costs.Unicast == 0 {
 		return nil
@@ -50,10 +50,10 @@ func (c choice) pulled(costs path.Costs) inventory.Set {
 		waited := c.Now-c.share.AvailableAt() > manifestLags*c.Timing.Lag()
 		return allIf(c.Timing.Peers < crowd || waited)
 	}
-	pays := func(a audience) bool { return c.unicastPays(costs, symbols, a) }
-	group := c.listeners()
-	if pays(group.audience()) {
-		// No single chunk has a larger audience.
+	pays := func(count headcount) bool { return c.unicastPays(costs, symbols, count) }
+	group := c.receivers()
+	if pays(group.headcount()) {
+		// No single chunk has a larger headcount.
 		return inventory.Everything
 	}
 	if c.share.Live() {
@@ -61,8 +61,8 @@ func (c choice) pulled(costs path.Costs) inventory.Set {
 		return nil
 	}
 	var pulled inventory.Set
-	for run, a := range group.audiences() {
-		if pays(a) {
+	for run, count := range group.headcounts() {
+		if pays(count) {
 			pulled.Extend(run.From, run.To)
 		}
 	}
@@ -74,7 +74,7 @@ func (c choice) pulled(costs path.Costs) inventory.Set {
 func (c choice) doubtful(pulled inventory.Set) bool {
 	probed := c.Channel.ProbedCosts()
 	observed := c.Channel.ObservedCosts(c.Now)
-	if observed.Broadcast > probed.Broadcast && c.listeners().split() {
+	if observed.Broadcast > probed.Broadcast && c.receivers().split() {
 		// The pulls take air from the broadcast, and end once their node has caught up.
 		observed.Broadcast = probed.Broadcast
 	}
@@ -90,7 +90,7 @@ func allIf(pull bool) inventory.Set {
 
 // movable returns the lacking chunks that the holder could send by unicast while
 // others come by broadcast. One that broadcast has begun is left to it, since its
-// repair shares frames with the other listeners' repairs.
+// repair shares frames with the other receivers' repairs.
 func (c choice) movable() inventory.Set {
 	chunks := c.share.Lack().Intersect(c.holder.Held(c.share))
 	for _, i := range c.share.Begun() {
@@ -101,23 +101,23 @@ func (c choice) movable() inventory.Set {
 	return chunks
 }
 
-// unicastPays reports whether an audience would be served sooner one by one, if
-// this node lacks so many symbols.
-func (c choice) unicastPays(costs path.Costs, symbols int, a audience) bool {
+// unicastPays reports whether it takes less air to serve so many receivers one by one
+// than with a broadcast, if this node lacks so many symbols.
+func (c choice) unicastPays(costs path.Costs, symbols int, count headcount) bool {
 	byBroadcast := float64(costs.Broadcast) / (1 - min(c.Channel.Loss(), path.MaxLoss))
-	if c.quiet && !c.share.Live() && c.Timing.Held() {
+	if c.quiet && !c.share.Live() && c.Timing.Buffered() {
 		byBroadcast += float64(startBeacons*c.Timing.Delay) / float64(max(symbols, 1))
 	}
 	margin := marginToBegin
-	if 2*a.pulling > a.size {
+	if 2*count.pulling > count.size {
 		margin = marginToContinue
 	}
-	byUnicast := float64(costs.Unicast) * float64(a.size)
+	byUnicast := float64(costs.Unicast) * float64(count.size)
 	return byUnicast*margin < byBroadcast
 }
 
 // remaining returns the symbols that a share still needs, up to about manySymbols,
-// and whether any of them is content.
+// and whether any of them is content. Content comes last, so the last chunk tells.
 func remaining(s *inventory.Share) (symbols int, content bool) {
 	for i := range s.Lack().All() {
 		symbols += s.Missing(i)

@@ -8,41 +8,25 @@
 // # Which way a chunk goes
 //
 // Each receiver chooses, and says so in its report, so that senders and receivers
-// cannot disagree. It pulls a chunk if sending it to each of its listeners in turn
-// takes less air than one broadcast to them all. The rule is in choice.go.
+// cannot disagree. It pulls a chunk if sending it to each node that wants it takes
+// less air than one broadcast to them all. Chunks differ in how many want them, so a
+// node that joins late pulls what the others already have, and listens to the rest.
+// A stream comes wholly by one way, and a small manifest is pulled whatever that
+// costs. The rule is in choice.go, and the counting in receivers.go.
 //
 // # Adding a way
 //
-// A new way gets a sending and a receiving type here, and a flow.Route that
-// describes it. What a frame costs by it is measured in package path and comes in
-// path.Costs, and choice.go weighs that against the other ways. The engine hands
-// the new frames to the new types, and puts the runs that they return on the air.
+// A way in which one frame reaches many, such as multicast, takes its turns from the
+// rounds and its passes from the schedule, which need not know of it. It is another
+// destination for the Broadcaster's runs, with a flow.Route of its own. A way in which
+// a receiver asks one holder is another destination for the Puller's pulls. Either
+// way, the choice is made in this package. What it needs from elsewhere is:
+//
+//   - from package path, what a frame costs by that way, in path.Costs;
+//   - from the engine, the way's address, which Engine.send alone looks up;
+//   - from package link, a socket for it, and from lab/medium a model of it.
+//
+// A report says of each chunk only whether it is pulled. A third kind of way would need
+// a further set beside Pulled and Awaited in package inventory, and a field in
+// wire.Holding that older nodes skip.
 package delivery
-
-import (
-	"swapcast/internal/engine/clock"
-	"swapcast/internal/engine/flow"
-	"swapcast/internal/engine/inventory"
-	"swapcast/internal/engine/path"
-	"swapcast/wire"
-)
-
-// A Scene is what the types of this package are lent for one call.
-type Scene struct {
-	Now       clock.Moment
-	Timing    *path.Timing
-	Inventory *inventory.Inventory
-	Peers     *path.Peers
-	Channel   *path.Channel
-	Cap       *flow.RateCap
-}
-
-// A Run is consecutive data frames of one mix.
-type Run struct {
-	To wire.NodeID
-	// First is the first of the frames, without its payload.
-	First  *wire.Data
-	Frames int
-	// Served has the peers to which a broadcast brings content.
-	Served []wire.NodeID
-}

@@ -228,6 +228,7 @@ func (u *Puller) find(holder wire.NodeID, number uint16) int {
 // moment. The channel has carried no burst from quiet on.
 func (u *Puller) OnData(s Scene, at clock.Moment, from wire.NodeID, d *wire.Data, quiet clock.Moment) {
 	n := u.find(from, d.Round)
+	// No answer is longer than its pull, whatever it says.
 	if n < 0 || int(d.Left) >= u.requests[n].count {
 		return
 	}
@@ -237,16 +238,14 @@ func (u *Puller) OnData(s Scene, at clock.Moment, from wire.NodeID, d *wire.Data
 		r.sentAt = 0
 	}
 	// The frame says how many follow it. Fewer than were expected mean a loss, and
-	// more mean that the chunk's length was not known. No answer is longer than a chunk,
-	// and to believe otherwise would put off the time-out.
-	left := min(int(d.Left), wire.MaxSymbols-1)
-	surplus := r.reserved.Symbols() - 1 - left
+	// more mean that the chunk's length was not known.
+	surplus := r.reserved.Symbols() - 1 - int(d.Left)
 	if surplus >= 0 {
 		u.flow.Cancel(surplus)
 	} else {
 		u.flow.Sent(s.Now, -surplus, u.flow.route(s))
 	}
-	s.Inventory.Resize(&r.reserved, left)
+	s.Inventory.Resize(&r.reserved, int(d.Left))
 	// A holder answers in order, so what it was asked before and has not sent is lost.
 	u.drop(s, func(r request) bool {
 		earlier := int16(r.number-d.Round) < 0

@@ -12,7 +12,7 @@ const (
 	minSampleFrames = 8
 	minSampleTime   = 60 * time.Millisecond
 
-	// Where frames are held for a beacon they arrive in batches, and a sample must
+	// Where frames are buffered for a beacon they arrive in batches, and a sample must
 	// span several. It lasts sampleDelays of the route's delay. In case that delay
 	// is wrong, sampleWindows of frames will also do.
 	sampleDelays  = 2

@@ -27,7 +27,7 @@ type beaconDetector struct {
 // observe takes a receipt and the delay that is known so far. It returns the
 // interval of the beacons, once it has found ones that this delay does not explain.
 func (b *beaconDetector) observe(r Receipt, known time.Duration) (interval time.Duration, found bool) {
-	explained := max(HeldAbove, known*explainedHalves/2)
+	explained := max(BufferedAbove, known*explainedHalves/2)
 	if r.Silence == 0 || r.Wait < explained {
 		return 0, false
 	}

@@ -153,7 +153,7 @@ type Receipt struct {
 
 // OnReceipt learns from an acknowledgement. It reports whether broadcasts have
 // begun to wait for beacons, which outdates any sample of the pace.
-func (c *Channel) OnReceipt(at clock.Moment, r Receipt) (nowHeld bool) {
+func (c *Channel) OnReceipt(at clock.Moment, r Receipt) (nowBuffered bool) {
 	if interval, found := c.beacons.observe(r, c.probed.Delay); found {
 		m := c.probed
 		m.Broadcast = cmp.Or(m.Broadcast, c.pace)
@@ -164,7 +164,7 @@ func (c *Channel) OnReceipt(at clock.Moment, r Receipt) (nowHeld bool) {
 	if r.Pace > 0 {
 		c.SetPace(at, (c.pace+r.Pace)/2)
 		f := c.Figures()
-		c.outpaced = f.Held() && r.Pace < f.beaconSlot()*outpacedThirds/3
+		c.outpaced = f.Buffered() && r.Pace < f.beaconSlot()*outpacedThirds/3
 	}
 	return false
 }

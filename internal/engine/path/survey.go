@@ -90,7 +90,7 @@ func (s *survey) onBroadcastEcho(t trial) (over bool) {
 	// the frames that were lost before it.
 	leading := time.Duration(s.frames()-int(t.echo.First)) * spacing
 	wait := max(t.roundTrip-t.echo.Delay-leading, 0)
-	if wait > HeldAbove {
+	if wait > BufferedAbove {
 		// The previous train used up the start of the beacon's interval.
 		wait += time.Duration(trainFrames[findBeacon]) * spacing
 	}
@@ -114,7 +114,7 @@ func (s *survey) onBroadcastEcho(t trial) (over bool) {
 // zero if that is small beside the beacon's interval or the train's length.
 func (s *survey) stall(wait, spacing time.Duration) time.Duration {
 	var beacon time.Duration
-	if s.result.Delay > HeldAbove {
+	if s.result.Delay > BufferedAbove {
 		beacon = s.result.Delay
 	}
 	unexplained := (wait - beacon).Abs()

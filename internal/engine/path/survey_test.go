@@ -124,6 +124,6 @@ func TestABusyOrDeafChannelGivesNoResultAndALaterTry(t *testing.T) {
 func TestAStallIsNotTakenForABeaconAndIsMeasuredAgainSoon(t *testing.T) {
 	n, trains := air{broadcast: 2 * ms, unicast: ms / 5, stall: 80 * ms}.survey(t)
 	expect(t, "trains", trains, 4*3+1)
-	expect(t, "held", n.channel.Figures().Held(), false)
+	expect(t, "held", n.channel.Figures().Buffered(), false)
 	expect(t, "next survey", n.Deadline()-n.now, 5*sec)
 }

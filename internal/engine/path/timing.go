@@ -13,9 +13,9 @@ const (
 	// FastestRadio is less than any Wi-Fi broadcast takes. On a link with a faster
 	// pace, the hosts are the limit and there is no access point's queue.
 	FastestRadio = 150 * time.Microsecond
-	// HeldAbove is the delay from which broadcasts are taken to wait for beacons,
+	// BufferedAbove is the delay from which broadcasts are taken to wait for beacons,
 	// which come every 100 ms or less often.
-	HeldAbove = 25 * time.Millisecond
+	BufferedAbove = 25 * time.Millisecond
 	// beaconQueue is how many broadcasts an access point holds for one beacon.
 	beaconQueue = 128
 	// A control frame is mostly contention and preamble. It takes about
@@ -42,12 +42,12 @@ const (
 	maxControlRoom = 24
 
 	// Behind a beacon, each frame that is still unacknowledged is one fewer in the
-	// next batch, so a window gets heldAcks acknowledgements where it otherwise
+	// next batch, so a window gets bufferedAcks acknowledgements where it otherwise
 	// gets plainAcks. One covers between minAckEvery and maxAckEvery frames.
-	plainAcks   = 2
-	heldAcks    = 16
-	minAckEvery = 4
-	maxAckEvery = 128
+	plainAcks    = 2
+	bufferedAcks = 16
+	minAckEvery  = 4
+	maxAckEvery  = 128
 	// minAckGrace is how late an acknowledgement may always be, for busy hosts.
 	minAckGrace = 20 * time.Millisecond
 
@@ -113,8 +113,8 @@ type Figures struct {
 	Ceiling time.Duration
 }
 
-// Held reports whether broadcasts wait for a DTIM beacon, or as long.
-func (f Figures) Held() bool { return f.Delay > HeldAbove }
+// Buffered reports whether broadcasts wait for a DTIM beacon, or as long.
+func (f Figures) Buffered() bool { return f.Delay > BufferedAbove }
 
 // beaconSlot is the time that one place in the beacon's queue stands for.
 func (f Figures) beaconSlot() time.Duration { return f.Delay / beaconQueue }
@@ -177,8 +177,8 @@ func (t *Timing) Window() int { return t.window }
 
 // AckEvery returns how many frames one acknowledgement covers.
 func (t *Timing) AckEvery() int {
-	if t.Held() {
-		return max(t.Window()/heldAcks, minAckEvery)
+	if t.Buffered() {
+		return max(t.Window()/bufferedAcks, minAckEvery)
 	}
 	return min(t.Window()/plainAcks, maxAckEvery)
 }

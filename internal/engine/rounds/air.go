@@ -88,7 +88,7 @@ func (a *air) busy(v View) time.Duration {
 // quiet returns from when the channel carries no burst. The rest of an unfinished
 // one may still be waiting for a beacon.
 func (a *air) quiet(v View) clock.Moment {
-	if v.Timing.Held() && a.current.left > 0 {
+	if v.Timing.Buffered() && a.current.left > 0 {
 		return a.free(v) + v.Timing.Transit()
 	}
 	return a.free(v)

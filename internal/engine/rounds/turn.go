@@ -134,7 +134,7 @@ func (r *Rounds) Sent(now clock.Moment, d *wire.Data, frames int) {
 func (r *Rounds) Backlog(v View) (frames int, until clock.Moment) {
 	previous := r.air.previous
 	until = previous.heard + v.Timing.Transit()
-	if !v.Timing.Held() || previous.sender == r.self || previous.left == 0 || v.Now >= until {
+	if !v.Timing.Buffered() || previous.sender == r.self || previous.left == 0 || v.Now >= until {
 		return 0, clock.Never
 	}
 	return previous.left, until

@@ -26,17 +26,17 @@ func addFellow(t *testing.T, s Scene, id wire.NodeID, held, pulled uint32) {
 	s.Inventory.OnReport(s.Now, join(s, id), &wire.Report{Holdings: []wire.Holding{said}})
 }
 
-func TestAudiencesAgreeWithACountOfEachChunk(t *testing.T) {
+func TestHeadcountsAgreeWithACountOfEachChunk(t *testing.T) {
 	for seed := range uint64(500) {
 		rng := seeded(seed)
 		s := newScene(ms)
 		policy := Policy{Mixing: seed%2 == 0}
-		var want [16]audience
+		var want [16]headcount
 		ours := rng.Uint32N(1 << 15)
 		ourPulls := rng.Uint32()
 		share := wish(t, s, ours, ourPulls)
 		for i := range want {
-			want[i] = audience{1, int(ourPulls &^ ours >> i & 1)}
+			want[i] = headcount{1, int(ourPulls &^ ours >> i & 1)}
 		}
 		fellows := rng.IntN(6)
 		for n := range fellows {
@@ -51,18 +51,18 @@ func TestAudiencesAgreeWithACountOfEachChunk(t *testing.T) {
 			}
 		}
 		c := choice{Scene: s, policy: policy, share: share, holder: s.Inventory.Peer(holder)}
-		var got [16]audience
-		for run, a := range c.listeners().audiences() {
+		var got [16]headcount
+		for run, a := range c.receivers().headcounts() {
 			for i := run.From; i < min(run.To, 16); i++ {
 				got[i] = a
 			}
 		}
-		equal(t, "audiences", got, want)
-		equal(t, "largest audience", Audience(s, policy, share, c.holder), fellows+1)
+		equal(t, "headcounts", got, want)
+		equal(t, "largest headcount", Receivers(s, policy, share, c.holder), fellows+1)
 	}
 }
 
-func TestAPeerThatAMixWouldServeIsPartOfTheAudience(t *testing.T) {
+func TestAPeerThatAMixWouldServeIsPartOfTheHeadcount(t *testing.T) {
 	s := newScene(ms)
 	share := wish(t, s, 0, 0)
 	other := wire.Listing{ID: wire.ShareID{3: 1}, Complete: true}
@@ -72,8 +72,8 @@ func TestAPeerThatAMixWouldServeIsPartOfTheAudience(t *testing.T) {
 	s.Inventory.OnCatalog(s.Now, source, &wire.Catalog{From: 1, To: 1, Listings: []wire.Listing{other}})
 	p := join(s, 2)
 	s.Inventory.OnReport(s.Now, p, &wire.Report{Holdings: []wire.Holding{{Share: 1, Runs: []uint32{0, 1}}}})
-	equal(t, "while it cannot strip this share", Audience(s, Policy{Mixing: true}, share, source), 1)
+	equal(t, "while it cannot strip this share", Receivers(s, Policy{Mixing: true}, share, source), 1)
 	s.Inventory.OnCatalog(s.Now, p, &wire.Catalog{Listings: []wire.Listing{{Complete: true}}})
-	equal(t, "once it can", Audience(s, Policy{Mixing: true}, share, source), 2)
-	equal(t, "without mixing", Audience(s, Policy{}, share, source), 1)
+	equal(t, "once it can", Receivers(s, Policy{Mixing: true}, share, source), 2)
+	equal(t, "without mixing", Receivers(s, Policy{}, share, source), 1)
 }
