@@ -234,7 +234,7 @@ func (u *Puller) OnData(s Scene, at clock.Moment, from wire.NodeID, d *wire.Data
 	}
 	r := &u.requests[n]
 	if r.sentAt != 0 {
-		u.flow.noteRoundTrip(at - r.sentAt)
+		u.flow.noteRoundTrip(s, at-r.sentAt)
 		r.sentAt = 0
 	}
 	// The frame says how many follow it. Fewer than were expected mean a loss, and

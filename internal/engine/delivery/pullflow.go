@@ -56,7 +56,7 @@ func (f *pullFlow) route(s Scene) flow.Route {
 		Delay:     f.roundTrip,
 		Queue:     pullQueue + f.roundTrip,
 		EachFrame: true,
-		MinWindow: max(firstWindow, min(holderQueue/pullers, usualMinWindow)),
+		MinWindow: leastWindow(s),
 	}
 	// An answer may wait behind every other puller's window, or behind a burst's.
 	others := max(fairPace*time.Duration(r.MinWindow), s.Timing.Airtime(s.Timing.Window()))
@@ -69,6 +69,11 @@ func (f *pullFlow) route(s Scene) flow.Route {
 		r.MaxWindow = path.MaxWindow
 	}
 	return r
+}
+
+func leastWindow(s Scene) int {
+	fairShare := holderQueue / (s.Inventory.Pullers() + 1)
+	return max(firstWindow, min(fairShare, usualMinWindow))
 }
 
 // resume is called before a pull while none is open. The time without any says
@@ -93,9 +98,14 @@ func (f *pullFlow) expire(now clock.Moment) {
 	f.restart(now)
 }
 
-func (f *pullFlow) noteRoundTrip(d time.Duration) {
+// noteRoundTrip takes the time from a pull to its first frame, less what the other
+// pullers' windows explain of it. A node that took their queue for its own round trip
+// would keep a larger window than they do, and get more than its share.
+func (f *pullFlow) noteRoundTrip(s Scene, d time.Duration) {
+	ahead := s.Inventory.Pullers() * leastWindow(s)
+	d = max(d-s.Channel.ProbedCosts().Unicast*time.Duration(ahead), 1)
 	if f.roundTrip == 0 || d < f.roundTrip {
-		f.roundTrip = max(d, 1)
+		f.roundTrip = d
 	}
 }
 

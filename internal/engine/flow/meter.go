@@ -35,7 +35,13 @@ func (m *meter) add(arrived clock.Moment, frames int, r Route) time.Duration {
 	}
 	m.frames += frames
 	span := arrived - m.began
-	longEnough := m.frames >= minSampleFrames && max(span, r.Airtime(m.frames)) >= minSampleTime
+	length := span
+	if !r.EachFrame {
+		// This notices sooner that a route has become faster. With feedback for each
+		// frame it would take one batch of them for the route's pace.
+		length = max(span, r.Airtime(m.frames))
+	}
+	longEnough := m.frames >= minSampleFrames && length >= minSampleTime
 	spansBatches := span >= sampleDelays*r.Delay || m.frames >= sampleWindows*r.Window()
 	if !longEnough || !spansBatches {
 		return 0

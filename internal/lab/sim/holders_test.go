@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"slices"
 	"testing"
 	"time"
 
@@ -61,6 +62,28 @@ func TestAPullerLeavesASilentHolderWhateverItHasPromised(t *testing.T) {
 		}
 		if !n.RunUntil(3*time.Second, puller.Done) {
 			t.Errorf("not done 3 s after a promise of %d more frames", promised)
+		}
+	}
+}
+
+func TestPullersThatStartTogetherShareAHolderEvenly(t *testing.T) {
+	for seed := range uint64(3) {
+		tr := transfer(t, on("ap", seed), "fanout:8", 32*mib, defaults)
+		tr.Begin()
+		tr.Run(2 * time.Second)
+		// The nodes have had everything by broadcast, so none knows its idle round trip.
+		tr.Medium.Profile.Broadcast = 6
+		tr.Run(2 * time.Second)
+		dropped := tr.Medium.Overflows
+		tr.Run(4 * time.Second)
+
+		var chunks []int
+		for _, n := range tr.Nodes[1:] {
+			chunks = append(chunks, n.Chunks(tr.Files[0]))
+		}
+		dropped = tr.Medium.Overflows - dropped
+		if slices.Max(chunks)-slices.Min(chunks) > 3 || dropped > 0 {
+			t.Errorf("seed %d: the nodes have %v chunks, and %d frames overflowed", seed, chunks, dropped)
 		}
 	}
 }
