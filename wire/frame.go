@@ -64,7 +64,7 @@ func (id ShareID) String() string { return hex.EncodeToString(id[:]) }
 func (t Tag) String() string { return fmt.Sprintf("%08x", uint32(t)) }
 
 // Frame is a pointer to a [Hello], [Catalog], [Report], [Offer], [Claim], [Plan],
-// [Data], [Ack], [Pull], [Refusal], [Probe] or [Echo].
+// [Data], [Ack], [Pull], [Refusal], [Probe], [Echo] or [Trial].
 type Frame interface {
 	frameType() byte
 	append(b []byte) []byte
@@ -86,6 +86,7 @@ const (
 	typeRefusal
 	typeProbe
 	typeEcho
+	typeTrial
 )
 
 // Append appends the encoding of f to b. The caller keeps f within MaxFrame.
@@ -147,6 +148,8 @@ func newFrame(frameType byte) Frame {
 		return new(Probe)
 	case typeEcho:
 		return new(Echo)
+	case typeTrial:
+		return new(Trial)
 	}
 	return nil
 }

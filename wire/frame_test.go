@@ -93,7 +93,7 @@ func TestTruncatedFramesAreRefused(t *testing.T) {
 		switch f := f.(type) { // only the seal can tell that these tails were cut
 		case *Data:
 			b = b[:len(b)-len(f.Payload)]
-		case *Probe:
+		case *Probe, *Trial:
 			b = b[:len(b)-len(probePadding)]
 		}
 		if _, err := Parse(b[:s.in(0, len(b)-1)], new(Data)); !errors.Is(err, ErrMalformed) {

@@ -125,6 +125,8 @@ func (s source) frame(frameType int) Frame {
 		return &Refusal{Number: s.u16()}
 	case typeProbe:
 		return &Probe{Train: s.u16(), Left: s.u8(), Target: s.u32()}
+	case typeTrial:
+		return &Trial{Train: s.u16(), Left: s.u8(), Target: s.u32()}
 	case typeEcho:
 		return &Echo{Train: s.u16(), First: s.u8(), Heard: s.u8(), Spacing: s.duration(), Delay: s.duration()}
 	}

@@ -19,6 +19,8 @@ type Hello struct {
 	// Asks holds the short IDs of the nodes that should greet the sender and
 	// repeat their catalogs.
 	Asks []uint32
+	// Reach is nil if the sender has only broadcast and unicast.
+	Reach *Reach
 }
 
 // Channel is what a node has measured, or been told, of the segment.
@@ -44,7 +46,11 @@ func (h *Hello) append(b []byte) []byte {
 	b = appendDuration(b, h.Channel.Delay)
 	b = appendDuration(b, h.Channel.Age)
 	b = appendShorts(b, h.Greets)
-	return appendShorts(b, h.Asks)
+	b = appendShorts(b, h.Asks)
+	if h.Reach != nil {
+		b = appendEntry(b, h.Reach.append)
+	}
+	return b
 }
 
 func (h *Hello) parse(r *reader) {
@@ -57,6 +63,7 @@ func (h *Hello) parse(r *reader) {
 	h.Channel.Age = r.duration()
 	h.Greets = r.shorts()
 	h.Asks = r.shorts()
+	h.Reach = r.reach()
 }
 
 // appendShorts appends a list of short node IDs.

@@ -32,7 +32,17 @@ func (p *Probe) parse(r *reader) {
 	p.Target = r.u32()
 }
 
-// Echo answers a train of probes, by unicast.
+// Trial is a Probe for which nobody keeps quiet. A train of them tries a way that is
+// not in use, beside the transfers that go by another.
+type Trial Probe
+
+func (*Trial) frameType() byte { return typeTrial }
+
+func (t *Trial) append(b []byte) []byte { return (*Probe)(t).append(b) }
+
+func (t *Trial) parse(r *reader) { (*Probe)(t).parse(r) }
+
+// Echo answers a train of probes or trials.
 type Echo struct {
 	Train uint16
 	// First is the Left of the first probe that arrived.

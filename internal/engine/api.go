@@ -55,7 +55,10 @@ type Config struct {
 // An Arrival is a frame that has been opened and parsed.
 type Arrival struct {
 	From wire.NodeID
+	// Addr is where the frame came from. An IPv6 address has no zone.
 	Addr netip.AddrPort
+	// Way is how it came, as its destination address shows.
+	Way wire.Way
 	// At is when the frame reached the host, which may be before now.
 	At    time.Time
 	Frame wire.Frame
@@ -64,6 +67,8 @@ type Arrival struct {
 }
 
 type (
+	// A Link describes the interface on which an engine runs.
+	Link = path.Link
 	// A Share describes what this node holds and wants of a share.
 	Share = inventory.Spec
 	// A Chunk names a chunk of a share.

@@ -19,7 +19,8 @@ type Effects struct {
 // A Send is a frame to transmit. A *wire.Data stands for Count frames. The caller
 // fills in each payload and calls Next between them.
 type Send struct {
-	// To is the zero value for a broadcast.
+	// Way is how the frame goes. Only unicast has an address, in To.
+	Way   wire.Way
 	To    netip.AddrPort
 	Frame wire.Frame
 	Count int
@@ -68,14 +69,16 @@ func (e *Engine) Drain() Effects {
 // has gone are dropped.
 func (e *Engine) send(to wire.NodeID, f wire.Frame, count int) {
 	var addr netip.AddrPort
+	way := wire.Broadcast
 	if to != path.Everyone {
 		p := e.peers.Get(to)
 		if p == nil {
 			return
 		}
 		addr = p.Addr()
+		way = wire.Unicast
 	}
-	e.out.Sends = append(e.out.Sends, Send{To: addr, Frame: f, Count: count})
+	e.out.Sends = append(e.out.Sends, Send{Way: way, To: addr, Frame: f, Count: count})
 }
 
 func (e *Engine) broadcast(f wire.Frame) { e.send(path.Everyone, f, 1) }

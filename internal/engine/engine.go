@@ -23,6 +23,7 @@ package engine
 
 import (
 	"math/rand/v2"
+	"net/netip"
 	"time"
 
 	"swapcast/internal/engine/announce"
@@ -129,3 +130,13 @@ func (e *Engine) Measure(t time.Time) {
 
 // Pin fixes the rates of this node's timers, for experiments.
 func (e *Engine) Pin(gamma float64, lambda map[wire.Tag]float64) { e.rounds.Pin(gamma, lambda) }
+
+// SetLink says what the node's interface offers. Until then it is taken to offer broadcast.
+func (e *Engine) SetLink(t time.Time, l Link) { e.setTime(t) }
+
+// Suggest has an address greeted a few times, since a node of the group may be there.
+func (e *Engine) Suggest(t time.Time, addr netip.AddrPort) { e.setTime(t) }
+
+// SetNamed replaces the addresses that the user has named. Each is greeted for as long as
+// no peer is known there.
+func (e *Engine) SetNamed(t time.Time, addrs []netip.AddrPort) { e.setTime(t) }

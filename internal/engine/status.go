@@ -38,6 +38,12 @@ type PeerStatus struct {
 	Addr netip.AddrPort
 	// HearsUs is false while the peer has been heard in one direction only.
 	HearsUs bool
+	// Way is the group way by which this node's bursts reach the peer, or else unicast.
+	Way wire.Way
+	// Unicast is false if unicast has been found not to pass between the two.
+	Unicast bool
+	// Netmask is the length of the prefix of the peer's IPv4 subnet, or 0 if that is unknown.
+	Netmask int
 	// Silent is the time since its last frame.
 	Silent time.Duration
 	// Loss is the share of broadcasts that it last said that it misses.
@@ -53,6 +59,10 @@ type WishStatus struct {
 	ID wire.ShareID
 	// Available is set if some peer is known to hold a chunk that is still lacking.
 	Available bool
+	// Holder is the peer that those chunks are expected from, if there is one.
+	Holder wire.NodeID
+	// Obstacle is what is known to keep that peer from sending them.
+	Obstacle Obstacle
 	// Arriving is set if a symbol of the share came in the last few seconds.
 	Arriving bool
 	// Unicast is set if all that is lacking is being pulled.
@@ -62,6 +72,23 @@ type WishStatus struct {
 	// Receivers counts the nodes that one broadcast for it would serve, this one among them.
 	Receivers int
 }
+
+// An Obstacle is a reason why a holder would not send.
+type Obstacle uint8
+
+const (
+	// NoObstacle says that none is known.
+	NoObstacle Obstacle = iota
+	// HolderSilent says that the holder has stopped answering.
+	HolderSilent
+	// HolderBarters says that it sends content only in trade.
+	HolderBarters
+	// HolderMayBarter says that it answers, and that its version does not tell whether it barters.
+	HolderMayBarter
+	// HolderNeedsGroup says that no group way leads from it to this node, and that one
+	// of the two allows no unicast.
+	HolderNeedsGroup
+)
 
 // FrameCounts counts data frames.
 type FrameCounts struct {
@@ -82,6 +109,10 @@ type ChannelStatus struct {
 	// Premium is how many unicasts cost as much as a broadcast that arrives. It is
 	// zero if unicast does not work.
 	Premium float64
+	// Way is the group way that this node uses, to which the figures for broadcast refer.
+	Way wire.Way
+	// Working has the ways by which frames have lately come from peers.
+	Working wire.WaySet
 	// Measured is false while the figures are defaults.
 	Measured bool
 	// Probing is set while a measurement is under way.
