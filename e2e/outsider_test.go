@@ -5,7 +5,6 @@ package e2e
 import (
 	"encoding/binary"
 	"math"
-	"net/netip"
 	"slices"
 	"sync"
 	"testing"
@@ -35,7 +34,7 @@ type outsider struct {
 func (g *group) outsider() *outsider {
 	lo, err := link.Choose("lo")
 	must(g.t, err)
-	l, err := link.Open(lo, g.port)
+	l, err := link.Open(lo.Use[0], g.port)
 	must(g.t, err)
 	o := &outsider{t: g.t, link: l}
 	var readers sync.WaitGroup
@@ -86,7 +85,7 @@ func (o *outsider) awaitSenders(count int) {
 }
 
 func (o *outsider) send(datagrams ...[]byte) {
-	if _, err := o.link.Write(netip.AddrPort{}, datagrams...); err != nil {
+	if _, err := o.link.Write(link.Destination{}, datagrams...); err != nil {
 		o.t.Error(err)
 	}
 }

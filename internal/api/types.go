@@ -35,6 +35,18 @@ type Status = node.Status
 // A Peer is another node of the group.
 type Peer = node.Peer
 
+// A Link is an interface that is, or could be, in use.
+type Link = node.Link
+
+// A LinkState says whether an interface is in use.
+type LinkState = node.LinkState
+
+// A Way is a kind of destination.
+type Way = node.Way
+
+// A NamedPeer is an entry of the setting 'peers'.
+type NamedPeer = node.NamedPeer
+
 // Rounds counts rounds.
 type Rounds = node.Rounds
 
@@ -79,6 +91,22 @@ const (
 const (
 	OtherKey     = node.OtherKey
 	OtherVersion = node.OtherVersion
+	OtherSubnet  = node.OtherSubnet
+)
+
+// These are the states of a link.
+const (
+	Active  = node.Active
+	Standby = node.Standby
+	Unused  = node.Unused
+)
+
+// These are the ways.
+const (
+	Broadcast  = node.Broadcast
+	Multicast4 = node.Multicast4
+	Multicast6 = node.Multicast6
+	Unicast    = node.Unicast
 )
 
 // ParseID reads a whole ID, in either case.

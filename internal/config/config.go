@@ -30,9 +30,12 @@ type Config struct {
 	Dir string
 	// Socket is the path of the control socket.
 	Socket string
-	// Interface names the network interface. If it is empty, the LAN's is picked.
+	// Interface is the name or an address of the one network interface to use. If it is
+	// empty, each LAN's is used.
 	Interface string
 	Port      int
+	// Peers are greeted directly.
+	Peers []Peer
 	Play
 	// Rate is a ceiling in bit/s, or 0 for none.
 	Rate     float64
@@ -106,7 +109,7 @@ type Flags struct {
 var flagKeys = []struct{ name, usage string }{
 	{"dir", "keep the store in `DIR`"},
 	{"socket", "listen for peerctl at `PATH`"},
-	{"interface", "use the network interface `NAME` (default: the LAN's)"},
+	{"interface", "use only the network interface with this `NAME` or address (default: each LAN's)"},
 	{"port", fmt.Sprintf("meet the group on UDP port `N` (default %d)", DefaultPort)},
 	{"name", "show `NAME` to peers (default: the host's)"},
 }

@@ -51,7 +51,7 @@ func FuzzFile(f *testing.F) {
 }
 
 func FuzzAssignment(f *testing.F) {
-	for _, seed := range []string{"port=1", "name='a'", "follow=[a,b]", "metrics=[::1]:9", "step=nan", "dir=~/a", "="} {
+	for _, seed := range []string{"port=1", "name='a'", "follow=[a,b]", "metrics=[::1]:9", "step=nan", "dir=~/a", "peers=a:1,[fe80::1%b]:2", "="} {
 		f.Add(seed)
 	}
 	base := Default()

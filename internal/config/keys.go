@@ -25,6 +25,7 @@ func (c *Config) keys(folder string) setting.Keys {
 		setting.String("socket", &c.Socket, tidyPath),
 		setting.String("interface", &c.Interface, tidyInterface),
 		setting.Int("port", &c.Port, 1, math.MaxUint16),
+		setting.New("peers", &c.Peers, parsePeers, spellPeers),
 	}, c.Keys(), setting.Keys{
 		setting.Rate("rate", &c.Rate),
 		setting.Choice("delivery", &c.Delivery, DeliverAuto, DeliverBroadcast),

@@ -19,6 +19,7 @@ func describe(candidates []candidate) {
 	for i := range candidates {
 		c := &candidates[i]
 		c.device = devices.kind(c.Index)
+		c.port = devices[c.Index].master != 0
 		c.gateway = gateways[c.Name]
 		_, err := os.Stat("/sys/class/net/" + c.Name + "/phy80211")
 		c.Wireless = err == nil

@@ -27,15 +27,18 @@ const (
 // Knock finds out what this host's firewall does with a UDP port. Linux hands a
 // host its own broadcasts as though they had arrived on the interface, through
 // the same rules as a peer's, so the test needs neither a peer nor a privilege.
-// It misses a rule that drops only certain senders.
+// It misses a rule that drops only certain senders, or only IPv6.
 func (l *Link) Knock(port uint16) Passage {
-	target := netip.AddrPortFrom(l.ifc.Broadcast(), port)
+	if !l.ifc.hasIPv4() {
+		return Untested
+	}
+	target := netip.AddrPortFrom(broadcastAddr(l.ifc.Main()), port)
 	inside, err := listen(target, sharePort)
 	if err != nil {
 		return Untested
 	}
 	defer inside.Close()
-	outside, err := listenOn(l.ifc, anyPort)
+	outside, err := listenOn(l.ifc, l.ifc.Main().Addr(), anyPort)
 	if err != nil {
 		return Untested
 	}

@@ -1,124 +1,106 @@
 package link
 
 import (
-	"context"
 	"encoding/binary"
 	"fmt"
-	"net"
 	"net/netip"
-	"time"
+	"slices"
+	"strconv"
 )
 
 const (
-	// watchInterval is how often Watch polls. A poll takes a few system calls,
-	// and works alike on every system and after any sleep.
-	watchInterval = time.Second
-
 	// maxPrefixBits is the longest prefix whose subnet has a broadcast address.
 	maxPrefixBits = 30
+	// linkLocalBits is the length of the prefix that IPv6 link-local addresses share.
+	linkLocalBits = 64
+	// maxSubnets bounds the sockets of one link. A SubnetSet has as many bits.
+	maxSubnets = 8
 )
 
-// An Interface is a network interface with one of its IPv4 addresses.
+// An Interface is a network interface with the addresses that a Link serves.
 type Interface struct {
-	Name     string
-	Index    int
-	Addr     netip.Prefix // It is this host's address, with the subnet's length.
+	Name  string
+	Index int
+	// Addrs has this host's address in each IPv4 subnet, the main one first, and
+	// then its IPv6 link-local address. Either family may be missing.
+	Addrs    []netip.Prefix
 	MTU      int
 	Wireless bool
 	Reason   string // It says why the interface was chosen, in words for a log line.
 }
 
-func (i Interface) String() string { return fmt.Sprintf("%s (%s)", i.Name, i.Addr) }
+func (i Interface) String() string { return fmt.Sprintf("%s (%s)", i.Name, i.Main()) }
 
-// Broadcast returns the subnet's broadcast address.
-func (i Interface) Broadcast() netip.Addr {
-	b := i.Addr.Addr().As4()
-	addr := binary.BigEndian.Uint32(b[:])
-	hostMask := ^uint32(0) >> i.Addr.Bits()
-	binary.BigEndian.PutUint32(b[:], addr|hostMask)
-	return netip.AddrFrom4(b)
+// Main returns the address by which users know the interface, which is an IPv4
+// one if it has any.
+func (i Interface) Main() netip.Prefix {
+	if len(i.Addrs) == 0 {
+		return netip.Prefix{}
+	}
+	return i.Addrs[0]
+}
+
+// Contains reports whether an address without a zone is on the link.
+func (i Interface) Contains(addr netip.Addr) bool {
+	return slices.ContainsFunc(i.Addrs, func(p netip.Prefix) bool { return p.Contains(addr) })
 }
 
 // Same reports whether a Link opened on i serves for other as well.
 func (i Interface) Same(other Interface) bool {
-	return i.Index == other.Index && i.Addr == other.Addr && i.MTU == other.MTU
+	return i.Index == other.Index && slices.Equal(i.Addrs, other.Addrs) && i.MTU == other.MTU
 }
 
-func (i Interface) isLoopback() bool { return i.Addr.Addr().IsLoopback() }
+// IsLoopback reports whether the interface leads only to this host.
+func (i Interface) IsLoopback() bool { return i.Main().Addr().IsLoopback() }
 
-// Choose returns the interface of the given name, or the one most likely to be
-// the LAN if name is empty. Loopback is used only when named, and "lo" names it
-// on every system. The error says what is wrong and what to do. Its cause may be
-// temporary, as when Wi-Fi has yet to connect.
-func Choose(name string) (Interface, error) {
-	candidates, err := survey()
-	if err != nil {
-		return Interface{}, fmt.Errorf("cannot list network interfaces: %w", err)
-	}
-	if name != "" {
-		return named(candidates, name)
-	}
-	return best(candidates)
+func (i Interface) hasIPv4() bool { return i.Main().Addr().Is4() }
+
+// isBroadcast reports whether addr stands for all hosts of one of the subnets.
+func (i Interface) isBroadcast(addr netip.Addr) bool {
+	everyHost := netip.AddrFrom4([4]byte{255, 255, 255, 255})
+	return addr == everyHost || slices.ContainsFunc(i.Addrs, func(p netip.Prefix) bool {
+		return p.Addr().Is4() && broadcastAddr(p) == addr
+	})
 }
 
-// Watch waits until Choose(name) no longer gives current, and returns what it
-// gives then: another interface or address, or an error if none is usable any
-// more. Pass the zero Interface to wait for one to appear. If ctx ends first,
-// Watch returns its error.
-func Watch(ctx context.Context, name string, current Interface) (Interface, error) {
-	return watch(ctx, current, func() (Interface, error) { return Choose(name) })
+// scoped gives an IPv6 address the interface as its zone. That is the index,
+// because Go remembers a name's index for a minute after the interface has gone.
+func (i Interface) scoped(addr netip.Addr) netip.Addr { return addr.WithZone(strconv.Itoa(i.Index)) }
+
+// broadcastAddr returns the broadcast address of an IPv4 subnet.
+func broadcastAddr(subnet netip.Prefix) netip.Addr {
+	b := subnet.Addr().As4()
+	hostMask := ^uint32(0) >> subnet.Bits()
+	binary.BigEndian.PutUint32(b[:], binary.BigEndian.Uint32(b[:])|hostMask)
+	return netip.AddrFrom4(b)
 }
 
-func watch(ctx context.Context, current Interface, choose func() (Interface, error)) (Interface, error) {
-	ticker := time.NewTicker(watchInterval)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return Interface{}, ctx.Err()
-		case <-ticker.C:
-			next, err := choose()
-			if !next.Same(current) {
-				return next, err
-			}
+// servedAddrs picks Interface.Addrs from all the addresses of an interface. It
+// keeps their order, except that a self-assigned IPv4 address follows the others.
+func servedAddrs(all []netip.Prefix) []netip.Prefix {
+	var assigned, selfAssigned, linkLocal []netip.Prefix
+	for _, p := range all {
+		addr := p.Addr()
+		switch {
+		case addr.Is6() && addr.IsLinkLocalUnicast() && linkLocal == nil:
+			linkLocal = append(linkLocal, netip.PrefixFrom(addr, linkLocalBits))
+		case addr.Is6() || p.Bits() > maxPrefixBits:
+			// No group can meet there.
+		case addr.IsLoopback():
+			// Any other address on loopback may be reachable from the real network.
+			return []netip.Prefix{p}
+		case addr.IsLinkLocalUnicast():
+			selfAssigned = append(selfAssigned, p)
+		default:
+			assigned = append(assigned, p)
 		}
 	}
-}
-
-// survey describes this host's interfaces.
-func survey() ([]candidate, error) {
-	interfaces, err := net.Interfaces()
-	if err != nil {
-		return nil, err
-	}
-	candidates := make([]candidate, len(interfaces))
-	for i, ifc := range interfaces {
-		candidates[i] = candidate{
-			Interface: Interface{Name: ifc.Name, Index: ifc.Index, MTU: ifc.MTU},
-			flags:     ifc.Flags,
-		}
-		// An error means that the interface has just gone, and it gets no address.
-		if addrs, err := ifc.Addrs(); err == nil {
-			candidates[i].Addr = bestAddr(addrs)
+	var served []netip.Prefix
+	for _, p := range slices.Concat(assigned, selfAssigned) {
+		sameSubnet := func(q netip.Prefix) bool { return q.Masked() == p.Masked() }
+		if len(served) < maxSubnets && !slices.ContainsFunc(served, sameSubnet) {
+			served = append(served, p)
 		}
 	}
-	describe(candidates)
-	return candidates, nil
-}
-
-// bestAddr returns the first IPv4 address that has a subnet around it, and a
-// self-assigned one only for want of any other.
-func bestAddr(addrs []net.Addr) netip.Prefix {
-	var selfAssigned netip.Prefix
-	for _, addr := range addrs {
-		p, err := netip.ParsePrefix(addr.String())
-		if err != nil || !p.Addr().Is4() || p.Bits() > maxPrefixBits {
-			continue
-		}
-		if !p.Addr().IsLinkLocalUnicast() {
-			return p
-		}
-		selfAssigned = p
-	}
-	return selfAssigned
+	return append(served, linkLocal...)
 }

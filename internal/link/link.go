@@ -1,67 +1,63 @@
-// Package link carries datagrams over one network interface.
+// Package link carries datagrams over network interfaces.
 //
-// [Choose] picks the interface and [Watch] notices when the choice changes.
-// A [Link] has two sockets. Broadcasts arrive on the group's port, which every
-// daemon on the host shares. Only one of the sockets that share a port would get
-// a unicast, so each daemon sends everything from a port of its own, and its
-// peers answer to that.
+// [Choose] picks the interfaces, and a [Link] serves one of them with all its IPv4
+// subnets and its IPv6 link-local address. A Link has three kinds of socket:
+//
+//   - For each family, one on the group's port takes broadcast and multicast. Every
+//     link of every daemon on the host shares that port.
+//   - For each address, one on a port of the Link's own sends everything and takes the
+//     answers, since only one of the sockets that share a port would get a unicast.
+//   - For each address, one on the group's port takes the greetings of hosts that know
+//     no other port. Without it they might go to the socket of another interface's link.
 package link
 
 import (
 	"errors"
 	"fmt"
-	"net"
+	"io"
 	"net/netip"
+	"slices"
+	"sync/atomic"
+
+	"swapcast/wire"
 )
 
 // maxPort is the highest UDP port.
 const maxPort = 65535
 
 // A Link holds the open sockets on one interface. When the interface or its
-// address changes, close the Link and open another.
+// addresses change, close the Link and open another.
 type Link struct {
-	ifc      Interface
-	group    listener       // This socket is on the group's port, and takes broadcasts.
-	own      *net.UDPConn   // This socket sends everything and takes unicasts.
-	local    netip.AddrPort // It is the address of own.
-	everyone netip.AddrPort // Broadcasts go to this address.
-	readers  []*Reader
-	writer   writer
-}
+	ifc                Interface
+	groupPort, ownPort uint16
+	groups             wire.WaySet
+	omitted            error
 
-// Open joins the group that uses port on ifc.
-func Open(ifc Interface, port int) (*Link, error) {
-	if port < 1 || port > maxPort {
-		return nil, fmt.Errorf("port %d is not between 1 and %d", port, maxPort)
-	}
-	l := &Link{ifc: ifc, everyone: netip.AddrPortFrom(groupAddr(ifc), uint16(port))}
-	group, err := listen(netip.AddrPortFrom(groupBindAddr(ifc), uint16(port)), sharePort)
-	if err != nil {
-		return nil, fmt.Errorf("cannot listen on UDP port %d (%w); stop the program that has it, or give every peer another --port", port, err)
-	}
-	l.own, err = listenNear(ifc, port)
-	if err != nil {
-		return nil, errors.Join(fmt.Errorf("cannot send from %s: %w", ifc, err), group.Close())
-	}
-	ownPort := l.own.LocalAddr().(*net.UDPAddr).AddrPort().Port()
-	l.local = netip.AddrPortFrom(ifc.Addr.Addr(), ownPort)
-	err = l.configure(group)
-	if err == nil {
-		l.group, err = listenOnly(group)
-	}
-	if err != nil {
-		return nil, errors.Join(fmt.Errorf("cannot set up sockets on %s: %w", ifc, err), group.Close(), l.own.Close())
-	}
-	l.readers = []*Reader{newReader(l, l.group), newReader(l, l.own)}
-	l.writer.sender = newSender(l.own)
-	return l, nil
+	endpoints    []*endpoint // They are in the order of their addresses.
+	main4, main6 *endpoint   // Each is nil if the Link lacks its family.
+
+	sockets    []io.Closer
+	readers    []*Reader
+	exceptions atomic.Pointer[Exceptions]
 }
 
 // Interface returns the interface as it was when l was opened.
 func (l *Link) Interface() Interface { return l.ifc }
 
-// LocalAddr returns the address from which l sends, and at which it takes unicast.
-func (l *Link) LocalAddr() netip.AddrPort { return l.local }
+// Addrs returns those of the interface's addresses whose family could be opened.
+func (l *Link) Addrs() []netip.Prefix {
+	return slices.DeleteFunc(slices.Clone(l.ifc.Addrs), func(p netip.Prefix) bool { return l.endpointFor(p.Addr()) == nil })
+}
+
+// LocalAddr returns l's main address, with the port from which it sends and at which
+// it takes unicast. That port is the same on all its addresses.
+func (l *Link) LocalAddr() netip.AddrPort { return netip.AddrPortFrom(l.Addrs()[0].Addr(), l.ownPort) }
+
+// Groups returns the group ways by which l sends and hears.
+func (l *Link) Groups() wire.WaySet { return l.groups }
+
+// Omitted says which families and ways could not be opened, and why. It is nil if all were.
+func (l *Link) Omitted() error { return l.omitted }
 
 // Readers returns a Reader for each socket. Give each a goroutine.
 func (l *Link) Readers() []*Reader { return l.readers }
@@ -70,7 +66,7 @@ func (l *Link) Readers() []*Reader { return l.readers }
 // receive buffer, on the scale of net.core.rmem_max, or 0 if it will not say.
 func (l *Link) ReceiveBuffer() int {
 	var size int
-	err := control(l.group, func(fd uintptr) (err error) {
+	err := control(l.endpoints[0].conn, func(fd uintptr) (err error) {
 		size, err = receiveBufferSize(fd)
 		return err
 	})
@@ -80,5 +76,18 @@ func (l *Link) ReceiveBuffer() int {
 	return size
 }
 
-// Close closes both sockets, which ends any Read or Write with [net.ErrClosed].
-func (l *Link) Close() error { return errors.Join(l.group.Close(), l.own.Close()) }
+// Close closes every socket, which ends any Read or Write with [net.ErrClosed].
+func (l *Link) Close() (err error) {
+	for _, s := range l.sockets {
+		err = errors.Join(err, s.Close())
+	}
+	return err
+}
+
+// omit notes a family or a way that cannot be opened. The notes stay on one line.
+func (l *Link) omit(why error) {
+	if l.omitted != nil {
+		why = fmt.Errorf("%w; %w", l.omitted, why)
+	}
+	l.omitted = why
+}

@@ -39,7 +39,7 @@ func TestTheKernelDropsEchoes(t *testing.T) {
 func TestATakenPortIsExplained(t *testing.T) {
 	l := open(t, "lo", freePort(t))
 	port := freePort(t)
-	other, err := net.ListenUDP("udp4", &net.UDPAddr{IP: l.ifc.Broadcast().AsSlice(), Port: port})
+	other, err := net.ListenUDP("udp4", &net.UDPAddr{IP: broadcastAddr(l.ifc.Main()).AsSlice(), Port: port})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -51,7 +51,7 @@ func TestATakenPortIsExplained(t *testing.T) {
 
 func TestFramesDoNotAllocate(t *testing.T) {
 	a, b := pair(t)
-	a.writer.sender.segment = false // each datagram is then a message of its own
+	a.main4.sender.longestSegment = 0 // each datagram is then a message of its own
 	// Under the race detector, pools drop some of what they are given.
 	if n := testing.AllocsPerRun(100, relay(t, a, b, sized(slices.Repeat([]int{1400}, 32)...))); n > 3 {
 		t.Errorf("%v allocations for 32 frames", n)
@@ -93,6 +93,7 @@ func ip(t *testing.T, commands ...string) {
 // plug adds a connected veth, and waits until the kernel says that it runs.
 func plug(t *testing.T, name, addr string) {
 	ip(t, "link add "+name+" type veth peer name "+name+"-end", "addr add "+addr+" dev "+name,
+		"link set "+name+" addrgenmode none", "link set "+name+"-end addrgenmode none",
 		"link set "+name+"-end up", "link set "+name+" up")
 	for range 300 {
 		if _, err := Choose(name); err == nil {
@@ -123,7 +124,7 @@ func TestOnAHostWithSeveralNetworks(t *testing.T) {
 	write(t, vpn, everyone, []byte("from the VPN"))
 	write(t, a, everyone, []byte("from the LAN"))
 	expect(t, b.Readers()[0], a, []byte("from the LAN"))
-	write(t, a, b.LocalAddr(), []byte("same host"))
+	write(t, a, unicastTo(b), []byte("same host"))
 	expect(t, b.Readers()[1], a, []byte("same host"))
 	vpn2 := open(t, "tap0", 7373)
 	write(t, vpn2, everyone, []byte("the VPN heard nothing before this"))
@@ -177,7 +178,9 @@ func BenchmarkBroadcast(b *testing.B) {
 	for _, segment := range []bool{false, true} {
 		b.Run(fmt.Sprint("offload=", segment), func(b *testing.B) {
 			from, to := pair(b)
-			from.writer.sender.segment = segment
+			if !segment {
+				from.main4.sender.longestSegment = 0
+			}
 			once := relay(b, from, to, sized(slices.Repeat([]int{1400}, 32)...))
 			b.SetBytes(32 * 1400)
 			b.ReportAllocs()

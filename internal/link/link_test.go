@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"net"
-	"net/netip"
 	"slices"
 	"strings"
 	"testing"
@@ -13,7 +12,9 @@ import (
 	"swapcast/wire"
 )
 
-var everyone netip.AddrPort
+var everyone Destination
+
+func unicastTo(l *Link) Destination { return Destination{Way: wire.Unicast, Addr: l.LocalAddr()} }
 
 // freePort returns a port that was free on loopback a moment ago.
 func freePort(t testing.TB) int {
@@ -27,11 +28,11 @@ func freePort(t testing.TB) int {
 
 func open(t testing.TB, name string, port int) *Link {
 	t.Helper()
-	ifc, err := Choose(name)
+	choice, err := Choose(name)
 	if err != nil {
 		t.Fatal(err)
 	}
-	l, err := Open(ifc, port)
+	l, err := Open(choice.Use[0], port)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -45,7 +46,7 @@ func pair(t testing.TB) (a, b *Link) {
 	return open(t, "lo", port), open(t, "lo", port)
 }
 
-func write(t testing.TB, l *Link, to netip.AddrPort, datagrams ...[]byte) {
+func write(t testing.TB, l *Link, to Destination, datagrams ...[]byte) {
 	if n, err := l.Write(to, datagrams...); n != len(datagrams) || err != nil {
 		t.Fatalf("wrote %d of %d, error %v", n, len(datagrams), err)
 	}
@@ -88,7 +89,7 @@ func TestDaemonsShareAPort(t *testing.T) {
 	}
 	write(t, first, everyone, []byte("all"))
 	for _, l := range links[1:] {
-		write(t, first, l.LocalAddr(), []byte("you"))
+		write(t, first, unicastTo(l), []byte("you"))
 		expect(t, l.Readers()[0], first, []byte("all"))
 		expect(t, l.Readers()[1], first, []byte("you"))
 	}
@@ -104,7 +105,7 @@ func TestBatchesArriveWholeAndInOrder(t *testing.T) {
 	} {
 		write(t, a, everyone, datagrams...)
 		expect(t, b.Readers()[0], a, datagrams...)
-		write(t, a, b.LocalAddr(), datagrams...)
+		write(t, a, unicastTo(b), datagrams...)
 		expect(t, b.Readers()[1], a, datagrams...)
 	}
 }
@@ -116,22 +117,13 @@ func TestEchoesAndOddSizesAreDropped(t *testing.T) {
 	expect(t, a.Readers()[0], b, sized(0, 0, 5)[2])
 }
 
-func TestOnlyThisLinkIsHeard(t *testing.T) {
-	l := &Link{ifc: Interface{Index: 2, Addr: netip.MustParsePrefix("10.0.0.1/24")}, local: netip.MustParseAddrPort("10.0.0.1:7374")}
-	for _, c := range []struct {
-		from    string
-		ifIndex int
-		want    bool
-	}{
-		{"10.0.0.2:7374", 2, true}, {"10.0.0.1:7375", 0, true},
-		{"10.0.0.1:7374", 2, false}, {"10.0.0.2:7374", 3, false}, {"10.0.1.2:7374", 2, false},
-	} {
-		if got := l.accepts(&message{from: netip.MustParseAddrPort(c.from), ifIndex: c.ifIndex}); got != c.want {
-			t.Errorf("%+v: got %v", c, got)
-		}
+func TestLoopbackHasOnlyBroadcastAndUnicast(t *testing.T) {
+	l := open(t, "lo", freePort(t))
+	if l.Groups() != wire.Ways(wire.Broadcast) || len(l.Addrs()) != 1 {
+		t.Errorf("it has the ways %b on %v", l.Groups(), l.Addrs())
 	}
-	if _, err := l.Write(netip.MustParseAddrPort("127.0.0.1:7374"), []byte("x")); !errors.Is(err, ErrOffLink) {
-		t.Errorf("a write outside the subnet: error %v", err)
+	if _, err := l.Write(Destination{Way: wire.Multicast6}, []byte("x")); !errors.Is(err, ErrOffLink) {
+		t.Errorf("a multicast: error %v", err)
 	}
 }
 

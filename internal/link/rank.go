@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"net"
+	"net/netip"
 	"regexp"
 	"slices"
-	"strings"
 )
 
 // A kind is what an interface seems to be. Later kinds are likelier to be the LAN.
@@ -15,7 +15,7 @@ type kind int
 const (
 	unknown  kind = iota // The system does not say. See candidate.kind.
 	private              // It serves a host's own containers or VMs, or a VPN, and is used only when named.
-	suspect              // It is named like a tunnel or a host's own switch.
+	suspect              // It is named like a tunnel, a host's own switch or its end of a container's cable.
 	doubtful             // It is a TAP, or a bridge without hardware.
 	virtual              // It is a veth or the like, and so the LAN of a container.
 	hardware             // It is Ethernet or Wi-Fi, or a bridge, bond or VLAN on top of that.
@@ -27,13 +27,19 @@ var (
 	privateName = regexp.MustCompile(`(?i)^(docker|br-[0-9a-f]{12}$|podman|cni|flannel|cali|cilium|virbr|lx[cd]br|incusbr|mpqemubr|` +
 		`vboxnet|vmnet|vmenet|vnic|bridge1\d\d$|awdl|llw|zt|feth|ham\d|wg|utun)|` +
 		`vpn|tailscale|zerotier|wireguard|hamachi|virtualbox|vmware|\((wsl|default switch)`)
-	suspectName = regexp.MustCompile(`(?i)^(tap|tun|dummy|vethernet|bridge|bluetooth|bnep)`)
+	suspectName = regexp.MustCompile(`(?i)^(tap|tun|dummy|veth|bridge|bluetooth|bnep)`)
 )
+
+// lanName matches what Linux calls Ethernet and Wi-Fi. Whoever gives a virtual device
+// such a name means it to stand in for one.
+var lanName = regexp.MustCompile(`^(eth|en|wl)`)
 
 // A candidate is an interface with what the ranking knows about it.
 type candidate struct {
 	Interface
+	all     []netip.Prefix // These are all its addresses.
 	flags   net.Flags
+	port    bool // It is set if the interface belongs to a bridge or a bond.
 	device  kind // It is the kind that the system gives the interface.
 	gateway bool // It is set if a default route leads through the interface.
 }
@@ -48,6 +54,8 @@ func (c candidate) kind() kind {
 		return private
 	case suspectName.MatchString(c.Name) && c.device != hardware && c.device != private:
 		return suspect
+	case lanName.MatchString(c.Name) && c.device == doubtful:
+		return virtual
 	}
 	return cmp.Or(c.device, virtual)
 }
@@ -61,8 +69,10 @@ func (c candidate) flaw() string {
 		return "is not connected"
 	case c.flags&(net.FlagBroadcast|net.FlagLoopback) == 0:
 		return "cannot broadcast"
-	case !c.Addr.IsValid():
-		return "has no IPv4 subnet"
+	case len(c.Addrs) == 0:
+		return "has no IPv4 subnet and no IPv6 link-local address"
+	case c.port && !c.hasIPv4():
+		return "is a port of a bridge or a bond"
 	}
 	return ""
 }
@@ -70,12 +80,13 @@ func (c candidate) flaw() string {
 // merits lists what counts for c, the weightiest first. The default route comes
 // after the kind, because a VPN takes it.
 func (c candidate) merits() []int {
-	addr := c.Addr.Addr()
+	addr := c.Main().Addr()
 	return []int{
 		int(c.kind()),
+		oneIf(addr.Is4()),
 		oneIf(!addr.IsLinkLocalUnicast()),
 		oneIf(c.gateway),
-		oneIf(c.Wireless), // A laptop that is on two networks has its peers on Wi-Fi.
+		oneIf(!c.Wireless), // Where both lead to the same peers, a cable spares the air.
 		oneIf(addr.IsPrivate()),
 		-c.Index,
 	}
@@ -102,69 +113,58 @@ func (c candidate) description() string {
 	return what
 }
 
-// best returns the candidate most likely to be the LAN.
-func best(candidates []candidate) (Interface, error) {
-	var usable []candidate
-	var flaws []string
-	for _, c := range candidates {
-		if c.hasLoopbackFlag() {
-			continue
+// findLANs returns the interfaces that lead to a LAN, the best first.
+func findLANs(candidates []candidate) ([]Interface, error) {
+	usable, flaws := sift(candidates)
+	if len(usable) == 0 {
+		return nil, fmt.Errorf("no LAN interface (%s); connect to a network, or name one with --interface",
+			cmp.Or(brief(flaws), "only loopback exists"))
+	}
+	slices.SortFunc(usable, func(a, b candidate) int { return slices.Compare(b.merits(), a.merits()) })
+	// Beside hardware, a virtual link leads to the host's own guests. Without any,
+	// the host is itself a guest, and such links are its LANs.
+	isGuest := usable[0].kind() != hardware || !usable[0].hasIPv4()
+	var lans, others []candidate
+	for i, c := range usable {
+		isVirtualLAN := c.kind() == virtual && (isGuest || lanName.MatchString(c.Name))
+		// An interface of any other kind is used only for want of a better one.
+		if c.kind() == hardware || isVirtualLAN || i == 0 {
+			lans = append(lans, c)
+		} else {
+			others = append(others, c)
 		}
+	}
+	standing := "the only LAN"
+	if len(lans) > 1 {
+		standing = fmt.Sprintf("one of %d LANs", len(lans))
+	} else if len(others) > 0 {
+		standing = "ranked above " + brief(names(others))
+	}
+	interfaces := make([]Interface, len(lans))
+	for i, c := range lans {
+		interfaces[i] = c.Interface
+		interfaces[i].Reason = c.description() + ", " + standing
+	}
+	return interfaces, nil
+}
+
+// sift returns the candidates that may be used without being named, and says what is
+// wrong with each of the others but loopback.
+func sift(candidates []candidate) (usable []candidate, flaws []string) {
+	for _, c := range candidates {
 		flaw := c.flaw()
+		// Nearly every device gets an IPv6 link-local address, so that alone is no sign of a LAN.
+		hasSign := c.hasIPv4() || c.kind() == hardware || lanName.MatchString(c.Name)
 		switch {
+		case c.hasLoopbackFlag():
+			continue
 		case flaw != "":
 			flaws = append(flaws, c.Name+" "+flaw)
-		case c.kind() == private:
+		case c.kind() == private || !hasSign:
 			flaws = append(flaws, c.Name+" belongs to containers, VMs or a VPN")
 		default:
 			usable = append(usable, c)
 		}
 	}
-	if len(usable) == 0 {
-		return Interface{}, fmt.Errorf("no LAN interface (%s); connect to a network, or name one with --interface",
-			cmp.Or(brief(flaws), "only loopback exists"))
-	}
-	slices.SortFunc(usable, func(a, b candidate) int { return slices.Compare(b.merits(), a.merits()) })
-	chosen := usable[0].Interface
-	chosen.Reason = usable[0].description() + ", the only LAN"
-	if len(usable) > 1 {
-		chosen.Reason = usable[0].description() + ", ranked above " + brief(names(usable[1:]))
-	}
-	return chosen, nil
-}
-
-// named returns the candidate that the user asked for, whatever its kind.
-func named(candidates []candidate, name string) (Interface, error) {
-	i := slices.IndexFunc(candidates, func(c candidate) bool {
-		return c.Name == name || (name == "lo" && c.hasLoopbackFlag())
-	})
-	if i < 0 {
-		return Interface{}, fmt.Errorf("no interface is named %q; set --interface to one of %s", name, brief(names(candidates)))
-	}
-	c := candidates[i]
-	if flaw := c.flaw(); flaw != "" {
-		return Interface{}, fmt.Errorf("interface %s %s; connect it, or name another with --interface", c.Name, flaw)
-	}
-	c.Reason = "named in the settings"
-	return c.Interface, nil
-}
-
-func names(candidates []candidate) []string {
-	var names []string
-	for _, c := range candidates {
-		names = append(names, c.Name)
-	}
-	return names
-}
-
-// maxListed keeps a list of interfaces to part of one line, even on a host with
-// many containers.
-const maxListed = 6
-
-// brief joins the first maxListed items, and counts the rest.
-func brief(items []string) string {
-	if len(items) > maxListed {
-		return fmt.Sprintf("%s and %d more", strings.Join(items[:maxListed], ", "), len(items)-maxListed)
-	}
-	return strings.Join(items, ", ")
+	return usable, flaws
 }

@@ -1,22 +1,27 @@
 package link
 
 import (
-	"context"
-	"errors"
 	"net"
 	"net/netip"
 	"slices"
 	"strings"
 	"testing"
-	"testing/synctest"
-	"time"
 )
 
 const connected = net.FlagUp | net.FlagRunning
 
+func prefixes(list string) (all []netip.Prefix) {
+	for text := range strings.FieldsSeq(list) {
+		all = append(all, netip.MustParsePrefix(text))
+	}
+	return all
+}
+
 func nic(name, addr string, device kind, traits ...string) candidate {
 	c := candidate{Interface: Interface{Name: name}, device: device, flags: connected | net.FlagBroadcast}
-	c.Addr, _ = netip.ParsePrefix(addr)
+	c.all = prefixes(addr)
+	c.Addrs = servedAddrs(c.all)
+	c.port = slices.Contains(traits, "port")
 	c.gateway, c.Wireless = slices.Contains(traits, "gateway"), slices.Contains(traits, "wifi")
 	for trait, flags := range map[string]net.Flags{
 		"down": net.FlagBroadcast, "unplugged": net.FlagUp | net.FlagBroadcast,
@@ -45,8 +50,9 @@ func TestRanking(t *testing.T) {
 		"TAP as the LAN":        {nic("eth0", "10.77.0.2/24", doubtful), tapVPN, docker},
 		"TAP alone":             {tapVPN, lo},
 		"bridged Ethernet":      {nic("br0", "192.168.1.5/24", hardware), nic("eth0", "", hardware), nic("veth1", "10.0.0.1/24", virtual)},
-		"route breaks a tie":    {nic("eth0", "10.0.0.5/24", hardware, "gateway"), wifi},
-		"Wi-Fi breaks a tie":    {wifi, nic("eth0", "10.0.0.5/24", hardware)},
+		"route breaks a tie":    {nic("wlan1", "10.0.0.5/24", hardware, "wifi", "gateway"), nic("eth0", "10.0.1.5/24", hardware)},
+		"a cable breaks a tie":  {nic("eth0", "10.0.0.5/24", hardware), wifi},
+		"IPv6 alone is last":    {wifi, nic("eth0", "fe80::1/64", hardware)},
 		"Wi-Fi not connected":   {nic("eth0", "10.0.0.5/24", hardware), nic("wlan0", "192.168.1.5/24", hardware, "wifi", "unplugged")},
 		"self-assigned is last": {nic("eth0", "10.0.0.5/24", hardware), nic("wlan0", "169.254.1.5/16", hardware, "wifi")},
 		"cable without DHCP":    {nic("eth0", "169.254.1.5/16", hardware), tapVPN},
@@ -59,28 +65,87 @@ func TestRanking(t *testing.T) {
 		for i := range candidates {
 			candidates[i].Index = i + 1
 		}
-		if got, err := best(candidates); err != nil || got.Name != want || got.Reason == "" {
-			t.Errorf("%s: chose %q (%s), error %v; want %s", name, got.Name, got.Reason, err, want)
+		if got, err := choose(candidates, ""); err != nil || got.Use[0].Name != want || got.Use[0].Reason == "" {
+			t.Errorf("%s: chose %+v, error %v; want %s", name, got.Use, err, want)
+		}
+	}
+}
+
+func indexed(candidates ...candidate) []candidate {
+	for i := range candidates {
+		candidates[i].Index = i + 1
+	}
+	return candidates
+}
+
+func namesOf(interfaces []Interface) string {
+	var names []string
+	for _, ifc := range interfaces {
+		names = append(names, ifc.Name)
+	}
+	return strings.Join(names, " ")
+}
+
+func TestEveryLANIsUsedAndNothingElse(t *testing.T) {
+	cable := nic("eth0", "10.0.0.5/24", hardware, "gateway")
+	for want, host := range map[string][]candidate{
+		"eth0 wlan0": {lo, wifi, cable, docker, tapVPN, nic("br0", "10.1.0.1/24", doubtful), nic("guest", "10.2.0.1/24", virtual)},
+		"eth1 net1 wlan9": {
+			nic("eth1", "10.0.0.5/24", virtual), nic("net1", "10.1.0.5/24", virtual), nic("wlan9", "10.2.0.5/24", doubtful),
+			nic("veth12ab", "10.3.0.1/24", virtual), nic("guest", "fe80::1/64", virtual),
+		},
+		"wlan1": {nic("wlan1", "fe80::1/64", hardware), tapVPN},
+		"br0":   {nic("br0", "10.0.0.5/24", hardware), nic("eth0", "fe80::1/64", hardware, "port")},
+		"":      {lo, nic("tap0", "fe80::1/64", doubtful), nic("guest", "fe80::2/64", virtual)},
+	} {
+		if got, err := choose(indexed(host...), ""); namesOf(got.Use) != want || (err != nil) != (want == "") {
+			t.Errorf("chose %q, error %v; want %q", namesOf(got.Use), err, want)
+		}
+	}
+	crowd, _ := choose(indexed(slices.Repeat([]candidate{cable}, maxInterfaces+1)...), "")
+	if len(crowd.Use) != maxInterfaces || len(crowd.Unused) != 1 {
+		t.Errorf("of too many, %d are used and %d are not", len(crowd.Use), len(crowd.Unused))
+	}
+}
+
+func TestNamingOneInterface(t *testing.T) {
+	host := indexed(lo, docker, wifi, nic("eth0", "10.0.0.5/24 10.0.0.6/24 10.1.0.5/24 fd00::5/64 fe80::5/64", hardware))
+	for _, c := range []struct {
+		name, main, unused string
+		inlets             []int
+	}{
+		{"eth0", "10.0.0.5/24", "wlan0", []int{4, 3, 1}},
+		{"10.1.0.5", "10.1.0.5/24", "wlan0", []int{4, 3, 1}},
+		{"10.0.0.6", "10.0.0.6/24", "wlan0", []int{4, 3, 1}},
+		{"fd00::5", "10.0.0.5/24", "wlan0", []int{4, 3, 1}},
+		{"fe80::5%eth0", "10.0.0.5/24", "wlan0", []int{4, 3, 1}},
+		{"docker0", "172.17.0.1/16", "eth0 wlan0", []int{1}},
+		{"127.0.0.1", "127.0.0.1/8", "eth0 wlan0", []int{1}},
+	} {
+		got, err := choose(host, c.name)
+		if err != nil || len(got.Use) != 1 || got.Use[0].Main().String() != c.main || namesOf(got.Unused) != c.unused || !slices.Equal(got.Inlets, c.inlets) {
+			t.Errorf("%s: got %+v, error %v", c.name, got, err)
 		}
 	}
 }
 
 func TestChoiceIsExplained(t *testing.T) {
 	host := []candidate{lo, docker, nic("eth0", "", hardware), nic("wlan1", "10.0.0.1/24", hardware, "down")}
-	say := func(i Interface, err error) string {
+	say := func(c Choice, err error) string {
 		if err != nil {
 			return err.Error()
 		}
-		return i.Name + ": " + i.Reason
+		return c.Use[0].Name + ": " + c.Use[0].Reason
 	}
 	for want, got := range map[string]string{
-		"wlan0: Wi-Fi, ranked above tap0":                   say(best(append(host, wifi, tapVPN))),
-		"VPN, eth0 has no IPv4 subnet, wlan1 is down); con": say(best(host)),
-		"only loopback exists":                              say(best(host[:1])),
-		"docker0: named":                                    say(named(host, "docker0")),
-		"lo0: named":                                        say(named(host, "lo")),
-		"interface wlan1 is down":                           say(named(host, "wlan1")),
-		"--interface to one of lo0, docker0, eth0, wlan1":   say(named(host, "wlan9")),
+		"wlan0: Wi-Fi, ranked above tap0":                                                  say(choose(append(host, wifi, tapVPN), "")),
+		"VPN, eth0 has no IPv4 subnet and no IPv6 link-local address, wlan1 is down); con": say(choose(host, "")),
+		"no interface has the address 10.9.9.9":                                            say(choose(host, "10.9.9.9")),
+		"only loopback exists":                                                             say(choose(host[:1], "")),
+		"docker0: named":                                                                   say(choose(host, "docker0")),
+		"lo0: named":                                                                       say(choose(host, "lo")),
+		"interface wlan1 is down":                                                          say(choose(host, "wlan1")),
+		"--interface to one of lo0, docker0, eth0, wlan1":                                  say(choose(host, "wlan9")),
 	} {
 		if !strings.Contains(got, want) {
 			t.Errorf("got %q, want %q in it", got, want)
@@ -88,53 +153,19 @@ func TestChoiceIsExplained(t *testing.T) {
 	}
 }
 
-func TestAddresses(t *testing.T) {
-	var addrs []net.Addr
-	for _, s := range []string{"fe80::1/64", "10.0.0.1/32", "169.254.3.4/16", "192.168.5.9/22"} {
-		ip, subnet, _ := net.ParseCIDR(s)
-		addrs = append(addrs, &net.IPNet{IP: ip, Mask: subnet.Mask})
-	}
-	for n, want := range map[int]string{3: "169.254.255.255", 4: "192.168.7.255"} {
-		if got := (Interface{Addr: bestAddr(addrs[:n])}).Broadcast(); got.String() != want {
-			t.Errorf("of %v: broadcast to %v, want %s", addrs[:n], got, want)
-		}
-	}
-	if got := bestAddr(addrs[:2]); got.IsValid() {
-		t.Errorf("took %v, which has no IPv4 subnet", got)
-	}
-}
-
-func TestWatchReturnsAtAChange(t *testing.T) {
-	errNone := errors.New("none")
-	moved := nic("wlan0", "192.168.1.6/24", hardware).Interface
-	choice := func(i Interface) (Interface, error) {
-		if i == (Interface{}) {
-			return i, errNone
-		}
-		return i, nil
-	}
-	for name, c := range map[string]struct {
-		before, after Interface
-		err           error
-	}{
-		"appears":   {Interface{}, moved, nil},
-		"moves":     {wifi.Interface, moved, nil},
-		"goes":      {wifi.Interface, Interface{}, errNone},
-		"stays put": {wifi.Interface, wifi.Interface, context.DeadlineExceeded},
+func TestServedAddresses(t *testing.T) {
+	for all, want := range map[string]string{
+		"fe80::1/64 10.0.0.1/32 169.254.3.4/16 192.168.5.9/22": "192.168.5.9/22 169.254.3.4/16 fe80::1/64",
+		"10.1.0.1/24 10.0.0.1/24 10.1.0.2/24":                  "10.1.0.1/24 10.0.0.1/24",
+		"fd00::1/64 fe80::1/10 fe80::2/64":                     "fe80::1/64",
+		"10.0.0.1/24 127.0.0.1/8 ::1/128 fe80::1/64":           "127.0.0.1/8",
+		"10.0.0.1/31": "",
 	} {
-		synctest.Test(t, func(t *testing.T) {
-			change := time.Now().Add(time.Minute)
-			ctx, cancel := context.WithDeadline(t.Context(), change.Add(2*watchInterval))
-			defer cancel()
-			got, err := watch(ctx, c.before, func() (Interface, error) {
-				if time.Now().Before(change) {
-					return choice(c.before)
-				}
-				return choice(c.after)
-			})
-			if !errors.Is(err, c.err) || err == nil && got != c.after || time.Now().Before(change) {
-				t.Errorf("%s: got %v, error %v, %v after the change", name, got, err, time.Since(change))
-			}
-		})
+		if got := servedAddrs(prefixes(all)); !slices.Equal(got, prefixes(want)) {
+			t.Errorf("of %s: got %v, want %s", all, got, want)
+		}
+	}
+	if got := broadcastAddr(netip.MustParsePrefix("192.168.5.9/22")); got.String() != "192.168.7.255" {
+		t.Errorf("broadcasts go to %v", got)
 	}
 }

@@ -18,8 +18,14 @@ const (
 
 // A Datagram is one UDP payload from a peer.
 type Datagram struct {
-	Data []byte // It has at most wire.MaxDatagram bytes.
-	From netip.AddrPort
+	Data []byte         // It has at most wire.MaxDatagram bytes.
+	From netip.AddrPort // An IPv6 address has no zone.
+	Way  wire.Way
+	// Subnet is the one in which a broadcast was sent.
+	Subnet SubnetSet
+	// OffLink marks a datagram that was sent to the group from outside the interface's
+	// subnets. It must not be heeded, and serves only to explain why a host is not met.
+	OffLink bool
 	// At is when the kernel received it, on the monotonic clock. Datagrams that
 	// the kernel merged have the same time. On Windows it is the time of the Read.
 	At time.Time
@@ -29,8 +35,9 @@ type Datagram struct {
 type message struct {
 	data    []byte
 	from    netip.AddrPort
+	to      netip.Addr
 	segment int   // It is the length of each merged datagram but the last, or 0 if none were merged.
-	ifIndex int   // It is 0 if unknown.
+	ifIndex int   // The datagram arrived on this interface.
 	stamp   stamp // It is zero if unknown.
 }
 
@@ -47,8 +54,8 @@ func newReader(l *Link, conn listener) *Reader {
 }
 
 // Read waits for datagrams and returns one or more, valid until the next call.
-// It leaves out the Link's own echoes and whatever came from another interface
-// or subnet. It outlasts trouble on the network: its only error is [net.ErrClosed].
+// It leaves out the Link's own echoes and whatever the Link does not admit.
+// It outlasts trouble on the network: its only error is [net.ErrClosed].
 func (r *Reader) Read() ([]Datagram, error) {
 	r.batch = r.batch[:0]
 	for len(r.batch) == 0 {
@@ -63,24 +70,18 @@ func (r *Reader) Read() ([]Datagram, error) {
 		now := time.Now()
 		for i := range messages {
 			m := &messages[i]
-			if r.link.accepts(m) {
-				r.split(m, r.clock.arrival(now, m.stamp))
+			if d, admitted := r.link.admit(m); admitted {
+				d.At = r.clock.arrival(now, m.stamp)
+				r.split(m, d)
 			}
 		}
 	}
 	return r.batch, nil
 }
 
-// accepts reports whether a message came from another socket on this link.
-func (l *Link) accepts(m *message) bool {
-	echo := m.from == l.local
-	otherInterface := m.ifIndex != 0 && m.ifIndex != l.ifc.Index
-	return !echo && !otherInterface && l.ifc.Addr.Contains(m.from.Addr())
-}
-
 // split adds a message's datagrams to the batch, except those that are too long
-// to be frames.
-func (r *Reader) split(m *message, at time.Time) {
+// to be frames. They differ from d only in their data.
+func (r *Reader) split(m *message, d Datagram) {
 	rest := m.data
 	for len(rest) > 0 {
 		n := len(rest)
@@ -88,7 +89,8 @@ func (r *Reader) split(m *message, at time.Time) {
 			n = min(n, m.segment)
 		}
 		if n <= wire.MaxDatagram {
-			r.batch = append(r.batch, Datagram{Data: rest[:n:n], From: m.from, At: at})
+			d.Data = rest[:n:n]
+			r.batch = append(r.batch, d)
 		}
 		rest = rest[n:]
 	}

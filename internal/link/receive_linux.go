@@ -11,13 +11,15 @@ import (
 
 // receiveBatch is the most messages that one system call reads. Any of them may
 // be a run of datagrams that the kernel merged (GRO), so each needs a buffer of
-// maxMessage, and together they take 1 MiB.
+// maxMessage, and together they take 1 MiB. Most of a link's sockets are never busy,
+// so a receiver starts with one buffer, and doubles them whenever a call fills all.
 const receiveBatch = 16
 
-// These are the places of the fields in the kernel's struct sockaddr_in.
+// These are the places of the fields in the kernel's structs sockaddr_in and sockaddr_in6.
 const (
 	sockaddrPortOffset = 2
-	sockaddrAddrOffset = 4
+	sockaddrIPv4Offset = 4
+	sockaddrIPv6Offset = 8
 )
 
 // mmsghdr is the kernel's struct of that name.
@@ -36,9 +38,11 @@ type receiver struct {
 	count int
 	errno syscall.Errno
 
+	// slots says how many elements of each array below are in use.
+	slots    int
 	headers  [receiveBatch]mmsghdr
 	vectors  [receiveBatch]unix.Iovec
-	sources  [receiveBatch][unix.SizeofSockaddrInet4]byte
+	sources  [receiveBatch][unix.SizeofSockaddrInet6]byte
 	controls [receiveBatch][]byte
 	buffers  [receiveBatch][]byte
 	messages [receiveBatch]message
@@ -48,7 +52,13 @@ func newReceiver(conn listener) *receiver {
 	r := new(receiver)
 	r.raw, _ = conn.SyscallConn() // This fails only for a nil conn.
 	r.call = r.recvmmsg
-	for i := range r.headers {
+	r.grow(1)
+	return r
+}
+
+// grow prepares the receiver to read so many messages at once.
+func (r *receiver) grow(slots int) {
+	for i := r.slots; i < slots; i++ {
 		r.buffers[i] = make([]byte, maxMessage)
 		r.controls[i] = make([]byte, controlSpace)
 		r.vectors[i].Base = &r.buffers[i][0]
@@ -59,14 +69,17 @@ func newReceiver(conn listener) *receiver {
 		h.Iov = &r.vectors[i]
 		h.SetIovlen(1)
 	}
-	return r
+	r.slots = slots
 }
 
 // receive waits for messages, which are valid until the next call.
 func (r *receiver) receive() ([]message, error) {
+	if r.count == r.slots {
+		r.grow(min(2*r.slots, receiveBatch))
+	}
 	// The kernel overwrites both of these lengths in each call.
-	for i := range r.headers {
-		r.headers[i].Namelen = unix.SizeofSockaddrInet4
+	for i := range r.slots {
+		r.headers[i].Namelen = unix.SizeofSockaddrInet6
 		r.headers[i].SetControllen(controlSpace)
 	}
 	if err := r.raw.Read(r.call); err != nil {
@@ -77,16 +90,27 @@ func (r *receiver) receive() ([]message, error) {
 	}
 	for i := range r.count {
 		h := &r.headers[i]
-		source := r.sources[i][:]
-		addr := netip.AddrFrom4([4]byte(source[sockaddrAddrOffset:]))
-		port := binary.BigEndian.Uint16(source[sockaddrPortOffset:])
 		r.messages[i] = message{
 			data: r.buffers[i][:h.length],
-			from: netip.AddrPortFrom(addr, port),
+			from: parseSockaddr(r.sources[i][:h.Namelen]),
 		}
 		r.messages[i].parseControls(r.controls[i][:h.Controllen])
 	}
 	return r.messages[:r.count], nil
+}
+
+// parseSockaddr tells the two families apart by their lengths.
+func parseSockaddr(b []byte) netip.AddrPort {
+	var addr netip.Addr
+	switch len(b) {
+	case unix.SizeofSockaddrInet4:
+		addr = netip.AddrFrom4([4]byte(b[sockaddrIPv4Offset:]))
+	case unix.SizeofSockaddrInet6:
+		addr = netip.AddrFrom16([16]byte(b[sockaddrIPv6Offset:]))
+	default:
+		return netip.AddrPort{}
+	}
+	return netip.AddrPortFrom(addr, binary.BigEndian.Uint16(b[sockaddrPortOffset:]))
 }
 
 // recvmmsg reports false if the poller should wait for the socket and call again.
@@ -94,7 +118,7 @@ func (r *receiver) receive() ([]message, error) {
 // scheduler, whose monitor thread would wake each time.
 func (r *receiver) recvmmsg(fd uintptr) bool {
 	for {
-		n, _, errno := unix.RawSyscall6(unix.SYS_RECVMMSG, fd, uintptr(unsafe.Pointer(&r.headers[0])), receiveBatch, 0, 0, 0)
+		n, _, errno := unix.RawSyscall6(unix.SYS_RECVMMSG, fd, uintptr(unsafe.Pointer(&r.headers[0])), uintptr(r.slots), 0, 0, 0)
 		if errno != unix.EINTR {
 			r.count = int(n)
 			r.errno = errno

@@ -1,25 +1,38 @@
 package link
 
-import "net"
+import (
+	"net/netip"
+	"unsafe"
 
-// A receiver reads one datagram for each system call. It learns neither the
-// interface nor the time, so the Reader goes by the sender's subnet and its own clock.
-type receiver struct {
-	conn     *net.UDPConn
-	buffer   []byte
-	messages [1]message
+	"golang.org/x/sys/windows"
+)
+
+// controlSpace has room for a message's destination and interface.
+const controlSpace = 64
+
+// A controlHeader is Windows's WSACMSGHDR. Its data follows without padding.
+type controlHeader struct {
+	length      uintptr
+	level, kind int32
 }
 
-func newReceiver(conn *net.UDPConn) *receiver {
-	return &receiver{conn: conn, buffer: make([]byte, maxMessage)}
-}
-
-// receive waits for messages, which are valid until the next call.
-func (r *receiver) receive() ([]message, error) {
-	n, from, err := r.conn.ReadFromUDPAddrPort(r.buffer)
-	if err != nil {
-		return nil, err
+// parseControls takes m's destination and interface from the one control message that
+// is asked for. There is no time in it, so the Reader goes by its own clock.
+func (m *message) parseControls(b []byte) {
+	const headerSize = int(unsafe.Sizeof(controlHeader{}))
+	if len(b) <= headerSize {
+		return
 	}
-	r.messages[0] = message{data: r.buffer[:n], from: from}
-	return r.messages[:], nil
+	header := (*controlHeader)(unsafe.Pointer(&b[0]))
+	data := b[headerSize:]
+	switch {
+	case header.level == windows.IPPROTO_IP && len(data) >= int(unsafe.Sizeof(windows.IN_PKTINFO{})):
+		info := (*windows.IN_PKTINFO)(unsafe.Pointer(&data[0]))
+		m.to = netip.AddrFrom4(info.Addr)
+		m.ifIndex = int(info.Ifindex)
+	case header.level == windows.IPPROTO_IPV6 && len(data) >= int(unsafe.Sizeof(windows.IN6_PKTINFO{})):
+		info := (*windows.IN6_PKTINFO)(unsafe.Pointer(&data[0]))
+		m.to = netip.AddrFrom16(info.Addr)
+		m.ifIndex = int(info.Ifindex)
+	}
 }

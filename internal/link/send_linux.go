@@ -8,6 +8,7 @@ import (
 	"unsafe"
 
 	"golang.org/x/net/ipv4"
+	"golang.org/x/net/ipv6"
 	"golang.org/x/sys/unix"
 )
 
@@ -29,11 +30,17 @@ const (
 // segmentOptionSize is the size of the value of UDP_SEGMENT, a 16-bit length.
 const segmentOptionSize = 2
 
+const udpHeaderLen = 8
+
 // A sender writes with sendmmsg. Where the kernel can segment (GSO), a run of
 // datagrams goes through the network stack as one message.
 type sender struct {
-	conn     *ipv4.PacketConn
-	segment  bool // It is set if the kernel may segment.
+	conn batchWriter
+	// longestSegment is the longest datagram that may be part of a run, since the kernel
+	// does not cut runs into IP fragments. It is 0 if the kernel cannot segment at all.
+	longestSegment int
+
+	ip       [net.IPv6len]byte // It is the memory of to.IP.
 	to       net.UDPAddr
 	messages [sendBatch]ipv4.Message
 	controls [sendBatch][]byte
@@ -41,12 +48,21 @@ type sender struct {
 	buffers [sendBatchDatagrams][]byte
 }
 
-func newSender(conn *net.UDPConn) *sender {
-	s := &sender{
-		conn:    ipv4.NewPacketConn(conn),
-		segment: canSegment(conn),
-		to:      net.UDPAddr{IP: make(net.IP, net.IPv4len)},
+// A batchWriter is a socket of either family. Both have the same type of message.
+type batchWriter interface {
+	WriteBatch(messages []ipv4.Message, flags int) (int, error)
+}
+
+func newSender(conn *net.UDPConn, ifc Interface, local netip.Addr) *sender {
+	s := &sender{conn: ipv4.NewPacketConn(conn), longestSegment: ifc.MTU - ipv4.HeaderLen - udpHeaderLen}
+	if local.Is6() {
+		s.conn = ipv6.NewPacketConn(conn)
+		s.longestSegment = ifc.MTU - ipv6.HeaderLen - udpHeaderLen
 	}
+	if !canSegment(conn) {
+		s.longestSegment = 0
+	}
+	s.to.IP = s.ip[:]
 	for i := range s.controls {
 		s.controls[i] = make([]byte, unix.CmsgSpace(segmentOptionSize))
 		header := (*unix.Cmsghdr)(unsafe.Pointer(&s.controls[i][0]))
@@ -69,32 +85,32 @@ func canSegment(conn *net.UDPConn) bool {
 
 // send sends the first few datagrams, and returns how many.
 func (s *sender) send(to netip.AddrPort, datagrams [][]byte) (int, error) {
-	ip := to.Addr().As4()
-	copy(s.to.IP, ip[:])
+	s.ip = to.Addr().As16()
 	s.to.Port = int(to.Port())
 	copied := copy(s.buffers[:], datagrams)
 	batch := s.buffers[:copied]
 
-	n, err := s.write(batch, s.segment)
-	if s.segment && refusesSegments(err) {
-		// The device cannot checksum, or its MTU is small. If plain datagrams
-		// fail too, then segmenting was not to blame.
-		n, err = s.write(batch, false)
-		s.segment = err != nil
+	n, err := s.write(batch, s.longestSegment)
+	cannotChecksum := errors.Is(err, unix.EIO)
+	pathIsNarrower := errors.Is(err, unix.EINVAL) || errors.Is(err, unix.EMSGSIZE)
+	if s.longestSegment == 0 || !cannotChecksum && !pathIsNarrower {
+		return n, err
+	}
+	n, err = s.write(batch, 0)
+	// A narrow path says nothing of other destinations or shorter datagrams, but the
+	// device stays as it is. If plain datagrams fail too, segmenting was not to blame.
+	if cannotChecksum && err == nil {
+		s.longestSegment = 0
 	}
 	return n, err
 }
 
-func refusesSegments(err error) bool {
-	return errors.Is(err, unix.EIO) || errors.Is(err, unix.EINVAL) || errors.Is(err, unix.EMSGSIZE)
-}
-
 // write makes one system call, and returns how many datagrams the kernel took.
-func (s *sender) write(datagrams [][]byte, segment bool) (int, error) {
+func (s *sender) write(datagrams [][]byte, longestSegment int) (int, error) {
 	count := 0
 	for count < sendBatch && len(datagrams) > 0 {
 		m := ipv4.Message{Addr: &s.to, Buffers: datagrams[:1]}
-		if segment {
+		if len(datagrams[0]) <= longestSegment {
 			m.Buffers = datagrams[:runLength(datagrams)]
 		}
 		if len(m.Buffers) > 1 {

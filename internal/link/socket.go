@@ -23,31 +23,59 @@ const (
 // anyPort asks the system for an ephemeral port.
 const anyPort = 0
 
-// listenNear opens the daemon's own socket, on the first free port above the group's.
-func listenNear(ifc Interface, port int) (*net.UDPConn, error) {
+// listenNear opens a socket on each address, all with the first port above the
+// group's that is free on every one of them.
+func listenNear(ifc Interface, addrs []netip.Prefix, port int) ([]*net.UDPConn, error) {
 	for p := port + 1; p <= LastPort(port); p++ {
-		if conn, err := listenOn(ifc, uint16(p)); err == nil {
-			return conn, nil
+		if conns, err := listenOnEach(ifc, addrs, uint16(p)); err == nil {
+			return conns, nil
 		}
 	}
-	return listenOn(ifc, anyPort)
+	return listenOnEach(ifc, addrs, anyPort)
 }
 
-// listenOn opens a socket on the interface's address, and pins it to the interface.
-func listenOn(ifc Interface, port uint16) (*net.UDPConn, error) {
-	addr := netip.AddrPortFrom(ifc.Addr.Addr(), port)
-	return listen(addr, func(fd uintptr) error { return pinInterface(fd, ifc) })
+// listenOnEach opens a socket on each address, or none. They all have the same port.
+func listenOnEach(ifc Interface, addrs []netip.Prefix, port uint16) (conns []*net.UDPConn, err error) {
+	for _, p := range addrs {
+		conn, err := listenOn(ifc, p.Addr(), port)
+		if err != nil {
+			for _, opened := range conns {
+				_ = opened.Close()
+			}
+			return nil, err
+		}
+		conns = append(conns, conn)
+		port = portOf(conn)
+	}
+	return conns, nil
 }
 
-// listen opens a socket with big buffers, calling prepare before it is bound.
+func portOf(conn *net.UDPConn) uint16 { return conn.LocalAddr().(*net.UDPAddr).AddrPort().Port() }
+
+// listenOn opens a socket on an address of the interface, and pins it to the interface.
+func listenOn(ifc Interface, addr netip.Addr, port uint16) (*net.UDPConn, error) {
+	return listen(netip.AddrPortFrom(ifc.scoped(addr), port), func(fd uintptr) error {
+		if addr.Is6() {
+			return nil // The zone of a link-local address pins the socket.
+		}
+		return pinInterface(fd, ifc)
+	})
+}
+
+// listen opens a socket that has big buffers and tells where each datagram was
+// going. It calls prepare before the socket is bound.
 func listen(addr netip.AddrPort, prepare func(fd uintptr) error) (*net.UDPConn, error) {
 	config := net.ListenConfig{Control: func(_, _ string, raw syscall.RawConn) error {
 		return controlRaw(raw, func(fd uintptr) error {
 			growBuffers(fd)
-			return prepare(fd)
+			return errors.Join(askForDetails(fd, addr.Addr().Is6()), prepare(fd))
 		})
 	}}
-	conn, err := config.ListenPacket(context.Background(), "udp4", addr.String())
+	network := "udp4"
+	if addr.Addr().Is6() {
+		network = "udp6"
+	}
+	conn, err := config.ListenPacket(context.Background(), network, addr.String())
 	if op, ok := errors.AsType[*net.OpError](err); ok {
 		return nil, op.Err // Callers name the address in their own words.
 	}

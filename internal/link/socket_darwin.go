@@ -2,10 +2,8 @@ package link
 
 import (
 	"errors"
-	"net"
 	"net/netip"
 
-	"golang.org/x/net/ipv4"
 	"golang.org/x/sys/unix"
 )
 
@@ -13,16 +11,9 @@ import (
 // below receiveBuffer. macOS refuses such a size, where Linux reduces it.
 const smallReceiveBuffer = receiveBuffer / 4
 
-// groupAddr is the subnet's broadcast address. The loopback interface of macOS
-// has none, so a multicast group stands in for it.
-func groupAddr(ifc Interface) netip.Addr {
-	if ifc.isLoopback() {
-		return netip.AddrFrom4([4]byte{239, 255, 73, 73})
-	}
-	return ifc.Broadcast()
-}
-
-func groupBindAddr(Interface) netip.Addr { return netip.IPv4Unspecified() }
+// loopbackGroup returns the address that broadcasts on loopback go to, and the one to
+// listen on for them. macOS has no broadcast there, so a multicast group stands in.
+func loopbackGroup(netip.Prefix) (to, bind netip.Addr) { return multicast4, netip.IPv4Unspecified() }
 
 func sharePort(fd uintptr) error {
 	return errors.Join(
@@ -47,24 +38,8 @@ func receiveBufferSize(fd uintptr) (int, error) {
 	return unix.GetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_RCVBUF)
 }
 
-// configure asks for each datagram's time and interface. On loopback it also
-// joins the multicast group.
-func (l *Link) configure(group *net.UDPConn) error {
-	// Only the group's socket asks for the interface: unicast from a daemon on
-	// this host would be reported as loopback's.
-	multicast := ipv4.NewPacketConn(group)
-	err := errors.Join(
-		multicast.SetControlMessage(ipv4.FlagInterface, true),
-		control(group, option{unix.SOL_SOCKET, unix.SO_TIMESTAMP, 1}.set),
-		control(l.own, option{unix.SOL_SOCKET, unix.SO_TIMESTAMP, 1}.set))
-	if err != nil || !l.ifc.isLoopback() {
-		return err
-	}
-	loopback, err := net.InterfaceByIndex(l.ifc.Index)
-	if err != nil {
-		return err
-	}
-	return errors.Join(
-		multicast.JoinGroup(loopback, net.UDPAddrFromAddrPort(l.everyone)),
-		ipv4.NewPacketConn(l.own).SetMulticastInterface(loopback))
+// askForDetails asks for each datagram's destination, interface and time.
+func askForDetails(fd uintptr, isIPv6 bool) error {
+	setFirst(fd, option{unix.SOL_SOCKET, unix.SO_TIMESTAMP, 1})
+	return askForPacketInfo(fd, isIPv6)
 }

@@ -1,7 +1,6 @@
 package link
 
 import (
-	"net"
 	"net/netip"
 
 	"golang.org/x/sys/windows"
@@ -13,11 +12,11 @@ const errQueueFull = windows.WSAENOBUFS
 // ipUnicastIf is IP_UNICAST_IF, which x/sys does not define for Windows.
 const ipUnicastIf = 31
 
-func groupAddr(ifc Interface) netip.Addr { return ifc.Broadcast() }
-
-// groupBindAddr is the interface's address. On Windows such a socket gets the
-// broadcasts of that interface and no other.
-func groupBindAddr(ifc Interface) netip.Addr { return ifc.Addr.Addr() }
+// loopbackGroup returns the address that broadcasts on loopback go to, and the one to
+// listen on for them. On Windows a socket gets the broadcasts of its own address's subnet.
+func loopbackGroup(subnet netip.Prefix) (to, bind netip.Addr) {
+	return broadcastAddr(subnet), subnet.Addr()
+}
 
 func sharePort(fd uintptr) error {
 	return windows.SetsockoptInt(windows.Handle(fd), windows.SOL_SOCKET, windows.SO_REUSEADDR, 1)
@@ -38,5 +37,10 @@ func receiveBufferSize(fd uintptr) (int, error) {
 	return windows.GetsockoptInt(windows.Handle(fd), windows.SOL_SOCKET, windows.SO_RCVBUF)
 }
 
-// configure has nothing to set on Windows.
-func (*Link) configure(*net.UDPConn) error { return nil }
+// askForDetails asks for each datagram's destination and interface.
+func askForDetails(fd uintptr, isIPv6 bool) error {
+	if isIPv6 {
+		return windows.SetsockoptInt(windows.Handle(fd), windows.IPPROTO_IPV6, windows.IPV6_PKTINFO, 1)
+	}
+	return windows.SetsockoptInt(windows.Handle(fd), windows.IPPROTO_IP, windows.IP_PKTINFO, 1)
+}

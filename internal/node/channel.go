@@ -10,20 +10,21 @@ import (
 	"swapcast/wire"
 )
 
-// channel says what the network can carry, which way this node's data travels, and why.
-func (v view) channel() Channel {
-	c := Channel{Delivery: "broadcast", Rate: rateOf(v.Channel.Broadcast)}
-	if v.Channel.Measured {
-		c.Figures = figuresOf(v.Channel.Probed)
+// channelOf says what an engine's network can carry, which way its data travels, and why.
+func channelOf(e engine.Status, settings config.Config) Channel {
+	c := Channel{Delivery: "broadcast", Way: wayOf(e.Channel.Way), Rate: rateOf(e.Channel.Broadcast)}
+	if e.Channel.Measured {
+		c.Figures = figuresOf(e.Channel.Probed)
 	}
-	c.Loss = v.Channel.Loss
-	unicast, why := v.delivery()
+	c.Loss = e.Channel.Loss
+	unicast, why := delivery(e, settings.Delivery)
 	c.Reason = why
 	if unicast {
 		c.Delivery = "unicast"
+		c.Way = Unicast
 		c.Rate = c.UnicastRate
 	}
-	if ceiling := v.config.Rate; ceiling > 0 && ceiling < c.Rate {
+	if ceiling := settings.Rate; ceiling > 0 && ceiling < c.Rate {
 		c.Rate = ceiling
 		c.Reason += "; the setting 'rate' caps the speed"
 	}
@@ -31,27 +32,29 @@ func (v view) channel() Channel {
 }
 
 // delivery puts into words what the engine has chosen. It decides nothing itself.
-func (v view) delivery() (unicast bool, why string) {
+func delivery(e engine.Status, allowed config.Delivery) (unicast bool, why string) {
 	switch {
-	case v.config.Delivery == config.DeliverBroadcast:
+	case allowed == config.DeliverBroadcast:
 		return false, "the setting 'delivery' allows no other"
-	case !v.Channel.Measured:
+	case e.Channel.Working == wire.Ways(wire.Unicast):
+		return true, "neither broadcast nor multicast arrives"
+	case !e.Channel.Measured:
 		return false, "the channel has not been measured yet"
-	case v.Channel.Premium == 0:
+	case e.Channel.Premium == 0:
 		return false, "unicast does not arrive"
 	}
-	cost := fmt.Sprintf("a broadcast costs as much as %.1f unicasts", v.Channel.Premium)
-	if i := slices.IndexFunc(v.Wishes, func(w engine.WishStatus) bool { return w.Unicast }); i >= 0 {
-		return true, fmt.Sprintf("%s, and would serve %d", cost, v.Wishes[i].Receivers)
+	cost := fmt.Sprintf("a broadcast costs as much as %.1f unicasts", e.Channel.Premium)
+	if i := slices.IndexFunc(e.Wishes, func(w engine.WishStatus) bool { return w.Unicast }); i >= 0 {
+		return true, fmt.Sprintf("%s, and would serve %d", cost, e.Wishes[i].Receivers)
 	}
-	if i := slices.IndexFunc(v.Wishes, func(w engine.WishStatus) bool { return w.Available }); i >= 0 {
-		why = fmt.Sprintf("%s, and serves %d", cost, v.Wishes[i].Receivers)
-		if v.Wishes[i].Pulled > 0 {
+	if i := slices.IndexFunc(e.Wishes, func(w engine.WishStatus) bool { return w.Available }); i >= 0 {
+		why = fmt.Sprintf("%s, and serves %d", cost, e.Wishes[i].Receivers)
+		if e.Wishes[i].Pulled > 0 {
 			why += "; the parts that most of them already have come by unicast"
 		}
 		return false, why
 	}
-	if v.Frames.Unicast > v.Frames.Broadcast {
+	if e.Frames.Unicast > e.Frames.Broadcast {
 		return true, "peers have mostly asked for it, as " + cost
 	}
 	return false, cost + "; each receiver chooses"

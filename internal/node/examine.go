@@ -2,12 +2,12 @@ package node
 
 import (
 	"context"
+	"fmt"
 	"runtime"
 	"slices"
 	"sync"
 	"time"
 
-	"swapcast/internal/engine"
 	"swapcast/internal/link"
 )
 
@@ -22,12 +22,20 @@ const (
 	giveUpAt   = 14 * time.Second
 )
 
+// goneAfter is the silence after which a peer that answers no probe is taken to have
+// left. It outlasts a lost hello.
+const goneAfter = 5 * time.Second
+
 // Survey examines the host and measures the network, within 16 seconds.
 func (n *Node) Survey(ctx context.Context) (s Survey, err error) {
 	s = Survey{System: runtime.GOOS, Dir: n.config.Dir}
-	if l := n.driver.LinkStatus().Link; l != nil {
+	before, err := n.view()
+	if err != nil {
+		return s, err
+	}
+	if l := before.main().Link; l != nil {
 		examineHost(&s, l, n.config.Port)
-		if err := n.examineNetwork(ctx, &s); err != nil {
+		if err := n.examineNetwork(ctx, &s, before); err != nil {
 			return s, err
 		}
 	}
@@ -69,7 +77,7 @@ func examineFirewall(l *link.Link, port int) Firewall {
 
 // examineNetwork counts only what is heard from now on, so that a cause which
 // has just been mended is not found again.
-func (n *Node) examineNetwork(ctx context.Context, s *Survey) error {
+func (n *Node) examineNetwork(ctx context.Context, s *Survey, before view) error {
 	start := time.Now()
 	early, err := n.viewAt(ctx, start.Add(listenUntil))
 	if err != nil {
@@ -77,24 +85,33 @@ func (n *Node) examineNetwork(ctx context.Context, s *Survey) error {
 	}
 	// A peer whose hellos were lost just now still answers a probe.
 	var probes Probes
-	if slices.ContainsFunc(early.Peers, func(p engine.PeerStatus) bool { return p.HearsUs }) {
-		probes, err = n.probe(ctx, start.Add(probeUntil), start.Add(giveUpAt))
+	var stalled time.Time
+	if len(early.members()) > 0 {
+		probes, stalled, err = n.probe(ctx, start.Add(probeUntil), start.Add(giveUpAt))
 		if err != nil {
 			return err
 		}
 	}
-	end := start
-	if slices.ContainsFunc(early.Peers, func(p engine.PeerStatus) bool { return !p.HearsUs }) {
-		end = start.Add(answerUntil)
+	var end time.Duration
+	if len(early.members()) < len(early.neighbors()) {
+		end = answerUntil
 	}
-	late, err := n.viewAt(ctx, end)
+	if !stalled.IsZero() {
+		end = max(end, stalled.Sub(start)+goneAfter)
+	}
+	late, err := n.viewAt(ctx, start.Add(end))
+	if err != nil {
+		return err
+	}
 	s.Heard = early.hearsMember(listenUntil) || late.hearsMember(time.Since(start))
 	if s.Heard {
 		s.Probes = probes
 	}
 	s.OneWay = late.unanswering(early, time.Since(start))
+	s.Left = late.departed(slices.Concat(before.members(), early.members()), !stalled.IsZero())
+	s.OtherNetmask = late.otherNetmasks()
 	s.Strangers = late.strangersSince(start)
-	return err
+	return nil
 }
 
 // viewAt waits until t, and looks.
@@ -107,33 +124,51 @@ func (n *Node) viewAt(ctx context.Context, t time.Time) (view, error) {
 
 // hearsMember reports whether a peer that hears this node has spoken lately.
 func (v view) hearsMember(lately time.Duration) bool {
-	return slices.ContainsFunc(v.Peers, func(p engine.PeerStatus) bool { return p.HearsUs && p.Silent < lately })
+	return slices.ContainsFunc(v.members(), func(p neighbor) bool { return p.Silent < lately })
 }
 
 // unanswering returns the addresses of the nodes that have spoken lately, were
 // known before, and still have not named this one.
-func (v view) unanswering(before view, lately time.Duration) (addresses []string) {
-	for _, p := range v.Peers {
-		known := slices.ContainsFunc(before.Peers, func(q engine.PeerStatus) bool { return q.ID == p.ID })
+func (v view) unanswering(before view, lately time.Duration) []string {
+	earlier := before.neighbors()
+	var addresses []string
+	for _, p := range v.neighbors() {
+		known := slices.ContainsFunc(earlier, func(q neighbor) bool { return q.ID == p.ID })
 		if known && !p.HearsUs && p.Silent < lately {
 			addresses = append(addresses, p.Addr.Addr().String())
 		}
 	}
-	slices.Sort(addresses)
-	return slices.Compact(addresses)
+	return distinct(addresses)
 }
 
-// strangersSince relies on the strangers being in order, the one heard last first.
-func (v view) strangersSince(t time.Time) (strangers []Stranger) {
-	for _, s := range v.link.Strangers {
-		if s.Heard.Before(t) {
-			break
+// departed returns the addresses of those earlier members that have gone. A peer stays a
+// member through some silence, so that counts too if probes have stopped being answered.
+func (v view) departed(earlier []neighbor, stalled bool) []string {
+	present := slices.DeleteFunc(v.members(), func(p neighbor) bool { return stalled && p.Silent >= goneAfter })
+	var addresses []string
+	for _, p := range earlier {
+		// A daemon that has been restarted has another ID at the same address.
+		isThere := func(q neighbor) bool { return q.ID == p.ID || q.Addr == p.Addr }
+		if !slices.ContainsFunc(present, isThere) {
+			addresses = append(addresses, p.Addr.Addr().String())
 		}
-		differs := OtherKey
-		if s.OtherVersion > s.OtherKey {
-			differs = OtherVersion
-		}
-		strangers = append(strangers, Stranger{Address: s.Addr.String(), Differs: differs})
 	}
-	return strangers
+	return distinct(addresses)
+}
+
+// otherNetmasks returns the address of each node whose netmask differs from this
+// host's, with the length of that netmask.
+func (v view) otherNetmasks() []string {
+	var prefixes []string
+	for _, p := range v.neighbors() {
+		if p.otherNetmask() {
+			prefixes = append(prefixes, fmt.Sprintf("%s/%d", p.Addr.Addr(), p.Netmask))
+		}
+	}
+	return distinct(prefixes)
+}
+
+func distinct(texts []string) []string {
+	slices.Sort(texts)
+	return slices.Compact(texts)
 }

@@ -7,7 +7,7 @@ import (
 	"swapcast/wire"
 )
 
-// A host is the node as its driver sees it. Frames name a share only by its
+// A host is the node as its drivers see it. Frames name a share only by its
 // tag, which is either a stream's or the library's.
 type host struct{ node *Node }
 

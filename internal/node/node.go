@@ -7,16 +7,15 @@
 //	live     streams
 //	inbox    unattended fetching, through the library
 //	catalog  what is on offer, here and at the peers
-//	driver   an engine on a link
+//	driver   an engine on each link
 //
-// The library and the streams know the driver only as a small interface, and
-// the driver knows them only as its host. A node has one link, and so one driver.
+// The library and the streams know the pool of drivers only as a small interface,
+// and the pool knows them only as its host.
 package node
 
 import (
 	"context"
 	"path/filepath"
-	"sync"
 	"sync/atomic"
 	"time"
 
@@ -59,7 +58,7 @@ type Node struct {
 	started time.Time
 
 	store   *store.Store
-	driver  *driver.Driver
+	pool    *driver.Pool
 	library *library.Library
 	streams *live.Streams
 
@@ -69,12 +68,11 @@ type Node struct {
 	heardOutdated wakeup.Flag // The peers' catalogs are no longer what heard says.
 	renewed       wakeup.Flag // A new engine has yet to be told of the shares.
 
-	stopTasks  func()
-	stopDriver func()
+	stopTasks func()
 }
 
 // Start joins the group. The node's own work, such as the inbox's, ends with ctx.
-// Its engine runs until [Node.Close], so that calls under way can finish.
+// Its engines run until [Node.Close], so that calls under way can finish.
 func Start(ctx context.Context, o Options) (*Node, error) {
 	n := &Node{
 		config:        o.Config,
@@ -89,17 +87,16 @@ func Start(ctx context.Context, o Options) (*Node, error) {
 	if err := n.joinGroup(o.Key); err != nil {
 		return nil, err
 	}
-	d, err := driver.New(n.driverConfig(o.Key), host{n})
+	pool, err := driver.Start(n.driverConfig(o.Key), host{n})
 	if err != nil {
 		return nil, err
 	}
-	n.driver = d
-	n.library = library.New(n.store, n.config.Dir, d, &n.listed, n.log)
-	n.streams = live.New(d, &n.listed, n.log)
+	n.pool = pool
+	n.library = library.New(n.store, n.config.Dir, pool, &n.listed, n.log)
+	n.streams = live.New(pool, &n.listed, n.log)
 
-	n.stopDriver = spawn(context.WithoutCancel(ctx), d.Run)
 	if err := n.startTasks(ctx); err != nil {
-		n.stopDriver()
+		n.pool.Close()
 		return nil, err
 	}
 	return n, nil
@@ -108,20 +105,26 @@ func Start(ctx context.Context, o Options) (*Node, error) {
 // Close says goodbye to the group, and returns once the node's goroutines have ended.
 func (n *Node) Close() {
 	n.stopTasks()
-	// The engine is the last to stop, since everything else calls it.
-	n.stopDriver()
+	// The engines are the last to stop, since everything else calls them.
+	n.pool.Close()
 }
 
-// Ping returns once the network loop has had a turn, and so never if it is stuck.
-func (n *Node) Ping() error { return n.driver.Ping() }
+// Ping returns once each network loop has had a turn, and so never if one is stuck.
+func (n *Node) Ping() error { return n.pool.Ping() }
 
 func (n *Node) driverConfig(key wire.Key) driver.Config {
 	c := n.config
+	var publicName string
+	if c.KeyFile == "" {
+		publicName = c.Name
+	}
 	return driver.Config{
-		Key:       key,
-		Interface: c.Interface,
-		Port:      c.Port,
-		Log:       n.log,
+		PublicName: publicName,
+		Key:        key,
+		Interface:  c.Interface,
+		Port:       c.Port,
+		Peers:      c.Peers,
+		Log:        n.log,
 		Engine: engine.Config{
 			Name:          c.Name,
 			Strategy:      c.Strategy,
@@ -154,21 +157,8 @@ func (n *Node) startTasks(ctx context.Context) error {
 		}
 		tasks = append(tasks, in.Run)
 	}
-	n.stopTasks = spawn(ctx, tasks...)
+	n.stopTasks = wakeup.Spawn(ctx, tasks...)
 	return nil
-}
-
-// spawn gives each task a goroutine. Calling stop ends them, and waits until they have.
-func spawn(ctx context.Context, tasks ...func(context.Context)) (stop func()) {
-	ctx, cancel := context.WithCancel(ctx)
-	var running sync.WaitGroup
-	for _, task := range tasks {
-		running.Go(func() { task(ctx) })
-	}
-	return func() {
-		cancel()
-		running.Wait()
-	}
 }
 
 // sleep waits for d, or fails if ctx ends first.

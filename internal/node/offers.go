@@ -86,7 +86,7 @@ func (n *Node) followAnnouncements(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		}
-		announcements, took, err := n.driver.Announcements()
+		announcements, took, err := n.pool.Announcements()
 		if err != nil {
 			return
 		}

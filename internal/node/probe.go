@@ -1,10 +1,12 @@
 package node
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
 
+	"swapcast/internal/engine"
 	"swapcast/wire"
 )
 
@@ -17,12 +19,13 @@ const (
 	probePoll = 20 * time.Millisecond
 )
 
-// probe measures the channel again and again. It starts no measurement after
-// until, and waits for none after limit.
-func (n *Node) probe(ctx context.Context, until, limit time.Time) (Probes, error) {
-	first, err := n.view()
+// probe measures the main link's channel again and again. It starts no measurement
+// after until, and waits for none after limit. If the last ones went unanswered,
+// stalled is when the first of those began, and otherwise it is zero.
+func (n *Node) probe(ctx context.Context, until, limit time.Time) (p Probes, stalled time.Time, err error) {
+	first, err := n.channelAt(ctx, time.Now())
 	if err != nil {
-		return Probes{}, err
+		return p, stalled, err
 	}
 	last := first
 	var results []wire.Channel
@@ -33,34 +36,46 @@ func (n *Node) probe(ctx context.Context, until, limit time.Time) (Probes, error
 		}
 		last, err = n.measure(ctx, limit)
 		if err != nil {
-			return Probes{}, err
+			return p, stalled, err
 		}
-		answered := last.Channel.Measured && last.Channel.Age <= time.Since(asked)
+		answered := last.Measured && last.Age <= time.Since(asked)
 		if !answered {
+			stalled = cmp.Or(stalled, asked)
 			continue
 		}
-		results = append(results, last.Channel.Probed)
-		last, err = n.viewAt(ctx, time.Now().Add(probePause))
+		stalled = time.Time{}
+		results = append(results, last.Probed)
+		last, err = n.channelAt(ctx, time.Now().Add(probePause))
 		if err != nil {
-			return Probes{}, err
+			return p, stalled, err
 		}
 	}
-	sent := last.Channel.Probes.Sent - first.Channel.Probes.Sent
-	heard := last.Channel.Probes.Heard - first.Channel.Probes.Heard
-	return summarize(results, sent, heard), nil
+	// The counts fall only if another link has become the main one.
+	sent := max(0, last.Probes.Sent-first.Probes.Sent)
+	heard := max(0, last.Probes.Heard-first.Probes.Heard)
+	return summarize(results, sent, heard), stalled, nil
 }
 
-// measure starts one measurement, and returns the view at its end or at limit.
-func (n *Node) measure(ctx context.Context, limit time.Time) (view, error) {
-	if err := n.driver.Measure(); err != nil {
-		return view{}, err
+// measure starts one measurement, and returns the channel at its end or at limit.
+func (n *Node) measure(ctx context.Context, limit time.Time) (engine.ChannelStatus, error) {
+	if err := n.pool.Measure(); err != nil {
+		return engine.ChannelStatus{}, err
 	}
 	for {
-		v, err := n.viewAt(ctx, time.Now().Add(probePoll))
-		if err != nil || !v.Channel.Probing || !time.Now().Before(limit) {
-			return v, err
+		channel, err := n.channelAt(ctx, time.Now().Add(probePoll))
+		if err != nil || !channel.Probing || !time.Now().Before(limit) {
+			return channel, err
 		}
 	}
+}
+
+// channelAt waits until t, and looks at the main link's channel.
+func (n *Node) channelAt(ctx context.Context, t time.Time) (engine.ChannelStatus, error) {
+	v, err := n.viewAt(ctx, t)
+	if err != nil {
+		return engine.ChannelStatus{}, err
+	}
+	return v.main().Engine.Channel, nil
 }
 
 // summarize sums up measurements, for which so many broadcasts were sent and heard.

@@ -4,9 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"swapcast/internal/engine"
+	"swapcast/internal/link"
+	"swapcast/internal/node/driver"
 	"swapcast/wire"
 )
 
@@ -16,48 +19,117 @@ const strangerMemory = 2 * time.Minute
 // whyStalled gives the likeliest reason why a wish would not move, looking from
 // the link upwards. It is empty if nothing is amiss.
 func (v view) whyStalled(id wire.ShareID, onOffer bool) string {
-	if why := v.whyAlone(); why != "" {
-		return why
+	if v.alone != "" {
+		return v.alone
 	}
-	i := slices.IndexFunc(v.Wishes, func(w engine.WishStatus) bool { return w.ID == id })
+	var supplied []engine.WishStatus
+	for _, l := range v.Links {
+		i := slices.IndexFunc(l.Engine.Wishes, func(w engine.WishStatus) bool { return w.ID == id })
+		if i >= 0 && l.Engine.Wishes[i].Available {
+			supplied = append(supplied, l.Engine.Wishes[i])
+		}
+	}
 	switch {
-	case i >= 0 && v.Wishes[i].Available && v.Wishes[i].Arriving:
+	case slices.ContainsFunc(supplied, func(w engine.WishStatus) bool { return w.Arriving }):
 		return ""
-	case i >= 0 && v.Wishes[i].Available:
-		return cmp.Or(v.whyIgnored(), "a peer has the missing chunks and is not sending them; "+
-			"one with barter = true sends only in trade, so share something that it wants")
+	case len(supplied) > 0:
+		return cmp.Or(v.whyIgnored(), v.whyWithheld(supplied[0]))
 	case !onOffer:
 		return "no peer announces it"
 	}
 	return "no peer has the missing chunks"
 }
 
-// whyAlone says why this node has no peer, if it has none.
-func (v view) whyAlone() string {
-	switch {
-	case v.link.Trouble != nil:
-		return v.link.Trouble.Error()
-	case slices.ContainsFunc(v.Peers, hearsUs):
-		return ""
-	case len(v.Peers) > 0:
-		return fmt.Sprintf("%s is heard but does not hear this node; let UDP port %d through its firewall",
-			v.Peers[0].Addr.Addr(), v.config.Port)
-	case len(v.link.Strangers) == 0 || time.Since(v.link.Strangers[0].Heard) > strangerMemory:
-		return fmt.Sprintf("no peer is heard on %s; check that the others run peerd on this network, with the same port and key",
-			v.link.Link.Interface().Name)
+// whyWithheld says why a peer that holds what a wish lacks is not sending it.
+func (v view) whyWithheld(w engine.WishStatus) string {
+	holder := "a peer"
+	neighbors := v.neighbors()
+	if i := slices.IndexFunc(neighbors, func(p neighbor) bool { return p.ID == w.Holder }); i >= 0 {
+		holder = fmt.Sprintf("the peer %q", neighbors[i].Name)
 	}
-	s := v.link.Strangers[0]
-	if s.OtherVersion > s.OtherKey {
-		return fmt.Sprintf("no peer is heard, but %s speaks another version; run the same version on both", s.Addr)
+	has := holder + " has the missing chunks"
+	switch w.Obstacle {
+	case engine.HolderSilent:
+		return has + ", and has stopped answering; check that it is awake, in range and running peerd"
+	case engine.HolderBarters:
+		return has + " and is not sending them; it has barter = true and sends only in trade, so share something that it wants"
+	case engine.HolderMayBarter:
+		return has + " and is not sending them; if it has barter = true it sends only in trade, so share something that it wants"
+	case engine.HolderNeedsGroup:
+		return has + `, but only unicast passes between the two; set delivery = "auto" on both`
 	}
-	return fmt.Sprintf("no peer is heard, but %s uses another key; give both the same key_file", s.Addr)
+	return has + ", and they have not arrived yet"
 }
 
-func hearsUs(p engine.PeerStatus) bool { return p.HearsUs }
+// whyAlone says why this node has no peer, if it has none.
+func (v view) whyAlone() string {
+	neighbors := v.neighbors()
+	strangers := v.strangersSince(time.Now().Add(-strangerMemory))
+	switch {
+	case v.main().Link == nil:
+		return v.Trouble.Error()
+	case len(v.members()) > 0:
+		return ""
+	case len(neighbors) > 0:
+		return v.whyUnheard(neighbors[0])
+	case len(strangers) > 0:
+		return "no peer is heard, but " + v.whyStrange(strangers[0])
+	}
+	var used []link.Interface
+	for _, l := range v.Links {
+		used = append(used, l.Link.Interface())
+	}
+	return fmt.Sprintf("no peer is heard on %s; %s", interfaceNames(used), v.whatToCheck())
+}
+
+// whyUnheard explains a node that is heard and does not answer.
+func (v view) whyUnheard(p neighbor) string {
+	if p.shutsUsOut() {
+		return fmt.Sprintf("%s is heard, but its netmask /%d puts this node outside its subnet; give both the same netmask",
+			p.Addr.Addr(), p.Netmask)
+	}
+	return fmt.Sprintf("%s is heard but does not hear this node; let UDP port %d through its firewall", p.Addr.Addr(), v.config.Port)
+}
+
+func (v view) whyStrange(s Stranger) string {
+	switch s.Differs {
+	case OtherSubnet:
+		return fmt.Sprintf("%s sends from outside the subnet of %s; correct the netmask or address of one, or name each in the other's 'peers'",
+			s.Address, v.main().Link.Interface().Main())
+	case OtherVersion:
+		return s.Address + " speaks another version; run the same version on both"
+	}
+	return s.Address + " uses another key; give both the same key_file"
+}
+
+// whatToCheck gives advice for a node that hears nothing at all.
+func (v view) whatToCheck() string {
+	const others = "check that the others run peerd on this network, with the same port and key"
+	unknown := slices.IndexFunc(v.Named, func(n driver.Named) bool { return n.Failure != nil })
+	switch {
+	case v.Trouble != nil:
+		return v.Trouble.Error()
+	case len(v.Unused) > 0 && v.config.Interface != "":
+		return fmt.Sprintf("the setting 'interface' leaves out %s, so remove it if the peers are there, or %s", interfaceNames(v.Unused), others)
+	case unknown >= 0:
+		return fmt.Sprintf("%s in 'peers' cannot be looked up (%v), so correct it or give an address", v.Named[unknown].Host, v.Named[unknown].Failure)
+	case len(v.Named) > 0:
+		return "no host in 'peers' answers either, so check that it runs peerd with the same port and key, and that one in another subnet names this host too"
+	}
+	return others + "; if the network drops broadcast and multicast, name one in 'peers'"
+}
+
+func interfaceNames(interfaces []link.Interface) string {
+	var names []string
+	for _, ifc := range interfaces {
+		names = append(names, ifc.Name)
+	}
+	return strings.Join(names, " and ")
+}
 
 // whyIgnored names a peer that this node ignores, if there is one.
 func (v view) whyIgnored() string {
-	for _, p := range v.Peers {
+	for _, p := range v.neighbors() {
 		if p.Ignored != "" {
 			return fmt.Sprintf("the peer %q is ignored: %s", p.Name, p.Ignored)
 		}

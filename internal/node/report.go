@@ -8,26 +8,10 @@ import (
 	"slices"
 	"time"
 
-	"swapcast/internal/config"
-	"swapcast/internal/engine"
-	"swapcast/internal/node/driver"
 	"swapcast/internal/node/library"
 	"swapcast/internal/node/live"
 	"swapcast/wire"
 )
-
-// A view is what the engine and the link know at one moment.
-type view struct {
-	engine.Status
-	link   driver.LinkStatus
-	config config.Config
-}
-
-// view fails only if the node is stopping.
-func (n *Node) view() (view, error) {
-	status, err := n.driver.EngineStatus()
-	return view{Status: status, link: n.driver.LinkStatus(), config: n.config}, err
-}
 
 // Status reports how things stand. A waiting client asks a few times a second.
 func (n *Node) Status(context.Context) (Status, error) {
@@ -42,41 +26,44 @@ func (n *Node) Status(context.Context) (Status, error) {
 		Port:    n.config.Port,
 		Keyed:   n.config.KeyFile != "",
 		Uptime:  time.Since(n.started).Seconds(),
+		Links:   v.links(),
+		Named:   v.named(),
 		Peers:   v.peers(),
 		Shares:  shares,
-		Alone:   v.whyAlone(),
+		Alone:   v.alone,
 		Rounds: Rounds{
 			Initiated: uint64(v.Rounds.Initiated),
 			Responded: uint64(v.Rounds.Responded),
 			Overheard: uint64(v.Rounds.Overheard),
 		},
-		SentBytes:     v.link.Sent,
-		ReceivedBytes: v.link.Received,
+		SentBytes:     v.Sent,
+		ReceivedBytes: v.Received,
 		Frames: Frames{
 			Data:         uint64(v.Frames.Broadcast + v.Frames.Unicast),
 			Saved:        uint64(v.Frames.Saved),
 			SavedAirtime: v.Frames.SavedAir.Seconds(),
 		},
-		Channel:  v.channel(),
+		Channel:  channelOf(v.main().Engine, n.config),
 		Strategy: v.strategy(shares),
 		Store:    n.storeStatus(),
 		Runtime:  measureRuntime(),
 	}
-	if l := v.link.Link; l != nil {
-		s.Interface = l.Interface().Name
-		s.Address = l.LocalAddr().Addr().String()
-		s.Why = l.Interface().Reason
+	if main := v.main(); main.Link != nil {
+		s.Interface = main.Link.Interface().Name
+		s.Address = main.Link.LocalAddr().Addr().String()
+		s.Why = main.Reason
 	} else {
-		s.Why = v.link.Trouble.Error()
+		s.Why = v.Trouble.Error()
 	}
 	return s, nil
 }
 
 // strategy returns the rates in force for the given shares, and so for no hidden one.
 func (v view) strategy(shares []Share) Strategy {
-	s := Strategy{Gamma: v.Gamma, Lambda: map[ID]float64{}, Updates: v.Updates}
+	main := v.main().Engine
+	s := Strategy{Gamma: main.Gamma, Lambda: map[ID]float64{}, Updates: main.Updates}
 	for _, share := range shares {
-		if rate, ok := v.Lambda[wire.ShareID(share.ID)]; ok {
+		if rate, ok := main.Lambda[wire.ShareID(share.ID)]; ok {
 			s.Lambda[share.ID] = rate
 		}
 	}
@@ -98,19 +85,20 @@ func (n *Node) storeStatus() Store {
 	return s
 }
 
-// peers leaves out the nodes that have yet to answer, as they may be recordings.
+// peers returns the members of all links, in the order of their names.
 func (v view) peers() (peers []Peer) {
-	for _, p := range v.Peers {
-		if p.HearsUs {
-			peers = append(peers, Peer{
-				Name:    p.Name,
-				Address: p.Addr.Addr().String(),
-				Loss:    p.Loss,
-				Ignored: p.Ignored,
-				Gave:    uint64(p.Gave) * wire.SymbolSize,
-				Took:    uint64(p.Took) * wire.SymbolSize,
-			})
-		}
+	for _, p := range v.members() {
+		peers = append(peers, Peer{
+			Name:      p.Name,
+			Address:   p.Addr.Addr().String(),
+			Interface: p.ifc.Name,
+			Way:       wayOf(p.Way),
+			NoUnicast: !p.Unicast,
+			Loss:      p.Loss,
+			Ignored:   p.Ignored,
+			Gave:      uint64(p.Gave) * wire.SymbolSize,
+			Took:      uint64(p.Took) * wire.SymbolSize,
+		})
 	}
 	slices.SortStableFunc(peers, func(a, b Peer) int { return cmp.Compare(a.Name, b.Name) })
 	return peers
@@ -151,7 +139,7 @@ func (v view) streamShare(stream live.Stream, announced map[wire.ShareID]wire.Li
 	s := shareOf(stream.Listing, stream.Bytes)
 	s.Size = stream.Bytes
 	if _, onOffer := announced[stream.ID]; !stream.Own && !onOffer {
-		s.Reason = cmp.Or(v.whyAlone(), "its publisher no longer announces it")
+		s.Reason = cmp.Or(v.alone, "its publisher no longer announces it")
 	}
 	return s
 }

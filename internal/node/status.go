@@ -1,6 +1,9 @@
 package node
 
 // Status is how a node stands. Byte counts are UDP payload since its start.
+//
+// Peers and counts are those of all links. The interface, the channel and the strategy
+// are those of the main link, which is the best that has peers, or else the best.
 type Status struct {
 	Name      string  `json:"name"`
 	Version   string  `json:"version"`
@@ -11,8 +14,10 @@ type Status struct {
 	Keyed     bool    `json:"keyed"` // It is false in the open group.
 	Uptime    float64 `json:"uptime_seconds"`
 
-	Peers  []Peer  `json:"peers"`
-	Shares []Share `json:"shares"`
+	Links  []Link      `json:"links"`
+	Named  []NamedPeer `json:"named_peers,omitempty"`
+	Peers  []Peer      `json:"peers"`
+	Shares []Share     `json:"shares"`
 	// Alone says why Peers is empty, if it is, and what to do about it.
 	Alone string `json:"peers_reason,omitempty"`
 
@@ -26,13 +31,58 @@ type Status struct {
 	Runtime       Runtime  `json:"runtime"`
 }
 
+// A Link is an interface that the node uses, or one that leads to a LAN and is not used.
+type Link struct {
+	Interface string    `json:"interface"`
+	Addresses []string  `json:"addresses"` // Each has its subnet's length, and the main one is first.
+	State     LinkState `json:"state"`
+	Reason    string    `json:"reason"` // This explains the state.
+	Peers     int       `json:"peers"`
+	Ways      []Way     `json:"ways,omitempty"`         // The link can send to the group by these.
+	Working   []Way     `json:"working_ways,omitempty"` // Frames have lately come from peers by these.
+}
+
+// A LinkState says whether an interface is in use.
+type LinkState string
+
+const (
+	// Active means that the node has an engine on the interface.
+	Active LinkState = "active"
+	// Standby means that another interface reaches the same peers.
+	Standby LinkState = "standby"
+	// Unused means that the settings, or the limit on links, leave the interface out.
+	Unused LinkState = "unused"
+)
+
+// A Way is a kind of destination for frames.
+type Way string
+
+// These are the ways.
+const (
+	Broadcast  Way = "broadcast"
+	Multicast4 Way = "ipv4-multicast"
+	Multicast6 Way = "ipv6-multicast"
+	Unicast    Way = "unicast"
+)
+
+// A NamedPeer is an entry of the setting 'peers'.
+type NamedPeer struct {
+	Name      string   `json:"name"`
+	Addresses []string `json:"addresses"`
+	Error     string   `json:"error,omitempty"` // This says why the latest look-up failed, if it did.
+}
+
 // A Peer is another node of the group.
 type Peer struct {
-	Name    string  `json:"name"`
-	Address string  `json:"address"`    // It has no port.
-	Gave    uint64  `json:"gave_bytes"` // It sent so much that this node wanted.
-	Took    uint64  `json:"took_bytes"` // This node sent so much that it wanted.
-	Loss    float64 `json:"loss"`       // It misses this fraction of frames.
+	Name      string  `json:"name"`
+	Address   string  `json:"address"`    // It has no port.
+	Gave      uint64  `json:"gave_bytes"` // It sent so much that this node wanted.
+	Took      uint64  `json:"took_bytes"` // This node sent so much that it wanted.
+	Loss      float64 `json:"loss"`       // It misses this fraction of frames.
+	Interface string  `json:"interface"`
+	Way       Way     `json:"way"` // This node's bursts reach the peer by this way.
+	// NoUnicast says that unicast has been found not to pass between the two.
+	NoUnicast bool `json:"no_unicast,omitempty"`
 	// Ignored says why this node no longer answers the peer, if so.
 	Ignored string `json:"ignored,omitempty"`
 }
@@ -55,7 +105,8 @@ type Frames struct {
 // Channel is what the node has learnt about the network.
 type Channel struct {
 	Rate     float64 `json:"rate"`             // This is the rate of sending, in bit/s.
-	Delivery string  `json:"delivery"`         // It is "broadcast" or "unicast".
+	Delivery string  `json:"delivery"`         // It is "unicast", or "broadcast" for any way to the group.
+	Way      Way     `json:"way"`              // This says which.
 	Reason   string  `json:"reason,omitempty"` // This explains the delivery.
 	Figures
 }

@@ -12,11 +12,14 @@ type Survey struct {
 	MTU           int    `json:"mtu"`
 	ReceiveBuffer int    `json:"receive_buffer_bytes"` // It is 0 if unknown.
 
-	Firewall  Firewall   `json:"firewall"`
-	Heard     bool       `json:"heard"`   // Some peer spoke during the survey.
-	OneWay    []string   `json:"one_way"` // The nodes at these addresses are heard and do not answer.
-	Strangers []Stranger `json:"strangers"`
-	Probes    Probes     `json:"probes"`
+	Firewall Firewall `json:"firewall"`
+	Heard    bool     `json:"heard"`   // Some peer spoke during the survey.
+	OneWay   []string `json:"one_way"` // The nodes at these addresses are heard and do not answer.
+	Left     []string `json:"left"`    // The peers at these addresses went away during the survey.
+	// OtherNetmask has each node whose netmask is not this host's, as in "10.77.0.2/16".
+	OtherNetmask []string   `json:"other_netmask"`
+	Strangers    []Stranger `json:"strangers"`
+	Probes       Probes     `json:"probes"`
 }
 
 // Firewall says what the node's host does with datagrams for its ports.
@@ -27,16 +30,17 @@ type Firewall struct {
 	LastPort   int   `json:"last_port"` // It ends the range that starts at the group's port.
 }
 
-// A Stranger is a host whose datagrams could not be opened during a survey.
+// A Stranger is a host whose datagrams could not be opened, or were not heeded, during a survey.
 type Stranger struct {
 	Address string `json:"address"`
-	Differs string `json:"differs"` // It is OtherKey or OtherVersion.
+	Differs string `json:"differs"` // It is OtherKey, OtherVersion or OtherSubnet.
 }
 
 // These are what a stranger can differ in.
 const (
 	OtherKey     = "key"
 	OtherVersion = "version"
+	OtherSubnet  = "subnet"
 )
 
 // Probes sums up a survey's measurements of the channel.

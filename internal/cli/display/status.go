@@ -4,7 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
+	"strings"
 	"time"
+
+	"github.com/dustin/go-humanize/english"
 
 	"swapcast/internal/api"
 )
@@ -32,9 +36,11 @@ func summary(s api.Status) [][]string {
 	if s.Store.Limit > 0 {
 		store += " of " + Size(s.Store.Limit)
 	}
-	return [][]string{
+	rows := [][]string{
 		{"Node", fmt.Sprintf("%s, up %v", s.Name, uptime(s))},
 		{"Network", because(fmt.Sprintf("%s, port %d", network(s), s.Port), s.Why)},
+	}
+	return slices.Concat(rows, otherLinks(s), [][]string{
 		{"Group", group(s)},
 		{"Delivery", because(delivery(s.Channel), s.Channel.Reason)},
 		{"Channel", figures(s.Channel.Figures)},
@@ -43,7 +49,22 @@ func summary(s api.Status) [][]string {
 		{"Rounds", rounds(s.Rounds)},
 		{"Strategy", fmt.Sprintf("γ %.3g after %s", s.Strategy.Gamma, count(s.Strategy.Updates, "update"))},
 		{"Store", store + " in " + count(len(s.Shares), "share")},
+	})
+}
+
+// otherLinks returns a row for each link but the main one.
+func otherLinks(s api.Status) (rows [][]string) {
+	for _, l := range s.Links {
+		if l.Interface == s.Interface {
+			continue
+		}
+		state := because(string(l.State), l.Reason)
+		if l.State == api.Active {
+			state = count(l.Peers, "peer")
+		}
+		rows = append(rows, []string{"Also", fmt.Sprintf("%s (%s), %s", l.Interface, strings.Join(l.Addresses, ", "), state)})
 	}
+	return rows
 }
 
 func because(what, why string) string {
@@ -70,7 +91,20 @@ func group(s api.Status) string {
 }
 
 func delivery(c api.Channel) string {
-	return fmt.Sprintf("%s at %s", cmp.Or(c.Delivery, "broadcast"), Rate(c.Rate))
+	way := cmp.Or(c.Way, api.Way(c.Delivery), api.Broadcast)
+	return fmt.Sprintf("%s at %s", Ways([]api.Way{way}), Rate(c.Rate))
+}
+
+// wayNames has the ways whose names in the control API are not plain words.
+var wayNames = map[api.Way]string{api.Multicast4: "IPv4 multicast", api.Multicast6: "IPv6 multicast"}
+
+// Ways lists ways in words.
+func Ways(ways []api.Way) string {
+	var words []string
+	for _, way := range ways {
+		words = append(words, cmp.Or(wayNames[way], string(way)))
+	}
+	return english.WordSeries(words, "and")
 }
 
 func figures(f api.Figures) string {

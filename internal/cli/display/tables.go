@@ -60,6 +60,8 @@ func Peers(w io.Writer, peers []api.Peer) error {
 		name := p.Name
 		if p.Ignored != "" {
 			name += " (ignored: " + p.Ignored + ")"
+		} else if p.NoUnicast {
+			name += " (unicast does not pass)"
 		}
 		rows = append(rows, []string{p.Address, Size(p.Gave), Size(p.Took), fmt.Sprintf("%.0f%%", 100*p.Loss), name})
 	}

@@ -18,6 +18,10 @@ func healthy() survey {
 		Status: api.Status{
 			Name: "h0", Version: "v1.0.0", Interface: "wlan0", Address: "10.77.0.1", Port: 7373,
 			Peers: []api.Peer{{Address: "10.77.0.2", Loss: 0.05}}, Store: api.Store{Room: 8 << 30},
+			Links: []api.Link{{
+				Interface: "wlan0", Addresses: []string{"10.77.0.1/24"}, State: api.Active, Peers: 1,
+				Ways: []api.Way{api.Broadcast, api.Multicast4}, Working: []api.Way{api.Broadcast, api.Multicast4, api.Unicast},
+			}},
 		},
 		System: "linux", Dir: "/var/lib/swapcast", Wireless: true, PowerSave: new(false), MTU: 1500, ReceiveBuffer: 208 << 10,
 		Firewall: api.Firewall{Tested: true, LastPort: 7381}, Heard: true,
@@ -39,6 +43,20 @@ func droppedIn(ports ...int) func(*survey) { return func(s *survey) { s.Firewall
 
 func oneWay(s *survey)     { s.OneWay = []string{"10.77.0.9"} }
 func unanswered(s *survey) { s.Probes = api.Probes{} }
+
+func working(ways ...api.Way) func(*survey) {
+	return func(s *survey) { s.Status.Links[0].Working = ways }
+}
+
+func netmask(prefix string) func(*survey) {
+	return func(s *survey) { s.OtherNetmask = []string{prefix} }
+}
+
+func left(address string) func(*survey) { return func(s *survey) { s.Left = []string{address} } }
+
+func unusedCable(s *survey) {
+	s.Status.Links = append(s.Status.Links, api.Link{Interface: "eth0", State: api.Unused, Reason: "it is left out"})
+}
 
 type changes []func(*survey)
 
@@ -69,6 +87,22 @@ var cases = []struct {
 	{"another key", changes{alone, stranger(api.OtherKey)}, Fault, "other-key", "has no key_file"},
 	{"another group", changes{stranger(api.OtherKey)}, Warning, "other-key", "--port 7383"},
 	{"another version", changes{alone, stranger(api.OtherVersion)}, Fault, "other-version", "runs v1.0.0"},
+	{"a daemon that lists no links", changes{func(s *survey) { s.Status.Links = nil }}, OK, "", "1 peer in reach"},
+	{"a host outside the subnet", changes{alone, stranger(api.OtherSubnet)}, Fault, "other-subnet", "is 10.77.0.1/24, and ignores 10.77.0.9"},
+	{"outside a host's subnet", changes{alone, oneWay, netmask("10.77.0.9/29")}, Fault, "other-subnet", "differs at 10.77.0.9/29"},
+	{"a wider netmask", changes{netmask("10.77.0.2/16"), working(api.Multicast4)}, Warning, "other-subnet", "arrive by IPv4 multicast."},
+	{"the wrong interface", changes{alone, unusedCable}, Fault, "wrong-interface", "keeps this node off eth0"},
+	{"the right interface", changes{unusedCable}, OK, "", "eth0 is unused: it is left out"},
+	{"a network that drops all group frames", changes{alone}, Fault, "no-peers", "peerd --set peers=ADDRESS"},
+	{"a mistyped name", changes{alone, func(s *survey) {
+		s.Status.Named = []api.NamedPeer{{Name: "pie.lan", Error: "no such host"}}
+	}}, Fault, "no-peers unknown-host", "pie.lan in the setting"},
+	{"the only peer dies", changes{unanswered, left("10.77.0.2")}, Fault, "peer-left", "10.77.0.2 stopped answering"},
+	{"the only peer has just died", changes{alone, left("10.77.0.2")}, Fault, "peer-left", "10.77.0.2 stopped answering"},
+	{"one of the peers dies", changes{left("10.77.0.3")}, Warning, "peer-left", "1 peer in reach"},
+	{"only multicast passes", changes{working(api.Multicast4, api.Unicast)}, Warning, "no-broadcast", "IPv4 multicast and unicast"},
+	{"only unicast passes", changes{working(api.Unicast)}, Warning, "unicast-only", "a copy of its own"},
+	{"unicast does not pass", changes{func(s *survey) { s.Status.Peers[0].NoUnicast = true }}, Warning, "no-unicast", "7373 to 7381"},
 	{"no echo", changes{unanswered}, Fault, "no-echo", "small MTU"},
 	{"a home router", changes{func(s *survey) {
 		s.Probes.BroadcastRate = 5e6

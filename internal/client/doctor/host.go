@@ -29,7 +29,14 @@ const (
 
 func checkInterface(s api.Survey) Finding {
 	if st := s.Status; st.Interface != "" {
-		return passed("interface", "%s (%s): %s. peerd's --interface chooses another.", st.Interface, st.Address, st.Why)
+		f := passed("interface", "%s (%s): %s.", st.Interface, st.Address, st.Why)
+		for _, l := range st.Links {
+			if l.Interface != st.Interface {
+				f.Text += fmt.Sprintf(" %s is %s: %s.", l.Interface, l.State, l.Reason)
+			}
+		}
+		f.Text += " peerd's --interface chooses another."
+		return f
 	}
 	return Finding{
 		Check: "interface", Level: Fault, Cause: "no-interface",
@@ -94,7 +101,7 @@ func checkMTU(s api.Survey) []Finding {
 	case s.MTU == 0:
 		return nil
 	case s.MTU >= fullPacket:
-		return []Finding{passed("mtu", "%d bytes, so no frame is split.", s.MTU)}
+		return []Finding{passed("mtu", "%d bytes, which is enough for a full frame over IPv4.", s.MTU)}
 	}
 	name := s.Status.Interface
 	command := map[string]string{
@@ -104,7 +111,7 @@ func checkMTU(s api.Survey) []Finding {
 	}[s.System]
 	return []Finding{{
 		Check: "mtu", Level: Warning, Cause: "small-mtu",
-		Text:  fmt.Sprintf("%s has an MTU of %d. Frames take %d bytes, so they are split or dropped.", name, s.MTU, fullPacket),
+		Text:  fmt.Sprintf("%s has an MTU of %d. Frames take %d bytes, so each is split in two, which is slower and doubles the loss.", name, s.MTU, fullPacket),
 		Fixes: []Fix{fix("Raise it, and remove any MTU option from the router's DHCP server:", command)},
 	}}
 }

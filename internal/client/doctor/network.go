@@ -1,6 +1,7 @@
 package doctor
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/dustin/go-humanize/english"
@@ -23,12 +24,16 @@ const (
 // only when nothing else explains the silence.
 func checkPeers(s api.Survey) (findings []Finding) {
 	level := Fault
-	if s.Heard {
+	if s.Heard && !deserted(s) {
 		level = Warning
-		findings = append(findings, passed("peers", "%s in reach.", english.Plural(len(s.Status.Peers), "peer", "")))
+		findings = append(findings, passed("peers", "%s in reach.", english.Plural(len(present(s)), "peer", "")))
 	}
-	if len(s.OneWay) > 0 && len(s.Firewall.DroppedOut) == 0 {
-		findings = append(findings, heardOneWay(s, level))
+	if len(s.Left) > 0 && !firewalled(s) {
+		findings = append(findings, peerLeft(s))
+	}
+	findings = append(findings, checkSubnet(s, level)...)
+	if others := unheard(s); len(others) > 0 && len(s.Firewall.DroppedOut) == 0 {
+		findings = append(findings, heardOneWay(s, level, others))
 	}
 	if others := strangers(s, api.OtherKey); others != "" {
 		findings = append(findings, otherKey(s, level, others))
@@ -36,17 +41,20 @@ func checkPeers(s api.Survey) (findings []Finding) {
 	if others := strangers(s, api.OtherVersion); others != "" {
 		findings = append(findings, otherVersion(s, level, others))
 	}
-	if len(findings) == 0 && !firewalled(s) {
-		findings = append(findings, noPeers(s))
+	if len(findings) > 0 || firewalled(s) {
+		return findings
 	}
-	return findings
+	if unused := linksIn(s.Status, api.Unused); len(unused) > 0 && len(linksIn(s.Status, api.Active)) == 1 {
+		return []Finding{unusedInterface(s, unused)}
+	}
+	return []Finding{noPeers(s)}
 }
 
-func heardOneWay(s api.Survey, level Level) Finding {
+func heardOneWay(s api.Survey, level Level, others []string) Finding {
 	return Finding{
 		Check: "peers", Level: level, Cause: "one-way",
 		Text: fmt.Sprintf("This node hears %s, but is not heard there. "+
-			"That is most likely a firewall on the other side that drops UDP port %d.", hosts(s.OneWay), s.Status.Port),
+			"That is most likely a firewall on the other side that drops UDP port %d.", hosts(others), s.Status.Port),
 		Fixes: append(openInwards(s, "linux", " there"),
 			fix("'peerctl doctor' on that host tells for sure, and has the commands for other systems.")),
 	}
@@ -103,12 +111,18 @@ func otherPort(port int) int {
 
 func noPeers(s api.Survey) Finding {
 	st := s.Status
-	f := Finding{Check: "peers", Level: Fault, Cause: "no-peers", Text: fmt.Sprintf("Nobody is heard on %s.", st.Interface)}
+	listening := cmp.Or(hosts(linksIn(st, api.Active)), st.Interface)
+	f := Finding{Check: "peers", Level: Fault, Cause: "no-peers", Text: fmt.Sprintf("Nobody is heard on %s.", listening)}
+	greet := namePeer("If it does and 'ping' reaches it, the network drops broadcast and multicast. Name that host, here or in peerd.toml:")
+	if len(st.Named) > 0 {
+		f.Text += " No host in the setting 'peers' answers."
+		greet = namePeer("If it does and 'ping' reaches it, check its entry in 'peers'. A host in another subnet must also name this one:")
+	}
 	f.Fixes = []Fix{
-		fix(fmt.Sprintf("Check that another host runs peerd with port %d, in the subnet of %s. There:", st.Port, st.Address),
-			"peerctl doctor"),
-		fix("If it does, the likely cause is client isolation, which is usual on guest and public Wi-Fi. " +
-			`Turn off "AP isolation" or "client isolation" and any broadcast filter on the router, or use a hotspot of your own.`),
+		checkOthers(st),
+		greet,
+		fix("If 'ping' does not reach it, the likely cause is client isolation, which is usual on guest and public Wi-Fi. " +
+			`Turn off "AP isolation" or "client isolation" on the router, or use a hotspot of your own.`),
 		fix("In hostapd.conf:", "ap_isolate=0"),
 		onOpenWrt("wireless.@wifi-iface[0].isolate=0"),
 	}
@@ -124,7 +138,7 @@ func noPeers(s api.Survey) Finding {
 func checkChannel(s api.Survey) (findings []Finding) {
 	p := s.Probes
 	switch {
-	case !s.Heard || p.Answered == 0 && firewalled(s):
+	case !s.Heard || deserted(s) || p.Answered == 0 && (firewalled(s) || len(s.Left) > 0):
 		return nil
 	case p.Answered == 0:
 		return []Finding{noEcho()}
@@ -148,7 +162,7 @@ func noEcho() Finding {
 	return Finding{
 		Check: "channel", Level: Fault, Cause: "no-echo",
 		Text:  "Peers are heard, but answer no probe. Either full frames or unicast do not get through, or most broadcasts are lost.",
-		Fixes: append([]Fix{fix("Look for a firewall or a small MTU on the other hosts:", "peerctl doctor")}, lessLoss()...),
+		Fixes: append([]Fix{fix("Look for a firewall on the other hosts, or a small MTU on only some:", "peerctl doctor")}, lessLoss()...),
 	}
 }
 

@@ -146,27 +146,36 @@ func Choice[V any](name string, p *V, choices ...V) Key {
 	}, func(v V) any { return fmt.Sprint(v) })
 }
 
-// List is a list of texts that check accepts. One text is a list of one. On the
-// command line commas separate the items, and brackets are optional: a shell
-// turns ["a","b"] into [a,b].
+// List is a list of texts that check accepts.
 func List(name string, p *[]string, check func(string) error) Key {
 	return New(name, p, func(value any) ([]string, error) {
-		var list []string
-		for _, item := range items(value) {
-			text, err := AsText(item)
-			if err != nil {
-				return nil, err
-			}
-			if text == "" {
-				continue
-			}
+		list, err := AsList(value)
+		if err != nil {
+			return nil, err
+		}
+		for _, text := range list {
 			if err := check(text); err != nil {
 				return nil, err
 			}
-			list = append(list, text)
 		}
 		return list, nil
 	}, func(list []string) any { return append([]string{}, list...) })
+}
+
+// AsList returns a value that is a list of texts, without the empty ones. One text is
+// a list of one. On the command line commas separate the items, and brackets are
+// optional: a shell turns ["a","b"] into [a,b].
+func AsList(value any) (list []string, err error) {
+	for _, item := range items(value) {
+		text, err := AsText(item)
+		if err != nil {
+			return nil, err
+		}
+		if text != "" {
+			list = append(list, text)
+		}
+	}
+	return list, nil
 }
 
 func items(value any) []any {

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"time"
 
-	"swapcast/coding"
 	"swapcast/internal/engine"
 	"swapcast/internal/node/payload"
 	"swapcast/wire"
@@ -14,9 +13,9 @@ import (
 const decoders = 2
 
 // assemble is the worker that collects symbols into chunks.
-func (d *Driver) assemble(symbols <-chan *packet, jobs chan<- *payload.Job) {
+func (d *driver) assemble(symbols <-chan *packet, jobs chan<- *payload.Job) {
 	defer close(jobs)
-	assembler := payload.NewAssembler(d.cache)
+	assembler := payload.NewAssembler(d.pool.cache)
 	for p := range symbols {
 		job, err := assembler.Take(p.From, &p.data, p.take)
 		if err != nil {
@@ -30,7 +29,7 @@ func (d *Driver) assemble(symbols <-chan *packet, jobs chan<- *payload.Job) {
 }
 
 // decode is a worker that rebuilds chunks and gives them to the host.
-func (d *Driver) decode(jobs <-chan *payload.Job) {
+func (d *driver) decode(jobs <-chan *payload.Job) {
 	for job := range jobs {
 		d.finish(job)
 		job.Release()
@@ -38,17 +37,17 @@ func (d *Driver) decode(jobs <-chan *payload.Job) {
 }
 
 // finish decodes one chunk, and tells the engine how that went.
-func (d *Driver) finish(job *payload.Job) {
+func (d *driver) finish(job *payload.Job) {
 	chunk := job.Chunk
 	var length int
-	padded, err := job.Decode(func(add func(int, []byte)) error { return d.host.Known(chunk, add) })
+	padded, err := job.Decode(func(add func(int, []byte)) error { return d.pool.host.Known(chunk, add) })
 	if err == nil {
-		length, err = d.host.Keep(chunk, padded)
+		length, err = d.pool.host.Keep(chunk, padded)
 	}
 	switch {
 	case err == nil:
 		d.reportLiars(d.blame.Verified(job.Chunk, padded[:length]))
-		d.reportStored(chunk, length)
+		d.pool.stored(chunk, length)
 	case errors.Is(err, ErrWrong):
 		d.reportLiars(d.blame.Failed(job))
 		d.post(func(now time.Time, e *engine.Engine) { e.Rejected(now, chunk) })
@@ -57,19 +56,12 @@ func (d *Driver) finish(job *payload.Job) {
 	}
 }
 
-// reportStored takes its turn with descriptions of shares; see [Driver.SetShares].
-func (d *Driver) reportStored(c engine.Chunk, length int) {
-	d.describing.Lock()
-	defer d.describing.Unlock()
-	d.post(func(now time.Time, e *engine.Engine) { e.Stored(now, c, coding.Symbols(length)) })
-}
-
-func (d *Driver) reportLiars(liars []wire.NodeID) {
+func (d *driver) reportLiars(liars []wire.NodeID) {
 	for _, id := range liars {
 		d.post(func(now time.Time, e *engine.Engine) { e.Distrust(now, id) })
 	}
 }
 
-func (d *Driver) reportLost(c engine.Chunk) {
+func (d *driver) reportLost(c engine.Chunk) {
 	d.post(func(now time.Time, e *engine.Engine) { e.Lost(now, c) })
 }

@@ -2,10 +2,10 @@ package driver
 
 import (
 	"bytes"
-	"net/netip"
 	"sync/atomic"
 	"time"
 
+	"swapcast/internal/link"
 	"swapcast/internal/node/wakeup"
 )
 
@@ -23,7 +23,7 @@ type controlQueue struct {
 }
 
 type controlBatch struct {
-	to        netip.AddrPort
+	to        link.Destination
 	datagrams [][]byte
 	queued    time.Time
 }
@@ -35,7 +35,7 @@ func newControlQueue() *controlQueue {
 
 // push queues a copy of datagrams, or drops them if there is no room. It never
 // waits, and only the loop calls it.
-func (q *controlQueue) push(to netip.AddrPort, datagrams [][]byte) {
+func (q *controlQueue) push(to link.Destination, datagrams [][]byte) {
 	count := int64(len(datagrams))
 	if q.waiting.Load()+count > maxControlFrames {
 		return

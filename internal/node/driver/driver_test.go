@@ -35,9 +35,9 @@ var truth = func() (all [chunks][]byte) {
 	return all
 }()
 
-// A node is a driver whose host has one share, in memory.
+// A node is a pool whose host has one share, in memory.
 type node struct {
-	*Driver
+	*Pool
 	lies      bool
 	broadcast bool
 	disk      sync.RWMutex // A test locks it to stall the disk.
@@ -108,12 +108,12 @@ func holder(n *node) *node {
 func start(t *testing.T, port int, n *node) *node {
 	t.Helper()
 	play := engine.Config{Rate: 100e6, BroadcastOnly: n.broadcast}
-	d, err := New(Config{Engine: play, Interface: "lo", Port: port, Log: zap.NewNop()}, n)
+	p, err := Start(Config{Engine: play, Interface: "lo", Port: port, Log: zap.NewNop()}, n)
 	if err != nil {
 		t.Fatal(err)
 	}
-	n.Driver = d
-	t.Cleanup(background(d))
+	n.Pool = p
+	t.Cleanup(p.Close)
 	if _, err := n.SetShares(n.describe); err != nil {
 		t.Fatal(err)
 	}
@@ -165,7 +165,7 @@ func TestHolderWithAStalledDiskHoldsNobodyUp(t *testing.T) {
 			first := start(t, port, &node{broadcast: broadcast})
 			second := start(t, port, &node{broadcast: broadcast})
 			eventually(t, "the stalled node to be asked", func() bool {
-				status, _ := stalled.EngineStatus()
+				status, _ := stalled.Status()
 				return status.Frames.Broadcast+status.Frames.Unicast > 0
 			})
 			start(t, port, holder(&node{broadcast: broadcast}))
@@ -177,11 +177,7 @@ func TestHolderWithAStalledDiskHoldsNobodyUp(t *testing.T) {
 func TestJumpOfTheWallClock(t *testing.T) {
 	for jump, rejoins := range map[time.Duration]int{0: 0, 1e5 * time.Hour: 1, -1e5 * time.Hour: 0} {
 		core, logs := observer.New(zap.InfoLevel)
-		n := &node{}
-		d, err := New(Config{Interface: "unplugged0", Log: zap.New(core)}, n)
-		if err != nil {
-			t.Fatal(err)
-		}
+		d, _ := unplugged(zap.New(core))
 		l := newLoop(d)
 		now := l.lastTurn.Add(time.Millisecond)
 		l.lastTurnWall = l.lastTurnWall.Add(-jump)
@@ -209,20 +205,20 @@ func TestNodeGoesOnUnderANewID(t *testing.T) {
 	source := start(t, port, holder(&node{}))
 	sink := start(t, port, &node{})
 	eventually(t, "a first chunk", func() bool { return sink.count() > 0 })
-	spent := sink.outlet.sealer.Load()
-	sink.outlet.exhausted.Store(true)
+	spent := sink.all()[0].outlet.sealer.Load()
+	sink.all()[0].outlet.exhausted.Store(true)
 	eventually(t, "a second peer", func() bool {
-		status, _ := source.EngineStatus()
-		return len(status.Peers) == 2
+		status, _ := source.Status()
+		return len(status.Links[0].Engine.Peers) == 2
 	})
 	eventually(t, "the rest", sink.complete)
-	if sink.outlet.sealer.Load() == spent {
+	if sink.all()[0].outlet.sealer.Load() == spent {
 		t.Error("the sealer is the same")
 	}
 }
 
 func TestStrangersAreCountedWithinBounds(t *testing.T) {
-	in := newIntake(wire.NewOpener(wire.Key{}, 1), newLogQueue(zap.NewNop()))
+	in := newIntake(wire.Key{}, 1, newLogQueue(zap.NewNop()))
 	damaged, _ := wire.NewSealer(wire.Key{}, 2).Seal(nil, &wire.Hello{})
 	later := slices.Clone(damaged)
 	later[0]++
@@ -242,19 +238,35 @@ func TestStrangersAreCountedWithinBounds(t *testing.T) {
 	}
 }
 
+func TestOffLinkFramesAreNotedAndNotHeeded(t *testing.T) {
+	in := newIntake(wire.Key{}, 1, newLogQueue(zap.NewNop()))
+	hello, _ := wire.NewSealer(wire.Key{}, 2).Seal(nil, &wire.Hello{})
+	outside := link.Datagram{Data: hello, From: netip.MustParseAddrPort("10.78.0.2:7374"), OffLink: true}
+	noise := link.Datagram{Data: make([]byte, 100), From: netip.MustParseAddrPort("10.78.0.3:7374"), OffLink: true}
+	if len(in.open(nil, []link.Datagram{outside, noise})) > 0 {
+		t.Error("a frame from outside was passed on")
+	}
+	if all := in.strangers.list(); len(all) != 1 || all[0].Addr != outside.From.Addr() || all[0].OffLink != 2 {
+		t.Errorf("the strangers are %+v", all)
+	}
+	if len(in.open(nil, []link.Datagram{{Data: hello}})) != 1 {
+		t.Error("the copy that was sent on the link was taken for a replay")
+	}
+}
+
 // BenchmarkSealAndOpen is what the driver itself spends on a data frame.
 func BenchmarkSealAndOpen(b *testing.B) {
-	in := newIntake(wire.NewOpener(wire.Key{}, 1), newLogQueue(zap.NewNop()))
+	in := newIntake(wire.Key{}, 1, newLogQueue(zap.NewNop()))
 	out := new(outlet)
 	out.sealer.Store(wire.NewSealer(wire.Key{}, 2))
 	frame := &wire.Data{Mix: []wire.Term{{Symbols: wire.MaxSymbols}}, Payload: truth[0][:wire.SymbolSize]}
-	batch := newBatch(out, func(netip.AddrPort, [][]byte) {})
+	batch := newBatch(out, func(link.Destination, [][]byte) {})
 	datagrams := make([]link.Datagram, 1)
 	opened := make([]*packet, 1)
 	b.SetBytes(wire.SymbolSize)
 	b.ReportAllocs()
 	for b.Loop() {
-		batch.add(netip.AddrPort{}, frame)
+		batch.add(link.Destination{}, frame)
 		datagrams[0].Data = batch.datagrams[0]
 		in.open(opened[:0], datagrams)[0].release()
 		batch.flush()

@@ -16,7 +16,8 @@ import (
 // assembler.
 type packet struct {
 	engine.Arrival
-	take engine.Take
+	subnet link.SubnetSet // A broadcast was sent in this one.
+	take   engine.Take
 
 	data  wire.Data // Frame points to this if it is a data frame.
 	plain [wire.MaxFrame]byte
@@ -33,7 +34,8 @@ func (p *packet) fill(opener *wire.Opener, d link.Datagram) error {
 		return err
 	}
 	frame, err := wire.Parse(plain, &p.data)
-	p.Arrival = engine.Arrival{From: from, Addr: d.From, At: d.At, Frame: frame}
+	p.Arrival = engine.Arrival{From: from, Addr: d.From, Way: d.Way, At: d.At, Frame: frame}
+	p.subnet = d.Subnet
 	return err
 }
 
@@ -52,13 +54,17 @@ type intake struct {
 	// be replayed to another.
 	mu     sync.Mutex
 	opener *wire.Opener
+	// offLink opens what comes from outside the link. With the other opener, that would
+	// make a replay of the copy which a host in several subnets sends on the link.
+	offLink *wire.Opener
 }
 
-func newIntake(opener *wire.Opener, log *logQueue) *intake {
+func newIntake(key wire.Key, self wire.NodeID, log *logQueue) *intake {
 	return &intake{
 		arrivals:  make(chan *packet, maxArrivals),
 		strangers: strangers{log: log},
-		opener:    opener,
+		opener:    wire.NewOpener(key, self),
+		offLink:   wire.NewOpener(key, self),
 	}
 }
 
@@ -117,6 +123,10 @@ func (in *intake) open(opened []*packet, datagrams []link.Datagram) []*packet {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	for _, d := range datagrams {
+		if d.OffLink {
+			in.noteOffLink(d)
+			continue
+		}
 		in.received.Add(uint64(len(d.Data)))
 		p := newPacket()
 		err := p.fill(in.opener, d)
@@ -130,4 +140,14 @@ func (in *intake) open(opened []*packet, datagrams []link.Datagram) []*packet {
 		}
 	}
 	return opened
+}
+
+// noteOffLink remembers the sender of a datagram from outside the link, if it has the
+// group's key. The caller holds in.mu.
+func (in *intake) noteOffLink(d link.Datagram) {
+	p := newPacket()
+	defer p.release()
+	if sender, _, err := in.offLink.Open(p.plain[:0], d.Data); err == nil {
+		in.strangers.noteOffLink(d.From.Addr(), d.At, sender)
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"go.uber.org/zap"
 
 	"swapcast/internal/engine"
+	"swapcast/internal/link"
 	"swapcast/wire"
 )
 
@@ -24,7 +25,7 @@ type call func(now time.Time, e *engine.Engine)
 
 // A loop is the goroutine that drives the engine, and what only it may touch.
 type loop struct {
-	*Driver
+	*driver
 	engine *engine.Engine
 
 	lastTurn     time.Time
@@ -35,17 +36,27 @@ type loop struct {
 	symbols       chan *packet
 }
 
-func newLoop(d *Driver) *loop {
+func newLoop(d *driver) *loop {
 	now := time.Now()
-	return &loop{
-		Driver:        d,
-		engine:        engine.New(d.config.Engine, now),
+	l := &loop{
+		driver:        d,
 		lastTurn:      now,
 		lastTurnWall:  now.Round(0),
 		controlFrames: newBatch(d.outlet, d.control.push),
 		runs:          make(chan run, maxRuns),
 		symbols:       make(chan *packet, maxSymbols),
 	}
+	l.startEngine(now)
+	return l
+}
+
+// startEngine makes an engine that has the driver's ID.
+func (l *loop) startEngine(now time.Time) {
+	c := l.pool.config.Engine
+	c.ID = wire.NodeID(l.id.Load())
+	c.Seed = uint64(drawID())
+	l.engine = engine.New(c, now)
+	l.born = now
 }
 
 // run turns until ctx ends. It then queues the goodbye, and closes the queues
@@ -113,12 +124,12 @@ func (l *loop) slept(now time.Time) bool {
 
 // renew starts afresh as another node, once this one has used up its nonces.
 func (l *loop) renew(now time.Time) {
-	c := l.config.Engine
-	c.ID = drawID()
-	l.outlet.sealer.Store(wire.NewSealer(l.config.Key, c.ID))
+	l.setID(drawID())
 	l.outlet.exhausted.Store(false)
-	l.engine = engine.New(c, now)
-	l.host.Renewed()
+	l.members.removeAll()
+	l.startEngine(now)
+	l.describeLink(now, l.engine)
+	l.pool.host.Renewed()
 	l.log.add(zap.InfoLevel, "took a new node ID, having sent all the frames that one may")
 }
 
@@ -128,15 +139,24 @@ func (l *loop) serve(now time.Time, c call) {
 }
 
 func (l *loop) receive(now time.Time, p *packet) {
+	// Another of this node's links may be on the same segment.
+	if l.pool.isOwn(p.From) {
+		p.release()
+		return
+	}
 	// A busy engine takes no symbol, so the send below never waits.
 	p.Busy = len(l.symbols) == cap(l.symbols)
-	if take, ok := l.engine.Receive(now, p.Arrival); ok {
+	take, keep := l.engine.Receive(now, p.Arrival)
+	l.dispatch()
+	if keep {
 		p.take = take
 		l.symbols <- p
-	} else {
-		p.release()
+		return
 	}
-	l.dispatch()
+	if _, isHello := p.Frame.(*wire.Hello); isHello && p.Way == wire.Broadcast {
+		l.members.heard(p.From, p.subnet)
+	}
+	p.release()
 }
 
 // dispatch carries out the engine's effects.
@@ -146,20 +166,41 @@ func (l *loop) dispatch() {
 		if _, isData := s.Frame.(*wire.Data); isData {
 			l.queueRun(s)
 		} else {
-			l.controlFrames.add(s.To, s.Frame)
+			l.controlFrames.add(l.destination(s), s.Frame)
 		}
 	}
 	for _, event := range effects.Events {
 		l.log.addEvent(event)
-		l.host.Hear(event)
+		l.followMembers(event)
+		l.pool.host.Hear(event)
 	}
+}
+
+func (l *loop) destination(s engine.Send) link.Destination {
+	to := link.Destination{Way: s.Way, Addr: s.To}
+	if s.Way == wire.Broadcast {
+		to.Subnets = l.members.subnetsFor(s.Frame)
+	}
+	return to
+}
+
+func (l *loop) followMembers(event engine.Event) {
+	switch event.Kind {
+	case engine.PeerJoined:
+		l.members.add(event.Peer)
+	case engine.PeerLeft:
+		l.members.remove(event.Peer)
+	default:
+		return
+	}
+	l.pool.changed.Set()
 }
 
 // queueRun passes a run to the data sender, or drops it if there is no room.
 func (l *loop) queueRun(s engine.Send) {
 	l.controlFrames.flush()
 	select {
-	case l.runs <- run{Send: s, after: l.control.latest}:
+	case l.runs <- run{Send: s, to: l.destination(s), after: l.control.latest}:
 	default:
 	}
 }

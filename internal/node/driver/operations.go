@@ -5,41 +5,62 @@ import (
 
 	"swapcast/coding"
 	"swapcast/internal/engine"
-	"swapcast/internal/node/fault"
 	"swapcast/wire"
 )
 
-// The operations in this file are the only way to the engine from outside the
-// package. Each waits for the loop to carry it out, and fails with
-// [fault.ErrStopping] once the loop has ended.
+// The operations in this file are the only way to the engines from outside the
+// package. Each waits for every loop to carry it out, and fails with an error that
+// says that the node is stopping once the pool has been closed.
 
-// SetShares calls describe, and tells the engine of the shares that it returns.
-// The result has, for each of them, nil or the reason why the engine refused it.
+// SetShares calls describe, and tells the engines of the shares that it returns.
+// The result has, for each of them, nil or the reason why it was refused.
 //
 // A description could undo a chunk that was stored just after it was made. So
-// from the call of describe until the description is queued, the decoders hold
-// back their news of stored chunks. The loop goes on meanwhile, and describe may
+// from the call of describe until the engines have the description, the decoders hold
+// back their news of stored chunks. The loops go on meanwhile, and describe may
 // take locks, but it should not wait for the disk.
-func (d *Driver) SetShares(describe func() []engine.Share) (refusals []error, err error) {
-	d.describing.Lock()
+func (p *Pool) SetShares(describe func() []engine.Share) (refusals []error, err error) {
+	p.describing.Lock()
+	defer p.describing.Unlock()
 	shares := describe()
 	refusals = make([]error, len(shares))
-	done := d.begin(func(now time.Time, e *engine.Engine) {
+	// The oldest engine comes first. A newer one may have room for a share that it refuses,
+	// but only until that one has been told of all the others.
+	err = p.do(func(now time.Time, e *engine.Engine) {
 		for i, share := range shares {
-			refusals[i] = e.SetShare(now, share)
+			if refusals[i] == nil {
+				refusals[i] = e.SetShare(now, share)
+			}
 		}
 	})
-	d.describing.Unlock()
-	if err := d.wait(done); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	return refusals, nil
 }
 
-// RemoveShare makes the engine forget a share. Call [Driver.Forget] once the
+// stored tells every engine of a chunk. It takes its turn with descriptions; see [Pool.SetShares].
+func (p *Pool) stored(c engine.Chunk, length int) {
+	p.describing.Lock()
+	defer p.describing.Unlock()
+	for _, d := range p.all() {
+		d.post(func(now time.Time, e *engine.Engine) { e.Stored(now, c, coding.Symbols(length)) })
+	}
+}
+
+// RemoveShare makes the engines forget a share. Call [Pool.Forget] once the
 // Host no longer serves it.
-func (d *Driver) RemoveShare(id wire.ShareID) error {
-	return d.do(func(now time.Time, e *engine.Engine) { e.RemoveShare(now, id) })
+func (p *Pool) RemoveShare(id wire.ShareID) error {
+	return p.do(func(now time.Time, e *engine.Engine) { e.RemoveShare(now, id) })
+}
+
+// Forget drops what the workers remember of a share that has been removed from
+// the engines, so that another may take its tag. It may wait for the disk.
+func (p *Pool) Forget(tag wire.Tag) {
+	p.cache.ForgetShare(tag)
+	for _, d := range p.all() {
+		d.blame.ForgetShare(tag)
+	}
 }
 
 // A StreamUpdate says how this node's window on a stream has changed.
@@ -55,9 +76,9 @@ type StreamChunk struct {
 	Length int
 }
 
-// UpdateStream tells the engine of a change to a stream's window.
-func (d *Driver) UpdateStream(tag wire.Tag, u StreamUpdate) error {
-	return d.do(func(now time.Time, e *engine.Engine) {
+// UpdateStream tells the engines of a change to a stream's window.
+func (p *Pool) UpdateStream(tag wire.Tag, u StreamUpdate) error {
+	return p.do(func(now time.Time, e *engine.Engine) {
 		e.Trim(now, tag, u.First)
 		if u.Ended {
 			e.EndStream(now, tag, u.Next)
@@ -70,64 +91,64 @@ func (d *Driver) UpdateStream(tag wire.Tag, u StreamUpdate) error {
 
 // Lead returns by how many chunks the foremost listening peer trails this node's
 // copy of a stream, or 0 if no peer listens.
-func (d *Driver) Lead(tag wire.Tag) (lead int, err error) {
-	err = d.do(func(_ time.Time, e *engine.Engine) { lead = e.Lead(tag) })
-	return lead, err
+func (p *Pool) Lead(tag wire.Tag) (int, error) {
+	var least int
+	err := p.do(func(_ time.Time, e *engine.Engine) {
+		if lead := e.Lead(tag); lead > 0 && (least == 0 || lead < least) {
+			least = lead
+		}
+	})
+	if err != nil {
+		return 0, err
+	}
+	return least, nil
 }
 
-// Announcements returns a copy of the peers' catalogs, and how long the loop
+// Announcements returns a copy of the peers' catalogs, and how long the loops
 // took to make it.
-func (d *Driver) Announcements() (all []engine.Announcement, took time.Duration, err error) {
-	err = d.do(func(_ time.Time, e *engine.Engine) {
-		began := time.Now()
-		all = e.Announcements()
-		took = time.Since(began)
-	})
-	return all, took, err
-}
-
-// EngineStatus returns a snapshot of the engine.
-func (d *Driver) EngineStatus() (status engine.Status, err error) {
-	err = d.do(func(now time.Time, e *engine.Engine) { status = e.Status(now) })
-	return status, err
-}
-
-// Measure starts a measurement of the channel. EngineStatus shows its result.
-func (d *Driver) Measure() error {
-	return d.do(func(now time.Time, e *engine.Engine) { e.Measure(now) })
-}
-
-// Ping returns once the loop has had a turn, and so never if the loop is stuck.
-func (d *Driver) Ping() error {
-	return d.do(func(time.Time, *engine.Engine) {})
-}
-
-// do runs c on the loop and waits for it.
-func (d *Driver) do(c call) error { return d.wait(d.begin(c)) }
-
-// begin queues c for the loop, and returns a channel that is closed once it has run.
-func (d *Driver) begin(c call) <-chan struct{} {
-	done := make(chan struct{})
-	d.post(func(now time.Time, e *engine.Engine) {
-		c(now, e)
-		close(done)
-	})
-	return done
-}
-
-func (d *Driver) wait(done <-chan struct{}) error {
-	select {
-	case <-done:
-		return nil
-	case <-d.stopped:
-		return fault.ErrStopping
+func (p *Pool) Announcements() (all []engine.Announcement, took time.Duration, err error) {
+	p.roster.RLock()
+	defer p.roster.RUnlock()
+	for _, d := range p.all() {
+		var heard []engine.Announcement
+		var copying, offset time.Duration
+		err := d.do(func(_ time.Time, e *engine.Engine) {
+			began := time.Now()
+			heard = e.Announcements()
+			copying = time.Since(began)
+			offset = d.born.Sub(p.started)
+		})
+		if err != nil {
+			return nil, 0, err
+		}
+		// Each engine counts time from its own start.
+		for i := range heard {
+			heard[i].Heard += offset
+		}
+		all = append(all, heard...)
+		took += copying
 	}
+	return all, took, nil
 }
 
-// post queues c for the loop. It waits only for room in the queue.
-func (d *Driver) post(c call) {
-	select {
-	case d.calls <- c:
-	case <-d.stopped:
+// Measure starts a measurement of each link's channel. Status shows the results.
+func (p *Pool) Measure() error {
+	return p.do(func(now time.Time, e *engine.Engine) { e.Measure(now) })
+}
+
+// Ping returns once every loop has had a turn, and so never if one is stuck.
+func (p *Pool) Ping() error {
+	return p.do(func(time.Time, *engine.Engine) {})
+}
+
+// do runs c on each loop in turn, the oldest first.
+func (p *Pool) do(c call) error {
+	p.roster.RLock()
+	defer p.roster.RUnlock()
+	for _, d := range p.all() {
+		if err := d.do(c); err != nil {
+			return err
+		}
 	}
+	return nil
 }

@@ -3,20 +3,20 @@ package driver
 import (
 	"errors"
 	"net"
-	"net/netip"
 	"sync/atomic"
 
 	"go.uber.org/zap"
 
+	"swapcast/internal/link"
 	"swapcast/wire"
 )
 
 // batchFrames is as many full datagrams as the kernel segments in one go.
 const batchFrames = (1<<16 - 1) / wire.MaxDatagram
 
-// A writeFunc sends datagrams to one peer, or to the group if to is zero, and
-// returns how many went. It waits while the socket's buffer is full.
-type writeFunc func(to netip.AddrPort, datagrams ...[]byte) (int, error)
+// A writeFunc sends datagrams, and returns how many went. It waits while the
+// socket's buffer is full.
+type writeFunc func(to link.Destination, datagrams ...[]byte) (int, error)
 
 // An outlet seals and writes frames. It is safe for concurrent use.
 type outlet struct {
@@ -24,9 +24,9 @@ type outlet struct {
 	log    *logQueue
 
 	sealer    atomic.Pointer[wire.Sealer]
-	exhausted atomic.Bool   // The sealer has used up its nonces.
-	failing   atomic.Bool   // The latest write failed.
-	sent      atomic.Uint64 // This counts bytes of UDP payload.
+	exhausted atomic.Bool                   // The sealer has used up its nonces.
+	failing   [wire.Unicast + 1]atomic.Bool // The latest write by that way failed.
+	sent      atomic.Uint64                 // This counts bytes of UDP payload.
 }
 
 // seal appends to dst the datagram that carries f, and reports whether it could.
@@ -46,14 +46,14 @@ func (o *outlet) seal(dst []byte, f wire.Frame) ([]byte, bool) {
 
 // write may wait for the socket, so the loop must not call it. What cannot be
 // written is lost, as any frame may be.
-func (o *outlet) write(to netip.AddrPort, datagrams [][]byte) {
+func (o *outlet) write(to link.Destination, datagrams [][]byte) {
 	n, err := o.socket(to, datagrams...)
 	for _, d := range datagrams[:n] {
 		o.sent.Add(uint64(len(d)))
 	}
-	wasFailing := o.failing.Swap(err != nil)
+	wasFailing := o.failing[to.Way].Swap(err != nil)
 	if err != nil && !wasFailing && !errors.Is(err, net.ErrClosed) {
-		o.log.add(zap.WarnLevel, "cannot send; check the link and the firewall", zap.Error(err))
+		o.log.add(zap.WarnLevel, "cannot send; check the link and the firewall", zap.Stringer("way", to.Way), zap.Error(err))
 	}
 }
 
@@ -62,18 +62,18 @@ func (o *outlet) write(to netip.AddrPort, datagrams [][]byte) {
 type batch struct {
 	outlet *outlet
 	// deliver takes a finished batch, whose memory is used again afterwards.
-	deliver func(to netip.AddrPort, datagrams [][]byte)
+	deliver func(to link.Destination, datagrams [][]byte)
 
-	to        netip.AddrPort
+	to        link.Destination
 	buf       []byte
 	datagrams [][]byte
 }
 
-func newBatch(o *outlet, deliver func(netip.AddrPort, [][]byte)) *batch {
+func newBatch(o *outlet, deliver func(link.Destination, [][]byte)) *batch {
 	return &batch{outlet: o, deliver: deliver, buf: make([]byte, 0, batchFrames*wire.MaxDatagram)}
 }
 
-func (b *batch) add(to netip.AddrPort, f wire.Frame) {
+func (b *batch) add(to link.Destination, f wire.Frame) {
 	if to != b.to || len(b.datagrams) == batchFrames {
 		b.flush()
 	}

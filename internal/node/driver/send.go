@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"swapcast/internal/engine"
+	"swapcast/internal/link"
 	"swapcast/internal/node/payload"
 	"swapcast/wire"
 )
@@ -11,14 +12,15 @@ import (
 // A run is a number of data frames that differ only in their symbols.
 type run struct {
 	engine.Send
+	to link.Destination
 	// after is the number of the control batch that must go out first, because
 	// it may announce the run.
 	after uint64
 }
 
 // send is the data sender. It turns runs into data frames, in order.
-func (d *Driver) send(runs <-chan run) {
-	mixer := payload.NewMixer(d.cache)
+func (d *driver) send(runs <-chan run) {
+	mixer := payload.NewMixer(d.pool.cache)
 	out := newBatch(d.outlet, d.outlet.write)
 	for r := range runs {
 		d.control.await(r.after)
@@ -28,7 +30,7 @@ func (d *Driver) send(runs <-chan run) {
 				d.reportUnreadable(err)
 				break
 			}
-			out.add(r.To, data)
+			out.add(r.to, data)
 			data.Next()
 		}
 		if len(runs) == 0 {
@@ -38,7 +40,7 @@ func (d *Driver) send(runs <-chan run) {
 }
 
 // reportUnreadable tells the engine if err names a chunk that it takes for held.
-func (d *Driver) reportUnreadable(err error) {
+func (d *driver) reportUnreadable(err error) {
 	if read, ok := errors.AsType[*payload.ReadError](err); ok {
 		d.reportLost(read.Chunk)
 	}

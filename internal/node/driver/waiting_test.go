@@ -1,8 +1,6 @@
 package driver
 
 import (
-	"context"
-	"net/netip"
 	"slices"
 	"sync"
 	"testing"
@@ -14,6 +12,7 @@ import (
 	"go.uber.org/zap/zaptest/observer"
 
 	"swapcast/internal/engine"
+	"swapcast/internal/link"
 	"swapcast/wire"
 )
 
@@ -28,7 +27,7 @@ type fakeSocket struct {
 	frames []wire.Frame
 }
 
-func (s *fakeSocket) write(_ netip.AddrPort, datagrams ...[]byte) (int, error) {
+func (s *fakeSocket) write(_ link.Destination, datagrams ...[]byte) (int, error) {
 	s.mu.Lock()
 	s.writes++
 	s.mu.Unlock()
@@ -60,41 +59,33 @@ func (s *fakeSocket) seen() (writes int, frames []wire.Frame) {
 
 // unplugged returns a driver that has a fake socket in place of a link, so that
 // it can run in virtual time.
-func unplugged(t *testing.T, log *zap.Logger) (*Driver, *fakeSocket) {
-	t.Helper()
+func unplugged(log *zap.Logger) (*driver, *fakeSocket) {
 	host := holder(&node{})
-	d, err := New(Config{Interface: "unplugged0", Log: log}, host)
-	if err != nil {
-		t.Fatal(err)
-	}
-	host.Driver = d
+	host.Pool = newPool(Config{Log: log}, host)
+	d := newDriver(host.Pool)
+	host.drivers.Store(&[]*driver{d})
 	socket := &fakeSocket{opened: make(chan struct{}), opener: wire.NewOpener(wire.Key{}, 1)}
 	d.outlet.socket = socket.write
 	return d, socket
 }
 
 // background runs d until stop is called.
-func background(d *Driver) (stop func()) {
-	ctx, cancel := context.WithCancel(context.Background())
-	var running sync.WaitGroup
-	running.Go(func() { d.Run(ctx) })
-	return func() {
-		cancel()
-		running.Wait()
-	}
+func background(d *driver) (stop func()) {
+	d.start()
+	return d.stop
 }
 
 // answers reports whether the loop serves a call without any time passing.
-func answers(d *Driver) bool {
+func answers(d *driver) bool {
 	served := make(chan error, 1)
-	go func() { served <- d.Ping() }()
+	go func() { served <- d.pool.Ping() }()
 	synctest.Wait()
 	return len(served) == 1
 }
 
 func TestLoopDoesNotWaitForTheSocket(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		d, socket := unplugged(t, zap.NewNop())
+		d, socket := unplugged(zap.NewNop())
 		defer background(d)()
 		defer close(socket.opened)
 		time.Sleep(time.Minute)
@@ -112,7 +103,7 @@ func TestLoopDoesNotWaitForTheLog(t *testing.T) {
 		const message = "took a new node ID, having sent all the frames that one may"
 		stuck := make(chan struct{})
 		core, logs := observer.New(zap.InfoLevel)
-		d, socket := unplugged(t, zap.New(core, zap.Hooks(func(e zapcore.Entry) error {
+		d, socket := unplugged(zap.New(core, zap.Hooks(func(e zapcore.Entry) error {
 			if e.Message == message {
 				<-stuck
 			}
@@ -141,7 +132,7 @@ func TestLoopDoesNotWaitForTheLog(t *testing.T) {
 
 func TestGoodbyeIsWrittenBeforeRunReturns(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		d, socket := unplugged(t, zap.NewNop())
+		d, socket := unplugged(zap.NewNop())
 		time.AfterFunc(maxControlAge/2, func() { close(socket.opened) })
 		background(d)()
 		_, frames := socket.seen()
@@ -157,11 +148,11 @@ func TestGoodbyeIsWrittenBeforeRunReturns(t *testing.T) {
 func TestControlQueueDropsWhatIsTooMuchOrTooOld(t *testing.T) {
 	for stall, want := range map[time.Duration]int{0: maxControlFrames, 2 * maxControlAge: 0} {
 		synctest.Test(t, func(t *testing.T) {
-			d, socket := unplugged(t, zap.NewNop())
+			d, socket := unplugged(zap.NewNop())
 			close(socket.opened)
 			hellos := newBatch(d.outlet, d.control.push)
 			for range 2 * maxControlFrames {
-				hellos.add(netip.AddrPort{}, &wire.Hello{})
+				hellos.add(link.Destination{}, &wire.Hello{})
 				hellos.flush()
 			}
 			time.Sleep(stall)
@@ -176,10 +167,10 @@ func TestControlQueueDropsWhatIsTooMuchOrTooOld(t *testing.T) {
 
 func TestRunDoesNotOvertakeTheFrameThatAnnouncesIt(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		d, socket := unplugged(t, zap.NewNop())
+		d, socket := unplugged(zap.NewNop())
 		close(socket.opened)
 		l := newLoop(d)
-		l.controlFrames.add(netip.AddrPort{}, &wire.Hello{})
+		l.controlFrames.add(link.Destination{}, &wire.Hello{})
 		l.queueRun(engine.Send{Frame: &wire.Data{Mix: []wire.Term{{Symbols: wire.MaxSymbols}}}, Count: 1})
 		close(l.runs)
 		d.control.close()
@@ -197,19 +188,19 @@ func TestRunDoesNotOvertakeTheFrameThatAnnouncesIt(t *testing.T) {
 
 // A holder's engine has no wish, unless a description has undone a chunk.
 func TestDescriptionDoesNotUndoAChunkStoredMeanwhile(t *testing.T) {
-	d, socket := unplugged(t, zap.NewNop())
+	d, socket := unplugged(zap.NewNop())
 	close(socket.opened)
 	defer background(d)()
-	host := d.host.(*node)
+	host := d.pool.host.(*node)
 	host.held[0].Store(false)
-	if _, err := d.SetShares(host.describe); err != nil {
+	if _, err := d.pool.SetShares(host.describe); err != nil {
 		t.Fatal(err)
 	}
 
 	var decoder sync.WaitGroup
-	_, err := d.SetShares(func() []engine.Share {
+	_, err := d.pool.SetShares(func() []engine.Share {
 		outdated := host.describe()
-		decoder.Go(func() { d.reportStored(engine.Chunk{Share: wire.ShareID{1}.Tag()}, chunkSize) })
+		decoder.Go(func() { d.pool.stored(engine.Chunk{Share: wire.ShareID{1}.Tag()}, chunkSize) })
 		// This is the decoder's chance to overtake. The outcome must not depend on it.
 		time.Sleep(20 * time.Millisecond)
 		return outdated
@@ -218,7 +209,7 @@ func TestDescriptionDoesNotUndoAChunkStoredMeanwhile(t *testing.T) {
 		t.Fatal(err)
 	}
 	decoder.Wait()
-	if status, err := d.EngineStatus(); err != nil || len(status.Wishes) > 0 {
-		t.Errorf("the engine's wishes are %+v, and the error is %v", status.Wishes, err)
+	if status, err := d.status(); err != nil || len(status.Engine.Wishes) > 0 {
+		t.Errorf("the engine's wishes are %+v, and the error is %v", status.Engine.Wishes, err)
 	}
 }

@@ -29,7 +29,7 @@ const (
 )
 
 // Network is what a library needs of the engines that trade its shares. Its
-// methods are those of the driver.
+// methods are those of [driver.Pool].
 type Network interface {
 	SetShares(describe func() []engine.Share) (refusals []error, err error)
 	RemoveShare(wire.ShareID) error

@@ -2,7 +2,6 @@ package library
 
 import (
 	"errors"
-	"sync"
 	"testing"
 	"testing/synctest"
 
@@ -23,7 +22,7 @@ func (*host) Hear(engine.Event) {}
 func (*host) Renewed()          {}
 
 // newLibrary returns a library with a real store and a real engine, but no link.
-func newLibrary(t *testing.T) (*Library, *driver.Driver) {
+func newLibrary(t *testing.T) (*Library, *driver.Pool) {
 	t.Helper()
 	dir := t.TempDir()
 	s, err := store.Open(dir, store.Options{})
@@ -32,14 +31,12 @@ func newLibrary(t *testing.T) (*Library, *driver.Driver) {
 	}
 	t.Cleanup(func() { _ = s.Close() })
 	h := new(host)
-	d, err := driver.New(driver.Config{Interface: "unplugged0", Log: zap.NewNop()}, h)
+	d, err := driver.Start(driver.Config{Interface: "unplugged0", Log: zap.NewNop()}, h)
 	if err != nil {
 		t.Fatal(err)
 	}
 	h.Library = New(s, dir, d, new(wakeup.Signal), zap.NewNop())
-	var running sync.WaitGroup
-	running.Go(func() { d.Run(t.Context()) })
-	t.Cleanup(running.Wait)
+	t.Cleanup(d.Close)
 	return h.Library, d
 }
 
@@ -69,9 +66,9 @@ func TestLoopDoesNotWaitForTheStore(t *testing.T) {
 		if err := <-wished; err != nil {
 			t.Fatal(err)
 		}
-		status, err := d.EngineStatus()
-		if err != nil || len(status.Wishes) != 1 || status.Wishes[0].ID != id {
-			t.Errorf("the engine's wishes are %+v, and the error is %v", status.Wishes, err)
+		status, err := d.Status()
+		if err != nil || len(status.Links[0].Engine.Wishes) != 1 || status.Links[0].Engine.Wishes[0].ID != id {
+			t.Errorf("the engine's wishes are %+v, and the error is %v", status.Links[0].Engine.Wishes, err)
 		}
 	})
 }

@@ -57,13 +57,14 @@ func (l *Library) Run(ctx context.Context) {
 // restAfter returns how long to rest after a refresh that took so long.
 func restAfter(took time.Duration) time.Duration { return min(max(minRest, restFactor*took), maxRest) }
 
-// Restore makes the next refresh tell the engine of every share.
+// Restore tells a new engine of every share.
 func (l *Library) Restore() {
 	l.mu.Lock()
-	defer l.mu.Unlock()
 	for _, sh := range l.shares {
 		sh.stale = true
 	}
+	l.mu.Unlock()
+	_ = l.refresh() // An engine that has stopped needs none.
 }
 
 // refresh tells the engine of every stale share. It fails only if the daemon is

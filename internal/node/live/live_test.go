@@ -6,7 +6,6 @@ import (
 	"errors"
 	"io"
 	"strings"
-	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -34,12 +33,10 @@ func (*node) Renewed() {}
 
 func newNode(t *testing.T) *node {
 	n := &node{t: t}
-	d, err := driver.New(driver.Config{Interface: "unplugged0", Log: zap.NewNop()}, n)
+	d, err := driver.Start(driver.Config{Interface: "unplugged0", Log: zap.NewNop()}, n)
 	n.must(err)
 	n.Streams = New(d, new(wakeup.Signal), zap.NewNop())
-	var running sync.WaitGroup
-	running.Go(func() { d.Run(t.Context()) })
-	t.Cleanup(running.Wait)
+	t.Cleanup(d.Close)
 	return n
 }
 
@@ -320,9 +317,9 @@ func TestNewEngineIsToldOfAListenersWindow(t *testing.T) {
 		talk.end()
 		talk.carry(b, 0, 2)
 		wishes := func() int {
-			status, err := b.network.(*driver.Driver).EngineStatus()
+			status, err := b.network.(*driver.Pool).Status()
 			b.must(err)
-			return len(status.Wishes)
+			return len(status.Links[0].Engine.Wishes)
 		}
 		b.must(b.network.RemoveShare(talk.ID)) // Now the engine knows as little as a new one.
 		b.Restore()

@@ -36,7 +36,7 @@ var (
 )
 
 // Network is what streams need of the engines that carry them. Its methods are
-// those of [driver.Driver].
+// those of [driver.Pool].
 type Network interface {
 	SetShares(describe func() []engine.Share) (refusals []error, err error)
 	RemoveShare(wire.ShareID) error

@@ -1,0 +1,62 @@
+package e2e
+
+import (
+	"strings"
+	"testing"
+
+	"swapcast/internal/api"
+)
+
+func TestDoctorNamesWhatIsAmissWithTheNetwork(t *testing.T) {
+	skipIfShort(t)
+	t.Parallel()
+	for cause, build := range map[string]func(s *segment) []*node{
+		"other-subnet": func(s *segment) []*node { return s.hostsAt("10.77.0.1/24", "10.77.0.2/16") },
+		"unicast-only": func(s *segment) []*node {
+			s.dropGroupFrames(mdnsPort)
+			return s.hostsAt("10.77.0.1/24", "10.77.0.2/24")
+		},
+	} {
+		t.Run(cause, func(t *testing.T) {
+			nodes := build(newSegment(t))
+			startAll(nodes...)
+			meet(nodes...)
+			wantFindings(nodes[0].doctor(), cause)
+		})
+	}
+}
+
+func TestAWrongInterfaceIsNamed(t *testing.T) {
+	skipIfShort(t)
+	s := newSegment(t)
+	nodes := s.hostsAt("10.77.0.1/24", "10.77.0.2/24")
+	astray := nodes[0]
+	s.addBridge("empty")
+	s.connect(astray, "eth1", "empty", "10.78.0.1/24")
+	astray.extra = []string{"interface=eth1"}
+	startAll(nodes...)
+	astray.awaitLink("eth0", api.Unused)
+	get := astray.get("anything")
+	if f := wantFindings(astray.doctor(), "wrong-interface")["wrong-interface"]; !strings.Contains(f.Text, "eth0") {
+		t.Errorf("the interface is not named: %s", f.Text)
+	}
+	get.says("leaves out eth0")
+}
+
+func TestAHolderThatDiesIsNotBlamedOnTheNetworkOrOnBarter(t *testing.T) {
+	skipIfShort(t)
+	s := newSegment(t, "rate=2Mbit")
+	nodes := s.pluggedHosts(2)
+	holder, receiver := nodes[0], nodes[1]
+	startAll(nodes...)
+	id := holder.share("film", randomFile(8*mib))
+	get := receiver.get("film")
+	receiver.awaitBytes(id, 1)
+	examination := receiver.doctor()
+	holder.kill()
+	wantFindings(examination, "peer-left")
+	get.says("is not moving")
+	if said := get.stderr.String(); strings.Contains(said, "barter") {
+		t.Errorf("get says:\n%s", said)
+	}
+}

@@ -1,0 +1,189 @@
+package link
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"slices"
+
+	"golang.org/x/net/ipv4"
+	"golang.org/x/net/ipv6"
+
+	"swapcast/wire"
+)
+
+// These are the multicast groups. No router passes the second on, nor the first at
+// a hop limit of multicastHops.
+var (
+	multicast4 = netip.MustParseAddr("239.255.73.73")
+	multicast6 = netip.MustParseAddr("ff12::7373")
+)
+
+const multicastHops = 1
+
+// A family is an interface's addresses of one IP version, the main one first, and the
+// socket on which their group's datagrams arrive.
+type family struct {
+	addrs []netip.Prefix
+	group *net.UDPConn
+}
+
+// Open joins the group that uses port on ifc. It leaves out a family or a way that
+// cannot be opened, and fails only if no family is left.
+func Open(ifc Interface, port int) (*Link, error) {
+	if port < 1 || port > maxPort {
+		return nil, fmt.Errorf("port %d is not between 1 and %d", port, maxPort)
+	}
+	l := &Link{ifc: ifc, groupPort: uint16(port)}
+	l.SetExceptions(Exceptions{})
+	families, err := l.listenToGroups()
+	if len(families) == 0 {
+		return nil, fmt.Errorf("cannot listen on UDP port %d (%w); stop the program that has it, or give every peer another --port", port, err)
+	}
+	err = l.openEndpoints(families)
+	for _, f := range families {
+		if err == nil {
+			err = l.join(f)
+		}
+		if err != nil {
+			_ = f.group.Close()
+		}
+	}
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("cannot set up sockets on %s: %w", ifc, err), l.Close())
+	}
+	for _, e := range l.endpoints {
+		l.read(e.conn)
+	}
+	l.listenForGreetings()
+	return l, nil
+}
+
+// listenToGroups opens the group's port for each family that it can, and returns the
+// first error as well.
+func (l *Link) listenToGroups() (families []family, first error) {
+	for _, wildcard := range []netip.Addr{netip.IPv4Unspecified(), netip.IPv6Unspecified()} {
+		isOtherFamily := func(p netip.Prefix) bool { return p.Addr().Is4() != wildcard.Is4() }
+		addrs := slices.DeleteFunc(slices.Clone(l.ifc.Addrs), isOtherFamily)
+		if len(addrs) == 0 {
+			continue
+		}
+		bind := wildcard
+		if l.ifc.IsLoopback() {
+			_, bind = loopbackGroup(addrs[0])
+		}
+		at := netip.AddrPortFrom(bind, l.groupPort)
+		group, err := listen(at, sharePort)
+		if err != nil {
+			first = cmp.Or(first, err)
+			l.omit(fmt.Errorf("cannot listen on %s: %w", at, err))
+			continue
+		}
+		families = append(families, family{addrs, group})
+	}
+	return families, first
+}
+
+// openEndpoints opens the Link's own socket on each address of the families.
+func (l *Link) openEndpoints(families []family) error {
+	var addrs []netip.Prefix
+	for _, f := range families {
+		addrs = append(addrs, f.addrs...)
+	}
+	slices.SortFunc(addrs, func(a, b netip.Prefix) int { return a.Addr().Compare(b.Addr()) })
+	conns, err := listenNear(l.ifc, addrs, int(l.groupPort))
+	if err != nil {
+		return err
+	}
+	l.ownPort = portOf(conns[0])
+	for i, p := range addrs {
+		l.addEndpoint(&endpoint{addr: p, conn: conns[i], sender: newSender(conns[i], l.ifc, p.Addr())})
+		l.sockets = append(l.sockets, conns[i])
+	}
+	return nil
+}
+
+// addEndpoint gives the Link its next endpoint. IPv4 ones come first.
+func (l *Link) addEndpoint(e *endpoint) {
+	place := len(l.endpoints)
+	l.endpoints = append(l.endpoints, e)
+	if e.addr.Addr().Is6() {
+		l.main6 = e
+		return
+	}
+	e.subnet = 1 << place
+	e.broadcast = broadcastAddr(e.addr)
+	if e.addr == l.ifc.Main() {
+		l.main4 = e
+	}
+}
+
+// join opens a family's group ways, and starts to read from its group's socket.
+func (l *Link) join(f family) error {
+	switch {
+	case l.ifc.IsLoopback():
+		l.groups |= wire.Ways(wire.Broadcast)
+		l.main4.broadcast, _ = loopbackGroup(l.main4.addr)
+		if l.main4.broadcast.IsMulticast() {
+			if err := l.joinMulticast4(f.group); err != nil {
+				return err
+			}
+		}
+	case f.addrs[0].Addr().Is4():
+		l.groups |= wire.Ways(wire.Broadcast)
+		l.addWay(wire.Multicast4, l.joinMulticast4(f.group))
+	default:
+		l.addWay(wire.Multicast6, l.joinMulticast6(f.group))
+	}
+	l.filterGroup(f.group, f.addrs)
+	group, err := listenOnly(f.group)
+	if err != nil {
+		return err
+	}
+	l.sockets = append(l.sockets, group)
+	l.read(group)
+	return nil
+}
+
+// addWay notes how opening a multicast way has ended.
+func (l *Link) addWay(way wire.Way, failure error) {
+	if failure != nil {
+		l.omit(fmt.Errorf("cannot use %s: %w", way, failure))
+		return
+	}
+	l.groups |= wire.Ways(way)
+}
+
+func (l *Link) joinMulticast4(group *net.UDPConn) error {
+	ifc := &net.Interface{Index: l.ifc.Index, Name: l.ifc.Name}
+	own := ipv4.NewPacketConn(l.main4.conn)
+	return cmp.Or(
+		ipv4.NewPacketConn(group).JoinGroup(ifc, &net.UDPAddr{IP: multicast4.AsSlice()}),
+		own.SetMulticastInterface(ifc),
+		own.SetMulticastTTL(multicastHops))
+}
+
+func (l *Link) joinMulticast6(group *net.UDPConn) error {
+	ifc := &net.Interface{Index: l.ifc.Index, Name: l.ifc.Name}
+	own := ipv6.NewPacketConn(l.main6.conn)
+	return cmp.Or(
+		ipv6.NewPacketConn(group).JoinGroup(ifc, &net.UDPAddr{IP: multicast6.AsSlice()}),
+		own.SetMulticastInterface(ifc),
+		own.SetMulticastHopLimit(multicastHops))
+}
+
+// listenForGreetings opens the group's port on each address. Where that fails, greetings
+// still arrive on the group's socket, as long as no other link shares its port.
+func (l *Link) listenForGreetings() {
+	for _, e := range l.endpoints {
+		conn, err := listen(netip.AddrPortFrom(l.ifc.scoped(e.addr.Addr()), l.groupPort), sharePort)
+		if err == nil {
+			l.sockets = append(l.sockets, conn)
+			l.read(conn)
+		}
+	}
+}
+
+func (l *Link) read(conn listener) { l.readers = append(l.readers, newReader(l, conn)) }

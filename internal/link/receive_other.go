@@ -1,0 +1,37 @@
+//go:build !linux
+
+package link
+
+import (
+	"net"
+	"net/netip"
+)
+
+// A receiver reads one datagram for each system call.
+type receiver struct {
+	conn            *net.UDPConn
+	buffer, control []byte
+	messages        [1]message
+}
+
+func newReceiver(conn *net.UDPConn) *receiver {
+	return &receiver{
+		conn:    conn,
+		buffer:  make([]byte, maxMessage),
+		control: make([]byte, controlSpace),
+	}
+}
+
+// receive waits for messages, which are valid until the next call.
+func (r *receiver) receive() ([]message, error) {
+	n, controlLen, _, from, err := r.conn.ReadMsgUDPAddrPort(r.buffer, r.control)
+	if err != nil {
+		return nil, err
+	}
+	r.messages[0] = message{
+		data: r.buffer[:n],
+		from: netip.AddrPortFrom(from.Addr().WithZone(""), from.Port()),
+	}
+	r.messages[0].parseControls(r.control[:controlLen])
+	return r.messages[:], nil
+}
