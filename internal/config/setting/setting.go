@@ -41,11 +41,11 @@ func (keys Keys) Set(name string, value any) error {
 		}
 		return nil
 	}
-	if near := nearest(name, names); near != "" {
-		return fmt.Errorf("unknown key %s; did you mean %q?", show(name), near)
-	}
 	if _, ok := value.(map[string]any); ok {
 		return fmt.Errorf("unknown section %s; remove that line", show(name))
+	}
+	if near := nearest(name, names); near != "" {
+		return fmt.Errorf("unknown key %s; did you mean %q?", show(name), near)
 	}
 	return fmt.Errorf("unknown key %s; the keys are %s", show(name), strings.Join(names, ", "))
 }
