@@ -151,3 +151,15 @@ func TestPartition(t *testing.T) {
 		t.Errorf("got %v", got)
 	}
 }
+
+func TestCommonLossHitsAllStationsTogether(t *testing.T) {
+	const frames = 50_000
+	r := record(Profile{Broadcast: 24, Common: 0.2}, 4, 1)
+	byReceivers := map[int]float64{}
+	for range frames {
+		byReceivers[r.passes(Broadcast, 1)]++
+	}
+	if len(byReceivers) != 2 || math.Abs(byReceivers[3]/frames-r.Profile.GroupDelivery()) > 0.01 || byReceivers[0] == 0 {
+		t.Errorf("frames by the number of stations that heard them: %v", byReceivers)
+	}
+}

@@ -1,9 +1,10 @@
 // Package medium models a Wi-Fi channel that carries one frame at a time.
 //
-// It has queues, airtime, an optional access point with DTIM beacons, and
-// losses that come in runs. It has no collisions and no rate adaptation. It
-// keeps no clock: the simulator drives it in virtual time, and the benchmark in
-// real time behind TAP devices.
+// It has queues, airtime, losses that come in runs, and an optional access
+// point, which may hold, filter, limit or convert group frames and may have
+// stations on a cable. It has no collisions and no rate adaptation. It keeps no
+// clock: the simulator drives it in virtual time, and the benchmark in real time
+// behind TAP devices.
 package medium
 
 import "time"
@@ -31,62 +32,84 @@ const (
 	meanLossRun = 3.0
 )
 
-// Profile describes a channel.
+// Profile describes a channel. A group frame is one to [Everyone], of any [Class].
 type Profile struct {
-	// Broadcast is the rate of broadcasts, in Mbit/s.
+	// Broadcast is the rate of group frames, in Mbit/s.
 	Broadcast float64
 	// Unicast is the rate on each hop through the access point, in Mbit/s. It is 0
 	// if there is no access point.
 	Unicast float64
-	// Loss is the share of broadcasts that each receiver misses.
+	// Loss is the share of group frames that each receiver misses on its own.
 	Loss float64
-	// DTIM is the interval of the beacons for which the access point holds
-	// broadcasts. It is 0 if they are not held.
+	// Common is the share of group frames that all receivers miss together.
+	Common float64
+	// NoUnicast drops all unicast between stations, as client isolation does.
+	NoUnicast bool
+
+	// The remaining fields describe the access point. Leave them zero if there is none.
+
+	// DTIM is the interval of the beacons for which group frames are held. It is 0
+	// if they are not held.
 	DTIM time.Duration
+	// Release is the most held frames that one beacon releases. If it is 0, a beacon
+	// releases all.
+	Release int
+	// Cabled is how many stations, from 0 up, are on the Ethernet side. The cable
+	// takes no time and loses nothing.
+	Cabled int
+	// Drop has the classes of group frame that are not passed on.
+	Drop Classes
+	// Convert sends each station its own copy of a group frame, as unicast. The
+	// copies wait for no beacon and always arrive.
+	Convert bool
+	// Limit is the most group frames that are passed on in a second, a tenth of which
+	// may come at once. The rest are dropped. If it is 0, there is no limit.
+	Limit float64
+	// Unlimited has the classes that Limit neither counts nor drops.
+	Unlimited Classes
 }
+
+// usualDTIM is every second beacon, at the usual 100 time units of 1,024 µs.
+const usualDTIM = 204800 * time.Microsecond
 
 // Profiles are the channels of the documented benchmarks.
 var Profiles = map[string]Profile{
+	// These have no access point.
 	"flat":  {Broadcast: 24},
 	"lossy": {Broadcast: 24, Loss: 0.10},
-	"ap":    {Broadcast: 24, Unicast: 100, Loss: 0.05},
-	"home":  {Broadcast: 6, Unicast: 100, Loss: 0.05, DTIM: 204800 * time.Microsecond},
+
+	// These access points pass every group frame.
+	"ap":      {Broadcast: 24, Unicast: 100, Loss: 0.05},
+	"home":    {Broadcast: 6, Unicast: 100, Loss: 0.05, DTIM: usualDTIM},
+	"fast":    {Broadcast: 6, Unicast: 400, Loss: 0.05, DTIM: usualDTIM},
+	"old":     {Broadcast: 1, Unicast: 40, Loss: 0.05, Common: 0.05, DTIM: usualDTIM},
+	"trickle": {Broadcast: 24, Unicast: 100, Loss: 0.05, DTIM: usualDTIM, Release: 8},
+	"cabled":  {Broadcast: 24, Unicast: 100, Loss: 0.05, Cabled: 2},
+
+	// These are managed networks, which convert, filter or limit group frames.
+	"convert": {Broadcast: 6, Unicast: 100, Convert: true},
+	"campus":  {Broadcast: 24, Unicast: 100, Loss: 0.05, Drop: Of(Broadcast)},
+	"office":  {Broadcast: 24, Unicast: 100, Loss: 0.05, Drop: Of(Broadcast, Multicast)},
+	"closed":  {Broadcast: 24, Unicast: 100, Loss: 0.05, Drop: Of(Broadcast, Multicast, MDNS)},
+	"policed": {Broadcast: 24, Unicast: 100, Loss: 0.05, Limit: 100},
 }
 
-// bitTime is how long the bits of an Ethernet frame take at a rate in Mbit/s. At
-// 1 Mbit/s a byte takes 8,000 ns.
-func bitTime(size int, mbit float64) time.Duration {
-	return time.Duration(float64(size+macHeaders) * 8e3 / mbit)
+// HasAccessPoint reports whether frames go through an access point.
+func (p Profile) HasAccessPoint() bool { return p.Unicast > 0 }
+
+func (p Profile) isCabled(station int) bool { return p.HasAccessPoint() && station < p.Cabled }
+
+func (p Profile) converts() bool { return p.HasAccessPoint() && p.Convert }
+
+func (p Profile) drops(class Class) bool {
+	return p.HasAccessPoint() && class != Neighbour && p.Drop.Has(class)
 }
 
-// hopTime is the airtime of one hop of an Ethernet frame.
-func (p Profile) hopTime(size int, groupAddressed bool) time.Duration {
-	alone := accessTime + bitTime(size, p.Broadcast)
-	switch {
-	case groupAddressed:
-		return alone
-	case p.Unicast > 0:
-		// These frames are aggregated, so their contention is negligible.
-		return bitTime(size, p.Unicast)
-	}
-	// With no access point, a unicast frame is retried until it arrives.
-	return time.Duration(float64(alone) / (1 - p.Loss))
+func (p Profile) limits(class Class) bool {
+	return p.HasAccessPoint() && class != Neighbour && p.Limit > 0 && !p.Unlimited.Has(class)
 }
 
-// BroadcastTime is the least time between full broadcast datagrams.
-func (p Profile) BroadcastTime() time.Duration {
-	t := p.hopTime(MaxDatagram+Headers, true)
-	if p.Unicast > 0 {
-		t += p.hopTime(MaxDatagram+Headers, false)
-	}
-	return max(t, p.DTIM/broadcastQueue)
-}
-
-// UnicastTime is the airtime of a full datagram from one station to another.
-func (p Profile) UnicastTime() time.Duration {
-	t := p.hopTime(MaxDatagram+Headers, false)
-	if p.Unicast > 0 {
-		return 2 * t
-	}
-	return t
+// limitInterval is the mean time between the group frames that the limit passes.
+func (p Profile) limitInterval() time.Duration {
+	return time.Duration(float64(time.Second) / p.Limit)
 }

@@ -107,9 +107,11 @@ func (w Workload) Wanters(file int) []int {
 	return slices.DeleteFunc(upTo(len(w.Lacks)), func(host int) bool { return !slices.Contains(w.Lacks[host], file) })
 }
 
-// Floor is the time of ideal coded broadcast or of ideal unicast, whichever is
-// less, with no headers, backoff or feedback. Mixing the two could beat it, so
-// it is a yardstick and not a bound.
+// Floor is the time of ideal coded broadcast, ideal coded multicast or ideal
+// unicast, whichever is least within the access point's limits, with no headers,
+// backoff or feedback. If any host is on the cable, the senders are taken to be.
+// Mixing the ways could beat it, so it is a yardstick and not a bound. It is
+// [medium.Never] if the channel passes none of the three.
 func (w Workload) Floor(p medium.Profile) time.Duration {
 	groups := map[string]bool{}
 	// These count lacking files: at the host that lacks most, once for each group of
@@ -125,7 +127,20 @@ func (w Workload) Floor(p medium.Profile) time.Duration {
 		all += n
 	}
 	// A frame is of no use to hosts that hold the same files as its sender.
-	broadcasts := max(most, distinct/float64(max(len(groups)-1, 1))) / (1 - p.Loss)
-	each := min(broadcasts*float64(p.BroadcastTime()), all*float64(p.UnicastTime()))
-	return time.Duration(each * float64(w.Size) / medium.MaxDatagram)
+	groupCopies := max(most, distinct/float64(max(len(groups)-1, 1))) / p.GroupDelivery()
+	hosts := len(w.Lacks)
+	return min(
+		w.timeToSend(groupCopies, p.GroupTime(medium.Broadcast, hosts)),
+		w.timeToSend(groupCopies, p.GroupTime(medium.Multicast, hosts)),
+		w.timeToSend(all, p.UnicastTime()),
+	)
+}
+
+// timeToSend returns how long some files' worth of datagrams take, at one each interval.
+func (w Workload) timeToSend(files float64, interval time.Duration) time.Duration {
+	total := files * float64(interval) * float64(w.Size) / medium.MaxDatagram
+	if interval == medium.Never || total >= float64(medium.Never) {
+		return medium.Never
+	}
+	return time.Duration(total)
 }

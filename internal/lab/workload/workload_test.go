@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"testing"
+	"time"
 
 	"swapcast/internal/lab/medium"
 )
@@ -66,19 +67,69 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
+// The expected times were worked out apart from this code, to the millisecond.
 func TestFloor(t *testing.T) {
 	for _, c := range []struct {
 		profile, workload string
 		mib               int
 		seconds           float64
 	}{
-		{"flat", "swap:2x2", 12, 10.8}, {"flat", "swap:4x2", 16, 9.6}, {"flat", "swap:8x2", 16, 8.2},
-		{"lossy", "swap:4x2", 16, 10.7}, {"lossy", "fanout:8", 16, 8.0}, {"lossy", "gather:6", 4, 12.0},
-		{"lossy", "patch:8x32", 2, 9.1}, {"ap", "fanout:8", 16, 9.1}, {"ap", "swap:4x4", 16, 12.1},
-		{"home", "fanout:1", 48, 8.4}, {"home", "swap:4x2", 8, 11.2}, {"home", "fanout:24", 4, 6.9},
+		{"flat", "swap:2x2", 12, 10.805},
+		{"flat", "swap:4x2", 16, 9.604},
+		{"flat", "swap:8x2", 16, 8.232},
+		{"lossy", "swap:4x2", 16, 10.671},
+		{"lossy", "fanout:8", 16, 8.004},
+		{"lossy", "gather:6", 4, 12.005},
+		{"lossy", "patch:8x32", 2, 9.147},
+		{"ap", "fanout:8", 16, 9.057},
+		{"ap", "swap:4x4", 16, 12.076},
+		{"home", "fanout:1", 48, 8.403},
+		{"home", "swap:4x2", 8, 11.204},
+		{"home", "fanout:24", 4, 6.871},
+		{"fast", "fanout:8", 24, 8.403},
+		{"old", "fanout:8", 2, 7.003},
+		{"cabled", "fanout:9", 16, 7.582},
+		{"convert", "swap:4x2", 8, 7.470},
+		{"campus", "fanout:8", 12, 6.792},
+		{"office", "fanout:4", 8, 5.602},
+		{"policed", "fanout:8", 6, 8.403},
+		{"trickle", "fanout:8", 6, 8.403},
 	} {
-		if got := parse(t, c.workload, c.mib<<20, 1).Floor(medium.Profiles[c.profile]).Seconds(); math.Abs(got-c.seconds) > 0.05 {
-			t.Errorf("%+v: got %.2f s", c, got)
+		if got := parse(t, c.workload, c.mib<<20, 1).Floor(medium.Profiles[c.profile]).Seconds(); math.Abs(got-c.seconds) > 0.001 {
+			t.Errorf("%+v: got %.3f s", c, got)
+		}
+	}
+}
+
+func TestFloorTakesTheCheapestWayThatPasses(t *testing.T) {
+	// These are the times of one full datagram from a station, at 24 and 100 Mbit/s.
+	const (
+		toGroup = 754_880 * time.Nanosecond
+		toOne   = 245_760 * time.Nanosecond
+	)
+	broadcast := medium.Of(medium.Broadcast)
+	multicast := medium.Of(medium.Multicast)
+	for _, c := range []struct {
+		workload string
+		profile  medium.Profile
+		want     time.Duration
+	}{
+		{"fanout:8", medium.Profile{Drop: broadcast}, toGroup},
+		{"fanout:8", medium.Profile{Drop: multicast}, toGroup},
+		{"fanout:8", medium.Profile{Drop: broadcast | multicast}, 8 * toOne},
+		{"fanout:8", medium.Profile{Limit: 1000}, time.Millisecond},
+		{"fanout:8", medium.Profile{Limit: 100, Unlimited: multicast}, toGroup},
+		{"fanout:8", medium.Profile{Limit: 100, Unlimited: multicast, Drop: multicast}, 8 * toOne},
+		{"fanout:8", medium.Profile{Limit: 100, Convert: true}, 8 * toOne},
+		{"fanout:8", medium.Profile{Common: 0.5}, 2 * toGroup},
+		{"fanout:1", medium.Profile{}, toOne},
+		{"fanout:1", medium.Profile{NoUnicast: true}, toGroup},
+		{"fanout:1", medium.Profile{NoUnicast: true, Drop: broadcast | multicast}, medium.Never},
+	} {
+		c.profile.Broadcast = 24
+		c.profile.Unicast = 100
+		if got := parse(t, c.workload, medium.MaxDatagram, 1).Floor(c.profile); got != c.want {
+			t.Errorf("%+v: got %v", c, got)
 		}
 	}
 }
