@@ -2,17 +2,13 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"os"
 	"os/signal"
-	"strconv"
-	"strings"
 	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"swapcast/internal/cli/display"
 	"swapcast/internal/lab/bench"
@@ -60,6 +56,7 @@ func (l *lab) bench() *cobra.Command {
 	flags.Float64SliceVar(&sizes, "mib", nil, "the `SIZES` of each file, in MiB; a standard case has its own, and others 16")
 	flags.Lookup("mib").DefValue = ""
 	flags.StringArrayVar(&suite.Settings, "set", nil, "give every peerd the setting `KEY=VALUE`; may be repeated")
+	flags.BoolVar(&suite.NamePeer, "name-peer", false, "give each peerd the next host's address as its peers setting")
 	flags.DurationVar(&suite.Limit, "limit", 100*time.Second, "give a transfer up after this `TIME`")
 	channelFlags(flags, &suite.Changes)
 	flags.BoolVar(&asJSON, "json", false, "print JSON, with every trial")
@@ -67,48 +64,6 @@ func (l *lab) bench() *cobra.Command {
 	flags.StringVar(&suite.Bin, "bin", "", "use peerd and peerctl from `DIR` (default: build them, or else find them)")
 	flags.BoolVar(&suite.Keep, "keep", false, "keep the hosts' folders and logs")
 	return cmd
-}
-
-func channelFlags(flags *pflag.FlagSet, c *bench.Changes) {
-	flags.Func("broadcast", "broadcast at `MBIT`/s",
-		optionalNumber(&c.Broadcast, parseNumber, "a number of Mbit/s, such as 5.5"))
-	flags.Func("loss", "each host misses this `SHARE` of broadcasts, such as 0.25 or 25%",
-		optionalNumber(&c.Loss, parseFraction, "0.25 or 25%"))
-	flags.Func("dtim", "the access point holds broadcasts for beacons this `TIME` apart; 0 for none",
-		optionalNumber(&c.DTIM, parseSeconds, "a time, such as 102.4ms"))
-	flags.Func("straggler", "the last host misses this `SHARE` of broadcasts; the others are also timed alone",
-		optionalNumber(&c.Straggler, parseFraction, "0.6 or 60%"))
-	flags.Func("change", "change the broadcast rate in mid-transfer, as `MBIT@TIME`; may be repeated", c.AddRateChange)
-	flags.StringVar(&c.Beside, "beside", "", "run `tcp|ping` beside the transfer, and report how it fares")
-}
-
-// optionalNumber returns the setter of a flag whose value stays nil unless the
-// flag is given. If parse refuses the text, the user is told to write example.
-func optionalNumber(to **float64, parse func(string) (float64, error), example string) func(string) error {
-	return func(text string) error {
-		value, err := parse(strings.TrimSpace(text))
-		if err != nil {
-			return errors.New("write " + example)
-		}
-		*to = &value
-		return nil
-	}
-}
-
-func parseNumber(text string) (float64, error) { return strconv.ParseFloat(text, 64) }
-
-// parseFraction reads a plain number or a percentage.
-func parseFraction(text string) (float64, error) {
-	if percent, ok := strings.CutSuffix(text, "%"); ok {
-		// An exponent rounds once, where a division by 100 would round twice.
-		return parseNumber(percent + "e-2")
-	}
-	return parseNumber(text)
-}
-
-func parseSeconds(text string) (float64, error) {
-	d, err := time.ParseDuration(text)
-	return d.Seconds(), err
 }
 
 func (l *lab) printBench(report bench.Report, asJSON bool, chart string) (err error) {

@@ -5,20 +5,36 @@ Wi-Fi channel, and prints Markdown tables. It needs Linux and root. No frame
 leaves the machine, and nothing outlives the run. A trial is timed from the first
 request to the last byte written, and every copy is compared with its source.
 
-With no arguments it runs the 13 standard cases, which takes about four minutes
-for swapcast alone and most of an hour with every tool. A profile alone runs its
+With no arguments it runs the 21 standard cases, which takes about six minutes
+for swapcast alone and over an hour with every tool. A profile alone runs its
 standard cases. Ctrl-C prints what has been measured so far. Everything runs in
 real time, so keep the machine otherwise idle.
 
 Profiles:
-  flat    no access point, 24 Mbit/s, no loss: the paper's channel
-  lossy   the same with 10% loss: an ad-hoc network
-  ap      a tuned access point: broadcast 24 Mbit/s, unicast 100 a hop, 5% loss
-  home    an untuned one: broadcast 6 Mbit/s, held for beacons 205 ms apart
-  wired   a kernel bridge that only the CPU limits; its times are in seconds
+  flat      no access point, 24 Mbit/s, no loss: the paper's channel
+  lossy     the same with 10% loss: an ad-hoc network
+  ap        a tuned access point: broadcast 24 Mbit/s, unicast 100 a hop, 5% loss
+  home      an untuned one: broadcast 6 Mbit/s, held for beacons 205 ms apart
+  fast      home with unicast at 400 Mbit/s a hop
+  old       home at 2.4 GHz: broadcast 1, unicast 40, and 5% more loss in common
+  trickle   ap with beacons 205 ms apart, each of which releases 8 frames
+  cabled    ap with hosts 0 and 1 on its Ethernet side
+  convert   an access point that copies group frames to each host at 100 Mbit/s
+  campus    ap that drops broadcast and passes multicast
+  office    ap that drops every class but mdns
+  closed    ap that drops every class; it needs a workload, and --name-peer
+  policed   ap that passes 100 group frames a second, and 10 at once
+  wired     a kernel bridge that only the CPU limits; its times are in seconds
 
-One frame is on the air at a time. Broadcasts are lost at each host on its own,
-three in a row on average, and unicast always arrives. There are no collisions.
+One frame is on the air at a time. Group frames are lost at each host on its own,
+three in a row on average, and unicast is never lost. There are no collisions.
+
+A group frame's class is broadcast, multicast or mdns, over IPv4 or IPv6. CLASSES
+is some of these with commas between them, or none. ARP and ICMPv6 always pass.
+
+--change sets one of broadcast, common, dtim, release, cabled, drop, group-limit,
+unlimited, convert and no-unicast, at a time after the first request. A number
+alone is the broadcast rate. Write convert=false or no-unicast=false to end those.
 
 Workloads:
   swap:FxN    F files; N hosts lack each one and hold the rest
@@ -32,12 +48,19 @@ Tools, and the Debian packages that they need:
   uftp, uftp-tuned         uftp
   http                     busybox, curl
 
+A tuned tool is told its rate once, and does not follow --change. A tool other
+than swapcast fails at once if the channel never passes frames that it needs.
+
 Figures:
-  Floor         the time of ideal coded broadcast or ideal unicast, whichever is
-                less; it allows for --change, but not --straggler or --beside
+  Floor         the time of ideal coded broadcast or multicast, or ideal unicast,
+                whichever is least within the access point's limits; it follows
+                --change, but not --straggler, --poor or --beside, and takes the
+                senders to be on the cable if any host is
   Target        the most floors that swapcast should take in a standard case
+  Broadcast     group frames of every class, counting each converted copy
   Short         frames of up to 750 bytes, which are signalling rather than data
   Dropped       frames that found a queue full
+  Filtered      frames that --drop, --group-limit, --no-unicast or the profile stopped
   CPU           of all daemons together, for each GiB delivered to any host
   Peak          resident memory of the largest daemon
   Others        the time of all hosts but the straggler (swapcast and http)
@@ -51,5 +74,8 @@ const benchExamples = `  peerlab bench --tools swapcast --seeds 1,2,3 --plot spe
   peerlab bench lossy fanout:8 swap:4x2 --tools swapcast,uftp-tuned --mib 4,16
   peerlab bench flat swap:4x2 --tools swapcast --set coding=off
   peerlab bench ap fanout:8 --tools swapcast --change 6@3s --change 24@8s
+  peerlab bench ap fanout:8 --change drop=broadcast@2s --change group-limit=100@5s
+  peerlab bench closed fanout:4 --tools swapcast,http --name-peer
+  peerlab bench home swap:3x1 --poor 2:2 --mib 4
   peerlab bench ap fanout:8 --beside tcp
   peerlab bench lossy fanout:8 --straggler 60%`

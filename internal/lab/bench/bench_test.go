@@ -2,7 +2,6 @@ package bench
 
 import (
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -25,36 +24,14 @@ func TestSelect(t *testing.T) {
 		}
 	}
 	// With no words, cases to which the changes cannot apply are left out.
-	for want, changes := range map[int]Changes{13: {}, 12: {Loss: new(0.2)}, 5: {DTIM: new(0.1)}} {
+	for want, changes := range map[int]Changes{
+		21: {},
+		20: {Loss: new(0.2)},
+		13: {Channel: Channel{DTIM: new(0.1)}},
+		5:  {Channel: Channel{Release: new(8)}, Poor: []PoorLink{{Host: 2, Mbit: 2}}},
+	} {
 		if got, err := Select(nil, nil, changes); len(got) != want {
 			t.Errorf("with %q: got %d cases (%v), want %d", changes, len(got), err, want)
-		}
-	}
-}
-
-func TestFloorFollowsTheRate(t *testing.T) {
-	c := Case{"flat", "fanout:4", 16}
-	work, _ := c.work(1)
-	const (
-		frames = 16 << 20 / 1472.0
-		// A full frame takes this many seconds at 24 Mbit/s, and at 6.
-		fast = 632e-6
-		slow = 2168e-6
-	)
-	for text, want := range map[string]float64{
-		"6@0s":       frames * slow,
-		"6@1h":       frames * fast,
-		"6@2s":       2 + (frames-2/fast)*slow,
-		"24@5s 6@2s": 5 + (frames-2/fast-3/slow)*fast,
-	} {
-		var changes Changes
-		for word := range strings.FieldsSeq(text) {
-			if err := changes.AddRateChange(word); err != nil {
-				t.Fatal(err)
-			}
-		}
-		if got := changes.floor(c, work); math.Abs(got-want) > 1e-6 {
-			t.Errorf("%s: got %v, want %v", text, got, want)
 		}
 	}
 }

@@ -8,6 +8,7 @@ package bench
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -48,18 +49,26 @@ type goal struct {
 }
 
 var standard = []goal{
-	{Case{"flat", "swap:2x2", 12}, 1.20},
-	{Case{"flat", "swap:4x2", 16}, 1.25},
-	{Case{"flat", "swap:8x2", 16}, 1.30},
-	{Case{"lossy", "swap:4x2", 16}, 1.35},
-	{Case{"lossy", "fanout:8", 16}, 1.25},
-	{Case{"lossy", "gather:6", 4}, 1.30},
-	{Case{"lossy", "patch:8x32", 2}, 1.60},
-	{Case{"ap", "fanout:8", 16}, 1.25},
-	{Case{"ap", "swap:4x4", 16}, 1.35},
-	{Case{"home", "fanout:1", 48}, 1.20},
-	{Case{"home", "swap:4x2", 8}, 1.30},
-	{Case{"home", "fanout:24", 4}, 1.50},
+	{Case{"flat", "swap:2x2", 12}, 1.10},
+	{Case{"flat", "swap:4x2", 16}, 1.13},
+	{Case{"flat", "swap:8x2", 16}, 1.20},
+	{Case{"lossy", "swap:4x2", 16}, 1.17},
+	{Case{"lossy", "fanout:8", 16}, 1.17},
+	{Case{"lossy", "gather:6", 4}, 1.17},
+	{Case{"lossy", "patch:8x32", 2}, 1.28},
+	{Case{"ap", "fanout:8", 16}, 1.15},
+	{Case{"ap", "swap:4x4", 16}, 1.20},
+	{Case{"home", "fanout:1", 48}, 1.10},
+	{Case{"home", "swap:4x2", 8}, 1.10},
+	{Case{"home", "fanout:24", 4}, 1.25},
+	{Case{"fast", "fanout:8", 24}, 1.10},
+	{Case{"old", "fanout:8", 2}, 1.12},
+	{Case{"cabled", "fanout:9", 16}, 1.20},
+	{Case{"convert", "swap:4x2", 8}, 1.15},
+	{Case{"campus", "fanout:8", 12}, 1.25},
+	{Case{"office", "fanout:4", 8}, 1.25},
+	{Case{"policed", "fanout:8", 6}, 1.25},
+	{Case{"trickle", "fanout:8", 6}, 1.25},
 	// A wired case has no floor, and so no target.
 	{Case{wired, "fanout:4", 256}, 0},
 }
@@ -83,6 +92,9 @@ func Select(words []string, sizes []float64, changes Changes) ([]Case, error) {
 	}
 	if len(words) == 0 {
 		named = standardCases(func(c Case) bool { return changes.fit(c) == nil })
+		if len(named) == 0 {
+			return nil, errors.New("these flags fit no standard case; name a profile and a workload, such as ap fanout:8, to see why")
+		}
 	}
 	for _, mib := range sizes {
 		if !(mib >= minMiB && mib <= maxMiB) {
@@ -116,9 +128,14 @@ func parseCases(words []string) (cases []Case, err error) {
 		switch {
 		case slices.Contains(profiles(), word):
 			profile = word
-			if i+1 == len(words) || !isWorkload(words[i+1]) {
-				cases = append(cases, standardCases(func(c Case) bool { return c.Profile == word })...)
+			if i+1 < len(words) && isWorkload(words[i+1]) {
+				continue
 			}
+			own := standardCases(func(c Case) bool { return c.Profile == word })
+			if len(own) == 0 {
+				return nil, fmt.Errorf("%s has no standard case: add a workload, such as %s fanout:4", word, word)
+			}
+			cases = append(cases, own...)
 		case slices.Contains(Tools(), word):
 			return nil, fmt.Errorf("%q is a tool: write --tools %s", word, word)
 		case profile == "" || !isWorkload(word):

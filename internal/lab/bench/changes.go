@@ -4,11 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"swapcast/internal/lab/medium"
 	"swapcast/internal/lab/workload"
@@ -20,45 +18,37 @@ const (
 	besidePing = "ping"
 )
 
-// maxLoss is the most that the medium can lose. Its losses come in runs of three
-// on average, and at least one frame arrives between two runs.
-const maxLoss = 0.75
-
-// These limits are wider than any real network needs, and catch a mistaken unit.
-const (
-	minBroadcastMbit = 0.1
-	maxBroadcastMbit = 1000
-	maxDTIMSeconds   = 10
-)
-
 // Changes alter the channel of every case. The zero value alters nothing.
 type Changes struct {
-	Broadcast *float64 `json:"broadcast_mbit,omitempty"`
-	Loss      *float64 `json:"loss,omitempty"`
-	DTIM      *float64 `json:"dtim_seconds,omitempty"`
+	// Channel applies from the start, before the programs do.
+	Channel
+	Loss *float64 `json:"loss,omitempty"`
 	// Straggler is the loss of the last host.
-	Straggler *float64 `json:"straggler_loss,omitempty"`
-	// Rates are in order of time.
-	Rates  []RateChange `json:"rate_changes,omitempty"`
-	Beside string       `json:"beside,omitempty"`
+	Straggler *float64   `json:"straggler_loss,omitempty"`
+	Poor      []PoorLink `json:"poor_links,omitempty"`
+	// Rates and Later apply during the transfer. The rates are kept apart because
+	// programs read them from the JSON report under this name.
+	Rates  []RateChange  `json:"rate_changes,omitempty"`
+	Later  []LaterChange `json:"later_changes,omitempty"`
+	Beside string        `json:"beside,omitempty"`
 }
 
-// A RateChange sets the broadcast rate some time into the transfer.
-type RateChange struct {
-	Mbit  float64 `json:"mbit"`
-	After float64 `json:"after_seconds"`
+// A PoorLink is a host with its own rate to and from the access point.
+type PoorLink struct {
+	Host int     `json:"host"`
+	Mbit float64 `json:"mbit"`
 }
 
-// AddRateChange reads a change such as "6@3s".
-func (c *Changes) AddRateChange(text string) error {
-	rate, when, _ := strings.Cut(text, "@")
+// AddPoorLink reads a link such as "3:2".
+func (c *Changes) AddPoorLink(text string) error {
+	number, rate, _ := strings.Cut(text, ":")
+	host, badHost := strconv.Atoi(number)
 	mbit, badRate := strconv.ParseFloat(rate, 64)
-	after, badTime := time.ParseDuration(when)
-	if badRate != nil || badTime != nil || after < 0 {
-		return errors.New("write a rate in Mbit/s and a time into the transfer, such as 6@3s")
+	if badHost != nil || badRate != nil || host < 0 {
+		return errors.New("write a host's number, from 0, and a rate in Mbit/s, such as 3:2")
 	}
-	c.Rates = append(c.Rates, RateChange{mbit, after.Seconds()})
-	slices.SortStableFunc(c.Rates, func(a, b RateChange) int { return cmp.Compare(a.After, b.After) })
+	c.Poor = slices.DeleteFunc(c.Poor, func(link PoorLink) bool { return link.Host == host })
+	c.Poor = append(c.Poor, PoorLink{host, mbit})
 	return nil
 }
 
@@ -66,35 +56,43 @@ func (c Changes) none() bool { return c.String() == "" }
 
 // String describes the changes for the heading of a table.
 func (c Changes) String() string {
-	var parts []string
-	say := func(format string, value *float64, scale float64) {
-		if value != nil {
-			parts = append(parts, fmt.Sprintf(format, *value*scale))
-		}
+	phrases := c.describe()
+	phrases = appendScaled(phrases, "%.4g%% loss", c.Loss, 100)
+	phrases = appendScaled(phrases, "one host at %.4g%% loss", c.Straggler, 100)
+	for _, link := range c.Poor {
+		phrases = append(phrases, fmt.Sprintf("host %d at %g Mbit/s", link.Host, link.Mbit))
 	}
-	say("broadcast at %.4g Mbit/s", c.Broadcast, 1)
-	say("%.4g%% loss", c.Loss, 100)
-	say("a DTIM interval of %.4g ms", c.DTIM, 1000)
-	say("one host at %.4g%% loss", c.Straggler, 100)
-	for _, r := range c.Rates {
-		parts = append(parts, fmt.Sprintf("%g Mbit/s after %g s", r.Mbit, r.After))
+	for _, change := range c.timeline() {
+		phrases = append(phrases, fmt.Sprintf("%s after %g s", strings.Join(change.describe(), " and "), change.After))
 	}
 	if c.Beside != "" {
-		parts = append(parts, c.Beside+" beside the transfer")
+		phrases = append(phrases, c.Beside+" beside the transfer")
 	}
-	return strings.Join(parts, ", ")
+	return strings.Join(phrases, ", ")
 }
 
+// channels returns the overrides of the start, and then of each later change.
+func (c Changes) channels() []Channel {
+	channels := []Channel{c.Channel}
+	for _, change := range c.timeline() {
+		channels = append(channels, change.Channel)
+	}
+	return channels
+}
+
+// check finds the values that no case could take.
 func (c Changes) check() error {
-	outside := func(v *float64, lo, hi float64) bool { return v != nil && !(*v >= lo && *v <= hi) }
-	badRate := func(mbit *float64) bool { return outside(mbit, minBroadcastMbit, maxBroadcastMbit) }
+	for _, channel := range c.channels() {
+		if err := channel.check(); err != nil {
+			return err
+		}
+	}
+	badLink := func(link PoorLink) bool { return outside(&link.Mbit, minMbit, maxMbit) }
 	switch {
-	case badRate(c.Broadcast) || slices.ContainsFunc(c.Rates, func(r RateChange) bool { return badRate(&r.Mbit) }):
-		return fmt.Errorf("a broadcast rate is from %g to %d Mbit/s", minBroadcastMbit, maxBroadcastMbit)
 	case outside(c.Loss, 0, maxLoss) || outside(c.Straggler, 0, maxLoss):
-		return fmt.Errorf("a loss is from 0 to %g; write ten percent as 0.1 or 10%%", maxLoss)
-	case outside(c.DTIM, 0, maxDTIMSeconds):
-		return fmt.Errorf("--dtim is from 0 to %ds", maxDTIMSeconds)
+		return errBadLoss
+	case slices.ContainsFunc(c.Poor, badLink):
+		return fmt.Errorf("--poor takes a rate from %g to %d Mbit/s", minMbit, maxMbit)
 	case c.Beside != "" && c.Beside != besideTCP && c.Beside != besidePing:
 		return fmt.Errorf("--beside takes %s or %s, not %q", besideTCP, besidePing, c.Beside)
 	}
@@ -103,50 +101,70 @@ func (c Changes) check() error {
 
 // fit says why the changes cannot apply to a case, or returns nil.
 func (c Changes) fit(on Case) error {
-	switch {
-	case on.Profile == wired && !c.none():
+	if on.Profile == wired {
+		if c.none() {
+			return nil
+		}
 		return errors.New("wired has no channel to change; name another profile")
-	case c.profile(on).DTIM > 0 && c.profile(on).Unicast == 0:
-		return fmt.Errorf("--dtim needs an access point, and %s has none; name ap or home", on.Profile)
+	}
+	work, err := on.work(1)
+	if err != nil {
+		return err
+	}
+	return cmp.Or(c.fitAccessPoint(on), c.fitHosts(on, len(work.Lacks)), c.fitTraffic(on, work))
+}
+
+// fitAccessPoint refuses a flag that would have no effect on the case's profile.
+func (c Changes) fitAccessPoint(on Case) error {
+	const noAccessPoint = "%s needs an access point, and %s has none; name one that has, such as ap or home"
+	hasAccessPoint := medium.Profiles[on.Profile].HasAccessPoint()
+	stages := c.stages(on)
+	holds := stages.ever(func(p medium.Profile) bool { return p.DTIM > 0 })
+	limits := stages.ever(func(p medium.Profile) bool { return p.Limit > 0 })
+	for _, channel := range c.channels() {
+		flag := channel.accessPointFlag()
+		switch {
+		case flag != "" && !hasAccessPoint:
+			return fmt.Errorf(noAccessPoint, flag, on.Profile)
+		case isOn(channel.Release) && !holds:
+			return fmt.Errorf("--release needs beacons, and %s holds no frames for any; add --dtim, or name home", on.Profile)
+		case isOn(channel.Unlimited) && !limits:
+			return fmt.Errorf("--unlimited needs a limit, and %s has none; add --group-limit, or name policed", on.Profile)
+		}
+	}
+	if len(c.Poor) > 0 && !hasAccessPoint {
+		return fmt.Errorf(noAccessPoint, "--poor", on.Profile)
 	}
 	return nil
 }
 
-// profile returns the channel at the start of a transfer.
-func (c Changes) profile(on Case) medium.Profile {
-	p := medium.Profiles[on.Profile]
-	if c.Broadcast != nil {
-		p.Broadcast = *c.Broadcast
+// fitHosts refuses a host that the case does not have on the air.
+func (c Changes) fitHosts(on Case, hosts int) error {
+	stages := c.stages(on)
+	if stages.ever(func(p medium.Profile) bool { return p.Cabled >= hosts }) {
+		return fmt.Errorf("all %d hosts of %s %s would be on the cable; lower --cabled, or name a larger workload",
+			hosts, on.Profile, on.Workload)
 	}
-	if c.Loss != nil {
-		p.Loss = *c.Loss
-	}
-	if c.DTIM != nil {
-		p.DTIM = duration(*c.DTIM)
-	}
-	return p
-}
-
-// floor returns a case's floor in seconds, following the changes of rate. It
-// allows nothing for a straggler or for other traffic. A wired case has none.
-func (c Changes) floor(on Case, w workload.Workload) float64 {
-	if on.Profile == wired {
-		return 0
-	}
-	p := c.profile(on)
-	elapsed := 0.0
-	// left is the share of the work that remains after elapsed seconds.
-	left := 1.0
-	for _, change := range c.Rates {
-		done := (change.After - elapsed) / w.Floor(p).Seconds()
-		if done >= left {
-			break
+	for _, link := range c.Poor {
+		onAir := stages.ever(func(p medium.Profile) bool { return link.Host >= p.Cabled })
+		if !onAir || link.Host >= hosts {
+			return fmt.Errorf("--poor names host %d, but %s %s has hosts %d to %d on the air; name one of those",
+				link.Host, on.Profile, on.Workload, stages[0].profile.Cabled, hosts-1)
 		}
-		p.Broadcast = change.Mbit
-		elapsed = change.After
-		left -= done
 	}
-	return elapsed + left*w.Floor(p).Seconds()
+	return nil
 }
 
-func duration(seconds float64) time.Duration { return time.Duration(math.Round(seconds * 1e9)) }
+// fitTraffic refuses a channel on which the trial could not run to its end.
+func (c Changes) fitTraffic(on Case, work workload.Workload) error {
+	stages := c.stages(on)
+	last := stages[len(stages)-1].profile
+	switch {
+	case work.Floor(last) == medium.Never:
+		return fmt.Errorf("%s would pass no broadcast, multicast or unicast; leave out --no-unicast, or let a class pass with --drop",
+			on.Profile)
+	case c.Beside != "" && stages.ever(func(p medium.Profile) bool { return p.NoUnicast }):
+		return errors.New("--beside needs unicast; leave out either it or --no-unicast")
+	}
+	return nil
+}

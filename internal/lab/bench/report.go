@@ -13,6 +13,7 @@ type Report struct {
 	Tools    []string `json:"tools"`
 	Seeds    []uint   `json:"seeds"`
 	Settings []string `json:"settings,omitempty"`
+	NamePeer bool     `json:"name_peer,omitempty"`
 	Changes  Changes  `json:"changes"`
 	Rows     []Row    `json:"rows"`
 }
@@ -51,6 +52,7 @@ type AirUse struct {
 	Unicast        Frames `json:"unicast"`
 	ShortUnicast   Frames `json:"short_unicast"`
 	Overflows      int    `json:"overflows"`
+	Filtered       int    `json:"filtered,omitempty"`
 }
 
 // Frames is how many there were of one kind, and their time on the air.

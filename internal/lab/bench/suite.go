@@ -14,6 +14,9 @@ import (
 	"time"
 )
 
+// peersSetting, followed by an address, has peerd greet that address.
+const peersSetting = "peers="
+
 // A Suite says what to measure.
 type Suite struct {
 	Cases []Case
@@ -23,6 +26,8 @@ type Suite struct {
 	Seeds []uint
 	// Settings are given to every peerd, each as KEY=VALUE.
 	Settings []string
+	// NamePeer gives each peerd the address of one other, as its peers setting.
+	NamePeer bool
 	Changes  Changes
 	// Limit is how long one transfer may take.
 	Limit time.Duration
@@ -42,6 +47,7 @@ type spec struct {
 	Tool     string
 	Seed     uint
 	Settings []string
+	NamePeer bool
 	Changes  Changes
 	Limit    time.Duration
 	Bin, Dir string
@@ -53,6 +59,10 @@ func (s Suite) Check() error {
 		if !slices.Contains(Tools(), name) {
 			return fmt.Errorf("%q is not a tool: choose from %s", name, strings.Join(Tools(), ", "))
 		}
+	}
+	setsPeers := func(setting string) bool { return strings.HasPrefix(setting, peersSetting) }
+	if s.NamePeer && slices.ContainsFunc(s.Settings, setsPeers) {
+		return errors.New("--name-peer and --set peers both set the peers; leave one out")
 	}
 	if s.Limit <= 0 {
 		return errors.New("--limit must be more than 0")
@@ -68,7 +78,7 @@ func (s Suite) Run(ctx context.Context, note func(string)) (r Report, err error)
 			err = errors.New("interrupted")
 		}
 	}()
-	r = Report{Seeds: s.Seeds, Settings: s.Settings, Changes: s.Changes}
+	r = Report{Seeds: s.Seeds, Settings: s.Settings, NamePeer: s.NamePeer, Changes: s.Changes}
 	r.Machine = fmt.Sprintf("%s/%s, %d cores", runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
 	if err := possible(); err != nil {
 		return r, err
@@ -94,13 +104,26 @@ func (s Suite) Run(ctx context.Context, note func(string)) (r Report, err error)
 		if err != nil {
 			return r, err
 		}
-		check := exec.CommandContext(ctx, filepath.Join(s.Bin, "peerd"), daemonFlags(s.Settings, "--check")...)
-		if out, err := check.CombinedOutput(); err != nil {
-			return r, errors.New(cmp.Or(lastLine(out), err.Error()))
+		if err := s.checkSettings(ctx); err != nil {
+			return r, err
 		}
 	}
 	err = s.runAll(ctx, &r, root, note)
 	return r, err
+}
+
+// checkSettings has peerd judge the settings, without opening a socket.
+func (s Suite) checkSettings(ctx context.Context) error {
+	flags := daemonFlags(s.Settings, "--check")
+	if s.NamePeer {
+		// Any address shows whether this peerd has the setting.
+		flags = append(flags, "--set", peersSetting+"127.0.0.1")
+	}
+	out, err := exec.CommandContext(ctx, filepath.Join(s.Bin, "peerd"), flags...).CombinedOutput()
+	if err != nil {
+		return errors.New(cmp.Or(lastLine(out), err.Error()))
+	}
+	return nil
 }
 
 // daemonFlags keep the machine's own settings file out of the measurement.
@@ -123,7 +146,7 @@ func (s Suite) runAll(ctx context.Context, r *Report, root string, note func(str
 				n++
 				result, err := s.runOne(ctx, spec{
 					Case: c, Tool: tool, Seed: seed,
-					Settings: s.Settings, Changes: s.Changes, Limit: s.Limit,
+					Settings: s.Settings, NamePeer: s.NamePeer, Changes: s.Changes, Limit: s.Limit,
 					Bin: s.Bin, Dir: filepath.Join(root, fmt.Sprint(n)),
 				})
 				if err != nil {

@@ -24,6 +24,11 @@ const (
 func swapcast(ctx context.Context, t *trial) (transfer, error) {
 	for host := range t.hosts() {
 		flags := daemonFlags(t.Settings, "--dir", "state", "--socket", socket, "--name", fmt.Sprint("h", host))
+		if t.NamePeer {
+			// The names form a ring, so most hosts meet only by introduction.
+			next := t.net.Hosts[(host+1)%t.hosts()]
+			flags = append(flags, "--set", peersSetting+next.Addr.String())
+		}
 		t.daemons = append(t.daemons, t.spawn(host, nil, filepath.Join(t.Bin, "peerd"), flags...))
 	}
 	starting, cancel := context.WithTimeoutCause(ctx, startLimit, errors.New("peerd did not open its socket"))

@@ -28,7 +28,7 @@ func (r Report) Print(w io.Writer) error {
 	b.WriteString("\nThe same trials in detail. A kind of frame has its count and its share of the time.\n\n")
 	writeTable(&b, []string{
 		"Case", "Tool", "Time, s", "Others ÷ floor", "Broadcast", "Short broadcast", "Unicast", "Short unicast", "Idle", "Dropped",
-		"CPU, s/GiB", "Peak, MiB", "TCP's share", "Ping, ms",
+		"Filtered", "CPU, s/GiB", "Peak, MiB", "TCP's share", "Ping, ms",
 	}, 2, details)
 
 	gap := "\n"
@@ -55,6 +55,9 @@ func (r Report) method() string {
 	}
 	if len(r.Settings) > 0 {
 		text += "; peerd had " + strings.Join(r.Settings, ", ")
+	}
+	if r.NamePeer {
+		text += "; each peerd named one peer"
 	}
 	return text + "."
 }
@@ -109,6 +112,9 @@ func (row Row) details() line {
 		}
 		l["Idle"] = fmt.Sprintf("%.1f%%", 100*max(idle, 0)/m.Seconds)
 		l["Dropped"] = humanize.Comma(int64(a.Overflows))
+		if a.Filtered > 0 {
+			l["Filtered"] = humanize.Comma(int64(a.Filtered))
+		}
 	}
 	if d := m.Daemons; d != nil {
 		l["CPU, s/GiB"] = fmt.Sprintf("%.1f", d.CPUPerGiB)

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"time"
 
-	"swapcast/internal/lab/medium"
 	"swapcast/internal/lab/segment"
 	"swapcast/internal/lab/workload"
 )
@@ -28,9 +27,9 @@ var drivers = map[string]driver{
 // A trial is one tool at work on one case.
 type trial struct {
 	spec
-	work    workload.Workload
-	profile medium.Profile
-	net     *segment.Segment
+	work   workload.Workload
+	stages stages
+	net    *segment.Segment
 
 	// daemons has Swapcast's daemon on each host.
 	daemons []*process
@@ -44,7 +43,7 @@ type trial struct {
 
 // runTrial returns an error only if the fault is not the tool's.
 func runTrial(ctx context.Context, s spec) (r Result, err error) {
-	t := &trial{spec: s, profile: s.Changes.profile(s.Case)}
+	t := &trial{spec: s, stages: s.Changes.stages(s.Case)}
 	t.work, err = s.Case.work(uint64(s.Seed))
 	if err != nil {
 		return r, err
@@ -78,23 +77,42 @@ func runTrial(ctx context.Context, s spec) (r Result, err error) {
 
 func (t *trial) hosts() int { return len(t.work.Lacks) }
 
+// stations counts the hosts, and the bystander's extra one.
+func (t *trial) stations() int {
+	if t.Changes.Beside != "" {
+		return t.hosts() + 1
+	}
+	return t.hosts()
+}
+
 func (t *trial) connect() (err error) {
-	hosts := t.hosts()
 	if t.Case.Profile == wired {
-		t.net, err = segment.Wired(hosts)
+		t.net, err = segment.Wired(t.stations())
 		return err
 	}
-	if t.Changes.Beside != "" {
-		hosts++
-	}
-	t.net, err = segment.Wireless(hosts, t.profile, uint64(t.Seed))
+	t.net, err = segment.Wireless(t.stations(), t.stages[0].profile, uint64(t.Seed))
 	if err != nil {
 		return err
 	}
 	if t.Changes.Straggler != nil {
 		t.net.Air.SetLoss(t.hosts()-1, *t.Changes.Straggler)
 	}
+	for _, link := range t.Changes.Poor {
+		t.net.Air.SetUnicast(link.Host, link.Mbit)
+	}
 	return nil
+}
+
+// changeChannel begins each later stage at its time, until ctx ends.
+func (t *trial) changeChannel(ctx context.Context, began time.Time) {
+	for _, s := range t.stages[1:] {
+		select {
+		case <-time.After(duration(s.from) - time.Since(began)):
+			t.net.Air.SetProfile(s.profile)
+		case <-ctx.Done():
+			return
+		}
+	}
 }
 
 func (t *trial) measure(ctx context.Context, move transfer, other bystander, r *Result) error {
@@ -103,13 +121,10 @@ func (t *trial) measure(ctx context.Context, move transfer, other bystander, r *
 	if t.net.Air != nil {
 		t.net.Air.ResetUsage()
 	}
-	for _, change := range t.Changes.Rates {
-		timer := time.AfterFunc(duration(change.After), func() { t.net.Air.SetBroadcastRate(change.Mbit) })
-		defer timer.Stop()
-	}
 	ctx, cancel := context.WithTimeoutCause(ctx, t.Limit, fmt.Errorf("not done after %v", t.Limit))
 	defer cancel()
 	began := time.Now()
+	go t.changeChannel(ctx, began)
 	err := move(ctx)
 	r.Seconds = time.Since(began).Seconds()
 
@@ -121,6 +136,7 @@ func (t *trial) measure(ctx context.Context, move transfer, other bystander, r *
 			Unicast:        frames(u.Unicast),
 			ShortUnicast:   frames(u.ShortUnicast),
 			Overflows:      u.Overflows,
+			Filtered:       u.Filtered,
 		}
 		if err == nil && u.Sent < int64(t.work.Size) {
 			err = errors.New("the data did not cross the channel")

@@ -25,7 +25,6 @@ const (
 	// mostAtOnce keeps a host that floods from holding up the channel's clock.
 	mostAtOnce = 256
 
-	ethernetHeader = 14
 	// frameBuffer holds any frame under an MTU of 1,500 bytes.
 	frameBuffer = 2048
 )
@@ -38,10 +37,14 @@ type Tally struct {
 
 // Usage is how the channel has been used since it started.
 type Usage struct {
+	// Broadcast and ShortBroadcast are the group frames of every class. If the access
+	// point converts them, each copy counts.
 	Broadcast, ShortBroadcast Tally
 	Unicast, ShortUnicast     Tally
 	// Overflows counts the frames that were dropped at a full queue.
 	Overflows int
+	// Filtered counts the frames that the profile's filters or its limit stopped.
+	Filtered int
 	// Sent counts the bytes that hosts handed to the channel.
 	Sent int64
 	// ByHost counts the unicast from or to each host.
@@ -70,11 +73,19 @@ func newAir(p medium.Profile, hosts int, seed uint64) *Air {
 	return a
 }
 
-// SetBroadcastRate changes the rate of broadcasts, in Mbit/s.
-func (a *Air) SetBroadcastRate(mbit float64) {
+// SetProfile changes all of the channel's properties but its loss.
+func (a *Air) SetProfile(p medium.Profile) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	a.medium.Profile.Broadcast = mbit
+	p.Loss = a.medium.Profile.Loss
+	a.medium.Profile = p
+}
+
+// SetUnicast changes the rate between one host and the access point, in Mbit/s.
+func (a *Air) SetUnicast(host int, mbit float64) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.medium.SetUnicast(host, mbit)
 }
 
 // SetLoss changes the share of broadcasts that one host misses.
@@ -97,6 +108,7 @@ func (a *Air) Usage() Usage {
 	defer a.mu.Unlock()
 	u := a.usage
 	u.Overflows = a.medium.Overflows
+	u.Filtered = a.medium.Filtered
 	u.ByHost = slices.Clone(u.ByHost)
 	return u
 }
@@ -191,21 +203,20 @@ func (a *Air) step(now time.Duration, buffer []byte) (next time.Duration, open b
 			if err != nil || size < ethernetHeader {
 				break
 			}
-			to := destination(buffer)
-			a.usage.Sent += int64(size)
-			a.medium.Send(now, medium.Frame[[]byte]{From: from, To: to, Size: size, Body: bytes.Clone(buffer[:size])})
+			a.send(now, from, bytes.Clone(buffer[:size]))
 		}
 	}
 	return a.medium.Advance(now), !a.closed
 }
 
-// destination returns the host that an Ethernet frame is for. The frame starts
-// with a [hardwareAddress], or with a group's address, whose lowest bit is set.
-func destination(frame []byte) int {
-	if frame[0]&1 != 0 {
-		return medium.Everyone
+// send puts a host's Ethernet frame on the channel.
+func (a *Air) send(now time.Duration, from int, frame []byte) {
+	f := medium.Frame[[]byte]{From: from, To: destination(frame), Size: len(frame), Body: frame}
+	if f.To == medium.Everyone {
+		f.Class = classify(frame)
 	}
-	return int(frame[5])
+	a.usage.Sent += int64(f.Size)
+	a.medium.Send(now, f)
 }
 
 func (a *Air) close() {

@@ -116,6 +116,20 @@ func TestAirLosesAndCounts(t *testing.T) {
 	}
 }
 
+func TestAirFiltersFromMidRun(t *testing.T) {
+	s := open(t, wireless)
+	k := listen(t, s)
+	k.say(255, "before the filter")
+	k.hearsNext(1, "before the filter")
+	s.Air.SetProfile(medium.Profiles["campus"])
+	k.say(255, "dropped")
+	k.say(2, "unicast still arrives")
+	k.hearsNext(1, "unicast still arrives")
+	if u := s.Air.Usage(); u.Filtered != 1 || u.ShortBroadcast.Frames != 1 {
+		t.Errorf("got %+v", u)
+	}
+}
+
 func TestProgramsEndWithTheSegment(t *testing.T) {
 	s := open(t, wired)
 	cmd := exec.Command("sleep", "60")
