@@ -103,7 +103,7 @@ func (s source) frame(frameType int) Frame {
 	case typeCatalog:
 		return s.catalog()
 	case typeReport:
-		return &Report{Digest: s.u32(), Loss: s.u8(), Full: s.flag(), Holdings: listOf(s, 8, s.holding)}
+		return &Report{Digest: s.u32(), Loss: s.u8(), Full: s.flag(), Holdings: listOf(s, 8, s.holding), Number: s.u16()}
 	case typeOffer:
 		return &Offer{Round: s.u16(), Bid: s.bid()}
 	case typeClaim:

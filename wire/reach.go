@@ -11,9 +11,6 @@ const MaxIntroductions = 32
 // Reach is the part of a hello that says how its sender hears and is heard. A node
 // whose hellos lack it has only broadcast and unicast.
 type Reach struct {
-	// Everywhere says that the sender has sent this hello by all its group ways, so
-	// that a copy which does not arrive counts against its way.
-	Everywhere bool
 	// Calling asks the nodes that the hello names to answer by every way.
 	Calling bool
 	// Barters says that the sender sends content only in trade.
@@ -21,12 +18,17 @@ type Reach struct {
 	// NoPulls says that the sender neither makes nor answers pulls.
 	NoPulls bool
 
+	// Number counts the sender's hellos. The copies of one have the same number.
+	Number uint16
+	// Copies has the ways by which this hello, or the one just before it, was sent. A copy
+	// that does not arrive counts against its way. By unicast it went to each node that it names.
+	Copies WaySet
 	// Hears has the ways that, as far as the sender knows, bring it frames.
 	Hears WaySet
 	// Sends is the group way by which its bursts go.
 	Sends Way
-	// Measured is the group way to which the hello's Channel refers.
-	Measured Way
+	// Prefers is the group way that has served it best.
+	Prefers Way
 	// Netmask is the length of its IPv4 subnet's prefix, or 0 if it has no such subnet.
 	Netmask uint8
 
@@ -50,8 +52,9 @@ type Introduction struct {
 }
 
 func (p *Reach) append(b []byte) []byte {
-	b = append(b, flags(p.Everywhere, p.Calling, p.Barters, p.NoPulls))
-	b = append(b, byte(p.Hears), byte(p.Sends), byte(p.Measured), p.Netmask)
+	b = append(b, flags(p.Calling, p.Barters, p.NoPulls))
+	b = be.AppendUint16(b, p.Number)
+	b = append(b, byte(p.Copies), byte(p.Hears), byte(p.Sends), byte(p.Prefers), p.Netmask)
 	b = appendDuration(b, p.Spacing)
 	b = appendDuration(b, p.Ceiling)
 	b = be.AppendUint32(b, p.Circle)
@@ -65,10 +68,12 @@ func (p *Reach) append(b []byte) []byte {
 }
 
 func (p *Reach) parse(r *reader) {
-	r.flags(&p.Everywhere, &p.Calling, &p.Barters, &p.NoPulls)
+	r.flags(&p.Calling, &p.Barters, &p.NoPulls)
+	p.Number = r.u16()
+	p.Copies = WaySet(r.u8())
 	p.Hears = WaySet(r.u8())
 	p.Sends = Way(r.u8())
-	p.Measured = Way(r.u8())
+	p.Prefers = Way(r.u8())
 	p.Netmask = r.u8()
 	p.Spacing = r.duration()
 	p.Ceiling = r.duration()

@@ -19,8 +19,8 @@ func (s source) introduction() Introduction {
 
 func (s source) reach() *Reach {
 	return &Reach{
-		Everywhere: s.flag(), Calling: s.flag(), Barters: s.flag(), NoPulls: s.flag(),
-		Hears: WaySet(s.u8()), Sends: Way(s.u8()), Measured: Way(s.u8()), Netmask: s.u8(),
+		Calling: s.flag(), Barters: s.flag(), NoPulls: s.flag(),
+		Number: s.u16(), Copies: WaySet(s.u8()), Hears: WaySet(s.u8()), Sends: Way(s.u8()), Prefers: Way(s.u8()), Netmask: s.u8(),
 		Spacing: s.duration(), Ceiling: s.duration(), Circle: s.u32(),
 		Introductions: listOf(s, MaxIntroductions, s.introduction),
 	}

@@ -10,6 +10,9 @@ type Report struct {
 	// Full says that the sender has no room to start another chunk.
 	Full     bool
 	Holdings []Holding
+	// Number counts the sender's reports, since one may overtake another by a faster way.
+	// It is 0 if the sender does not count them.
+	Number uint16
 }
 
 // Holding describes a range of one share's chunks. Of the chunks outside the
@@ -110,10 +113,13 @@ func (*Report) frameType() byte { return typeReport }
 
 func (p *Report) append(b []byte) []byte {
 	b = be.AppendUint32(b, p.Digest)
-	b = append(b, p.Loss, flags(p.Full))
+	b = append(b, p.Loss, flags(p.Full, p.Number != 0))
 	b = appendVarint(b, len(p.Holdings))
 	for i := range p.Holdings {
 		b = appendEntry(b, p.Holdings[i].append)
+	}
+	if p.Number != 0 {
+		b = be.AppendUint16(b, p.Number)
 	}
 	return b
 }
@@ -121,10 +127,14 @@ func (p *Report) append(b []byte) []byte {
 func (p *Report) parse(r *reader) {
 	p.Digest = r.u32()
 	p.Loss = r.u8()
-	r.flags(&p.Full)
+	var numbered bool
+	r.flags(&p.Full, &numbered)
 	for n := r.count(); n > 0 && !r.failed; n-- {
 		var h Holding
 		r.entry(h.parse)
 		p.Holdings = append(p.Holdings, h)
+	}
+	if numbered {
+		p.Number = r.u16()
 	}
 }

@@ -38,7 +38,7 @@ func (e *Engine) roundsDeadline() clock.Moment {
 func (e *Engine) drainRounds() {
 	effects := e.rounds.Drain()
 	for _, claim := range effects.Claims {
-		e.broadcast(claim)
+		e.toGroup(claim)
 	}
 	for _, verdict := range effects.Verdicts {
 		p := e.inventory.Peer(verdict.Initiator)
@@ -59,12 +59,12 @@ func (e *Engine) beginBurst(turn rounds.Turn) {
 		turn = turn.WithNothing()
 	}
 	e.history.Planned(passes, max(e.now, e.broadcaster.Arrival()), timing)
-	e.broadcaster.Begin(&e.peers, turn.Header(), passes)
+	e.broadcaster.Begin(e.deliveryScene(), turn.Header(), passes)
 	if timing.Buffered() && e.broadcaster.Left() > 1 {
 		// The next sender must plan a whole beacon interval before it hears these frames.
 		plan := e.broadcaster.Plan()
 		for range planCopies {
-			e.broadcast(plan)
+			e.toGroup(plan)
 		}
 	}
 	e.rounds.Begin(e.roundsView(), turn, len(passes))
@@ -72,8 +72,10 @@ func (e *Engine) beginBurst(turn rounds.Turn) {
 }
 
 func (e *Engine) continueBurst() {
+	acker := e.broadcaster.Acker()
 	if again := e.broadcaster.Expire(e.deliveryScene()); again {
 		e.channel.SlowDown()
+		e.call(acker)
 	}
 	backlog, _ := e.rounds.Backlog(e.roundsView())
 	for {
@@ -91,9 +93,9 @@ func (e *Engine) continueBurst() {
 	}
 }
 
-func (e *Engine) onAck(at clock.Moment, ack *wire.Ack) {
-	receipt, isNews := e.broadcaster.OnAck(e.deliveryScene(), at, ack)
-	if isNews && e.channel.OnReceipt(at, receipt) {
+func (e *Engine) onAck(from origin, ack *wire.Ack) {
+	receipt, isNews := e.broadcaster.OnAck(e.deliveryScene(), from.at, from.path, ack)
+	if isNews && e.channel.OnReceipt(from.at, receipt) {
 		e.broadcaster.Pause()
 	}
 	if !e.hushed() {
@@ -123,7 +125,7 @@ func (e *Engine) followBurst(from origin, d *wire.Data) {
 		e.broadcaster.Abort()
 	}
 	if heard.Alone {
-		e.channel.SetPace(from.at, d.Pace)
+		e.channel.SetPace(d.Pace)
 	}
 	if !heard.Recorded {
 		e.history.Overheard(&e.inventory, d.Mix, from.at, e.timing().Lag())

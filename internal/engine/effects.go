@@ -4,9 +4,7 @@ import (
 	"fmt"
 	"net/netip"
 
-	"swapcast/internal/engine/delivery"
 	"swapcast/internal/engine/inventory"
-	"swapcast/internal/engine/path"
 	"swapcast/wire"
 )
 
@@ -63,45 +61,6 @@ func (e *Engine) Drain() Effects {
 	out := e.out
 	e.out = Effects{Sends: out.Sends[:0], Events: out.Events[:0]}
 	return out
-}
-
-// send is the one place where a node's ID becomes an address. Frames for a peer that
-// has gone are dropped.
-func (e *Engine) send(to wire.NodeID, f wire.Frame, count int) {
-	var addr netip.AddrPort
-	way := wire.Broadcast
-	if to != path.Everyone {
-		p := e.peers.Get(to)
-		if p == nil {
-			return
-		}
-		addr = p.Addr()
-		way = wire.Unicast
-	}
-	e.out.Sends = append(e.out.Sends, Send{Way: way, To: addr, Frame: f, Count: count})
-}
-
-func (e *Engine) broadcast(f wire.Frame) { e.send(path.Everyone, f, 1) }
-
-func (e *Engine) sendAll(sends []path.Send) {
-	for _, s := range sends {
-		e.send(s.To, s.Frame, 1)
-	}
-}
-
-// sendRun sends data frames, and counts them.
-func (e *Engine) sendRun(run delivery.Run) {
-	e.send(run.To, run.First, run.Frames)
-	terms := len(run.First.Mix)
-	switch {
-	case run.To != path.Everyone:
-		e.frames.Unicast += int64(run.Frames)
-	case terms > 0:
-		saved := run.Frames * (terms - 1)
-		e.frames.Broadcast += int64(run.Frames)
-		e.frames.Saved += int64(saved)
-		e.frames.SavedAir += e.timing().Airtime(saved)
-	}
 }
 
 func (e *Engine) emit(event Event) { e.out.Events = append(e.out.Events, event) }

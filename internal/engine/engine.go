@@ -12,7 +12,7 @@
 //   - announce says when to tell the group about this node.
 //   - rounds decides whose turn it is to broadcast.
 //   - schedule decides what a burst carries.
-//   - delivery chooses between broadcast and unicast, and moves the symbols.
+//   - delivery chooses between the group way and unicast, and moves the symbols.
 //   - flow bounds how much data is on its way.
 //
 // No part keeps a pointer to another. It is lent what it needs for one call, and
@@ -23,7 +23,6 @@ package engine
 
 import (
 	"math/rand/v2"
-	"net/netip"
 	"time"
 
 	"swapcast/internal/engine/announce"
@@ -48,12 +47,15 @@ type Engine struct {
 
 	inventory inventory.Inventory
 	peers     path.Peers
+	ways      path.Ways
 	channel   path.Channel
 	prober    path.Prober
+	trials    path.Trials
 	// lastTiming spares working out the timing while nothing has changed.
 	lastTiming *path.Timing
 
 	greeter  announce.Greeter
+	contacts announce.Contacts
 	catalog  announce.Catalog
 	reporter announce.Reporter
 
@@ -82,8 +84,10 @@ func New(c Config, now time.Time) *Engine {
 		swept:       clock.Start,
 		inventory:   inventory.New(),
 		channel:     path.NewChannel(rateCap.Time(wire.MaxDatagram)),
+		ways:        path.NewWays(),
+		trials:      path.NewTrials(rng),
 		prober:      path.NewProber(c.ID, rng),
-		greeter:     announce.NewGreeter(c.ID, c.Name, rng),
+		greeter:     announce.NewGreeter(announce.Self{ID: c.ID, Name: c.Name, Barters: c.Barter, NoPulls: c.BroadcastOnly}, rng),
 		catalog:     announce.NewCatalog(rng),
 		reporter:    announce.NewReporter(rng),
 		rateCap:     rateCap,
@@ -114,13 +118,14 @@ func (e *Engine) Distrust(t time.Time, id wire.NodeID) {
 func (e *Engine) Rejoin(t time.Time) {
 	e.setTime(t)
 	e.greeter.Meet(e.announceScene())
+	e.contacts.Retry(e.now)
 	e.reporter.Soon(e.announceScene())
 	e.puller.Wake(e.now)
 	e.prober.Outdate(e.pathScene())
 }
 
 // Leave says goodbye, so that peers do not wait for this node.
-func (e *Engine) Leave(time.Time) { e.broadcast(&wire.Hello{Name: e.config.Name, Leaving: true}) }
+func (e *Engine) Leave(time.Time) { e.tell(&wire.Hello{Name: e.config.Name, Leaving: true}) }
 
 // Measure probes the channel afresh. Status says when that is done.
 func (e *Engine) Measure(t time.Time) {
@@ -130,13 +135,3 @@ func (e *Engine) Measure(t time.Time) {
 
 // Pin fixes the rates of this node's timers, for experiments.
 func (e *Engine) Pin(gamma float64, lambda map[wire.Tag]float64) { e.rounds.Pin(gamma, lambda) }
-
-// SetLink says what the node's interface offers. Until then it is taken to offer broadcast.
-func (e *Engine) SetLink(t time.Time, l Link) { e.setTime(t) }
-
-// Suggest has an address greeted a few times, since a node of the group may be there.
-func (e *Engine) Suggest(t time.Time, addr netip.AddrPort) { e.setTime(t) }
-
-// SetNamed replaces the addresses that the user has named. Each is greeted for as long as
-// no peer is known there.
-func (e *Engine) SetNamed(t time.Time, addrs []netip.AddrPort) { e.setTime(t) }

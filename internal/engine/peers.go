@@ -21,7 +21,11 @@ func (e *Engine) hear(a Arrival) (origin, bool) {
 		e.greeter.Meet(e.announceScene())
 	}
 	p.Hear(e.now, a.Addr)
-	from := origin{id: a.From, path: p, inventory: e.inventory.Peer(a.From), at: e.now}
+	e.ways.Hear(e.now, p, a.Way)
+	if _, isHello := a.Frame.(*wire.Hello); !isHello && p.Moved() {
+		e.greeter.Soon(e.announceScene())
+	}
+	from := origin{id: a.From, way: a.Way, path: p, inventory: e.inventory.Peer(a.From), at: e.now}
 	if !a.At.IsZero() {
 		from.at = min(e.now, e.moment(a.At))
 	}
@@ -45,6 +49,7 @@ func (e *Engine) forget(p *path.Peer) {
 	record := e.inventory.Peer(p.ID())
 	e.peers.Remove(p)
 	e.inventory.RemovePeer(record)
+	e.ways.Wake()
 	e.greeter.Forget(p.ID())
 	e.server.Forget(p.ID())
 	e.puller.Forget(e.deliveryScene(), p.ID())
@@ -68,17 +73,26 @@ func (e *Engine) onHello(from origin, h *wire.Hello) {
 	if joined {
 		e.emit(Event{Kind: PeerJoined, Peer: from.id, Name: h.Name})
 	}
+	if named {
+		from.path.Prove()
+	}
+	inOrder := e.ways.OnHello(e.now, e.timing(), from.path, from.way, h, named)
+	e.reviewWays()
+	e.greeter.OnHello(e.announceScene(), from.path, from.way, h)
 	if asked {
 		// The peer may have missed this node's report, as well as its catalog.
-		e.greeter.OnAsked(e.announceScene(), from.id)
 		e.reporter.OnNews()
 	}
-	e.checkDigest(from.inventory, h.Digest)
-	if from.path.Member() {
-		e.onMeasurement(h.Channel)
+	if inOrder {
+		e.checkDigest(from.inventory, h.Digest)
 	}
-	if joined {
-		e.prober.OnMember(e.pathScene())
+	if !from.path.Member() {
+		return
+	}
+	e.contacts.OnHello(e.announceScene(), e.config.ID, from.path)
+	if !from.path.Apart() {
+		e.onMeasurement(h.Channel)
+		e.prober.OnSpacing(e.pathScene(), from.path)
 	}
 }
 
@@ -96,6 +110,7 @@ func (e *Engine) onMeasurement(theirs wire.Channel) {
 		e.greeter.Soon(e.announceScene())
 	}
 	e.prober.OnMeasurement(e.pathScene(), theirs)
+	e.greeter.OnWays(e.announceScene())
 	if waiting && e.now >= e.channel.ReadyAt() {
 		e.puller.Wake(e.now)
 	}
@@ -103,6 +118,7 @@ func (e *Engine) onMeasurement(theirs wire.Channel) {
 
 func (e *Engine) applyProbeStep(step path.Step) {
 	e.sendAll(step.Sends)
+	e.call(step.Unanswered)
 	if step.Measured {
 		m := e.channel.Measurement(e.now)
 		e.trace("channel: broadcast %v, unicast %v, delay %v", m.Broadcast, m.Unicast, m.Delay)

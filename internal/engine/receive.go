@@ -17,6 +17,7 @@ type origin struct {
 	path      *path.Peer
 	inventory *inventory.Peer
 	at        clock.Moment
+	way       wire.Way
 }
 
 // Receive takes a frame, and reports whether its payload is to be kept. The engine
@@ -28,6 +29,7 @@ func (e *Engine) Receive(t time.Time, a Arrival) (Take, bool) {
 		return Take{}, false
 	}
 	if probe, isProbe := a.Frame.(*wire.Probe); isProbe {
+		e.onTrainFrame(from, probe)
 		e.applyProbeStep(e.prober.OnProbe(e.pathScene(), from.at, from.path, probe))
 		return Take{}, false
 	}
@@ -58,7 +60,12 @@ func (e *Engine) onNews(from origin, frame wire.Frame) {
 	case *wire.Report:
 		e.onReport(from, f)
 	case *wire.Ack:
-		e.onAck(from.at, f)
+		// One that comes by a group way may be meant for another sender.
+		if from.way == wire.Unicast || from.id == e.broadcaster.Acker() {
+			e.onAck(from, f)
+		}
+	case *wire.Trial:
+		e.onTrial(from, f)
 	case *wire.Echo:
 		e.applyProbeStep(e.prober.OnEcho(e.pathScene(), from.at, from.id, f))
 	case *wire.Refusal:
@@ -85,6 +92,9 @@ func (e *Engine) onRequest(from origin, frame wire.Frame) {
 }
 
 func (e *Engine) onReport(from origin, r *wire.Report) {
+	if !from.path.FollowReports(r.Number) {
+		return
+	}
 	p := from.inventory
 	supplied := e.inventory.Supplies(p)
 	e.checkDigest(p, r.Digest)
@@ -99,7 +109,7 @@ func (e *Engine) onReport(from origin, r *wire.Report) {
 		e.checkSupply(p)
 	}
 	if !p.Listens() {
-		e.broadcaster.Review(&e.inventory)
+		e.broadcaster.Review(&e.inventory, &e.peers)
 	}
 	e.rounds.OnReport(e.roundsView(), p, newWish)
 }
@@ -125,6 +135,7 @@ func (e *Engine) onData(from origin, d *wire.Data, busy bool) (take Take, keep b
 	}
 	lifetime := e.timing().WishLifetime()
 	if d.Stage != wire.Direct {
+		e.timeBurst(from, d)
 		e.acknowledge(from, d, lifetime)
 		e.followBurst(from, d)
 	}

@@ -16,6 +16,7 @@ func (e *Engine) timing() *path.Timing {
 	group := path.Group{
 		Peers:      len(e.peers.All()),
 		Members:    e.peers.Members(),
+		Apart:      e.ways.Apart(),
 		Wishing:    e.inventory.Wishing(),
 		Streaming:  e.inventory.Streaming(),
 		FixedBurst: e.config.Burst,
@@ -27,11 +28,11 @@ func (e *Engine) timing() *path.Timing {
 }
 
 func (e *Engine) pathScene() path.Scene {
-	return path.Scene{Now: e.now, Timing: e.timing(), Peers: &e.peers, Channel: &e.channel, Pullers: e.inventory.Pullers()}
+	return path.Scene{Now: e.now, Timing: e.timing(), Peers: &e.peers, Channel: &e.channel, Ways: &e.ways, Pullers: e.inventory.Pullers()}
 }
 
 func (e *Engine) announceScene() announce.Scene {
-	return announce.Scene{Now: e.now, Timing: e.timing(), Inventory: &e.inventory, Peers: &e.peers, Channel: &e.channel}
+	return announce.Scene{Now: e.now, Timing: e.timing(), Inventory: &e.inventory, Peers: &e.peers, Channel: &e.channel, Ways: &e.ways}
 }
 
 func (e *Engine) deliveryScene() delivery.Scene {
@@ -55,6 +56,7 @@ func (e *Engine) roundsView() rounds.View {
 			History:   &e.history,
 			Coding:    e.config.Coding,
 			Barter:    e.config.Barter,
+			Handicap:  e.channel.Handicap(),
 			Rand:      e.rng,
 		},
 		Own: rounds.Progress{Left: e.broadcaster.Left(), Arrival: e.broadcaster.Arrival()},

@@ -49,10 +49,16 @@ func (e *Engine) peerStatus(p *path.Peer) PeerStatus {
 		Name:    record.Name(),
 		Addr:    p.Addr(),
 		HearsUs: p.Member(),
+		Way:     e.ways.Group(),
+		Unicast: p.Direct(),
+		Netmask: int(p.Says().Netmask),
 		Silent:  e.now - p.Heard(),
 		Loss:    p.Loss(),
 		Gave:    record.Gave(),
 		Took:    record.Took(),
+	}
+	if p.Apart() {
+		st.Way = wire.Unicast
 	}
 	if record.Ignored(e.now) {
 		st.Ignored = record.Offence()
@@ -66,14 +72,22 @@ func (e *Engine) channelStatus() ChannelStatus {
 		Channel:  measurement,
 		Probed:   measurement,
 		Measured: e.channel.Measured(),
+		Way:      e.ways.Group(),
 		Probing:  e.prober.Probing(),
 		Loss:     e.channel.Loss(),
 		Probes:   e.prober.Counts(),
 	}
+	for way := range wire.Unicast + 1 {
+		// An idle group sends no unicast, so that counts until it fails.
+		if e.ways.Proven(way) || way == wire.Unicast && e.ways.Working().Has(way) {
+			st.Working |= wire.Ways(way)
+		}
+	}
 	st.Broadcast = e.timing().Pace
 	st.Probed.Age = 0
-	if costs := e.channel.ProbedCosts(); costs.Unicast > 0 {
-		st.Premium = float64(costs.Broadcast) / float64(costs.Unicast) / (1 - min(st.Loss, path.MaxLoss))
+	if measurement.Unicast > 0 {
+		ceiling := e.timing().Ceiling
+		st.Premium = float64(max(e.channel.GroupCost(st.Way), ceiling)) / float64(max(measurement.Unicast, ceiling))
 	}
 	return st
 }
@@ -86,8 +100,10 @@ func (e *Engine) wishStatus(s *inventory.Share) WishStatus {
 		Pulled:    s.Pulled().Count(),
 		Receivers: 1,
 	}
-	if holder := e.inventory.Holder(s); holder != nil {
+	if holder, obstacle := delivery.Prospect(e.deliveryScene(), e.config.policy(), s); holder != nil {
 		st.Available = true
+		st.Holder = holder.ID()
+		st.Obstacle = obstacle
 		st.Receivers = delivery.Receivers(e.deliveryScene(), e.config.policy(), s, holder)
 	}
 	return st

@@ -4,6 +4,7 @@ import (
 	"net/netip"
 	"time"
 
+	"swapcast/internal/engine/delivery"
 	"swapcast/internal/engine/inventory"
 	"swapcast/internal/engine/path"
 	"swapcast/internal/engine/rounds"
@@ -13,6 +14,8 @@ import (
 type (
 	// An Announcement is one listing in one peer's catalog.
 	Announcement = inventory.Announcement
+	// An Obstacle is a reason why a holder would not send.
+	Obstacle = delivery.Obstacle
 	// RoundCounts counts trades by this node's part in them.
 	RoundCounts = rounds.Counts
 	// ProbeCounts says how this node's long broadcast trains have fared.
@@ -73,21 +76,13 @@ type WishStatus struct {
 	Receivers int
 }
 
-// An Obstacle is a reason why a holder would not send.
-type Obstacle uint8
-
+// These are the obstacles. Package delivery explains them.
 const (
-	// NoObstacle says that none is known.
-	NoObstacle Obstacle = iota
-	// HolderSilent says that the holder has stopped answering.
-	HolderSilent
-	// HolderBarters says that it sends content only in trade.
-	HolderBarters
-	// HolderMayBarter says that it answers, and that its version does not tell whether it barters.
-	HolderMayBarter
-	// HolderNeedsGroup says that no group way leads from it to this node, and that one
-	// of the two allows no unicast.
-	HolderNeedsGroup
+	NoObstacle       = delivery.NoObstacle
+	HolderMayBarter  = delivery.HolderMayBarter
+	HolderBarters    = delivery.HolderBarters
+	HolderNeedsGroup = delivery.HolderNeedsGroup
+	HolderSilent     = delivery.HolderSilent
 )
 
 // FrameCounts counts data frames.

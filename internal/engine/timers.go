@@ -15,13 +15,15 @@ const (
 )
 
 // hushed reports whether a measurement has the channel to itself. Until that is over
-// this node only answers: it sends echoes, acknowledgements and pulled symbols.
+// this node only answers: it sends echoes, acknowledgements and pulled symbols. It also
+// makes calls, since the measurement itself may be waiting on a way that has failed.
 func (e *Engine) hushed() bool { return e.now < e.prober.HushedUntil() }
 
 // Deadline returns when Advance next has something to do. Any input can change it.
 func (e *Engine) Deadline() time.Time {
 	speak := min(
 		e.greeter.Deadline(),
+		e.greeter.VisitDeadline(),
 		e.catalog.Deadline(),
 		e.puller.Deadline(e.deliveryScene()),
 		e.reporter.Deadline(e.announceScene(), e.air()),
@@ -30,6 +32,9 @@ func (e *Engine) Deadline() time.Time {
 	next := min(
 		max(speak, e.prober.HushedUntil()),
 		e.swept+sweepInterval,
+		e.ways.Deadline(),
+		e.greeter.CallDeadline(e.announceScene()),
+		e.contacts.Deadline(),
 		e.prober.Deadline(),
 		e.acker.Deadline(),
 		e.server.Deadline(&e.rateCap),
@@ -42,6 +47,15 @@ func (e *Engine) Advance(t time.Time) {
 	e.setTime(t)
 	if e.now >= e.swept+sweepInterval {
 		e.sweep()
+	}
+	if e.now >= e.ways.Deadline() {
+		e.reviewWays()
+	}
+	if e.now >= e.greeter.CallDeadline(e.announceScene()) {
+		e.greet()
+	}
+	if e.now >= e.contacts.Deadline() {
+		e.greetContacts()
 	}
 	if e.now >= e.prober.Deadline() {
 		e.applyProbeStep(e.prober.Advance(e.pathScene()))
@@ -61,6 +75,9 @@ func (e *Engine) Advance(t time.Time) {
 	if e.now >= e.greeter.Deadline() {
 		e.greet()
 	}
+	if e.now >= e.greeter.VisitDeadline() {
+		e.sendCopies(e.greeter.Visit(e.announceScene(), e.catalog.Digest()))
+	}
 	if e.now >= e.catalog.Deadline() {
 		e.list()
 	}
@@ -75,28 +92,32 @@ func (e *Engine) Advance(t time.Time) {
 	}
 }
 
-func (e *Engine) greet() {
-	hello, asked := e.greeter.Hello(e.announceScene(), e.catalog.Digest())
-	e.broadcast(hello)
-	if asked {
-		e.catalog.Repeat(e.now)
-	}
-}
-
 func (e *Engine) list() {
 	page, ok := e.catalog.Advance(e.announceScene())
 	if !ok {
 		return
 	}
-	e.broadcast(page.Frame)
 	if page.Changed {
+		e.tell(page.Frame)
 		e.greeter.OnCatalogChanged(e.announceScene(), page)
+		return
+	}
+	byGroup := false
+	for _, asker := range page.Askers {
+		if p := e.peers.Get(asker.ID); p != nil && p.Direct() && (asker.Direct || p.Apart()) {
+			e.send(asker.ID, page.Frame, 1)
+		} else {
+			byGroup = true
+		}
+	}
+	if byGroup {
+		e.toGroup(page.Frame)
 	}
 }
 
 func (e *Engine) report() {
 	if report := e.reporter.Report(e.announceScene(), &e.catalog); report != nil {
-		e.broadcast(report)
+		e.tell(report)
 	}
 }
 
@@ -106,6 +127,8 @@ func (e *Engine) sweep() {
 	for _, p := range e.peers.Gone(e.now, e.timing()) {
 		e.forget(p)
 	}
+	e.greeter.CallSilent(e.announceScene())
+	e.greeter.OnWays(e.announceScene())
 	lifetime := e.timing().WishLifetime()
 	e.history.Forget(e.now, historyLifetimes*lifetime)
 	e.inventory.Sweep(e.now, lifetime)

@@ -8,9 +8,7 @@ import (
 // advancePuller chooses the way of each lacking chunk, and asks for those that go by unicast.
 func (e *Engine) advancePuller() {
 	review := e.puller.Advance(e.deliveryScene(), e.air().Quiet)
-	if review.Doubt {
-		e.prober.Doubt(e.pathScene())
-	}
+	e.call(review.Unanswered)
 	for _, s := range review.Switched {
 		e.trace("share %v: %d of %d lacking chunks by unicast", s.Tag(), s.Pulled().Count(), s.Lack().Count())
 		e.reporter.Soon(e.announceScene())
@@ -31,6 +29,10 @@ func (e *Engine) onPull(from *inventory.Peer, pull *wire.Pull) {
 		return
 	}
 	e.serve()
+	way, train := e.trials.OnPull(e.pathScene())
+	for _, trial := range train {
+		e.sendBy(way, trial, 1)
+	}
 }
 
 // serve sends the answers that the rate cap allows.

@@ -8,6 +8,7 @@ import (
 
 	"swapcast/internal/engine/clock"
 	"swapcast/internal/engine/inventory"
+	"swapcast/internal/engine/path"
 	"swapcast/wire"
 )
 
@@ -37,6 +38,8 @@ type Catalog struct {
 	resume    wire.Tag
 	// again is set if a peer has asked for the whole since its first page left.
 	again bool
+	// askers has the peers for which it is being sent.
+	askers []Asker
 	// due is the time of the next page.
 	due clock.Moment
 
@@ -52,6 +55,8 @@ type Page struct {
 	Changed bool
 	// Awaited is set if it is news of a share from this node's own user.
 	Awaited bool
+	// Askers has the peers that wait for a repeat.
+	Askers []Asker
 }
 
 // NewCatalog returns an empty catalog.
@@ -118,8 +123,13 @@ func (c *Catalog) Update(s Scene, tag wire.Tag) {
 	c.due = min(c.due, s.Now)
 }
 
-// Repeat has the whole catalog sent.
-func (c *Catalog) Repeat(now clock.Moment) {
+// Repeat has the whole catalog sent, for the sake of the given peers.
+func (c *Catalog) Repeat(now clock.Moment, askers []Asker) {
+	for _, asker := range askers {
+		if !slices.Contains(c.askers, asker) && len(c.askers) < path.MaxPeers {
+			c.askers = append(c.askers, asker)
+		}
+	}
 	switch {
 	case !c.repeating:
 		c.repeating = true
@@ -169,7 +179,11 @@ func (c *Catalog) repeatedPage() Page {
 		c.repeating = c.again
 		c.again = false
 	}
-	return Page{Frame: frame}
+	page := Page{Frame: frame, Askers: c.askers}
+	if !c.repeating {
+		c.askers = nil
+	}
+	return page
 }
 
 // page lists the shares from one tag on, up to another or as many as fit.

@@ -33,7 +33,7 @@ func TestPagesRebuildACatalogAndDropWhatIsGone(t *testing.T) {
 	c.Update(s, 7)
 	send(false)
 	equal(t, "the digest shows a missed change", remote.OnDigest(p, c.Digest()), true)
-	c.Repeat(s.Now)
+	c.Repeat(s.Now, nil)
 	send(true)
 	equal(t, "listings after a repeat", remote.Listings(), 299)
 	equal(t, "stale", p.CatalogStale(), false)

@@ -12,7 +12,7 @@ import (
 
 const (
 	// helloHeader is more than the bytes of a hello without its name and its lists.
-	helloHeader = 48
+	helloHeader = 80
 	// shortID is the bytes by which a hello names a node.
 	shortID = 4
 	// maxNamed is how many nodes fit in one hello beside the longest name.
@@ -33,16 +33,33 @@ const (
 	repeatGap          = 20 * time.Millisecond
 	measurementRepeats = 3
 	shareRepeats       = 5
+
+	// One routine hello in wideEvery goes by all group ways, which shows when one has begun
+	// or ceased to work. More would take an idle group past five frames a second.
+	wideEvery = 8
+	// A peer that leaves an ask unanswered for insistAfter, which is two usual beacons, is
+	// asked by unicast too. That ends at insistUntil.
+	insistAfter = 450 * time.Millisecond
+	insistUntil = 10 * time.Second
+	// One hello has at most maxCopies copies by unicast. The rest follow with the next.
+	maxCopies = 32
+	// Some access points pass a group frame only every 25 ms. Until the way is known to do better,
+	// a node sends it one hello in scarceFrame for each peer, and for minSharers that it may
+	// not know yet.
+	scarceFrame = 50 * time.Millisecond
+	minSharers  = 3
+	// A change in the ways is told no sooner than minNewsGap after the one before.
+	minNewsGap = 100 * time.Millisecond
 )
 
 // A Greeter finds peers, and keeps this node known to them.
 //
 // A hello asks the peers that have yet to name this node, or whose catalogs are
 // stale here. A peer that is asked names the asker in its next hello, and repeats
-// its catalog.
+// its catalog. A hello goes by the group way, and now and then by all of them. Peers that
+// it may not reach get a copy by unicast when it concerns them, and visits in between.
 type Greeter struct {
-	self wire.NodeID
-	name string
+	self Self
 	rng  *rand.Rand
 
 	due clock.Moment
@@ -50,15 +67,64 @@ type Greeter struct {
 	patience time.Duration
 	// repeats counts the hellos that are still to follow in quick succession.
 	repeats int
-	// askers has the peers that wait to be named.
-	askers map[wire.NodeID]bool
-	// asked is set if a peer has asked since the last hello.
-	asked bool
+	// number is that of the latest hello.
+	number uint16
+	// groupAt is when one last went by a group way. groupOwed is set if there has been news since.
+	groupAt   clock.Moment
+	groupOwed bool
+	// measured is set if the next hello brings this node's own new measurement.
+	measured bool
+	// narrow counts the hellos since the last that went by all ways.
+	narrow int
+	// stated is what the latest hello said of the ways, at statedAt.
+	stated   wire.Reach
+	statedAt clock.Moment
+
+	// owed has what the next hellos are to do for single peers.
+	owed map[wire.NodeID]debt
+	// asks has the time at which each unsettled peer was first asked.
+	asks   map[wire.NodeID]clock.Moment
+	calls  calls
+	visits visits
+}
+
+// Self is what a node's hellos say of its settings.
+type Self struct {
+	ID      wire.NodeID
+	Name    string
+	Barters bool
+	NoPulls bool
+}
+
+// A debt is what a peer is waiting for. Any debt has the peer named.
+type debt struct {
+	// catalog is set if it has asked for the catalog.
+	catalog bool
+	// direct is set if it is to get a copy by unicast, even if the group way seems to reach it.
+	direct bool
+	// called is set if it has asked for an answer by every way.
+	called bool
+}
+
+// A Greeting is a hello with its destinations.
+type Greeting struct {
+	// Hello goes by the group ways in its Copies.
+	Hello *wire.Hello
+	// Copies has the hellos that go by unicast.
+	Copies []path.Send
+	// Askers has the peers that have asked for the catalog.
+	Askers []Asker
+}
+
+// An Asker is a peer that waits for the catalog. Direct is set if it asked by unicast.
+type Asker struct {
+	ID     wire.NodeID
+	Direct bool
 }
 
 // NewGreeter returns a greeter whose first hello is due at once.
-func NewGreeter(self wire.NodeID, name string, rng *rand.Rand) Greeter {
-	return Greeter{self: self, name: name, rng: rng, due: clock.Start, askers: map[wire.NodeID]bool{}}
+func NewGreeter(self Self, rng *rand.Rand) Greeter {
+	return Greeter{self: self, rng: rng, due: clock.Start, owed: map[wire.NodeID]debt{}, asks: map[wire.NodeID]clock.Moment{}}
 }
 
 // Soon brings the next hello forward. Everyone answers a newcomer, so the answers
@@ -83,20 +149,23 @@ func (g *Greeter) Hurry(s Scene) {
 	}
 }
 
-// unsettled reports whether a peer has yet to name this node or to complete its catalog.
+// unsettled reports whether a peer has yet to name this node, to prove its address or to
+// complete its catalog.
 func (s Scene) unsettled(p *path.Peer) bool {
-	return !p.Member() || s.Inventory.Peer(p.ID()).CatalogStale()
+	return !p.Member() || p.Moved() || s.Inventory.Peer(p.ID()).CatalogStale()
 }
 
 // OnMeasured spreads this node's new measurement of the channel.
 func (g *Greeter) OnMeasured(now clock.Moment) {
 	g.due = now
 	g.repeats = measurementRepeats
+	g.measured = true
 }
 
 // OnCatalogChanged follows a page of this node's catalog with a hello, whose digest
 // shows the change to those who missed it.
 func (g *Greeter) OnCatalogChanged(s Scene, page Page) {
+	g.groupOwed = true
 	if page.Awaited {
 		g.repeats = max(g.repeats, shareRepeats)
 	}
@@ -111,15 +180,47 @@ func (g *Greeter) OnChangeMissed(s Scene) {
 	g.due = min(g.due, s.Now+s.Timing.Transit()+clock.Within(g.rng, spread))
 }
 
-// OnAsked notes that a peer's hello has asked this node.
-func (g *Greeter) OnAsked(s Scene, by wire.NodeID) {
-	g.askers[by] = true
-	g.asked = true
+// OnHello takes a peer's hello, which came by the given way.
+func (g *Greeter) OnHello(s Scene, from *path.Peer, way wire.Way, h *wire.Hello) {
+	asked := slices.Contains(h.Asks, g.self.ID.Short())
+	called := h.Reach != nil && h.Reach.Calling && (asked || slices.Contains(h.Greets, g.self.ID.Short()))
+	if way == wire.Unicast && !from.Overheard() && !from.Apart() {
+		// It may hear only some of the group ways, or none, and has yet to find that out.
+		g.narrow = wideEvery
+		g.groupOwed = true
+	}
+	if h.Reach != nil && h.Reach.Copies == wire.Ways(wire.Unicast) && !asked {
+		g.visits.owed = from.ID()
+	}
+	if !asked && !called {
+		return
+	}
+	owed := g.owed[from.ID()]
+	owed.catalog = owed.catalog || asked
+	owed.direct = owed.direct || way == wire.Unicast
+	owed.called = owed.called || called
+	g.owed[from.ID()] = owed
 	g.Soon(s)
+	g.calls.answer = g.calls.answer || called
+}
+
+// OnWays has a hello sent soon if the last one no longer tells the truth about the ways.
+// Peers that the group way does not reach are told by unicast.
+func (g *Greeter) OnWays(s Scene) {
+	now := g.reach(s)
+	if s.Timing.Members == 0 || !changed(&now, &g.stated) && !s.Channel.SpacingIsNews(g.stated.Spacing) {
+		return
+	}
+	due := g.due
+	g.Soon(s)
+	g.due = min(due, max(g.due, g.statedAt+minNewsGap))
 }
 
 // Forget drops what is known of a peer that has gone.
-func (g *Greeter) Forget(id wire.NodeID) { delete(g.askers, id) }
+func (g *Greeter) Forget(id wire.NodeID) {
+	delete(g.owed, id)
+	delete(g.asks, id)
+}
 
 // retry returns how long it takes for an ask to be answered by everyone.
 func retry(t *path.Timing) time.Duration {
@@ -128,49 +229,3 @@ func retry(t *path.Timing) time.Duration {
 
 // Deadline returns when the next hello is due.
 func (g *Greeter) Deadline() clock.Moment { return g.due }
-
-// Hello returns the hello that is due, with the digest of this node's catalog. It
-// also reports whether a peer has asked for that catalog.
-func (g *Greeter) Hello(s Scene, digest uint32) (hello *wire.Hello, asked bool) {
-	hello = &wire.Hello{Name: g.name, Digest: digest, Channel: s.Channel.Measurement(s.Now)}
-	complete := g.namePeers(s, hello)
-
-	wait := s.Timing.HelloInterval()
-	if len(hello.Asks) > 0 || s.Timing.Peers == 0 || !complete {
-		g.patience = clock.Clamp(clock.Scale(g.patience, patienceGrowth), min(retry(s.Timing), wait), wait)
-		wait = g.patience
-	}
-	if g.repeats > 0 {
-		g.repeats--
-		// Behind beacons, no more than two of them then share a batch.
-		wait = min(wait, repeatGap+s.Timing.Delay/2)
-	}
-	// The wait varies by a quarter either way, so that nodes do not fall into step.
-	g.due = s.Now + wait*3/4 + clock.Within(g.rng, wait/2)
-
-	asked = g.asked
-	g.asked = false
-	return hello, asked
-}
-
-// namePeers fills in a hello's lists, and reports whether all fitted. The order is
-// random, so that in a large group each peer gets its turn.
-func (g *Greeter) namePeers(s Scene, hello *wire.Hello) (complete bool) {
-	peers := s.Peers.All()
-	for _, n := range g.rng.Perm(len(peers)) {
-		id := peers[n].ID()
-		ask := s.unsettled(peers[n])
-		switch {
-		case !ask && !g.askers[id]:
-			continue
-		case len(hello.Asks)+len(hello.Greets) == maxNamed:
-			return false
-		case ask:
-			hello.Asks = append(hello.Asks, id.Short())
-		default:
-			hello.Greets = append(hello.Greets, id.Short())
-		}
-		delete(g.askers, id)
-	}
-	return true
-}

@@ -10,28 +10,29 @@ import (
 
 func TestAPeerIsAskedUntilItAnswersAndGreetedOnceWhenItAsks(t *testing.T) {
 	s := newScene()
-	g := NewGreeter(1, "ada", seeded())
+	g := NewGreeter(Self{ID: 1}, seeded())
 	p := s.Peers.Add(2)
 	s.Inventory.AddPeer(2)
-	hello, _ := g.Hello(s, 0)
+	hello := g.Hello(s, 0).Hello
 	equal(t, "asks", len(hello.Asks), 1)
 	s.Peers.Admit(p)
-	g.OnAsked(s, 2)
+	g.OnHello(s, p, wire.Broadcast, &wire.Hello{Asks: []uint32{1}})
 	for _, greets := range []int{1, 0} {
-		hello, asked := g.Hello(s, 0)
+		greeting := g.Hello(s, 0)
+		hello := greeting.Hello
 		equal(t, "asks of a member", len(hello.Asks), 0)
 		equal(t, "greets", len(hello.Greets), greets)
-		equal(t, "repeats its catalog", asked, greets == 1)
+		equal(t, "repeats its catalog", len(greeting.Askers), greets)
 	}
 }
 
 func TestAHelloFitsAFrameInAnyGroup(t *testing.T) {
 	s := newScene()
-	g := NewGreeter(1, strings.Repeat("x", wire.MaxName), seeded())
+	g := NewGreeter(Self{ID: 1, Name: strings.Repeat("x", wire.MaxName)}, seeded())
 	for id := range wire.NodeID(1000) {
 		s.Peers.Add(id + 2)
 	}
-	hello, _ := g.Hello(s, 0)
+	hello := g.Hello(s, 0).Hello
 	equal(t, "fits", fits(hello), true)
 	equal(t, "names many", len(hello.Asks) > 250, true)
 }
@@ -43,7 +44,8 @@ func TestNewsIsRepeatedQuicklyAFewTimes(t *testing.T) {
 		5: func(g *Greeter, s Scene) { g.OnCatalogChanged(s, Page{Awaited: true}) },
 	} {
 		s := newScene()
-		g := NewGreeter(1, "ada", seeded())
+		s.Channel.Adopt(wire.Channel{Broadcast: time.Millisecond}, s.Now)
+		g := NewGreeter(Self{ID: 1}, seeded())
 		g.Hello(s, 0)
 		event(&g, s)
 		for n := range want + 2 {

@@ -14,7 +14,7 @@ const (
 	// fetches at once. The rest wait.
 	maxHoldings = 48
 	// reportHeader is the bytes of a report without its holdings.
-	reportHeader = 8
+	reportHeader = 10
 )
 
 // chooseShares returns the shares to report, and whether a peer could help with any.

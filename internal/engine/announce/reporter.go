@@ -42,6 +42,8 @@ type Reporter struct {
 	rng *rand.Rand
 	// last is when the latest report was made.
 	last clock.Moment
+	// number is that report's. It skips zero.
+	number uint16
 	// early is a moment by which a report is due, whatever the channel carries.
 	early clock.Moment
 	// news is set if something has changed since the last report.
@@ -123,6 +125,8 @@ func (r *Reporter) Report(s Scene, catalog *Catalog) (report *wire.Report) {
 	shares, supplied := chooseShares(s.Inventory, catalog, r.rng)
 	if len(shares) > 0 || r.active {
 		report = buildReport(s, catalog.Digest(), shares)
+		r.number = max(r.number+1, 1)
+		report.Number = r.number
 	}
 	// The last report, which withdraws all wishes, is repeated once. If it were lost,
 	// the peers would go on serving them.

@@ -21,11 +21,13 @@ const (
 	progressShare = 0.01
 )
 
-// A Scene is what the types of this package are shown for one call. They change nothing in it.
+// A Scene is what the types of this package are shown for one call. They change nothing in it,
+// except that they note which peer they call.
 type Scene struct {
 	Now       clock.Moment
 	Timing    *path.Timing
 	Inventory *inventory.Inventory
 	Peers     *path.Peers
 	Channel   *path.Channel
+	Ways      *path.Ways
 }

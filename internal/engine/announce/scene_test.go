@@ -20,7 +20,8 @@ func newScene() Scene {
 	inv := inventory.New()
 	channel := path.NewChannel(0)
 	timing := path.NewTiming(path.Figures{Pace: time.Millisecond}, path.Group{Peers: 1})
-	return Scene{Now: clock.Start, Timing: timing, Inventory: &inv, Peers: &path.Peers{}, Channel: &channel}
+	ways := path.NewWays()
+	return Scene{Ways: &ways, Now: clock.Start, Timing: timing, Inventory: &inv, Peers: &path.Peers{}, Channel: &channel}
 }
 
 // addShare lists a share of which every other chunk is held and the rest are wanted.

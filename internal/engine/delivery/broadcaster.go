@@ -60,7 +60,7 @@ func (b *Broadcaster) Arrival() clock.Moment { return b.flow.Arrival() }
 
 // Begin starts a burst, and keeps the passes. A burst without any is a single empty
 // frame, which tells everyone not to wait.
-func (b *Broadcaster) Begin(peers *path.Peers, header wire.Data, passes []schedule.Pass) {
+func (b *Broadcaster) Begin(s Scene, header wire.Data, passes []schedule.Pass) {
 	if b.flow.InFlight() == 0 {
 		b.flow.Pause()
 	}
@@ -74,24 +74,28 @@ func (b *Broadcaster) Begin(peers *path.Peers, header wire.Data, passes []schedu
 	b.header = header
 	b.header.Left = uint16(frames - 1)
 	b.passes = passes
-	b.chooseAckers(peers)
+	b.chooseAckers(s)
 }
 
-// chooseAckers puts first the members that the burst begins by serving, since they
-// are known to be listening, and among those the least lossy.
-func (b *Broadcaster) chooseAckers(peers *path.Peers) {
+// chooseAckers puts first the members behind the radio, since one on the cable would let
+// the frames overrun the access point. Among those it prefers the ones that the burst begins
+// by serving, which are known to be listening, and then the least lossy.
+func (b *Broadcaster) chooseAckers(s Scene) {
+	peers := s.Peers
 	b.ackers = b.ackers[:0]
 	for _, p := range peers.All() {
-		if p.Member() {
+		if p.Member() && !p.Apart() {
 			b.ackers = append(b.ackers, p.ID())
 		}
 	}
 	b.rng.Shuffle(len(b.ackers), func(i, j int) { b.ackers[i], b.ackers[j] = b.ackers[j], b.ackers[i] })
 	grade := func(id wire.NodeID) int {
+		p := peers.Get(id)
+		lossGrade := lossGrades
 		if slices.Contains(b.passes[0].Served, id) {
-			return int(peers.Get(id).Loss() * lossGrades)
+			lossGrade = int(p.Loss() * lossGrades)
 		}
-		return lossGrades
+		return lossGrade + peers.Earliness(s.Now, p)*(lossGrades+1)
 	}
 	slices.SortStableFunc(b.ackers, func(p, q wire.NodeID) int { return grade(p) - grade(q) })
 }
@@ -112,11 +116,12 @@ func (b *Broadcaster) Plan() *wire.Plan {
 	return plan
 }
 
-// Review ends the burst with its next frame if all whom it serves have lost interest.
-func (b *Broadcaster) Review(inv *inventory.Inventory) {
+// Review ends the burst with its next frame if all whom it serves have lost interest, or
+// are out of its reach.
+func (b *Broadcaster) Review(inv *inventory.Inventory, peers *path.Peers) {
 	listens := func(id wire.NodeID) bool {
 		p := inv.Peer(id)
-		return p != nil && p.Listens()
+		return p != nil && p.Listens() && !peers.Get(id).Apart()
 	}
 	wanted := func(p schedule.Pass) bool { return len(p.Served) == 0 || slices.ContainsFunc(p.Served, listens) }
 	if !b.Busy() || slices.ContainsFunc(b.passes, wanted) {
@@ -125,6 +130,14 @@ func (b *Broadcaster) Review(inv *inventory.Inventory) {
 	b.passes = b.passes[:1]
 	b.passes[0].Frames = 1
 	b.header.Left = 0
+}
+
+// Acker returns the peer that is asked to acknowledge, or zero.
+func (b *Broadcaster) Acker() wire.NodeID {
+	if len(b.ackers) == 0 {
+		return 0
+	}
+	return b.ackers[0]
 }
 
 // Abort ends the burst at once.
@@ -164,9 +177,7 @@ func (b *Broadcaster) Next(s Scene, backlog int) (Run, bool) {
 	first.Seq = b.seq
 	first.Pace = s.Timing.Pace
 	first.Mix = slices.Clone(pass.Mix)
-	if len(b.ackers) > 0 {
-		first.Acker = b.ackers[0].Mark()
-	}
+	first.Acker = b.Acker().Mark()
 	run := Run{To: path.Everyone, First: &first, Frames: frames, Served: pass.Served}
 
 	b.flow.Sent(s.Now, frames, route)
@@ -187,7 +198,7 @@ func (b *Broadcaster) Next(s Scene, backlog int) (Run, bool) {
 
 // OnAck takes an acknowledgement that arrived at the given moment. It returns what
 // that shows about the channel, or false if it is no news.
-func (b *Broadcaster) OnAck(s Scene, at clock.Moment, ack *wire.Ack) (path.Receipt, bool) {
+func (b *Broadcaster) OnAck(s Scene, at clock.Moment, from *path.Peer, ack *wire.Ack) (path.Receipt, bool) {
 	route := s.Timing.Route()
 	b.flow.NoteAckDelay(ack.Delay+s.Now-at, route)
 
@@ -198,6 +209,7 @@ func (b *Broadcaster) OnAck(s Scene, at clock.Moment, ack *wire.Ack) (path.Recei
 	}
 	sent := b.sentAt[int(ack.Seq)%len(b.sentAt)]
 	arrived := max(at-ack.Delay, sent)
+	b.checkAcker(s, from, oldest, ack.Seq, arrived)
 	pace := b.flow.Delivered(flow.Feedback{Frames: covered, Sent: sent, Arrived: arrived, Heard: at}, route)
 	receipt := path.Receipt{Wait: arrived - sent, Pace: pace}
 	if s.Inventory.Pullers() == 0 {
@@ -205,6 +217,18 @@ func (b *Broadcaster) OnAck(s Scene, at clock.Moment, ack *wire.Ack) (path.Recei
 		receipt.Silence = ack.Silence
 	}
 	return receipt, true
+}
+
+// checkAcker asks another peer from now on if an acknowledgement, of the frames from first to
+// last, shows that they have not passed the radio. Behind beacons it takes many frames to show that.
+func (b *Broadcaster) checkAcker(s Scene, acker *path.Peer, first, last uint16, arrived clock.Moment) {
+	for _, from := range [...]uint16{first, last - path.MoreThanABeacon} {
+		frames := int(int16(last-from)) + 1
+		took := arrived - b.sentAt[int(from)%len(b.sentAt)]
+		if frames > 0 && acker.Outran(s.Now, s.Timing, frames, took) && b.Busy() {
+			b.chooseAckers(s)
+		}
+	}
 }
 
 // Deadline returns when Next may have more to send, if no acknowledgement comes first.

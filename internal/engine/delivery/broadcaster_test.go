@@ -10,7 +10,7 @@ import (
 func burst(s Scene, frames int) *Broadcaster {
 	b := NewBroadcaster(seeded(1))
 	pass := schedule.Pass{Mix: []wire.Term{{Symbols: 128}}, Frames: frames, Served: []wire.NodeID{holder}}
-	b.Begin(s.Peers, wire.Data{}, []schedule.Pass{pass})
+	b.Begin(s, wire.Data{}, []schedule.Pass{pass})
 	return &b
 }
 
@@ -30,7 +30,7 @@ func TestAnAckCoversLostFramesAndCountsOnceAcrossTheWrap(t *testing.T) {
 		{"one for a frame not yet sent", 14, 10},
 		{"the last", 13, 0},
 	} {
-		b.OnAck(s, s.Now, &wire.Ack{Seq: step.seq})
+		b.OnAck(s, s.Now, s.Peers.Get(holder), &wire.Ack{Seq: step.seq})
 		equal(t, step.why, b.flow.InFlight(), step.want)
 	}
 }
@@ -46,7 +46,7 @@ func TestATimeOutChangesTheAckerAndALateAckUndoesIt(t *testing.T) {
 		equal(t, "acker", run.First.Acker, acker.Mark())
 		s.Now = b.Deadline(s, 0)
 	}
-	b.OnAck(s, s.Now, &wire.Ack{Seq: 19})
+	b.OnAck(s, s.Now, s.Peers.Get(holder), &wire.Ack{Seq: 19})
 	equal(t, "frames in flight", b.flow.InFlight(), 60)
 }
 
@@ -54,7 +54,7 @@ func TestABurstEndsOnceNobodyListens(t *testing.T) {
 	s := newScene(0)
 	b := burst(s, 100)
 	equal(t, "planned", b.Plan().Passes[0].Frames, 100)
-	b.Review(s.Inventory)
+	b.Review(s.Inventory, s.Peers)
 	equal(t, "left", b.Left(), 1)
 	b.Abort()
 	equal(t, "left after aborting", b.Left(), 0)

@@ -1,7 +1,7 @@
 package delivery
 
 import (
-	"slices"
+	"time"
 
 	"swapcast/internal/engine/inventory"
 	"swapcast/internal/engine/path"
@@ -22,6 +22,10 @@ const (
 	// feedback and one for the repair.
 	startBeacons = 2
 
+	// Unicast is tried on the mere hope that it pays only if at least worthTrying symbols
+	// are lacking, of which a try takes a small part.
+	worthTrying = 8 * wire.MaxSymbols
+
 	// Divided receivers pay for both ways, so a close call goes with the majority.
 	// Unicast must be a tenth cheaper to be taken up, which is more than the noise in
 	// a probe. Once most receivers pull, it may be slightly dearer.
@@ -39,16 +43,58 @@ type choice struct {
 	quiet bool
 }
 
-// pulled returns the chunks that should come by unicast at the given costs. Those are
-// a small manifest, or else the chunks with so few receivers that unicastPays.
-func (c choice) pulled(costs path.Costs) inventory.Set {
-	if c.policy.BroadcastOnly || costs.Unicast == 0 {
-		return nil
+// Costs has the time in which each way delivers one frame to this node.
+type costs struct{ group, unicast time.Duration }
+
+// pulled returns the chunks that should come by unicast. Those are the ones that no
+// audible peer holds, and the ones for which that is cheaper.
+func (c choice) pulled() inventory.Set {
+	sender, unheard := c.senders()
+	switch {
+	case sender == nil, len(unheard) > 0 && c.share.Live():
+		return inventory.Everything
+	case len(unheard) > 0:
+		return c.cheaper(sender).Union(unheard)
 	}
+	return c.cheaper(sender)
+}
+
+// senders returns the audible holder whose bursts cost least, or nil, and the lacking
+// chunks that only inaudible peers hold.
+func (c choice) senders() (best *path.Peer, unheard inventory.Set) {
+	var audible []*inventory.Peer
+	for _, p := range c.Inventory.Peers() {
+		if !c.share.Lack().Meets(p.Held(c.share)) || p.Ignored(c.Now) {
+			continue
+		}
+		way := c.Peers.Get(p.ID())
+		if !way.Audible() {
+			unheard = unheard.Union(c.share.Lack().Intersect(p.Held(c.share)))
+			continue
+		}
+		audible = append(audible, p)
+		if best == nil || c.Channel.GroupCostFrom(way) < c.Channel.GroupCostFrom(best) {
+			best = way
+		}
+	}
+	for n := 0; n < len(audible) && len(unheard) > 0; n++ {
+		unheard = unheard.Minus(audible[n].Held(c.share))
+	}
+	return best, unheard
+}
+
+// cheaper returns the chunks that cost less by unicast than in the given sender's bursts.
+// Those are a small manifest, or else the chunks with so few receivers that unicastPays.
+func (c choice) cheaper(sender *path.Peer) inventory.Set {
 	symbols, content := remaining(c.share)
 	if !content && symbols <= smallManifest {
 		waited := c.Now-c.share.AvailableAt() > manifestLags*c.Timing.Lag()
 		return allIf(c.Timing.Peers < crowd || waited)
+	}
+	hopeful := symbols >= worthTrying && !c.share.Live()
+	costs := costs{
+		group:   c.Channel.GroupCostFrom(sender),
+		unicast: c.Channel.PullCost(c.Now, c.Timing, c.Peers.Get(c.holder.ID()), hopeful),
 	}
 	pays := func(count headcount) bool { return c.unicastPays(costs, symbols, count) }
 	group := c.receivers()
@@ -67,18 +113,6 @@ func (c choice) pulled(costs path.Costs) inventory.Set {
 		}
 	}
 	return pulled.Intersect(c.movable())
-}
-
-// doubtful reports whether, at the costs that transfers have met, other chunks would
-// be pulled than the given ones.
-func (c choice) doubtful(pulled inventory.Set) bool {
-	probed := c.Channel.ProbedCosts()
-	observed := c.Channel.ObservedCosts(c.Now)
-	if observed.Broadcast > probed.Broadcast && c.receivers().split() {
-		// The pulls take air from the broadcast, and end once their node has caught up.
-		observed.Broadcast = probed.Broadcast
-	}
-	return observed != probed && !slices.Equal(pulled, c.pulled(observed))
 }
 
 func allIf(pull bool) inventory.Set {
@@ -103,8 +137,8 @@ func (c choice) movable() inventory.Set {
 
 // unicastPays reports whether it takes less air to serve so many receivers one by one
 // than with a broadcast, if this node lacks so many symbols.
-func (c choice) unicastPays(costs path.Costs, symbols int, count headcount) bool {
-	byBroadcast := float64(costs.Broadcast) / (1 - min(c.Channel.Loss(), path.MaxLoss))
+func (c choice) unicastPays(costs costs, symbols int, count headcount) bool {
+	byBroadcast := float64(costs.group)
 	if c.quiet && !c.share.Live() && c.Timing.Buffered() {
 		byBroadcast += float64(startBeacons*c.Timing.Delay) / float64(max(symbols, 1))
 	}
@@ -112,7 +146,7 @@ func (c choice) unicastPays(costs path.Costs, symbols int, count headcount) bool
 	if 2*count.pulling > count.size {
 		margin = marginToContinue
 	}
-	byUnicast := float64(costs.Unicast) * float64(count.size)
+	byUnicast := float64(costs.unicast) * float64(count.size)
 	return byUnicast*margin < byBroadcast
 }
 

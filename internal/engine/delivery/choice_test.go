@@ -56,19 +56,3 @@ func TestASmallManifestIsPulledAtOnceExceptInACrowd(t *testing.T) {
 		equal(t, "pulls after three lags", change.Share.Pulls(), true)
 	}
 }
-
-func TestASlowBroadcastRaisesADoubtUnlessPullsForTheShareExplainIt(t *testing.T) {
-	for pulled, want := range map[uint32]bool{0: true, 0xf: false} {
-		s := newScene(400 * time.Microsecond)
-		wish(t, s, 0, 0)
-		addFellow(t, s, 2, 0, pulled)
-		addFellow(t, s, 3, 0, 0)
-		for range 20 {
-			s.Now += 100 * ms
-			s.Channel.SetPace(s.Now, 3*ms)
-		}
-		u := NewPuller(Policy{}, seeded(1))
-		u.holder = holder
-		equal(t, "doubt", u.Advance(s, 0).Doubt, want)
-	}
-}

@@ -1,6 +1,7 @@
 package delivery
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -17,11 +18,19 @@ const (
 	reviewInterval = 50 * time.Millisecond
 	reviewShare    = 0.5
 
-	// A holder is avoided for refusalPause after it has refused a pull, and for
-	// silencePause after maxTimeouts in a row.
+	// A holder is avoided for refusalPause after it has refused a pull. After maxTimeouts
+	// in a row it is avoided for silencePause, or until it is heard by unicast.
 	refusalPause = time.Second
 	silencePause = 10 * time.Second
-	maxTimeouts  = 4
+	maxTimeouts  = 2
+
+	// A burst is overdue after burstPatience and the burstPatienceLags that a report, a race
+	// and its first frame may take.
+	burstPatience     = 400 * time.Millisecond
+	burstPatienceLags = 4
+
+	// A puller leaves its holder for one that is betterHolder times as fast.
+	betterHolder = 2
 )
 
 // A Puller chooses the chunks that are to come by unicast, and fetches them. Nobody
@@ -39,6 +48,8 @@ type Puller struct {
 	number   uint16
 	// holder is the peer that was last asked, or zero.
 	holder wire.NodeID
+	// listening is since when this node has been waiting for bursts that a peer could send, or zero.
+	listening clock.Moment
 }
 
 // A request is a pull that has not been answered in full.
@@ -56,8 +67,8 @@ type request struct {
 type Review struct {
 	// Switched has the shares of which some chunk is now to come by another way.
 	Switched []*inventory.Share
-	// Doubt is set if transfers have met costs at which the choice would differ.
-	Doubt bool
+	// Unanswered is a holder from which frames are overdue by either way, or zero.
+	Unanswered wire.NodeID
 }
 
 // NewPuller returns a puller that has asked for nothing.
@@ -81,14 +92,17 @@ func (u *Puller) timeout(s Scene) clock.Moment { return u.flow.Timeout(u.flow.ro
 // The channel carries no burst from quiet on. The caller then calls Fill.
 func (u *Puller) Advance(s Scene, quiet clock.Moment) (review Review) {
 	if s.Now >= u.timeout(s) {
-		u.expire(s)
+		review.Unanswered = u.expire(s)
 	}
 	if s.Now < u.review {
-		return Review{}
+		return review
 	}
 	for _, share := range s.Inventory.Wishes() {
-		u.choose(s, share, s.Now >= quiet, &review)
+		if u.choose(s, share, s.Now >= quiet) {
+			review.Switched = append(review.Switched, share)
+		}
 	}
+	review.Unanswered = cmp.Or(review.Unanswered, u.awaited(s, quiet))
 	u.review = s.Now + reviewInterval + s.Timing.Spread(s.Timing.Peers, reviewShare)
 	if !slices.ContainsFunc(s.Inventory.Wishes(), s.Inventory.Available) {
 		// News of a holder wakes the puller sooner.
@@ -98,60 +112,81 @@ func (u *Puller) Advance(s Scene, quiet clock.Moment) (review Review) {
 }
 
 // expire gives up all open pulls, and their holder if it has been silent too often.
-func (u *Puller) expire(s Scene) {
-	oldest := u.requests[0]
+// It returns that holder.
+func (u *Puller) expire(s Scene) wire.NodeID {
+	holder := u.requests[0].holder
 	u.drop(s, func(request) bool { return true })
 	u.flow.expire(s.Now)
-	if u.flow.timeouts >= maxTimeouts {
-		s.Peers.Avoid(oldest.holder, s.Now+silencePause)
-		u.flow.timeouts = 0
+	if u.flow.timeouts%maxTimeouts == 0 {
+		s.Peers.AvoidWhileSilent(holder, s.Now+silencePause)
 		u.review = s.Now
 	}
+	return holder
 }
 
-// choose sets the way of each chunk that a share lacks.
-func (u *Puller) choose(s Scene, share *inventory.Share, quiet bool, review *Review) {
+// awaited returns a holder whose burst this node has been awaiting for too long on a channel
+// that has been quiet from the given moment on, or zero.
+func (u *Puller) awaited(s Scene, quiet clock.Moment) wire.NodeID {
+	for _, share := range s.Inventory.Wishes() {
+		holder := s.Inventory.Holder(share)
+		if holder == nil || len(share.Awaited()) == 0 {
+			continue
+		}
+		u.listening = cmp.Or(u.listening, s.Now)
+		if s.Now-max(u.listening, quiet) > burstPatience+burstPatienceLags*s.Timing.Lag() {
+			return holder.ID()
+		}
+		return 0
+	}
+	u.listening = 0
+	return 0
+}
+
+// choose sets the way of each chunk that a share lacks, and reports whether any has changed.
+func (u *Puller) choose(s Scene, share *inventory.Share, quiet bool) (switched bool) {
 	var pulled inventory.Set
 	holder := u.holderOf(s, share, share.Lack())
 	switch {
-	case holder != nil:
+	case holder != nil && !u.policy.BroadcastOnly:
 		s.Inventory.NoteAvailable(s.Now, share)
-		c := choice{Scene: s, policy: u.policy, share: share, holder: holder, quiet: quiet}
-		pulled = c.pulled(s.Channel.ProbedCosts())
-		if c.doubtful(pulled) {
-			review.Doubt = true
-		}
+		pulled = choice{Scene: s, policy: u.policy, share: share, holder: holder, quiet: quiet}.pulled()
 	case share.Live() && !s.Inventory.Available(share):
 		// The stream is between two chunks.
-		return
+		return false
 	}
-	if s.Inventory.SetPulled(share, pulled) {
-		review.Switched = append(review.Switched, share)
-	}
+	return s.Inventory.SetPulled(share, pulled)
 }
 
-// holderOf returns a peer from which to pull one of the given chunks of a share, or
-// nil. It stays with one for as long as it can, so that answers come in order, and
-// prefers one that has the whole share.
+// holderOf returns a peer from which to pull one of the given chunks of a share, or nil.
+// It stays with one while that serves as well as most, so that answers come in order.
+// Otherwise it takes one of the cheapest, and among those one that has the whole share.
 func (u *Puller) holderOf(s Scene, share *inventory.Share, chunks inventory.Set) *inventory.Peer {
 	usable := func(p *inventory.Peer) bool {
-		return !p.Ignored(s.Now) && chunks.Meets(p.Held(share)) && !s.Peers.Get(p.ID()).Avoided(s.Now)
+		way := s.Peers.Get(p.ID())
+		return !p.Ignored(s.Now) && chunks.Meets(p.Held(share)) && !way.Avoided(s.Now) && s.Channel.Pullable(way)
 	}
-	if last := s.Inventory.Peer(u.holder); last != nil && usable(last) {
-		return last
+	cost := func(p *inventory.Peer) time.Duration { return s.Channel.LatestPullCost(s.Now, s.Peers.Get(p.ID())) }
+
+	best := s.Inventory.Peer(u.holder)
+	staying := best != nil && usable(best)
+	if !staying {
+		best = nil
+	} else if !s.Channel.MayBeBeaten(s.Now, s.Peers.Get(u.holder)) {
+		return best
 	}
-	var found *inventory.Peer
 	peers := s.Inventory.Peers()
 	for _, n := range u.rng.Perm(len(peers)) {
-		if !usable(peers[n]) {
-			continue
-		}
-		found = peers[n]
-		if found.ListsComplete(share.Tag()) {
-			break
+		p := peers[n]
+		switch {
+		case !usable(p):
+		case best == nil || betterHolder*cost(p) < cost(best):
+			best = p
+			staying = false
+		case !staying && cost(p) < betterHolder*cost(best) && !best.ListsComplete(share.Tag()):
+			best = p
 		}
 	}
-	return found
+	return best
 }
 
 // Fill returns further pulls, as far as the window has room.
@@ -214,8 +249,12 @@ func (u *Puller) ask(s Scene, holder wire.NodeID, reserved inventory.Reservation
 	u.number++
 	pull.Number = u.number
 	u.requests = append(u.requests, request{number: u.number, holder: holder, count: int(pull.Count), reserved: reserved, sentAt: s.Now})
-	u.flow.Sent(s.Now, reserved.Symbols(), u.flow.route(s))
+	if holder != u.holder {
+		u.flow.timeouts = 0
+	}
 	u.holder = holder
+	u.flow.ceiling = s.Peers.Get(holder).Says().Ceiling
+	u.flow.Sent(s.Now, reserved.Symbols(), u.flow.route(s))
 	return path.Send{To: holder, Frame: pull}
 }
 
@@ -251,7 +290,7 @@ func (u *Puller) OnData(s Scene, at clock.Moment, from wire.NodeID, d *wire.Data
 		earlier := int16(r.number-d.Round) < 0
 		return r.holder == from && (earlier || r.reserved.Symbols() == 0)
 	})
-	u.flow.arrived(s, at, quiet)
+	u.flow.arrived(s, at, from, quiet)
 }
 
 // OnRefusal takes a holder's word that it will not answer a pull.

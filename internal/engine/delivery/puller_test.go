@@ -95,7 +95,7 @@ func firstPulls(t *testing.T) (Scene, *Puller, []path.Send) {
 	return s, &u, u.Fill(s)
 }
 
-func TestASilentHolderIsAvoidedAfterFourTimeOuts(t *testing.T) {
+func TestASilentHolderIsAvoidedAfterTwoTimeOuts(t *testing.T) {
 	s, u, pulls := firstPulls(t)
 	attempts := 1
 	equal(t, "first pulls", len(pulls), 2)
@@ -104,7 +104,7 @@ func TestASilentHolderIsAvoidedAfterFourTimeOuts(t *testing.T) {
 		u.Advance(s, 0)
 		attempts += min(len(u.Fill(s)), 1)
 	}
-	equal(t, "attempts", attempts, 4)
+	equal(t, "attempts", attempts, 2)
 	equal(t, "still pulls", s.Inventory.Share(0).Pulls(), false)
 }
 

@@ -6,6 +6,7 @@ import (
 	"swapcast/internal/engine/clock"
 	"swapcast/internal/engine/flow"
 	"swapcast/internal/engine/path"
+	"swapcast/wire"
 )
 
 const (
@@ -27,6 +28,8 @@ const (
 	pullQueue = path.QueueTarget / 2
 	// minPullGrace is how late an answer may always be, since the holder reads it from its disk.
 	minPullGrace = 40 * time.Millisecond
+	// Each time-out in a row doubles the grace, up to maxGraceDoublings times.
+	maxGraceDoublings = 4
 	// A sample shows what unicast costs only if over 1/busyPart of the window is in use.
 	busyPart = 4
 )
@@ -38,19 +41,28 @@ type pullFlow struct {
 	pace time.Duration
 	// roundTrip is the least time from a pull to its first frame.
 	roundTrip time.Duration
-	// timeouts counts those in a row. Each doubles the grace.
+	// timeouts counts those in a row.
 	timeouts int
 	// started is when the pulls last started afresh, and heard when an answer last came.
 	started, heard clock.Moment
 	// sampled is when the current sample of the pace began.
 	sampled clock.Moment
+	// source is the holder that the latest frame came from.
+	source wire.NodeID
+	// ceiling is the least time between the frames of the holder that was last asked.
+	ceiling time.Duration
+}
+
+// airtime returns how long one unicast frame is expected to take.
+func (f *pullFlow) airtime(s Scene) time.Duration {
+	return max(s.Channel.Probed().Unicast, s.Timing.Ceiling, f.ceiling)
 }
 
 // route returns what the controller needs to know. The pace is that of this node's
 // own frames, so many pullers together keep no longer a queue than one.
 func (f *pullFlow) route(s Scene) flow.Route {
 	pullers := s.Inventory.Pullers() + 1
-	fairPace := max(s.Channel.ProbedCosts().Unicast*time.Duration(pullers), 1)
+	fairPace := max(f.airtime(s)*time.Duration(pullers), 1)
 	r := flow.Route{
 		Pace:      fairPace,
 		Delay:     f.roundTrip,
@@ -60,7 +72,7 @@ func (f *pullFlow) route(s Scene) flow.Route {
 	}
 	// An answer may wait behind every other puller's window, or behind a burst's.
 	others := max(fairPace*time.Duration(r.MinWindow), s.Timing.Airtime(s.Timing.Window()))
-	r.Grace = (minPullGrace + 2*f.roundTrip + others) << f.timeouts
+	r.Grace = (minPullGrace + 2*f.roundTrip + others) << min(f.timeouts, maxGraceDoublings)
 	if f.heard < f.started+warmUp {
 		r.MinWindow = firstWindow
 	}
@@ -103,14 +115,20 @@ func (f *pullFlow) expire(now clock.Moment) {
 // would keep a larger window than they do, and get more than its share.
 func (f *pullFlow) noteRoundTrip(s Scene, d time.Duration) {
 	ahead := s.Inventory.Pullers() * leastWindow(s)
-	d = max(d-s.Channel.ProbedCosts().Unicast*time.Duration(ahead), 1)
+	d = max(d-f.airtime(s)*time.Duration(ahead), 1)
 	if f.roundTrip == 0 || d < f.roundTrip {
 		f.roundTrip = d
 	}
 }
 
 // arrived counts a pulled frame. The channel has carried no burst from quiet on.
-func (f *pullFlow) arrived(s Scene, at, quiet clock.Moment) {
+func (f *pullFlow) arrived(s Scene, at clock.Moment, from wire.NodeID, quiet clock.Moment) {
+	if from != f.source {
+		// A sample is of one holder.
+		f.source = from
+		f.Pause()
+		f.sampled = at
+	}
 	f.heard = s.Now
 	f.timeouts = 0
 	route := f.route(s)
@@ -119,8 +137,10 @@ func (f *pullFlow) arrived(s Scene, at, quiet clock.Moment) {
 		return
 	}
 	f.pace = pace
+	var airtime time.Duration
 	if f.InFlight() > f.Window(route)/busyPart && quiet < f.sampled {
-		s.Channel.NotePull(at, pace/time.Duration(s.Inventory.Pullers()+1))
+		airtime = pace / time.Duration(s.Inventory.Pullers()+1)
 	}
+	s.Channel.NotePull(at, s.Peers.Get(from), airtime)
 	f.sampled = at
 }

@@ -34,7 +34,7 @@ type receivers struct {
 func (c choice) receivers() receivers {
 	r := receivers{share: c.share, mixing: c.policy.Mixing}
 	for p := range c.Inventory.Wishers(c.Now, c.Timing.WishLifetime()) {
-		if p == c.holder {
+		if p == c.holder || c.Peers.Get(p.ID()).Apart() {
 			continue
 		}
 		if h := p.Holding(c.share.Tag()); h != nil && len(h.Lack()) > 0 {
@@ -69,12 +69,6 @@ func (r receivers) headcount() headcount {
 		count.add(!h.Listens())
 	}
 	return count
-}
-
-// split reports whether any node fetches the share by both ways at once.
-func (r receivers) split() bool {
-	both := func(h *inventory.Holding) bool { return h.Listens() && h.Pulls() }
-	return r.share.Pulls() && !r.share.PullsAll() || slices.ContainsFunc(r.fellows, both)
 }
 
 // mixes reports whether a fellow would be served by the same frames as this node

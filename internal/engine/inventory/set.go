@@ -114,6 +114,9 @@ func (s Set) Minus(t Set) Set {
 	return s.Intersect(t.Gaps(0, wire.MaxChunks))
 }
 
+// Union returns the chunks that are in s or in t.
+func (s Set) Union(t Set) Set { return Everything.Minus(Everything.Minus(s).Minus(t)) }
+
 // Meets reports whether any chunk is in both sets.
 func (s Set) Meets(t Set) bool {
 	for range s.overlaps(t) {

@@ -1,9 +1,13 @@
 // Package path keeps what is known about each way to each peer.
 //
-// [Peers] has each peer's address, whether it hears this node, and what it loses.
-// [Channel] has what a frame costs by broadcast and by unicast, from which follows
-// the [Timing] that the other parts take their intervals from. A [Prober] measures
-// those costs when nothing else has shown them.
+// [Peers] has each peer's addresses, whether it hears this node, and what it loses.
+// [Ways] knows which ways work at all, and to whom. [Channel] has what a frame costs by
+// each, from which follows the [Timing] that the other parts take their intervals from.
+//
+// A [Prober] makes the first guess at those costs. After that, what a way really
+// delivers to this node corrects the guess, and [Trials] try the ways that are not in use.
+//
+// In the names of costs and paces, broadcast stands for whichever group way is in use.
 package path
 
 import (
@@ -33,11 +37,6 @@ const (
 
 	// Measurements that lie within seriesGap of each other form one series.
 	seriesGap = time.Minute
-	// A broadcast whose airtime grows by slowdownFactor may only be having a bad
-	// moment. Its former airtime is kept until the series has had more than
-	// hopefulRepeats repeats.
-	slowdownFactor = 2
-	hopefulRepeats = 6
 
 	// The loss rate is averaged over about lossMemory frames, and at first over
 	// minLossSample, so that one early run of losses does not decide it.
@@ -60,13 +59,18 @@ type Channel struct {
 
 	pace    time.Duration
 	ceiling time.Duration
-	// bestBroadcast and bestUnicast are the airtimes that transfers have lately met.
-	bestBroadcast, bestUnicast recentMin
-	// formerPace is the airtime of a broadcast before it lately grew, or zero.
-	formerPace time.Duration
+	// ownPace is the same for this node's own bursts, or zero.
+	ownPace time.Duration
 	// outpaced is set if this node's frames arrive faster than a beacon would let them.
 	outpaced bool
 	beacons  beaconDetector
+
+	// met has what each group way has cost since the probe, where that clearly differs.
+	met     [wayCount]time.Duration
+	sampler sampler
+	spacer  spacer
+	// tried counts the holders whose unicast this node has timed.
+	tried int
 
 	loss float64
 	// lossSample counts the frames behind loss, up to lossMemory.
@@ -107,18 +111,12 @@ func (c *Channel) Adopt(m wire.Channel, at clock.Moment) {
 	if !c.Measured() || at-c.probedAt > seriesGap {
 		c.repeats = 0
 	}
-	_, inUse := c.bestBroadcast.get(at)
-	if inUse && m.Broadcast > slowdownFactor*c.probed.Broadcast {
-		c.formerPace = c.probed.Broadcast
-	} else if c.repeats == 0 || c.repeats > hopefulRepeats {
-		c.formerPace = 0
-	}
 
 	c.probed = m
 	c.probedAt = at
 	c.pace = m.Broadcast
-	c.bestBroadcast = recentMin{}
-	c.bestUnicast = recentMin{}
+	c.ownPace = 0
+	clear(c.met[:])
 	c.awaited = 0
 	c.outpaced = false
 }
@@ -133,12 +131,11 @@ func (c *Channel) Implausible() bool {
 }
 
 // SetPace follows the airtime that the sender of a burst has measured. Zero says
-// that the sender stated none, and confirms the present pace.
-func (c *Channel) SetPace(at clock.Moment, pace time.Duration) {
+// that the sender stated none.
+func (c *Channel) SetPace(pace time.Duration) {
 	if pace != 0 {
 		c.pace = clock.Clamp(pace, minPace, maxPace)
 	}
-	c.bestBroadcast.add(at, c.pace)
 }
 
 // A Receipt is what an acknowledgement shows about this node's own broadcasts.
@@ -162,7 +159,8 @@ func (c *Channel) OnReceipt(at clock.Moment, r Receipt) (nowBuffered bool) {
 		return true
 	}
 	if r.Pace > 0 {
-		c.SetPace(at, (c.pace+r.Pace)/2)
+		c.SetPace((c.pace + r.Pace) / 2)
+		c.ownPace = c.pace
 		f := c.Figures()
 		c.outpaced = f.Buffered() && r.Pace < f.beaconSlot()*outpacedThirds/3
 	}
@@ -176,9 +174,6 @@ func (c *Channel) SlowDown() {
 		c.pace *= 2
 	}
 }
-
-// NotePull takes the airtime of a unicast frame, as this node's pulls have met it.
-func (c *Channel) NotePull(at clock.Moment, airtime time.Duration) { c.bestUnicast.add(at, airtime) }
 
 // Loss returns the share of broadcasts that this node misses.
 func (c *Channel) Loss() float64 { return c.loss }

@@ -1,93 +1,161 @@
 package path
 
 import (
+	"cmp"
 	"time"
 
 	"swapcast/internal/engine/clock"
+	"swapcast/wire"
 )
 
 const (
-	// A transfer contradicts a probe if its broadcasts are broadcastGap times
-	// slower or faster. Pullers share the channel unevenly, so for unicast only
-	// the larger unicastGap counts.
-	broadcastGap = 2
-	unicastGap   = 3
+	// What a way delivers replaces the probe's figure if it is costGap times slower or
+	// faster. Smaller differences come from other traffic and from busy hosts.
+	costGap = 2
 
-	// A recentMin looks at two periods of minPeriod, which outlast a passing stall.
-	minPeriod = time.Second / 2
-	// sampleLifetime is for how long after its last sample a recentMin has a value.
-	sampleLifetime = 3 * time.Second
+	// A sample of a group way spans sampleTime of bursts, and sampleBeacons where frames
+	// wait for those. The better of two in a row counts, so one stall decides nothing.
+	sampleTime    = 250 * time.Millisecond
+	sampleBeacons = 2
+
+	// No group way is dear that costs less than dearGroup, which is two frames at 6 Mbit/s.
+	dearGroup = 4 * time.Millisecond
 )
 
-// Costs has the airtime of a full frame by each way of delivery.
-type Costs struct {
-	Broadcast time.Duration
-	// Unicast is zero if unicast is not known to work.
-	Unicast time.Duration
+// Probed returns the latest measurement, without its age.
+func (c *Channel) Probed() wire.Channel { return c.probed }
+
+// expected returns the time in which a group way should deliver one frame to this node,
+// from a sender with the given ceiling.
+func (c *Channel) expected(ceiling time.Duration) time.Duration {
+	return c.withLoss(max(cmp.Or(c.probed.Broadcast, defaultPace), ceiling, c.Figures().beaconSlot()))
 }
 
-// ProbedCosts returns the costs that the group's latest measurement found.
-func (c *Channel) ProbedCosts() Costs { return c.capped(c.probed.Broadcast, c.probed.Unicast) }
-
-// ObservedCosts returns the costs that transfers have met since that measurement,
-// where they clearly differ from it. Whichever way is in use seems the dearer, as
-// it shares the air with other traffic. So these costs are a reason to measure
-// again, and never a reason to switch.
-func (c *Channel) ObservedCosts(now clock.Moment) Costs {
-	return c.capped(c.observedBroadcast(now), c.observedUnicast(now))
+func (c *Channel) withLoss(pace time.Duration) time.Duration {
+	return clock.Scale(pace, 1/(1-min(c.loss, MaxLoss)))
 }
 
-func (c *Channel) observedBroadcast(now clock.Moment) time.Duration {
-	probed := c.probed.Broadcast
-	pace, inUse := c.bestBroadcast.get(now)
-	slower := pace > max(broadcastGap*c.Figures().limit(probed), FastestRadio)
-	faster := broadcastGap*pace < probed
+// GroupCost returns the time in which a group way delivers one frame to this node.
+func (c *Channel) GroupCost(way wire.Way) time.Duration { return cmp.Or(c.met[way], c.expected(0)) }
+
+// GroupCostFrom is GroupCost for the bursts of a peer that is audible.
+func (c *Channel) GroupCostFrom(p *Peer) time.Duration {
+	return max(c.GroupCost(p.Says().Sends), c.withLoss(c.ceilingOf(p)))
+}
+
+// ceilingOf returns the least time between a peer's data frames. One that does not say is
+// taken to have this node's settings.
+func (c *Channel) ceilingOf(p *Peer) time.Duration {
+	if p.Plain() {
+		return c.ceiling
+	}
+	return p.says.Ceiling
+}
+
+// Preferred returns the working group way that is clearly the cheapest, or else the first.
+func (c *Channel) Preferred(working wire.WaySet) (best wire.Way) {
+	for _, way := range GroupWays {
+		if working.Has(way) && (!working.Has(best) || costGap*c.GroupCost(way) < c.GroupCost(best)) {
+			best = way
+		}
+	}
+	return best
+}
+
+// Dear reports whether a group way is worth sparing even control frames, because a copy to each
+// of so many members takes less air.
+func (c *Channel) Dear(way wire.Way, members int) bool {
+	copies := time.Duration(members) * c.probed.Unicast
+	return copies > 0 && c.GroupCost(way) > max(dearGroup, copies)
+}
+
+// Handicap returns how many times slower this node's bursts are than the channel allows,
+// if they are clearly so, and otherwise 1.
+func (c *Channel) Handicap() float64 {
+	own := max(c.ownPace, c.ceiling)
+	usual := max(c.probed.Broadcast, c.Figures().beaconSlot(), FastestRadio)
+	if !c.Measured() || own < costGap*usual {
+		return 1
+	}
+	return float64(own) / float64(usual)
+}
+
+// OnBurstFrame learns from a data frame that came by a group way at the given moment. It reports
+// whether that has completed a sample of the spacing.
+func (c *Channel) OnBurstFrame(s Scene, at clock.Moment, from *Peer, way wire.Way, d *wire.Data) (spaced bool) {
+	span := max(sampleTime, sampleBeacons*c.probed.Delay)
+	if each := c.sampler.add(at, burstOf(from.id, way, d), span); each > 0 {
+		c.believe(way, c.verdict(each, c.ceilingOf(from), s.Pullers))
+	}
+	return c.spacer.add(at, from.id, d.Seq)
+}
+
+// believe takes a verdict on a group way. Access points mostly treat those ways alike, so a
+// bad one holds for the others too, until a trial shows better.
+func (c *Channel) believe(way wire.Way, verdict time.Duration) {
+	if verdict > costGap*c.GroupCost(way) {
+		for _, other := range GroupWays {
+			c.met[other] = max(c.met[other], verdict)
+		}
+	}
+	c.met[way] = verdict
+}
+
+// verdict returns the cost of a group way that has delivered a frame each so often, or zero
+// if the probe explains that. Each puller may have sent a frame between two of the way's.
+func (c *Channel) verdict(each, ceiling time.Duration, pullers int) time.Duration {
+	each = max(each, c.withLoss(c.Figures().beaconSlot()))
+	own := each - time.Duration(pullers)*c.probed.Unicast
 	switch {
-	case inUse && (slower || faster):
-		return pace
-	case !inUse && c.formerPace > 0:
-		// While nobody broadcasts, nothing else would show that it has recovered.
-		return c.formerPace
+	case own > max(costGap*c.expected(ceiling), FastestRadio):
+		return own
+	case costGap*each < c.expected(0):
+		return each
 	}
-	return probed
+	return 0
 }
 
-func (c *Channel) observedUnicast(now clock.Moment) time.Duration {
-	pace, inUse := c.bestUnicast.get(now)
-	if inUse && pace > unicastGap*max(c.probed.Unicast, c.ceiling) {
-		return pace
-	}
-	return c.probed.Unicast
+// A burstKey tells one burst from another.
+type burstKey struct {
+	sender wire.NodeID
+	way    wire.Way
+	round  uint16
+	stage  wire.Stage
 }
 
-// capped raises airtimes to what the rate cap and the beacon's queue allow.
-func (c *Channel) capped(broadcast, unicast time.Duration) Costs {
-	costs := Costs{Broadcast: c.Figures().limit(broadcast)}
-	if unicast > 0 {
-		costs.Unicast = max(unicast, c.ceiling)
-	}
-	return costs
+func burstOf(sender wire.NodeID, way wire.Way, d *wire.Data) burstKey {
+	return burstKey{sender: sender, way: way, round: d.Round, stage: d.Stage}
 }
 
-// A recentMin is the least of the last second's samples. It has no value until
-// they span a period, nor long after they stop.
-type recentMin struct {
-	current, previous time.Duration
-	// began is when the current period did, and last is the time of the latest sample.
-	began, last clock.Moment
+// A sampler times the frames that arrive within bursts. Between bursts the senders may
+// have had nothing to say.
+type sampler struct {
+	burst burstKey
+	last  clock.Moment
+	// So many frames have come in so much time.
+	frames int
+	time   time.Duration
+	// previous is the sample before, or zero.
+	previous time.Duration
 }
 
-func (m *recentMin) add(now clock.Moment, sample time.Duration) {
+// add counts a frame. If that completes a sample of the given span, it returns the time
+// for each frame in the better of the last two samples, and otherwise zero.
+func (m *sampler) add(at clock.Moment, burst burstKey, span time.Duration) (each time.Duration) {
 	switch {
-	case now-m.last > sampleLifetime:
-		*m = recentMin{current: sample, began: now}
-	case now-m.began > minPeriod:
-		*m = recentMin{current: sample, previous: m.current, began: now}
+	case burst.way != m.burst.way:
+		*m = sampler{}
+	case burst == m.burst:
+		m.frames++
+		m.time += at - m.last
 	}
-	m.current = min(m.current, sample)
-	m.last = now
-}
-
-func (m *recentMin) get(now clock.Moment) (least time.Duration, ok bool) {
-	return min(m.current, m.previous), m.previous > 0 && now-m.last <= sampleLifetime
+	m.burst = burst
+	m.last = at
+	if m.time < span {
+		return 0
+	}
+	sample := m.time / time.Duration(m.frames)
+	each = min(sample, m.previous)
+	*m = sampler{burst: burst, last: at, previous: sample}
+	return each
 }

@@ -63,6 +63,8 @@ type Prober struct {
 	doubted bool
 	// metAt is when there was first a peer to answer.
 	metAt clock.Moment
+	// concluded is when this node's own survey last had a result.
+	concluded clock.Moment
 	// busyAt is when data or another node's probe was last on the air.
 	busyAt clock.Moment
 	// hushed is until when the channel is left to the probes of hushedBy, or to
@@ -80,6 +82,7 @@ type Scene struct {
 	Timing  *Timing
 	Peers   *Peers
 	Channel *Channel
+	Ways    *Ways
 	// Pullers counts the peers that fetch by unicast, which nobody overhears.
 	Pullers int
 }
@@ -89,6 +92,8 @@ type Step struct {
 	Sends []Send
 	// Measured is set if the channel has a new measurement that everyone must hear of.
 	Measured bool
+	// Unanswered is the peer whose echo is overdue, or zero.
+	Unanswered wire.NodeID
 }
 
 // NewProber returns a prober that waits for a first peer.
@@ -116,15 +121,33 @@ func (p *Prober) OnFrame(now clock.Moment, from wire.NodeID, f wire.Frame) {
 	}
 }
 
-// OnMember schedules the first measurement, now that there is a peer to answer.
-func (p *Prober) OnMember(s Scene) {
+// OnWays schedules the first measurement once a member is in reach to answer it. While
+// none is, there is no measurement to wait for.
+func (p *Prober) OnWays(s Scene) {
+	if s.Peers.members == s.Ways.Apart() || !s.Ways.Proven(s.Ways.Group()) {
+		s.Channel.awaited = 0
+		return
+	}
 	if p.due != clock.Never {
 		return
 	}
 	p.metAt = s.Now
 	p.schedule(s)
-	if !s.Channel.Measured() {
+	if !s.Channel.Measured() && !p.inUse(s) {
 		s.Channel.awaited = s.Now + probeGrace
+	}
+}
+
+// OnSpacing takes a member's word on how far apart group frames reach it. If that is
+// much further than this node has just measured, the target was on the access point's
+// cable, where frames pass neither the radio nor its queue. This member is a better one.
+func (p *Prober) OnSpacing(s Scene, from *Peer) {
+	spacing := from.Says().Spacing
+	objects := spacing > max(spacingGap*s.Channel.probed.Broadcast, FastestRadio)
+	fresh := p.concluded == s.Channel.probedAt && s.Now-p.concluded < yieldTime
+	if objects && fresh && !from.apart && s.Channel.repeats < spoiledRepeats {
+		p.doubted = true
+		p.due = s.Now
 	}
 }
 
@@ -190,7 +213,7 @@ func (p *Prober) OnProbe(s Scene, at clock.Moment, from *Peer, probe *wire.Probe
 	return step
 }
 
-// Doubt asks for a measurement soon, since the last one seems wrong in a way that matters.
+// Doubt asks for a measurement soon, since the last one's delay seems wrong.
 func (p *Prober) Doubt(s Scene) {
 	minAge := minDoubtAge << min(s.Channel.repeats, maxDoubtDoublings)
 	if p.Probing() || p.doubted || s.Now-s.Channel.probedAt <= minAge {
@@ -248,7 +271,7 @@ func (p *Prober) worthHalting(s Scene) bool {
 func (p *Prober) schedule(s Scene) {
 	p.doubted = false
 	p.due = max(s.Now, s.Channel.probedAt+probeLifetime) + leadTime
-	outranked := slices.ContainsFunc(s.Peers.all, func(q *Peer) bool { return q.id < p.self })
+	outranked := slices.ContainsFunc(s.Peers.all, func(q *Peer) bool { return q.id < p.self && !q.apart })
 	if outranked {
 		p.due += standbyTime + clock.Within(p.rng, s.Timing.HelloInterval())
 	}
@@ -271,9 +294,12 @@ func (p *Prober) conclude(s Scene, result wire.Channel, spoiled bool) Step {
 		p.postpone(s, retryHellos*s.Timing.HelloInterval())
 		return Step{}
 	}
+	// A way that is found dear twice is so, however odd the trains looked.
+	confirmed := min(result.Broadcast, s.Channel.probed.Broadcast) > dearGroup
 	s.Channel.Adopt(result, s.Now)
+	p.concluded = s.Now
 	p.schedule(s)
-	if spoiled && s.Channel.repeats < spoiledRepeats {
+	if spoiled && !confirmed && s.Channel.repeats < spoiledRepeats {
 		p.due = s.Now + spoiledPause
 	}
 	return Step{Measured: true}

@@ -14,14 +14,17 @@ type node struct {
 	Prober
 	peers   Peers
 	channel Channel
+	ways    Ways
 	now     clock.Moment
 }
 
 func newNode(self wire.NodeID, members ...wire.NodeID) *node {
-	n := &node{Prober: NewProber(self, rand.New(rand.NewPCG(1, 2))), channel: NewChannel(0)}
+	n := &node{Prober: NewProber(self, rand.New(rand.NewPCG(1, 2))), channel: NewChannel(0), ways: NewWays()}
 	for _, id := range members {
 		n.peers.Admit(n.peers.Add(id))
+		n.ways.Hear(start, n.peers.Get(id), wire.Broadcast)
 	}
+	n.ways.Review(start, &n.peers)
 	return n
 }
 
@@ -29,7 +32,7 @@ func newNode(self wire.NodeID, members ...wire.NodeID) *node {
 func informed() *node {
 	n := newNode(1, 2)
 	n.channel.Adopt(wire.Channel{Broadcast: ms}, start)
-	n.OnMember(n.at(start))
+	n.OnWays(n.at(start))
 	return n
 }
 
@@ -37,7 +40,7 @@ func informed() *node {
 func (n *node) at(now clock.Moment) Scene {
 	n.now = now
 	timing := NewTiming(n.channel.Figures(), Group{Peers: len(n.peers.All()), Members: n.peers.Members()})
-	return Scene{Now: now, Timing: timing, Peers: &n.peers, Channel: &n.channel}
+	return Scene{Now: now, Timing: timing, Peers: &n.peers, Channel: &n.channel, Ways: &n.ways}
 }
 
 func (n *node) hear(now clock.Moment, from wire.NodeID, probe *wire.Probe) Step {
@@ -46,11 +49,11 @@ func (n *node) hear(now clock.Moment, from wire.NodeID, probe *wire.Probe) Step 
 
 func TestTheLowestIDMeasuresAndTheOthersStandBy(t *testing.T) {
 	lowest := newNode(1, 2)
-	lowest.OnMember(lowest.at(start))
-	lowest.OnMember(lowest.at(start + 10*ms))
+	lowest.OnWays(lowest.at(start))
+	lowest.OnWays(lowest.at(start + 10*ms))
 	expect(t, "the lowest", lowest.Deadline(), start+20*ms)
 	other := newNode(2, 1)
-	other.OnMember(other.at(start))
+	other.OnWays(other.at(start))
 	between(t, "the other", other.Deadline()-start, 1520*ms, 3520*ms)
 }
 
@@ -93,7 +96,7 @@ func TestAStrangersProbeHushesOnlyANodeThatHasJustStarted(t *testing.T) {
 
 func TestDataEndsTheWaitForAFirstMeasurement(t *testing.T) {
 	n := newNode(2, 1)
-	n.OnMember(n.at(start))
+	n.OnWays(n.at(start))
 	expect(t, "ready", n.channel.ReadyAt(), start+3*sec)
 	expect(t, "asks for the result", n.OnData(start+sec, &n.channel), true)
 	expect(t, "asks again", n.OnData(start+sec, &n.channel), false)

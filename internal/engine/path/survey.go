@@ -1,6 +1,7 @@
 package path
 
 import (
+	"cmp"
 	"time"
 
 	"swapcast/wire"
@@ -34,8 +35,13 @@ const (
 	minStall = 2 * time.Millisecond
 	// A wait also passes if it is within one in beaconJitter of the beacon's interval.
 	beaconJitter = 4
-	// A long train is timed only if at least one in heardShare of its frames arrived.
+	// A unicast train is timed only if at least one in heardShare of its frames arrived.
 	heardShare = 4
+	// A long broadcast train of which most is missing gets a second chance, in case that
+	// was a run of losses, unless it took longer than cheapTrain.
+	cheapTrain = 100 * time.Millisecond
+	// A clogged way is taken to pass one frame in cloggedPace, as the slowest drivers do.
+	cloggedPace = 25 * time.Millisecond
 	// The floor under a unicast's airtime leaves it unicastAdvantage times as fast
 	// as a broadcast.
 	unicastAdvantage = 4
@@ -51,10 +57,15 @@ type survey struct {
 	result wire.Channel
 	// spoiled is set if the result is the best of several bad tries.
 	spoiled bool
+	// thin is the time for each frame that arrived of a long broadcast train that
+	// mostly did not, or zero.
+	thin time.Duration
+	// secondTarget is set once another peer has been asked about unicast.
+	secondTarget bool
 }
 
-// A trial is what became of one train.
-type trial struct {
+// An outcome is what became of one train.
+type outcome struct {
 	echo wire.Echo
 	// roundTrip is the time from sending the train until its echo came.
 	roundTrip time.Duration
@@ -73,18 +84,57 @@ func (s *survey) patience() time.Duration {
 }
 
 // onEcho takes an answer to the current train.
-func (s *survey) onEcho(t trial) (over bool) {
-	tooFew := int(t.echo.Heard) < s.frames()/heardShare
+func (s *survey) onEcho(t outcome) (over bool) {
+	heard := int(t.echo.Heard)
 	switch {
-	case s.step >= timeBroadcast && (tooFew || t.busy):
-		return s.retry(t.busy)
+	case s.step >= timeBroadcast && t.busy:
+		return s.retry(true)
+	case s.step == timeUnicast && heard < s.frames()/heardShare:
+		return s.retry(false)
 	case s.step == timeUnicast:
 		return s.onUnicastEcho(t)
+	case s.step == timeBroadcast && heard < s.frames()/2:
+		s.onThinEcho(t)
+		return false
 	}
 	return s.onBroadcastEcho(t)
 }
 
-func (s *survey) onBroadcastEcho(t trial) (over bool) {
+// onThinEcho takes a long broadcast train of which most is missing. An access point that
+// limits its group frames passes a few at full speed, so their spacing means nothing.
+// The time for each frame that did arrive is the cost.
+func (s *survey) onThinEcho(t outcome) {
+	each := t.roundTrip / time.Duration(max(t.echo.Heard, 1))
+	if s.thin == 0 && t.roundTrip < cheapTrain {
+		s.thin = each
+		return
+	}
+	s.result.Broadcast = min(each, cmp.Or(s.thin, each))
+	s.spoiled = true
+	s.step++
+}
+
+// onClogged takes the news that a train has waited for longer than any beacon. The way then
+// carries less than an idle group sends, and further trains would only lengthen its queue.
+func (s *survey) onClogged() {
+	s.result.Broadcast = cloggedPace
+	s.result.Delay = unlikelyDelay
+	s.spoiled = true
+	s.tries = 0
+	s.step = timeUnicast
+}
+
+// wantsSecondTarget reports, once, whether unicast has turned out so slow that the target
+// may have a poor link of its own. The survey then goes on with another.
+func (s *survey) wantsSecondTarget() bool {
+	if s.secondTarget || s.result.Unicast*2 <= s.result.Broadcast {
+		return false
+	}
+	s.secondTarget = true
+	return true
+}
+
+func (s *survey) onBroadcastEcho(t outcome) (over bool) {
 	spacing := max(t.echo.Spacing, 1)
 	// The first frame to arrive also waited for its own airtime, and for that of
 	// the frames that were lost before it.
@@ -129,12 +179,12 @@ func (s *survey) stall(wait, spacing time.Duration) time.Duration {
 // itself. Even small broadcasts outlast unicast frames, and take turns with them.
 //
 // Frames that were aggregated, or held up and then let go, arrive with no spacing
-// at all. Half of each frame's part in the round trip therefore sets a floor. That
+// at all. Three quarters of each frame's part in the round trip therefore set a floor. That
 // time may also be a download's queue, so the floor stays at a quarter of a
 // broadcast or less, which leaves unicast its advantage.
-func (s *survey) onUnicastEcho(t trial) (over bool) {
+func (s *survey) onUnicastEcho(t outcome) (over bool) {
 	perFrame := t.roundTrip / time.Duration(s.frames())
-	floor := min(perFrame/2, s.result.Broadcast/unicastAdvantage)
+	floor := min(perFrame*3/4, s.result.Broadcast/unicastAdvantage)
 	spacing := max(t.echo.Spacing, 1)
 	clean := !t.chatter && spacing >= floor
 	spacing = max(spacing, floor)

@@ -22,6 +22,8 @@ const (
 	// smallFrameTenths of a full frame's airtime, and on any link minSmallFrame.
 	smallFrameTenths = 3
 	minSmallFrame    = 20 * time.Microsecond
+	// smallUnicast is about what one takes by unicast, over both hops.
+	smallUnicast = 100 * time.Microsecond
 )
 
 // These constants shape the broadcast window.
@@ -93,6 +95,8 @@ const (
 type Group struct {
 	// Peers counts all nodes that are heard, and Members those that hear this one too.
 	Peers, Members int
+	// Apart counts the members that need a copy of each control frame by unicast.
+	Apart int
 	// Wishing counts the peers that want something.
 	Wishing int
 	// Streaming is set while a live stream must not wait behind long bursts.
@@ -157,10 +161,11 @@ func (t *Timing) Airtime(frames int) time.Duration { return t.route.Airtime(fram
 // SmallFrame returns the cost of a control frame. Where the beacon's queue is the
 // limit, that is a whole place in it.
 func (t *Timing) SmallFrame() time.Duration {
+	copies := time.Duration(t.Apart) * smallUnicast
 	if t.ProbedPace < t.beaconSlot() {
-		return t.beaconSlot()
+		return t.beaconSlot() + copies
 	}
-	return max(t.Pace*smallFrameTenths/10, minSmallFrame)
+	return max(t.Pace*smallFrameTenths/10, minSmallFrame) + copies
 }
 
 // Spread returns the time in which so many nodes can each send a control frame,

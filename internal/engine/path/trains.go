@@ -28,6 +28,8 @@ type run struct {
 	// train numbers the latest train, which left at sentAt and is given up at timeout.
 	train           uint16
 	sentAt, timeout clock.Moment
+	// sent has the times of all the current survey's trains, by their numbers.
+	sent map[uint16]clock.Moment
 	// chatterAt is when a third node was last heard.
 	chatterAt clock.Moment
 	counts    ProbeCounts
@@ -47,10 +49,12 @@ func (p *Prober) Measure(s Scene) Step {
 	}
 	p.hushedBy = 0
 	p.run.survey = survey{}
-	p.run.target = p.chooseTarget(s.Peers)
+	p.run.sent = map[uint16]clock.Moment{}
+	p.run.target = p.chooseTarget(s, 0)
 	if !p.Probing() {
 		// The first member to come sets the time again.
 		p.due = clock.Never
+		p.doubted = false
 		return Step{}
 	}
 	p.due = s.Now
@@ -65,12 +69,22 @@ func (p *Prober) Measure(s Scene) Step {
 	return step
 }
 
-// chooseTarget returns a member with little loss, or zero if there is no member.
-func (p *Prober) chooseTarget(peers *Peers) wire.NodeID {
+// chooseTarget returns a member in reach other than the given one, or zero if there is
+// none. The best one is behind the radio, takes unicast and loses little.
+func (p *Prober) chooseTarget(s Scene, except wire.NodeID) wire.NodeID {
+	peers := s.Peers
+	grade := func(peer *Peer) float64 {
+		flaws := 2 * peers.Earliness(s.Now, peer)
+		if !peer.Direct() {
+			flaws++
+		}
+		return float64(flaws) + peer.loss
+	}
 	var best *Peer
 	for _, n := range p.rng.Perm(len(peers.all)) {
 		peer := peers.all[n]
-		if peer.member && (best == nil || peer.loss < best.loss-clearlyLessLoss) {
+		eligible := peer.member && !peer.apart && peer.id != except
+		if eligible && (best == nil || grade(peer) < grade(best)-clearlyLessLoss) {
 			best = peer
 		}
 	}
@@ -83,7 +97,14 @@ func (p *Prober) chooseTarget(peers *Peers) wire.NodeID {
 // OnEcho takes an answer to a train, which arrived at the given moment.
 func (p *Prober) OnEcho(s Scene, at clock.Moment, from wire.NodeID, echo *wire.Echo) Step {
 	r := &p.run
-	if from != r.target || echo.Train != r.train {
+	if from != r.target {
+		return Step{}
+	}
+	if sentAt, ours := r.sent[echo.Train]; ours && r.survey.step < timeUnicast && p.busyAt < sentAt && at-echo.Delay-sentAt > unlikelyDelay {
+		r.survey.onClogged()
+		return p.proceed(s, false)
+	}
+	if echo.Train != r.train {
 		return Step{}
 	}
 	// Short trains are left out, since one that is lost whole would go uncounted.
@@ -91,7 +112,7 @@ func (p *Prober) OnEcho(s Scene, at clock.Moment, from wire.NodeID, echo *wire.E
 		r.counts.Sent += r.survey.frames()
 		r.counts.Heard += min(int(echo.Heard), r.survey.frames())
 	}
-	over := r.survey.onEcho(trial{
+	over := r.survey.onEcho(outcome{
 		echo:      *echo,
 		roundTrip: at - r.sentAt,
 		busy:      p.busyAt > r.sentAt,
@@ -101,14 +122,26 @@ func (p *Prober) OnEcho(s Scene, at clock.Moment, from wire.NodeID, echo *wire.E
 }
 
 func (p *Prober) onTimeout(s Scene) Step {
+	target := p.run.target
 	over := p.run.survey.retry(p.busyAt >= p.run.sentAt)
-	return p.proceed(s, over)
+	step := p.proceed(s, over)
+	step.Unanswered = target
+	return step
 }
 
 // proceed sends the survey's next train, or ends the survey if it is over.
 func (p *Prober) proceed(s Scene, over bool) Step {
-	if !over {
+	r := &p.run
+	target := s.Peers.Get(r.target)
+	switch {
+	case r.survey.step == timeUnicast && target != nil && !target.Direct():
+	case !over:
 		return p.sendTrain(s.Now)
+	case r.survey.wantsSecondTarget():
+		if other := p.chooseTarget(s, r.target); other != 0 {
+			r.target = other
+			return p.sendTrain(s.Now)
+		}
 	}
 	p.run.target = 0
 	p.hushed = 0
@@ -128,6 +161,7 @@ func (p *Prober) sendTrain(now clock.Moment) Step {
 func (p *Prober) train(now clock.Moment, to wire.NodeID, target uint32) (step Step) {
 	p.run.train++
 	p.run.sentAt = now
+	p.run.sent[p.run.train] = now
 	p.hushed = now + hushTime
 	for left := p.run.survey.frames() - 1; left >= 0; left-- {
 		probe := &wire.Probe{Train: p.run.train, Left: uint8(left), Target: target}

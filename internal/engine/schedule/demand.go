@@ -37,16 +37,27 @@ type Demand struct {
 	Coding    Coding
 	// Barter is set if this node sends content only in trade.
 	Barter bool
+	// Handicap is how many times slower than usual this node's bursts are. Below 1 it counts as 1.
+	Handicap float64
 	// Rand chooses among the receivers when a plan cannot count them all.
 	Rand *rand.Rand
 }
 
-// Wishing reports whether a peer has wishes that are to be served.
-func (d Demand) Wishing(p *inventory.Peer) bool { return p.Wishing(d.Now, d.Timing.WishLifetime()) }
+// Wishing reports whether a peer has wishes that are to be served, and that a burst of this
+// node's could serve.
+func (d Demand) Wishing(p *inventory.Peer) bool {
+	return p.Wishing(d.Now, d.Timing.WishLifetime()) && (d.Timing.Apart == 0 || !d.Peers.Get(p.ID()).Apart())
+}
 
-// Wishers yields the peers whose wishes are to be served.
+// Wishers yields, in order of arrival, the peers for which Wishing is true.
 func (d Demand) Wishers() iter.Seq[*inventory.Peer] {
-	return d.Inventory.Wishers(d.Now, d.Timing.WishLifetime())
+	return func(yield func(*inventory.Peer) bool) {
+		for _, p := range d.Inventory.Peers() {
+			if d.Wishing(p) && !yield(p) {
+				return
+			}
+		}
+	}
 }
 
 // A receiver is a peer that a burst could serve.

@@ -103,6 +103,7 @@ func (d Demand) listeners(partner wire.NodeID) (peers []*inventory.Peer) {
 // Worth says what a gift from this node would do.
 type Worth struct {
 	// Value, from 0 to 1, is how many of the receivers it serves for how much of a burst.
+	// A slow sender's gift is worth less, so that a faster holder takes over.
 	Value float64
 	// Urgent is set if it carries a stream, or serves a starved peer that has nothing to trade.
 	Urgent bool
@@ -126,7 +127,7 @@ func (d Demand) GiftWorth() (gift Worth) {
 		total += weights[n]
 	}
 	if total > 0 {
-		gift.Value /= total
+		gift.Value /= total * max(d.Handicap, 1)
 	}
 	return gift
 }

@@ -8,9 +8,9 @@ package sim
 import (
 	"container/heap"
 	"math/rand/v2"
-	"net/netip"
 	"time"
 
+	"swapcast/internal/engine"
 	"swapcast/internal/lab/medium"
 	"swapcast/wire"
 )
@@ -29,6 +29,8 @@ type Options struct {
 	Jitter time.Duration
 	// Duplicates is the share of frames that arrive twice.
 	Duplicates float64
+	// IPv6 gives the hosts IPv6 multicast, beside broadcast and IPv4 multicast.
+	IPv6 bool
 	// Bytes makes the nodes carry and check real content.
 	Bytes bool
 }
@@ -36,7 +38,9 @@ type Options struct {
 // packet is a frame in flight.
 type packet struct {
 	from wire.NodeID
-	// frame is read by every receiver, so none may change it.
+	way  wire.Way
+	// frame is read by every receiver, so none may change it. It is nil in an announcement
+	// by DNS-SD.
 	frame wire.Frame
 }
 
@@ -125,19 +129,28 @@ func (n *Network) step() time.Duration {
 	return next
 }
 
-func (n *Network) send(from *Node, to netip.AddrPort, f wire.Frame, size int) {
-	out := medium.Frame[packet]{From: from.Index, To: medium.Everyone, Body: packet{from.Config.ID, f}}
-	if to.IsValid() {
-		out.To = int(to.Port())
+func (n *Network) send(from *Node, s engine.Send, f wire.Frame, size int) {
+	out := medium.Frame[packet]{From: from.Index, To: medium.Everyone, Body: packet{from.Config.ID, s.Way, f}}
+	switch s.Way {
+	case wire.Unicast:
+		out.To = stationAt(s.To)
+	case wire.Multicast4, wire.Multicast6:
+		out.Class = medium.Multicast
+	case wire.Broadcast:
+		out.Class = medium.Broadcast
+	}
+	if out.To >= len(n.Nodes) {
+		return
 	}
 	if n.Tap != nil && !n.Tap(from, out.To, f) {
 		return
 	}
 	d, isData := f.(*wire.Data)
 	_, isProbe := f.(*wire.Probe)
+	_, isTrial := f.(*wire.Trial)
 	if !n.FreeControl {
 		out.Size = size + wire.Overhead + medium.Headers
-	} else if isProbe || isData && len(d.Mix) > 0 {
+	} else if isProbe || isTrial || isData && len(d.Mix) > 0 {
 		out.Size = medium.MaxDatagram + medium.Headers
 	}
 	n.Medium.Send(n.now, out)
@@ -160,11 +173,6 @@ func (n *Network) deliver(to int, f *medium.Frame[packet], at time.Duration) {
 			heap.Push(&n.arrivals, a)
 		}
 	}
-}
-
-// addressOf returns the address of a station, whose port is its number.
-func addressOf(station int) netip.AddrPort {
-	return netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 0, 0, 1}), uint16(station))
 }
 
 // arrivals is a heap, the earliest first.

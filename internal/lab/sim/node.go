@@ -25,7 +25,12 @@ type Node struct {
 	// Busy makes it drop payloads, as a slow disk does.
 	Busy bool
 
+	// Names has the stations that the node's settings name as peers.
+	Names []int
+
 	net *Network
+	// announcer stands in for DNS-SD.
+	announcer announcer
 	// files has the replicas in the order in which they were added.
 	files  []*replica
 	copies map[wire.Tag]*replica
@@ -59,6 +64,7 @@ func (n *Node) Start(c engine.Config) {
 	n.Config = c
 	n.Engine = engine.New(c, n.net.Time())
 	n.touched = true
+	n.join()
 	if n.net.Bytes {
 		n.bytes = newCarrier(n)
 	}
@@ -146,7 +152,11 @@ func (n *Node) receive(station int, p packet) {
 	}
 	n.touched = true
 	now := n.net.Time()
-	take, ok := n.Engine.Receive(now, engine.Arrival{From: p.from, Addr: addressOf(station), At: now, Frame: p.frame, Busy: n.Busy})
+	if p.frame == nil {
+		n.Engine.Suggest(now, addressOf(station))
+		return
+	}
+	take, ok := n.Engine.Receive(now, engine.Arrival{From: p.from, Addr: addressOf(station), Way: p.way, At: now, Frame: p.frame, Busy: n.Busy})
 	if !ok {
 		return
 	}
@@ -196,7 +206,7 @@ func (n *Node) advance() time.Duration {
 		n.touched = false
 		n.flush()
 	}
-	return n.deadline
+	return min(n.deadline, n.announce())
 }
 
 // flush sends the frames that the engine has made, and passes its events on.
@@ -249,5 +259,5 @@ func (n *Node) transmit(s engine.Send, f wire.Frame, payload int) {
 			panic(fmt.Sprintf("the engine made a %T that does not parse: %v", s.Frame, err))
 		}
 	}
-	n.net.send(n, s.To, f, len(n.scratch)+payload)
+	n.net.send(n, s, f, len(n.scratch)+payload)
 }

@@ -1,0 +1,100 @@
+package announce
+
+import (
+	"time"
+
+	"swapcast/internal/engine/clock"
+	"swapcast/wire"
+)
+
+const (
+	// A call is made callTries times, which is enough misses to give a way up even if one
+	// try is lost altogether. The tries lie callGrace and more than a transit apart, so that
+	// each counts by itself.
+	callTries = 5
+	callGrace = 30 * time.Millisecond
+
+	// After a call a node rests for minCallRest. That doubles while the reason lasts, as with
+	// a holder that barters, up to maxCallRest.
+	minCallRest = 500 * time.Millisecond
+	maxCallRest = 16 * time.Second
+
+	// An idle group is called if its way has brought nothing for groupSilence, which is three
+	// hellos of the smallest group. One peer is called shortly before it would be forgotten.
+	groupSilence    = 6 * time.Second
+	silenceSevenths = 6
+)
+
+// Calls finds out which ways still lead to a peer from which something is overdue. A call is
+// a hello that goes by every way, and asks for an answer by every way. Whoever hears some
+// of the copies learns from the ones that are missing.
+type calls struct {
+	// called is the peer that was last called, from began on.
+	called wire.NodeID
+	began  clock.Moment
+	tries  int
+	// due is the time of the next try.
+	due clock.Moment
+	// answer is set while a peer's call waits for its answer.
+	answer bool
+	// rest is the least time from one call to the next.
+	rest time.Duration
+}
+
+// Call finds out which ways still lead to a peer, unless a call has lately been made.
+func (g *Greeter) Call(s Scene, id wire.NodeID) {
+	c := &g.calls
+	p := s.Peers.Get(id)
+	if p == nil || p.Plain() || c.open(s) || s.Now < c.began+c.rest {
+		return
+	}
+	if s.Now > c.began+2*c.rest+groupSilence {
+		c.rest = 0
+	}
+	p.NoteCalled(s.Now)
+	*c = calls{answer: c.answer, called: id, began: s.Now, due: s.Now, rest: clock.Clamp(2*c.rest, minCallRest, maxCallRest)}
+}
+
+// CallSilent calls a member if it, or the whole group way, has been silent for too long.
+func (g *Greeter) CallSilent(s Scene) {
+	way := s.Ways.Group()
+	groupSilent := s.Ways.Working().Has(way) && s.Now-s.Ways.Heard(way) > groupSilence
+	limit := s.Timing.PeerLifetime() * silenceSevenths / 7
+	var silent []wire.NodeID
+	for _, p := range s.Peers.All() {
+		if p.Member() && !p.Plain() && (groupSilent && !p.Apart() || s.Now-p.Heard() > limit) {
+			silent = append(silent, p.ID())
+		}
+	}
+	if len(silent) > 0 {
+		g.Call(s, silent[g.rng.IntN(len(silent))])
+	}
+}
+
+// CallDeadline returns when a call, or an answer to one, is due. It is then time for Hello.
+func (g *Greeter) CallDeadline(s Scene) clock.Moment {
+	switch {
+	case g.calls.answer:
+		return s.Now
+	case g.calls.open(s):
+		return g.calls.due
+	}
+	return clock.Never
+}
+
+// next returns the peer that a hello sent now is to call, or zero.
+func (c *calls) next(s Scene) wire.NodeID {
+	c.answer = false
+	if s.Now < c.due || !c.open(s) {
+		return 0
+	}
+	c.tries++
+	c.due = s.Now + s.Timing.Transit()*5/4 + callGrace
+	return c.called
+}
+
+// open reports whether the call goes on. It ends once the peer has been heard by all its ways.
+func (c *calls) open(s Scene) bool {
+	p := s.Peers.Get(c.called)
+	return p != nil && c.tries < callTries && (c.tries == 0 || !p.Confirmed(c.began))
+}

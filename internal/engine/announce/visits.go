@@ -1,0 +1,56 @@
+package announce
+
+import (
+	"time"
+
+	"swapcast/internal/engine/clock"
+	"swapcast/internal/engine/path"
+	"swapcast/wire"
+)
+
+// visitGap is the time from one visit to the next. With the hellos that try the group ways and
+// the named addresses, an idle node then sends under two frames a second, and each peer still
+// gets two visits in the time that it would take to forget this node.
+const visitGap = 1100 * time.Millisecond
+
+// Visits keeps this node known to the peers that its group frames do not reach, by a unicast
+// hello to one after the other. A peer that unicast does not reach is visited too, in case
+// it begins to.
+type visits struct {
+	due clock.Moment
+	// next is the place in the table of peers from which the next one is looked for.
+	next int
+	// owed is a peer that has visited because it hears no unicast from this node, or zero.
+	owed wire.NodeID
+}
+
+// VisitDeadline returns when the next visit is due.
+func (g *Greeter) VisitDeadline() clock.Moment { return g.visits.due }
+
+// Visit returns the hello for the peer whose turn it is, if any peer needs one.
+func (g *Greeter) Visit(s Scene, digest uint32) []path.Send {
+	v := &g.visits
+	v.due = s.Now + visitGap
+	owed := s.Peers.Get(v.owed)
+	v.owed = 0
+	if owed != nil && !owed.Apart() && owed.Direct() {
+		// Copies stays empty, or the two would visit each other for ever.
+		return []path.Send{g.copyFor(s, owed, g.blank(s, digest))}
+	}
+	peers := s.Peers.All()
+	for range peers {
+		p := peers[v.next%len(peers)]
+		v.next = v.next%len(peers) + 1
+		if !p.Apart() && p.Direct() {
+			continue
+		}
+		hello := g.blank(s, digest)
+		hello.Reach.Copies = wire.Ways(wire.Unicast)
+		if p.Apart() {
+			// The latest hello went by the group way. The peer may not know that it has missed that.
+			hello.Reach.Copies |= wire.Ways(s.Ways.Group())
+		}
+		return []path.Send{g.copyFor(s, p, hello)}
+	}
+	return nil
+}
