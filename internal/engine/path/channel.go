@@ -112,11 +112,14 @@ func (c *Channel) Adopt(m wire.Channel, at clock.Moment) {
 		c.repeats = 0
 	}
 
+	// A hello that has waited in a long queue makes an old measurement look new.
+	if m != c.probed {
+		c.ownPace = 0
+		clear(c.met[:])
+	}
 	c.probed = m
 	c.probedAt = at
 	c.pace = m.Broadcast
-	c.ownPace = 0
-	clear(c.met[:])
 	c.awaited = 0
 	c.outpaced = false
 }

@@ -31,6 +31,8 @@ type Options struct {
 	Duplicates float64
 	// IPv6 gives the hosts IPv6 multicast, beside broadcast and IPv4 multicast.
 	IPv6 bool
+	// NamePeers has each node name the one before it in its settings.
+	NamePeers bool
 	// Bytes makes the nodes carry and check real content.
 	Bytes bool
 }
@@ -74,7 +76,11 @@ func New(o Options) *Network {
 	n := &Network{Options: o, rng: rand.New(rand.NewPCG(o.Seed, 1))}
 	n.Medium = medium.New(o.Profile, o.Nodes, o.Seed, n.deliver)
 	for i := range o.Nodes {
-		n.Nodes = append(n.Nodes, &Node{Index: i, net: n, copies: map[wire.Tag]*replica{}})
+		node := &Node{Index: i, net: n, copies: map[wire.Tag]*replica{}}
+		if o.NamePeers {
+			node.Names = []int{(i + o.Nodes - 1) % o.Nodes}
+		}
+		n.Nodes = append(n.Nodes, node)
 	}
 	return n
 }

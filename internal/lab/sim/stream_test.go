@@ -40,37 +40,43 @@ func publish(n *Node, from, to, window uint32) (cut []time.Duration) {
 	return cut
 }
 
+// streamDelays has the first node publish so many chunks to all the others. It returns how
+// long each took to reach each listener, the shortest first.
+func streamDelays(t *testing.T, tr *Transfer, chunks uint32) (delays []time.Duration) {
+	t.Helper()
+	arrived := make([][]time.Duration, len(tr.Nodes))
+	setStream(t, tr.Nodes[0], engine.Share{Listed: true})
+	for _, n := range tr.Nodes[1:] {
+		arrived[n.Index] = make([]time.Duration, chunks)
+		setStream(t, n, engine.Share{Want: 1, FromStart: true})
+		n.OnStored = func(c engine.Chunk) {
+			if c.Share == live.ID.Tag() {
+				arrived[n.Index][c.Index] = tr.Now()
+			}
+		}
+	}
+	cut := publish(tr.Nodes[0], 0, chunks, 1000)
+	tr.Run(30 * time.Second)
+	for _, times := range arrived[1:] {
+		if slices.Contains(times, 0) {
+			t.Fatal("a chunk is missing")
+		}
+		// A chunk is played only when all before it have arrived.
+		for i := range times {
+			delays = append(delays, slices.Max(times[:i+1])-cut[i])
+		}
+	}
+	slices.Sort(delays)
+	return delays
+}
+
 func TestAStreamArrivesPromptlyBesideBulk(t *testing.T) {
 	for _, bulk := range []bool{false, true} {
 		tr := transfer(t, on("lossy", 1), "swap:5x1", 200*mib, defaults)
-		const chunks = 300
-		arrived := make([][chunks]time.Duration, len(tr.Nodes))
-		setStream(t, tr.Nodes[0], engine.Share{Listed: true})
-		for _, n := range tr.Nodes[1:] {
-			setStream(t, n, engine.Share{Want: 1, FromStart: true})
-			n.OnStored = func(c engine.Chunk) {
-				if c.Share == live.ID.Tag() {
-					arrived[n.Index][c.Index] = tr.Now()
-				}
-			}
-		}
 		if bulk {
 			tr.Begin()
 		}
-		cut := publish(tr.Nodes[0], 0, chunks, 1000)
-		tr.Run(5 * time.Second)
-
-		var delays []time.Duration
-		for _, times := range arrived[1:] {
-			if slices.Contains(times[:], 0) {
-				t.Fatalf("bulk %v: a chunk is missing", bulk)
-			}
-			// A chunk is played only when all before it have arrived.
-			for i := range times {
-				delays = append(delays, slices.Max(times[:i+1])-cut[i])
-			}
-		}
-		slices.Sort(delays)
+		delays := streamDelays(t, tr, 300)
 		p99 := delays[len(delays)*99/100]
 		t.Logf("bulk %v: median %v, 99%% within %v", bulk, delays[len(delays)/2], p99)
 		if p99 > time.Second-cutEvery {
@@ -102,5 +108,17 @@ func TestListenersJoinAtTheEdgeAndLearnOfFallingBehind(t *testing.T) {
 	publish(publisher, 140, 160, 30)
 	if len(events) < 2 || events[1].Kind != engine.StreamLagged {
 		t.Errorf("want the listener told that it fell behind, got %+v", events)
+	}
+}
+
+func TestAStreamKeepsUpBehindBeacons(t *testing.T) {
+	for seed := range uint64(3) {
+		tr := transfer(t, on("home", seed), "fanout:12", 1, defaults)
+		delays := streamDelays(t, tr, 1000)
+		p99 := delays[len(delays)*99/100]
+		t.Logf("seed %d: median %v, 99%% within %v", seed, delays[len(delays)/2], p99)
+		if p99 > 1500*time.Millisecond-cutEvery {
+			t.Error("want 99% within 1.5 s of being written")
+		}
 	}
 }
