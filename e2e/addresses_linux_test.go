@@ -163,7 +163,7 @@ func TestAnOffLinkHostIsMetOnlyIfNamed(t *testing.T) {
 
 	f := wantFindings(inside.doctor(), "other-subnet")["other-subnet"]
 	status := inside.status()
-	if !strings.Contains(f.Text, "10.78.0.2") || !strings.Contains(status.Alone, "netmask") || status.ReceivedBytes > 0 {
+	if !strings.Contains(f.Text, "10.78.0.2") || !strings.Contains(status.Alone, "netmask") || len(status.Peers) > 0 {
 		t.Errorf("the doctor says %q, and the status is %+v", f.Text, status)
 	}
 	if rules := s.output(inside, "nft", "list", "ruleset"); !strings.Contains(rules, "counter packets 0 ") {

@@ -19,9 +19,9 @@ func TestDaemonKeepsToTheLAN(t *testing.T) {
 		"ip link add tap0 up type veth peer name tunnel",
 		"ip link set tunnel up",
 		"ip address add 10.8.0.2/24 broadcast + dev tap0",
-		"nft add table ip watch",
-		"nft add chain ip watch out { type filter hook postrouting priority 0 ; }",
-		"nft add rule ip watch out oifname != eth0 meta l4proto udp counter",
+		"nft add table inet watch",
+		"nft add chain inet watch out { type filter hook postrouting priority 0 ; }",
+		"nft add rule inet watch out oifname != eth0 meta l4proto udp counter",
 	}
 	for name, routes := range map[string][]string{
 		"no default route": nil,

@@ -76,9 +76,9 @@ func (s *segment) plug(n *node, address int) {
 func (s *segment) lose(n *node, percent int) {
 	// Without this, a batch of datagrams would be one packet, and lost as one.
 	s.run(s.bridge, "ip link set %s gso_max_segs 1", n.name)
-	s.run(n.namespace, "nft add table ip air")
-	s.run(n.namespace, "nft add chain ip air in { type filter hook input priority 0 ; }")
-	s.run(n.namespace, "nft add rule ip air in meta l4proto udp numgen random mod 100 < %d drop", percent)
+	s.run(n.namespace, "nft add table inet air")
+	s.run(n.namespace, "nft add chain inet air in { type filter hook input priority 0 ; }")
+	s.run(n.namespace, "nft add rule inet air in meta l4proto udp numgen random mod 100 < %d drop", percent)
 }
 
 // lossyHosts returns running nodes, each of which loses some datagrams.

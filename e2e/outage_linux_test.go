@@ -30,7 +30,7 @@ var outages = map[string]func(transfer) (witness *node, repair func()){
 		return s.receiver, func() { s.run(s.bridge, "ip link set %s master br0", s.sender.name) }
 	},
 	"feedback is lost": func(s transfer) (*node, func()) {
-		s.run(s.sender.namespace, "nft add rule ip air in meta l4proto udp drop")
+		s.run(s.sender.namespace, "nft add rule inet air in meta l4proto udp drop")
 		return s.sender, func() { s.run(s.sender.namespace, "nft flush ruleset") }
 	},
 	"sender returns with another address": func(s transfer) (*node, func()) {

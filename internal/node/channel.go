@@ -36,8 +36,8 @@ func delivery(e engine.Status, allowed config.Delivery) (unicast bool, why strin
 	switch {
 	case allowed == config.DeliverBroadcast:
 		return false, "the setting 'delivery' allows no other"
-	case e.Channel.Working == wire.Ways(wire.Unicast):
-		return true, "neither broadcast nor multicast arrives"
+	case allApart(e.Peers):
+		return true, "neither broadcast nor multicast reaches any peer"
 	case !e.Channel.Measured:
 		return false, "the channel has not been measured yet"
 	case e.Channel.Premium == 0:
@@ -58,6 +58,12 @@ func delivery(e engine.Status, allowed config.Delivery) (unicast bool, why strin
 		return true, "peers have mostly asked for it, as " + cost
 	}
 	return false, cost + "; each receiver chooses"
+}
+
+// allApart reports whether there are members, and only unicast reaches them.
+func allApart(peers []engine.PeerStatus) bool {
+	byGroup := func(p engine.PeerStatus) bool { return p.HearsUs && p.Way != wire.Unicast }
+	return slices.ContainsFunc(peers, hearsUs) && !slices.ContainsFunc(peers, byGroup)
 }
 
 func figuresOf(c wire.Channel) Figures {

@@ -29,7 +29,10 @@ func TestDeliveryIsExplained(t *testing.T) {
 			"broadcast", cost + ", and serves 6; the parts that most of them already have come by unicast", 8e6,
 		},
 		{func(v *scene) { v.Frames.Unicast = 1 }, "unicast", "peers have mostly asked for it, as " + cost, 32e6},
-		{func(v *scene) { v.Channel.Working = wire.Ways(wire.Unicast) }, "unicast", "neither broadcast nor multicast arrives", 32e6},
+		{
+			func(v *scene) { v.Peers = []engine.PeerStatus{{HearsUs: true, Way: wire.Unicast}} },
+			"unicast", "neither broadcast nor multicast reaches any peer", 32e6,
+		},
 		{func(v *scene) { v.Channel.Premium = 0 }, "broadcast", "unicast does not arrive", 8e6},
 		{func(v *scene) { v.Channel.Measured = false }, "broadcast", "the channel has not been measured yet", 8e6},
 		{

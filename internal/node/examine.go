@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"swapcast/internal/link"
+	"swapcast/wire"
 )
 
 // A survey's steps end this long after its start.
@@ -22,9 +23,13 @@ const (
 	giveUpAt   = 14 * time.Second
 )
 
-// goneAfter is the silence after which a peer that answers no probe is taken to have
-// left. It outlasts a lost hello.
-const goneAfter = 5 * time.Second
+// A peer that answers no probe is taken to have left after a silence that outlasts a lost
+// hello. That is goneAfter, or goneAfterEach for each member, since hellos are rarer in a
+// large group.
+const (
+	goneAfter     = 5 * time.Second
+	goneAfterEach = time.Second
+)
 
 // Survey examines the host and measures the network, within 16 seconds.
 func (n *Node) Survey(ctx context.Context) (s Survey, err error) {
@@ -144,7 +149,9 @@ func (v view) unanswering(before view, lately time.Duration) []string {
 // departed returns the addresses of those earlier members that have gone. A peer stays a
 // member through some silence, so that counts too if probes have stopped being answered.
 func (v view) departed(earlier []neighbor, stalled bool) []string {
-	present := slices.DeleteFunc(v.members(), func(p neighbor) bool { return stalled && p.Silent >= goneAfter })
+	members := v.members()
+	tooLong := max(goneAfter, time.Duration(len(members))*goneAfterEach)
+	present := slices.DeleteFunc(members, func(p neighbor) bool { return stalled && p.Silent >= tooLong })
 	var addresses []string
 	for _, p := range earlier {
 		// A daemon that has been restarted has another ID at the same address.
@@ -156,12 +163,14 @@ func (v view) departed(earlier []neighbor, stalled bool) []string {
 	return distinct(addresses)
 }
 
-// otherNetmasks returns the address of each node whose netmask differs from this
-// host's, with the length of that netmask.
+// otherNetmasks returns the address of each node whose netmask keeps broadcast
+// from passing, with the length of that netmask.
 func (v view) otherNetmasks() []string {
 	var prefixes []string
 	for _, p := range v.neighbors() {
-		if p.otherNetmask() {
+		// A peer states only its main subnet's netmask, and may share another with this host.
+		broadcastPasses := p.HearsUs && p.Way == wire.Broadcast
+		if p.otherNetmask() && !broadcastPasses {
 			prefixes = append(prefixes, fmt.Sprintf("%s/%d", p.Addr.Addr(), p.Netmask))
 		}
 	}

@@ -16,7 +16,7 @@ type Survey struct {
 	Heard    bool     `json:"heard"`   // Some peer spoke during the survey.
 	OneWay   []string `json:"one_way"` // The nodes at these addresses are heard and do not answer.
 	Left     []string `json:"left"`    // The peers at these addresses went away during the survey.
-	// OtherNetmask has each node whose netmask is not this host's, as in "10.77.0.2/16".
+	// OtherNetmask has each node whose netmask keeps broadcast from passing, as in "10.77.0.2/16".
 	OtherNetmask []string   `json:"other_netmask"`
 	Strangers    []Stranger `json:"strangers"`
 	Probes       Probes     `json:"probes"`

@@ -91,8 +91,11 @@ func group(s api.Status) string {
 }
 
 func delivery(c api.Channel) string {
-	way := cmp.Or(c.Way, api.Way(c.Delivery), api.Broadcast)
-	return fmt.Sprintf("%s at %s", Ways([]api.Way{way}), Rate(c.Rate))
+	way := Ways([]api.Way{cmp.Or(c.Way, api.Way(c.Delivery), api.Broadcast)})
+	if c.Rate == 0 {
+		return way
+	}
+	return way + " at " + Rate(c.Rate)
 }
 
 // wayNames has the ways whose names in the control API are not plain words.

@@ -101,7 +101,9 @@ var cases = []struct {
 	{"the only peer has just died", changes{alone, left("10.77.0.2")}, Fault, "peer-left", "10.77.0.2 stopped answering"},
 	{"one of the peers dies", changes{left("10.77.0.3")}, Warning, "peer-left", "1 peer in reach"},
 	{"only multicast passes", changes{working(api.Multicast4, api.Unicast)}, Warning, "no-broadcast", "IPv4 multicast and unicast"},
-	{"only unicast passes", changes{working(api.Unicast)}, Warning, "unicast-only", "a copy of its own"},
+	{"only unicast passes", changes{working(api.Unicast), unanswered, func(s *survey) {
+		s.Status.Peers[0].Way = api.Unicast
+	}}, Warning, "unicast-only", "a copy of its own"},
 	{"unicast does not pass", changes{func(s *survey) { s.Status.Peers[0].NoUnicast = true }}, Warning, "no-unicast", "7373 to 7381"},
 	{"no echo", changes{unanswered}, Fault, "no-echo", "small MTU"},
 	{"a home router", changes{func(s *survey) {

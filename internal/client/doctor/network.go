@@ -140,6 +140,8 @@ func checkChannel(s api.Survey) (findings []Finding) {
 	switch {
 	case !s.Heard || deserted(s) || p.Answered == 0 && (firewalled(s) || len(s.Left) > 0):
 		return nil
+	case p.Answered == 0 && allApart(s):
+		return []Finding{passed("channel", "It is not measured, since only unicast reaches the peers.")}
 	case p.Answered == 0:
 		return []Finding{noEcho()}
 	}

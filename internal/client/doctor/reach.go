@@ -89,6 +89,12 @@ func present(s api.Survey) []api.Peer {
 // deserted reports whether every peer left during the survey, which spoils its measurements.
 func deserted(s api.Survey) bool { return len(s.Left) > 0 && len(present(s)) == 0 }
 
+// allApart reports whether there are peers, and only unicast reaches them. No probe does then.
+func allApart(s api.Survey) bool {
+	peers := present(s)
+	return len(peers) > 0 && !slices.ContainsFunc(peers, func(p api.Peer) bool { return p.Way != api.Unicast })
+}
+
 func unusedInterface(s api.Survey, unused []string) Finding {
 	st := s.Status
 	return Finding{
