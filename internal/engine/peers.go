@@ -89,6 +89,7 @@ func (e *Engine) onHello(from origin, h *wire.Hello) {
 	if !from.path.Member() {
 		return
 	}
+	e.channel.OnHello(from.at, e.timing(), from.path, from.way, h)
 	e.contacts.OnHello(e.announceScene(), e.config.ID, from.path)
 	if !from.path.Apart() {
 		e.onMeasurement(h.Channel)

@@ -44,12 +44,12 @@ func (e *Engine) sendBy(way wire.Way, f wire.Frame, count int) {
 func (e *Engine) toGroup(f wire.Frame) { e.send(path.Everyone, f, 1) }
 
 // tell sends a frame that every member needs. It goes by the group way, and by unicast to
-// those whom that does not reach. If the group way is dear, it goes by unicast to all.
+// those whom that is not known to reach. If the group way is dear, it goes by unicast to all.
 func (e *Engine) tell(f wire.Frame) {
 	dear := e.channel.Dear(e.ways.Group(), e.peers.Members())
 	byGroup := e.peers.Members() == 0
 	for _, p := range e.peers.All() {
-		if p.Member() && p.Direct() && (p.Apart() || dear && !p.Plain()) {
+		if p.Member() && p.Direct() && (p.Apart() || !p.Overheard() || dear && !p.Plain()) {
 			e.send(p.ID(), f, 1)
 		} else if p.Member() {
 			byGroup = true

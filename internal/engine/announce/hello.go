@@ -28,7 +28,7 @@ func (g *Greeter) Hello(s Scene, digest uint32) Greeting {
 
 	byGroup := s.Now >= g.groupFrom(s, dear)
 	list := g.namePeers(s, hello, !byGroup)
-	if byGroup || list.called {
+	if byGroup || list.called && !dear {
 		hello.Reach.Copies = g.groupWays(s, list.called)
 	}
 	greeting := Greeting{Hello: hello, Askers: list.askers}

@@ -28,9 +28,6 @@ const (
 	// and its first frame may take.
 	burstPatience     = 400 * time.Millisecond
 	burstPatienceLags = 4
-
-	// A puller leaves its holder for one that is betterHolder times as fast.
-	betterHolder = 2
 )
 
 // A Puller chooses the chunks that are to come by unicast, and fetches them. Nobody
@@ -155,38 +152,6 @@ func (u *Puller) choose(s Scene, share *inventory.Share, quiet bool) (switched b
 		return false
 	}
 	return s.Inventory.SetPulled(share, pulled)
-}
-
-// holderOf returns a peer from which to pull one of the given chunks of a share, or nil.
-// It stays with one while that serves as well as most, so that answers come in order.
-// Otherwise it takes one of the cheapest, and among those one that has the whole share.
-func (u *Puller) holderOf(s Scene, share *inventory.Share, chunks inventory.Set) *inventory.Peer {
-	usable := func(p *inventory.Peer) bool {
-		way := s.Peers.Get(p.ID())
-		return !p.Ignored(s.Now) && chunks.Meets(p.Held(share)) && !way.Avoided(s.Now) && s.Channel.Pullable(way)
-	}
-	cost := func(p *inventory.Peer) time.Duration { return s.Channel.LatestPullCost(s.Now, s.Peers.Get(p.ID())) }
-
-	best := s.Inventory.Peer(u.holder)
-	staying := best != nil && usable(best)
-	if !staying {
-		best = nil
-	} else if !s.Channel.MayBeBeaten(s.Now, s.Peers.Get(u.holder)) {
-		return best
-	}
-	peers := s.Inventory.Peers()
-	for _, n := range u.rng.Perm(len(peers)) {
-		p := peers[n]
-		switch {
-		case !usable(p):
-		case best == nil || betterHolder*cost(p) < cost(best):
-			best = p
-			staying = false
-		case !staying && cost(p) < betterHolder*cost(best) && !best.ListsComplete(share.Tag()):
-			best = p
-		}
-	}
-	return best
 }
 
 // Fill returns further pulls, as far as the window has room.

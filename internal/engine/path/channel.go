@@ -21,6 +21,8 @@ import (
 const (
 	// defaultPace, about 6 Mbit/s, serves until the channel has been measured.
 	defaultPace = 2 * time.Millisecond
+	// usualUnicast, 100 Mbit/s on each of two hops, serves likewise for unicast.
+	usualUnicast = 250 * time.Microsecond
 	// Below minPace the CPU sets the speed, and a probe measures only noise.
 	minPace = 10 * time.Microsecond
 	// maxPace is the most that a data frame can state.

@@ -18,6 +18,9 @@ const (
 	sampleTime    = 250 * time.Millisecond
 	sampleBeacons = 2
 
+	// No frame waits in an access point for longer than longestQueue.
+	longestQueue = 10 * time.Second
+
 	// No group way is dear that costs less than dearGroup, which is two frames at 6 Mbit/s.
 	dearGroup = 4 * time.Millisecond
 )
@@ -65,8 +68,8 @@ func (c *Channel) Preferred(working wire.WaySet) (best wire.Way) {
 // Dear reports whether a group way is worth sparing even control frames, because a copy to each
 // of so many members takes less air.
 func (c *Channel) Dear(way wire.Way, members int) bool {
-	copies := time.Duration(members) * c.probed.Unicast
-	return copies > 0 && c.GroupCost(way) > max(dearGroup, copies)
+	copies := time.Duration(members) * cmp.Or(c.probed.Unicast, usualUnicast)
+	return c.GroupCost(way) > max(dearGroup, copies)
 }
 
 // Handicap returns how many times slower this node's bursts are than the channel allows,
@@ -88,6 +91,31 @@ func (c *Channel) OnBurstFrame(s Scene, at clock.Moment, from *Peer, way wire.Wa
 		c.believe(way, c.verdict(each, c.ceilingOf(from), s.Pullers))
 	}
 	return c.spacer.add(at, from.id, d.Seq)
+}
+
+// OnHello times the copies of a peer's hellos against each other. A group way whose copies come
+// later than any beacon explains is clogged, and passes less than is being sent to it.
+func (c *Channel) OnHello(at clock.Moment, t *Timing, from *Peer, way wire.Way, h *wire.Hello) {
+	if h.Reach == nil {
+		return
+	}
+	mark := &from.unicastHello
+	switch {
+	case way == wire.Unicast && at-mark.at > longestQueue:
+		*mark = helloMark{number: h.Reach.Number, at: at}
+	case way == wire.Unicast || at-mark.at > longestQueue:
+	case int16(h.Reach.Number-mark.number) > 0:
+		*mark = helloMark{}
+	case at-mark.at > max(unlikelyDelay, 2*t.Lag()):
+		c.believe(way, max(c.met[way], cloggedPace))
+		c.awaited = 0
+	}
+}
+
+// A helloMark is a hello that came by unicast, and that the group way has yet to catch up with.
+type helloMark struct {
+	number uint16
+	at     clock.Moment
 }
 
 // believe takes a verdict on a group way. Access points mostly treat those ways alike, so a

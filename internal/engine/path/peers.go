@@ -38,7 +38,8 @@ type Peer struct {
 	loss   float64
 
 	// says is the end of the peer's latest hello, or nil if that had none.
-	says *wire.Reach
+	says         *wire.Reach
+	unicastHello helloMark
 	// report is the number of its latest report, or zero.
 	report uint16
 	ways   byWay

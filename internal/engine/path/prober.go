@@ -264,7 +264,8 @@ func (p *Prober) inUse(s Scene) bool { return s.Now-p.busyAt < quietTime || s.Pu
 // transfer. Peers that all pull would never notice that broadcast has got better.
 func (p *Prober) worthHalting(s Scene) bool {
 	outdated := s.Now-s.Channel.probedAt > probeLifetime
-	return !s.Channel.Measured() || p.doubted || s.Pullers > 1 && outdated
+	unknown := !s.Channel.Measured() && !s.Channel.Dear(s.Ways.Group(), s.Peers.members)
+	return unknown || p.doubted || s.Pullers > 1 && outdated
 }
 
 // schedule sets the time of the next routine measurement.

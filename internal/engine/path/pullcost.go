@@ -68,7 +68,7 @@ func (c *Channel) guess(holder *Peer) time.Duration {
 	if c.probed.Unicast > 0 || holder.Plain() {
 		return c.probed.Unicast
 	}
-	return cmp.Or(c.probed.Broadcast, defaultPace) / unicastAdvantage
+	return min(cmp.Or(c.probed.Broadcast, defaultPace)/unicastAdvantage, usualUnicast)
 }
 
 // Pullable reports whether unicast from a holder is taken to work.

@@ -199,6 +199,10 @@ func (s *survey) onUnicastEcho(t outcome) (over bool) {
 		return false
 	}
 	s.spoiled = s.spoiled || !clean
+	if !clean && s.result.Broadcast == cloggedPace {
+		// The train took turns with the queue. Pulls correct too good a guess, but not too bad a one.
+		s.result.Unicast = min(s.result.Unicast, usualUnicast)
+	}
 	return true
 }
 

@@ -92,7 +92,9 @@ func (t *Trials) OnPull(s Scene) (way wire.Way, train []wire.Frame) {
 // postpone sets the time of the next train. The waits of several holders differ, so that
 // the first one's train stands for all.
 func (t *Trials) postpone(s Scene) {
-	air := trialFrames * min(s.Channel.probed.Broadcast, slowestRadio)
+	// A way that delivers little may be dropping frames, which takes no air, or may be slow.
+	each := max(s.Channel.probed.Broadcast, min(s.Channel.GroupCost(s.Ways.Group()), dearGroup))
+	air := trialFrames * min(each, slowestRadio)
 	gap := max(clock.Scale(air, 1/trialShare), minTrialGap<<min(t.sent, maxTrialDoublings))
 	t.due = s.Now + gap + clock.Within(t.rng, gap/2)
 }
