@@ -103,15 +103,16 @@ func TestHostServesEachOfItsNetworks(t *testing.T) {
 	}
 }
 
+const cableHardware = "02:00:00:00:00:01"
+
 // cableAndWiFi returns a host that has both on one subnet, and a peer that sends to the
 // cable's hardware address whichever of the two it means.
 func cableAndWiFi(s *segment) (laptop, peer *node) {
-	const cable = "02:00:00:00:00:01"
 	nodes := s.hostsAt("10.77.0.1/24 fe80::1/64", "10.77.0.2/24")
 	laptop, peer = nodes[0], nodes[1]
 	s.connect(laptop, "wlan0", "br0", "10.77.0.9/24", "fe80::9/64")
-	s.run(laptop.namespace, "ip link set eth0 address %s", cable)
-	s.run(peer.namespace, "ip neighbour add 10.77.0.9 lladdr %s dev eth0", cable)
+	s.run(laptop.namespace, "ip link set eth0 address %s", cableHardware)
+	s.run(peer.namespace, "ip neighbour add 10.77.0.9 lladdr %s dev eth0", cableHardware)
 	return laptop, peer
 }
 
@@ -124,6 +125,45 @@ func TestUnicastIsTakenFromAnotherLANInterface(t *testing.T) {
 	swap([]*node{laptop, peer}, 2, mib)
 	if status := laptop.status(); status.Interface != "wlan0" {
 		t.Errorf("the status is %+v", status)
+	}
+}
+
+func TestAHostMayBeNamedByAnInterfaceThatHasNoLink(t *testing.T) {
+	s := newSegment(t)
+	laptop, peer := cableAndWiFi(s)
+	s.dropGroupFrames(noPort)
+	laptop.extra = []string{"interface=wlan0"}
+	peer.extra = []string{"peers=10.77.0.1"}
+	s.run(peer.namespace, "ip neighbour add 10.77.0.1 lladdr %s dev eth0", cableHardware)
+	startAll(laptop, peer)
+	swap([]*node{laptop, peer}, 2, mib)
+}
+
+func TestAStreamOutlastsNewLinks(t *testing.T) {
+	skipIfShort(t)
+	s := newSegment(t)
+	nodes := s.hostsAt("10.77.0.1/24", "10.77.0.2/24")
+	publisher, wired, guest := nodes[0], nodes[1], s.host()
+	s.addBridge("hotspot")
+	s.addBridge("empty")
+	s.connect(guest, "wlan0", "hotspot", "10.42.0.2/24")
+	startAll(publisher, wired, guest)
+	meet(publisher, wired)
+	listener := wired.listen("talk")
+	latecomer := guest.listen("talk")
+	_, w := publisher.publish("talk")
+	writeAndHear(w, "before,", listener)
+
+	s.connect(publisher, "wlan0", "hotspot", "10.42.0.1/24")
+	s.connect(wired, "wlan0", "empty", "10.43.0.1/24")
+	wired.awaitLink("wlan0", api.Active)
+	eventually(t, "the latecomer to join", func() bool { return latecomer.stdout.String() != "" })
+	writeAndHear(w, "after", listener)
+	must(t, w.Close())
+	for _, l := range []*process{listener, latecomer} {
+		if heard := l.succeeds(); heard != "before,after" {
+			t.Errorf("heard %q", heard)
+		}
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/net/bpf"
 	"golang.org/x/net/ipv4"
+	"golang.org/x/sys/unix"
 )
 
 // A filter's offsets count from the UDP header, except that those from SKF_NET_OFF up
@@ -24,12 +25,15 @@ var (
 	keep = bpf.RetConstant{Val: 0xffff_ffff}
 )
 
-// filterGroup has the kernel drop what other interfaces bring to a group's socket, and
-// the echoes of what the Link sends from addrs, before they fill the socket's buffer
-// or wake a reader. Linux counts each among UDP's InErrors. If the filter is refused,
-// the Reader drops them.
+// filterGroup has the kernel drop the group frames of other interfaces, and the echoes
+// of what the Link sends from addrs, before they fill a group's socket or wake its
+// reader. Linux counts each among UDP's InErrors. If the filter is refused, the Reader
+// drops them.
 func (l *Link) filterGroup(conn *net.UDPConn, addrs []netip.Prefix) {
 	program := []bpf.Instruction{
+		// A greeting for an interface that has no link of its own arrives here too.
+		bpf.LoadExtension{Num: bpf.ExtType},
+		bpf.JumpIf{Cond: bpf.JumpEqual, Val: unix.PACKET_HOST, SkipTrue: 3},
 		bpf.LoadExtension{Num: bpf.ExtInterfaceIndex},
 		bpf.JumpIf{Cond: bpf.JumpEqual, Val: uint32(l.ifc.Index), SkipTrue: 1},
 		drop,
