@@ -1,6 +1,8 @@
 package driver
 
 import (
+	"maps"
+	"slices"
 	"time"
 
 	"swapcast/coding"
@@ -29,7 +31,7 @@ func (p *Pool) SetShares(describe func() []engine.Share) (refusals []error, err 
 	err = p.do(func(now time.Time, e *engine.Engine) {
 		for i, share := range shares {
 			if refusals[i] == nil {
-				refusals[i] = e.SetShare(now, share)
+				refusals[i] = e.SetShare(now, copyOf(share))
 			}
 		}
 	})
@@ -37,6 +39,13 @@ func (p *Pool) SetShares(describe func() []engine.Share) (refusals []error, err 
 		return nil, err
 	}
 	return refusals, nil
+}
+
+// copyOf returns a description that one engine may keep and change.
+func copyOf(share engine.Share) engine.Share {
+	share.Symbols = slices.Clone(share.Symbols)
+	share.Known = maps.Clone(share.Known)
+	return share
 }
 
 // stored tells every engine of a chunk. It takes its turn with descriptions; see [Pool.SetShares].

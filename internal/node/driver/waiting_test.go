@@ -186,6 +186,34 @@ func TestRunDoesNotOvertakeTheFrameThatAnnouncesIt(t *testing.T) {
 	})
 }
 
+// Under the race detector, this also shows that the engines share no memory.
+func TestAChunkStoredThroughOneLinkIsToldToAll(t *testing.T) {
+	first, socket := unplugged(zap.NewNop())
+	close(socket.opened)
+	defer background(first)()
+	pool := first.pool
+	second := newDriver(pool)
+	pool.drivers.Store(&[]*driver{first, second})
+	defer background(second)()
+	host := pool.host.(*node)
+	host.held[0].Store(false)
+	wantWishes := func(count int) {
+		t.Helper()
+		for i, d := range pool.all() {
+			if status, err := d.status(); err != nil || len(status.Engine.Wishes) != count {
+				t.Errorf("engine %d has the wishes %+v, and the error is %v", i, status.Engine.Wishes, err)
+			}
+		}
+	}
+	if _, err := pool.SetShares(host.describe); err != nil {
+		t.Fatal(err)
+	}
+	wantWishes(1)
+	host.held[0].Store(true)
+	pool.stored(engine.Chunk{Share: wire.ShareID{1}.Tag()}, chunkSize)
+	wantWishes(0)
+}
+
 // A holder's engine has no wish, unless a description has undone a chunk.
 func TestDescriptionDoesNotUndoAChunkStoredMeanwhile(t *testing.T) {
 	d, socket := unplugged(zap.NewNop())
