@@ -72,12 +72,15 @@ func (e *Engine) onHello(from origin, h *wire.Hello) {
 	joined := named && e.peers.Admit(from.path)
 	if joined {
 		e.emit(Event{Kind: PeerJoined, Peer: from.id, Name: h.Name})
+		e.ways.Wake()
 	}
 	if named {
 		from.path.Prove()
 	}
 	inOrder := e.ways.OnHello(e.now, e.timing(), from.path, from.way, h, named)
-	e.reviewWays()
+	if e.now >= e.ways.Deadline() {
+		e.reviewWays()
+	}
 	e.greeter.OnHello(e.announceScene(), from.path, from.way, h)
 	if asked {
 		// The peer may have missed this node's report, as well as its catalog.
@@ -124,5 +127,12 @@ func (e *Engine) applyProbeStep(step path.Step) {
 		m := e.channel.Measurement(e.now)
 		e.trace("channel: broadcast %v, unicast %v, delay %v", m.Broadcast, m.Unicast, m.Delay)
 		e.greeter.OnMeasured(e.now)
+	}
+}
+
+// checkMeasurement has the channel measured again if what it delivers contradicts the last result.
+func (e *Engine) checkMeasurement() {
+	if e.channel.Implausible() {
+		e.prober.Doubt(e.pathScene())
 	}
 }

@@ -143,7 +143,7 @@ func (e *Engine) onData(from origin, d *wire.Data, busy bool) (take Take, keep b
 		take, keep = e.inventory.Take(e.now, from.inventory, d.Mix, lifetime)
 	}
 	if d.Stage == wire.Direct {
-		e.puller.OnData(e.deliveryScene(), from.at, from.id, d, e.air().Quiet)
+		e.puller.OnData(e.deliveryScene(), from.at, from.id, d)
 		e.pull()
 	}
 	if keep {

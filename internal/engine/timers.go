@@ -132,9 +132,7 @@ func (e *Engine) sweep() {
 	lifetime := e.timing().WishLifetime()
 	e.history.Forget(e.now, historyLifetimes*lifetime)
 	e.inventory.Sweep(e.now, lifetime)
-	if e.channel.Implausible() {
-		e.prober.Doubt(e.pathScene())
-	}
+	e.checkMeasurement()
 	if e.inventory.Wishing() > 0 {
 		// What the history has just forgotten may be needed again.
 		e.rounds.Wake(e.roundsView())

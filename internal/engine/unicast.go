@@ -9,6 +9,7 @@ import (
 func (e *Engine) advancePuller() {
 	review := e.puller.Advance(e.deliveryScene(), e.air().Quiet)
 	e.call(review.Unanswered)
+	e.checkMeasurement()
 	for _, s := range review.Switched {
 		e.trace("share %v: %d of %d lacking chunks by unicast", s.Tag(), s.Pulled().Count(), s.Lack().Count())
 		e.reporter.Soon(e.announceScene())

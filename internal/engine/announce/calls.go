@@ -35,10 +35,27 @@ type calls struct {
 	tries  int
 	// due is the time of the next try.
 	due clock.Moment
-	// answer is set while a peer's call waits for its answer.
+	// answer is set while a peer's call waits for its answer, and heard is the latest such call.
 	answer bool
+	heard  heardCall
 	// rest is the least time from one call to the next.
 	rest time.Duration
+}
+
+type heardCall struct {
+	from   wire.NodeID
+	number uint16
+}
+
+// hear takes a copy of a peer's call. It reports whether that is the first, which alone is answered.
+func (c *calls) hear(from wire.NodeID, number uint16) bool {
+	call := heardCall{from: from, number: number}
+	if call == c.heard {
+		return false
+	}
+	c.heard = call
+	c.answer = true
+	return true
 }
 
 // Call finds out which ways still lead to a peer, unless a call has lately been made.
@@ -52,7 +69,11 @@ func (g *Greeter) Call(s Scene, id wire.NodeID) {
 		c.rest = 0
 	}
 	p.NoteCalled(s.Now)
-	*c = calls{answer: c.answer, called: id, began: s.Now, due: s.Now, rest: clock.Clamp(2*c.rest, minCallRest, maxCallRest)}
+	c.called = id
+	c.began = s.Now
+	c.due = s.Now
+	c.tries = 0
+	c.rest = clock.Clamp(2*c.rest, minCallRest, maxCallRest)
 }
 
 // CallSilent calls a member if it, or the whole group way, has been silent for too long.

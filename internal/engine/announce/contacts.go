@@ -70,13 +70,18 @@ func find(contacts []contact, addr netip.AddrPort) int {
 	return slices.IndexFunc(contacts, func(c contact) bool { return c.addr == addr })
 }
 
-// Suggest has an address greeted, if it is on the link, is new and there is room.
+// Suggest has an address greeted, if it is on the link, is new and there is room. Where the
+// group way works, it is first given the time to bring the node that lives there.
 func (c *Contacts) Suggest(s Scene, addr netip.AddrPort) {
 	if !s.Ways.Link().HasHost(addr.Addr()) || addr.Port() == 0 || find(c.suggested, addr) >= 0 || len(c.suggested) >= MaxContacts {
 		return
 	}
-	c.suggested = append(c.suggested, contact{addr: addr, due: s.Now})
-	c.due = s.Now
+	due := s.Now
+	if s.Ways.Proven(s.Ways.Group()) {
+		due += max(insistAfter, retry(s.Timing))
+	}
+	c.suggested = append(c.suggested, contact{addr: addr, due: due})
+	c.due = min(c.due, due)
 }
 
 // OnHello takes a member's hello, which answers any greeting and may introduce others.
@@ -100,7 +105,11 @@ func (c *Contacts) Deadline() clock.Moment {
 
 // Advance returns the addresses to greet now.
 func (c *Contacts) Advance(s Scene) (addrs []netip.AddrPort) {
-	c.suggested = slices.DeleteFunc(c.suggested, func(c contact) bool { return s.Now > c.due+contactLife })
+	c.suggested = slices.DeleteFunc(c.suggested, func(to contact) bool {
+		livesThere := func(p *path.Peer) bool { return p.LivesAt(to.addr) }
+		tryDue := to.tries < contactTries && s.Now >= to.due
+		return s.Now > to.due+contactLife || tryDue && slices.ContainsFunc(s.Peers.All(), livesThere)
+	})
 	if s.Now >= c.namedDue {
 		c.namedDue = s.Now + namedGap
 		addrs = c.nextNamed(s)

@@ -37,10 +37,6 @@ const (
 	// One routine hello in wideEvery goes by all group ways, which shows when one has begun
 	// or ceased to work. More would take an idle group past five frames a second.
 	wideEvery = 8
-	// A peer that leaves an ask unanswered for insistAfter, which is two usual beacons, is
-	// asked by unicast too. That ends at insistUntil.
-	insistAfter = 450 * time.Millisecond
-	insistUntil = 10 * time.Second
 	// One hello has at most maxCopies copies by unicast. The rest follow with the next.
 	maxCopies = 32
 	// Some access points pass a group frame only every 25 ms. Until the way is known to do better,
@@ -82,8 +78,7 @@ type Greeter struct {
 
 	// owed has what the next hellos are to do for single peers.
 	owed map[wire.NodeID]debt
-	// asks has the time at which each unsettled peer was first asked.
-	asks   map[wire.NodeID]clock.Moment
+	asks   asks
 	calls  calls
 	visits visits
 }
@@ -124,7 +119,7 @@ type Asker struct {
 
 // NewGreeter returns a greeter whose first hello is due at once.
 func NewGreeter(self Self, rng *rand.Rand) Greeter {
-	return Greeter{self: self, rng: rng, due: clock.Start, owed: map[wire.NodeID]debt{}, asks: map[wire.NodeID]clock.Moment{}}
+	return Greeter{self: self, rng: rng, due: clock.Start, owed: map[wire.NodeID]debt{}, asks: asks{}}
 }
 
 // Soon brings the next hello forward. Everyone answers a newcomer, so the answers
@@ -183,7 +178,8 @@ func (g *Greeter) OnChangeMissed(s Scene) {
 // OnHello takes a peer's hello, which came by the given way.
 func (g *Greeter) OnHello(s Scene, from *path.Peer, way wire.Way, h *wire.Hello) {
 	asked := slices.Contains(h.Asks, g.self.ID.Short())
-	called := h.Reach != nil && h.Reach.Calling && (asked || slices.Contains(h.Greets, g.self.ID.Short()))
+	named := asked || slices.Contains(h.Greets, g.self.ID.Short())
+	called := named && h.Reach != nil && h.Reach.Calling && g.calls.hear(from.ID(), h.Reach.Number)
 	if way == wire.Unicast && !from.Overheard() && !from.Apart() {
 		// It may hear only some of the group ways, or none, and has yet to find that out.
 		g.narrow = wideEvery
@@ -201,7 +197,6 @@ func (g *Greeter) OnHello(s Scene, from *path.Peer, way wire.Way, h *wire.Hello)
 	owed.called = owed.called || called
 	g.owed[from.ID()] = owed
 	g.Soon(s)
-	g.calls.answer = g.calls.answer || called
 }
 
 // OnWays has a hello sent soon if the last one no longer tells the truth about the ways.

@@ -1,7 +1,6 @@
 package announce
 
 import (
-	"cmp"
 	"time"
 
 	"swapcast/internal/engine/clock"
@@ -117,7 +116,7 @@ func (g *Greeter) oweNews(s Scene, dear bool) {
 // A roll is what follows from the peers that a hello names.
 type roll struct {
 	// direct has those that get a copy by unicast.
-	direct []*path.Peer
+	direct []addressee
 	askers []Asker
 	// called is set if the hello makes or answers a call.
 	called bool
@@ -129,39 +128,37 @@ type roll struct {
 // peer gets its turn. With onlyDirect, the hello is not to go by a group way.
 func (g *Greeter) namePeers(s Scene, hello *wire.Hello, onlyDirect bool) roll {
 	r := roll{complete: true}
+	askRoom := g.asks.room(s)
 	peers := s.Peers.All()
 	for _, n := range g.rng.Perm(len(peers)) {
 		p := peers[n]
 		id := p.ID()
 		owed, owing := g.owed[id]
 		ask := s.unsettled(p)
-		if !ask {
-			delete(g.asks, id)
-		}
 		if !ask && !owing {
 			continue
 		}
-		unheard := p.Apart() || !p.Overheard()
-		direct := onlyDirect || ask && g.insists(s, p, unheard) || owed.direct || owed.called || owing && unheard
-		if direct && len(r.direct) == maxCopies {
+		answerDirect := owing && (onlyDirect || owed.direct || owed.called || s.outOfEarshot(p))
+		needsDirect := answerDirect || onlyDirect || g.asks.insists(s, p)
+		askDirect := ask && needsDirect && !g.asks.open(s.Now, id) && (askRoom > 0 || answerDirect)
+		direct := answerDirect || askDirect
+		full := len(hello.Asks)+len(hello.Greets) == maxNamed || direct && len(r.direct) == maxCopies
+		if full || onlyDirect && !direct {
 			r.complete = false
-			direct = false
-			if owing || onlyDirect {
-				continue
-			}
+			continue
 		}
-		if len(hello.Asks)+len(hello.Greets) == maxNamed {
-			r.complete = false
-			break
-		}
+
 		if ask {
 			hello.Asks = append(hello.Asks, id.Short())
-			g.asks[id] = cmp.Or(g.asks[id], s.Now)
+			g.asks.note(s.Now, id, askDirect)
 		} else {
 			hello.Greets = append(hello.Greets, id.Short())
 		}
+		if askDirect {
+			askRoom--
+		}
 		if direct {
-			r.direct = append(r.direct, p)
+			r.direct = append(r.direct, addressee{Peer: p, asked: askDirect})
 		}
 		if owed.catalog {
 			r.askers = append(r.askers, Asker{ID: id, Direct: owed.direct})
@@ -172,30 +169,30 @@ func (g *Greeter) namePeers(s Scene, hello *wire.Hello, onlyDirect bool) roll {
 	return r
 }
 
-// insists reports whether a peer is asked by unicast as well. One that never answers may be a
-// recording, and is soon left to the visits.
-func (g *Greeter) insists(s Scene, p *path.Peer, unheard bool) bool {
-	waited := s.Now - cmp.Or(g.asks[p.ID()], s.Now)
-	return waited < insistUntil && (waited > max(insistAfter, retry(s.Timing)) || unheard || p.Moved())
+// An addressee is a peer that gets a hello by unicast, which either asks or greets it.
+type addressee struct {
+	*path.Peer
+	asked bool
 }
 
 // copyFor returns a hello as it goes to one peer by unicast. It names only that peer, and
 // introduces others if the peer may not know them.
-func (g *Greeter) copyFor(s Scene, p *path.Peer, hello *wire.Hello) path.Send {
+func (g *Greeter) copyFor(s Scene, to addressee, hello *wire.Hello) path.Send {
 	personal := *hello
 	reach := *hello.Reach
 	personal.Reach = &reach
 	personal.Asks = nil
 	personal.Greets = nil
-	if s.unsettled(p) {
-		personal.Asks = []uint32{p.ID().Short()}
+	if to.asked {
+		personal.Asks = []uint32{to.ID().Short()}
 	} else {
-		personal.Greets = []uint32{p.ID().Short()}
+		personal.Greets = []uint32{to.ID().Short()}
 	}
-	if p.Member() && !p.Moved() && !p.Plain() && p.Says().Circle != reach.Circle {
-		reach.Introductions = introductions(s, p, g.rng)
+	divided := s.Ways.Apart() > 0 || s.outOfEarshot(to.Peer)
+	if divided && to.Member() && !to.Moved() && !to.Plain() && to.Says().Circle != reach.Circle {
+		reach.Introductions = introductions(s, to.Peer, g.rng)
 	}
-	return path.Send{To: p.ID(), Frame: &personal}
+	return path.Send{To: to.ID(), Frame: &personal}
 }
 
 // schedule sets the time of the next hello, which is sooner while this node is waiting for anyone.

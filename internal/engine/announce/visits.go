@@ -35,7 +35,7 @@ func (g *Greeter) Visit(s Scene, digest uint32) []path.Send {
 	v.owed = 0
 	if owed != nil && !owed.Apart() && owed.Direct() {
 		// Copies stays empty, or the two would visit each other for ever.
-		return []path.Send{g.copyFor(s, owed, g.blank(s, digest))}
+		return []path.Send{g.copyFor(s, addressee{owed, s.unsettled(owed)}, g.blank(s, digest))}
 	}
 	peers := s.Peers.All()
 	for range peers {
@@ -50,7 +50,7 @@ func (g *Greeter) Visit(s Scene, digest uint32) []path.Send {
 			// The latest hello went by the group way. The peer may not know that it has missed that.
 			hello.Reach.Copies |= wire.Ways(s.Ways.Group())
 		}
-		return []path.Send{g.copyFor(s, p, hello)}
+		return []path.Send{g.copyFor(s, addressee{p, s.unsettled(p)}, hello)}
 	}
 	return nil
 }

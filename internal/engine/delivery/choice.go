@@ -86,6 +86,10 @@ func (c choice) senders() (best *path.Peer, unheard inventory.Set) {
 // cheaper returns the chunks that cost less by unicast than in the given sender's bursts.
 // Those are a small manifest, or else the chunks with so few receivers that unicastPays.
 func (c choice) cheaper(sender *path.Peer) inventory.Set {
+	if !c.Channel.Measured() && !c.Channel.Dear(sender.Says().Sends, c.Timing.Members) {
+		// Nothing speaks against the group way, and pulls would spoil the measurement.
+		return nil
+	}
 	symbols, content := remaining(c.share)
 	if !content && symbols <= smallManifest {
 		waited := c.Now-c.share.AvailableAt() > manifestLags*c.Timing.Lag()

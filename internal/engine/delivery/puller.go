@@ -112,8 +112,9 @@ func (u *Puller) Advance(s Scene, quiet clock.Moment) (review Review) {
 // It returns that holder.
 func (u *Puller) expire(s Scene) wire.NodeID {
 	holder := u.requests[0].holder
+	asked := u.requests[0].sentAt
 	u.drop(s, func(request) bool { return true })
-	u.flow.expire(s.Now)
+	u.flow.expire(s.Now, asked)
 	if u.flow.timeouts%maxTimeouts == 0 {
 		s.Peers.AvoidWhileSilent(holder, s.Now+silencePause)
 		u.review = s.Now
@@ -174,7 +175,7 @@ func (u *Puller) Fill(s Scene) (pulls []path.Send) {
 // the window once so much is free, and zero before, which keeps the pulls few.
 func (u *Puller) nextCount(s Scene) int {
 	if len(u.requests) == 0 {
-		u.flow.resume(s.Now)
+		u.flow.resume(s)
 	}
 	route := u.flow.route(s)
 	count := min(u.flow.Window(route)/2, wire.MaxSymbols)
@@ -228,12 +229,15 @@ func (u *Puller) find(holder wire.NodeID, number uint16) int {
 	return slices.IndexFunc(u.requests, func(r request) bool { return r.number == number && r.holder == holder })
 }
 
-// OnData accounts for a frame that answers a pull, and that arrived at the given
-// moment. The channel has carried no burst from quiet on.
-func (u *Puller) OnData(s Scene, at clock.Moment, from wire.NodeID, d *wire.Data, quiet clock.Moment) {
+// OnData accounts for a frame that answers a pull, and that arrived at the given moment.
+func (u *Puller) OnData(s Scene, at clock.Moment, from wire.NodeID, d *wire.Data) {
 	n := u.find(from, d.Round)
+	if n < 0 {
+		u.flow.arrivedLate(at)
+		return
+	}
 	// No answer is longer than its pull, whatever it says.
-	if n < 0 || int(d.Left) >= u.requests[n].count {
+	if int(d.Left) >= u.requests[n].count {
 		return
 	}
 	r := &u.requests[n]
@@ -255,7 +259,7 @@ func (u *Puller) OnData(s Scene, at clock.Moment, from wire.NodeID, d *wire.Data
 		earlier := int16(r.number-d.Round) < 0
 		return r.holder == from && (earlier || r.reserved.Symbols() == 0)
 	})
-	u.flow.arrived(s, at, from, quiet)
+	u.flow.arrived(s, at, from)
 }
 
 // OnRefusal takes a holder's word that it will not answer a pull.

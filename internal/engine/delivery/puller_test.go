@@ -25,7 +25,7 @@ func deliver(s Scene, u *Puller, frame wire.Frame) {
 		u.OnRefusal(s, holder, f)
 	case *wire.Data:
 		take, _ := s.Inventory.Take(s.Now, s.Inventory.Peer(holder), f.Mix, time.Second)
-		u.OnData(s, s.Now, holder, f, 0)
+		u.OnData(s, s.Now, holder, f)
 		if take.Last {
 			s.Inventory.Stored(inventory.ChunkOf(f.Mix[0]), 20)
 		}

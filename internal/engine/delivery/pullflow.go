@@ -30,8 +30,13 @@ const (
 	minPullGrace = 40 * time.Millisecond
 	// Each time-out in a row doubles the grace, up to maxGraceDoublings times.
 	maxGraceDoublings = 4
-	// A sample shows what unicast costs only if over 1/busyPart of the window is in use.
-	busyPart = 4
+	// An answer that comes after its time-out shows a longer queue than was thought, and asking
+	// again would only lengthen that. The grace then covers it, up to maxLateness.
+	maxLateness = 4 * time.Second
+	// A sample shows what unicast costs only if over 1/busyPart of the window is in use, and
+	// bursts have taken less than maxBurstShare of its time.
+	busyPart      = 4
+	maxBurstShare = 0.6
 )
 
 // A pullFlow describes unicast to a flow controller, by what this node's pulls have met.
@@ -43,10 +48,16 @@ type pullFlow struct {
 	roundTrip time.Duration
 	// timeouts counts those in a row.
 	timeouts int
+	// unansweredSince is when the silence began that led to the latest time-out, or zero.
+	unansweredSince clock.Moment
+	// lateness is the longest silence after which an answer has lately come all the same.
+	lateness time.Duration
 	// started is when the pulls last started afresh, and heard when an answer last came.
 	started, heard clock.Moment
 	// sampled is when the current sample of the pace began.
 	sampled clock.Moment
+	// burstAir is what the channel's count of that stood at then.
+	burstAir time.Duration
 	// source is the holder that the latest frame came from.
 	source wire.NodeID
 	// ceiling is the least time between the frames of the holder that was last asked.
@@ -73,6 +84,7 @@ func (f *pullFlow) route(s Scene) flow.Route {
 	// An answer may wait behind every other puller's window, or behind a burst's.
 	others := max(fairPace*time.Duration(r.MinWindow), s.Timing.Airtime(s.Timing.Window()))
 	r.Grace = (minPullGrace + 2*f.roundTrip + others) << min(f.timeouts, maxGraceDoublings)
+	r.Grace = max(r.Grace, 2*f.lateness)
 	if f.heard < f.started+warmUp {
 		r.MinWindow = firstWindow
 	}
@@ -90,12 +102,17 @@ func leastWindow(s Scene) int {
 
 // resume is called before a pull while none is open. The time without any says
 // nothing about the pace.
-func (f *pullFlow) resume(now clock.Moment) {
+func (f *pullFlow) resume(s Scene) {
 	f.Pause()
-	f.sampled = now
-	if now-f.heard > restartAfter {
-		f.restart(now)
+	f.beginSample(s, s.Now)
+	if s.Now-f.heard > restartAfter {
+		f.restart(s.Now)
 	}
+}
+
+func (f *pullFlow) beginSample(s Scene, at clock.Moment) {
+	f.sampled = at
+	f.burstAir = s.Channel.BurstAir()
 }
 
 func (f *pullFlow) restart(now clock.Moment) {
@@ -103,8 +120,17 @@ func (f *pullFlow) restart(now clock.Moment) {
 	f.pace = 0
 }
 
-// expire writes off all that was asked for.
-func (f *pullFlow) expire(now clock.Moment) {
+// arrivedLate takes an answer to a pull that has been given up.
+func (f *pullFlow) arrivedLate(at clock.Moment) {
+	if f.unansweredSince != 0 && at-f.unansweredSince < maxLateness {
+		f.lateness = max(f.lateness, at-f.unansweredSince)
+	}
+	f.unansweredSince = 0
+}
+
+// expire writes off all that was asked for, of which the oldest was sent at the given moment.
+func (f *pullFlow) expire(now, asked clock.Moment) {
+	f.unansweredSince = max(asked, f.heard)
 	f.WriteOff()
 	f.timeouts++
 	f.restart(now)
@@ -121,13 +147,13 @@ func (f *pullFlow) noteRoundTrip(s Scene, d time.Duration) {
 	}
 }
 
-// arrived counts a pulled frame. The channel has carried no burst from quiet on.
-func (f *pullFlow) arrived(s Scene, at clock.Moment, from wire.NodeID, quiet clock.Moment) {
+// arrived counts a pulled frame.
+func (f *pullFlow) arrived(s Scene, at clock.Moment, from wire.NodeID) {
 	if from != f.source {
 		// A sample is of one holder.
 		f.source = from
 		f.Pause()
-		f.sampled = at
+		f.beginSample(s, at)
 	}
 	f.heard = s.Now
 	f.timeouts = 0
@@ -137,10 +163,13 @@ func (f *pullFlow) arrived(s Scene, at clock.Moment, from wire.NodeID, quiet clo
 		return
 	}
 	f.pace = pace
+	f.lateness -= f.lateness / 4
+	// Bursts have had their part of the time, and the pullers have shared the rest.
+	bursts := float64(s.Channel.BurstAir()-f.burstAir) / float64(max(at-f.sampled, 1))
 	var airtime time.Duration
-	if f.InFlight() > f.Window(route)/busyPart && quiet < f.sampled {
-		airtime = pace / time.Duration(s.Inventory.Pullers()+1)
+	if f.InFlight() > f.Window(route)/busyPart && bursts < maxBurstShare {
+		airtime = clock.Scale(pace, (1-bursts)/float64(s.Inventory.Pullers()+1))
 	}
 	s.Channel.NotePull(at, s.Peers.Get(from), airtime)
-	f.sampled = at
+	f.beginSample(s, at)
 }

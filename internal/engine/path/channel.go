@@ -71,8 +71,18 @@ type Channel struct {
 	met     [wayCount]time.Duration
 	sampler sampler
 	spacer  spacer
+	// burstAir is about the air that all the bursts which this node has heard have taken.
+	burstAir time.Duration
 	// tried counts the holders whose unicast this node has timed.
 	tried int
+	// pulled is the latest cost of a pull, from whichever holder, and pulledAt its time.
+	pulled   time.Duration
+	pulledAt clock.Moment
+	// poorHolder is the holder of that pull if it was found poor, or else zero.
+	poorHolder wire.NodeID
+	// overrated is set if the probe may be at fault, because two holders in a row have been found
+	// poor, or one has stayed very poor.
+	overrated bool
 
 	loss float64
 	// lossSample counts the frames behind loss, up to lossMemory.
@@ -108,6 +118,10 @@ func (c *Channel) Adopt(m wire.Channel, at clock.Moment) {
 	if m.Unicast > 0 {
 		m.Unicast = clock.Clamp(m.Unicast, minPace, maxPace)
 	}
+	if c.pulledAt != 0 && at-c.pulledAt < minCostLife && costGap*costGap*c.pulled < m.Unicast {
+		// The prober has a far poorer link than this node.
+		m.Unicast = max(c.pulled, minPace)
+	}
 
 	c.repeats++
 	if !c.Measured() || at-c.probedAt > seriesGap {
@@ -124,15 +138,17 @@ func (c *Channel) Adopt(m wire.Channel, at clock.Moment) {
 	c.pace = m.Broadcast
 	c.awaited = 0
 	c.outpaced = false
+	c.overrated = false
+	c.poorHolder = 0
 }
 
 // ReadyAt returns from when content may flow. Before that it would spoil the
 // first measurement, and would go by the wrong way for want of one.
 func (c *Channel) ReadyAt() clock.Moment { return c.awaited }
 
-// Implausible reports whether the measured delay is probably wrong.
+// Implausible reports whether the measurement is probably wrong.
 func (c *Channel) Implausible() bool {
-	return c.outpaced || c.probed.Delay > unlikelyDelay && c.repeats < unlikelyRepeats
+	return c.outpaced || c.overrated || c.probed.Delay > unlikelyDelay && c.repeats < unlikelyRepeats
 }
 
 // SetPace follows the airtime that the sender of a burst has measured. Zero says

@@ -86,12 +86,16 @@ func (c *Channel) Handicap() float64 {
 // OnBurstFrame learns from a data frame that came by a group way at the given moment. It reports
 // whether that has completed a sample of the spacing.
 func (c *Channel) OnBurstFrame(s Scene, at clock.Moment, from *Peer, way wire.Way, d *wire.Data) (spaced bool) {
+	c.burstAir += c.GroupCost(way)
 	span := max(sampleTime, sampleBeacons*c.probed.Delay)
 	if each := c.sampler.add(at, burstOf(from.id, way, d), span); each > 0 {
 		c.believe(way, c.verdict(each, c.ceilingOf(from), s.Pullers))
 	}
 	return c.spacer.add(at, from.id, d.Seq)
 }
+
+// BurstAir returns about the air that all the bursts which this node has heard have taken.
+func (c *Channel) BurstAir() time.Duration { return c.burstAir }
 
 // OnHello times the copies of a peer's hellos against each other. A group way whose copies come
 // later than any beacon explains is clogged, and passes less than is being sent to it.

@@ -115,10 +115,24 @@ func (p *Prober) OnFrame(now clock.Moment, from wire.NodeID, f wire.Frame) {
 	hello, isHello := f.(*wire.Hello)
 	hushBegan := p.hushed - hushTime
 	bringsResult := isHello && hello.Channel.Broadcast > 0 && now-hello.Channel.Age > hushBegan
-	if from == p.hushedBy || bringsResult && !p.Probing() {
+	if from == p.hushedBy && !maySendHushed(f) || bringsResult && !p.Probing() {
 		p.hushed = 0
 		p.hushedBy = 0
 	}
+}
+
+// maySendHushed reports whether a frame is of a kind that a node sends even in the middle of its
+// own survey. Those are answers, and the hellos that make or answer a call.
+func maySendHushed(f wire.Frame) bool {
+	switch f := f.(type) {
+	case *wire.Ack, *wire.Echo, *wire.Refusal, *wire.Trial:
+		return true
+	case *wire.Data:
+		return f.Stage == wire.Direct
+	case *wire.Hello:
+		return f.Reach != nil && f.Reach.Copies.Has(wire.Unicast)
+	}
+	return false
 }
 
 // OnWays schedules the first measurement once a member is in reach to answer it. While
@@ -213,7 +227,7 @@ func (p *Prober) OnProbe(s Scene, at clock.Moment, from *Peer, probe *wire.Probe
 	return step
 }
 
-// Doubt asks for a measurement soon, since the last one's delay seems wrong.
+// Doubt asks for a measurement soon, since the last one seems wrong.
 func (p *Prober) Doubt(s Scene) {
 	minAge := minDoubtAge << min(s.Channel.repeats, maxDoubtDoublings)
 	if p.Probing() || p.doubted || s.Now-s.Channel.probedAt <= minAge {

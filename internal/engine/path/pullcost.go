@@ -17,7 +17,7 @@ const (
 	settleLags = 4
 
 	// The probe may have met a poor link. So the first hopefulHolders that a node could pull
-	// from are hoped to be unicastAdvantage times as fast as the group way.
+	// from are hoped to be unicastAdvantage times as fast as the group way, if that is a radio's.
 	hopefulHolders = 2
 )
 
@@ -35,23 +35,13 @@ type pullCost struct {
 	relapses int
 }
 
-// NotePull takes the airtime of a unicast frame from a holder, as pulls have just met it.
-// Zero says that other traffic has spoiled the sample.
-func (c *Channel) NotePull(at clock.Moment, holder *Peer, airtime time.Duration) {
-	p := &holder.pulls
-	if !p.tried {
-		p.tried = true
-		c.tried++
-	}
-	if airtime == 0 {
-		return
-	}
+// note takes a sample, and the cost that was expected. It reports whether the two clearly differ.
+func (p *pullCost) note(at clock.Moment, airtime, expected time.Duration) (differs bool) {
 	best := min(airtime, cmp.Or(p.previous, airtime))
 	p.previous = airtime
-	guess := max(c.guess(holder), c.ceilingOf(holder))
-	if best < costGap*guess && guess < costGap*best {
+	if best < costGap*expected && expected < costGap*best {
 		p.expires = 0
-		return
+		return false
 	}
 	if at >= p.expires {
 		p.since = at
@@ -60,6 +50,35 @@ func (c *Channel) NotePull(at clock.Moment, holder *Peer, airtime time.Duration)
 	p.cost = best
 	p.last = at
 	p.expires = at + minCostLife<<min(p.relapses-1, maxCostDoublings)
+	return true
+}
+
+// settled reports whether the cost counts, and has lasted long enough to choose between ways.
+func (p *pullCost) settled(now clock.Moment, t *Timing) bool {
+	return now < p.expires && p.last-p.since >= settleLags*t.Lag()
+}
+
+// NotePull takes the airtime of a unicast frame from a holder, as pulls have just met it.
+// Zero says that other traffic has spoiled the sample.
+func (c *Channel) NotePull(at clock.Moment, holder *Peer, airtime time.Duration) {
+	if !holder.pulls.tried {
+		holder.pulls.tried = true
+		c.tried++
+	}
+	if airtime == 0 {
+		return
+	}
+	c.pulled = airtime
+	c.pulledAt = at
+	expected := max(c.guess(holder), c.ceilingOf(holder))
+	if !holder.pulls.note(at, airtime, expected) || holder.pulls.cost < expected {
+		c.poorHolder = 0
+		return
+	}
+	second := c.poorHolder != 0 && c.poorHolder != holder.id
+	farOff := holder.pulls.cost > costGap*costGap*expected && holder.pulls.last > holder.pulls.since
+	c.overrated = c.overrated || second || farOff
+	c.poorHolder = holder.id
 }
 
 // guess returns the cost of unicast from a holder that has shown no other, or zero if it is
@@ -78,7 +97,7 @@ func (c *Channel) Pullable(holder *Peer) bool {
 
 // hope returns the cost of unicast from a holder that has yet to be timed.
 func (c *Channel) hope(holder *Peer) time.Duration {
-	if c.tried >= hopefulHolders {
+	if c.tried >= hopefulHolders || c.expected(0) < FastestRadio {
 		return c.guess(holder)
 	}
 	return min(c.guess(holder), c.expected(0)/unicastAdvantage)
@@ -107,9 +126,8 @@ func (c *Channel) MayBeBeaten(now clock.Moment, holder *Peer) bool {
 func (c *Channel) PullCost(now clock.Moment, t *Timing, holder *Peer, hopeful bool) time.Duration {
 	p := &holder.pulls
 	cost := c.guess(holder)
-	settled := p.last-p.since >= settleLags*t.Lag()
 	switch {
-	case now < p.expires && settled:
+	case p.settled(now, t):
 		cost = p.cost
 	case now < p.expires && p.cost < cost:
 		cost = min(cost, max(p.cost, c.expected(0)/unicastAdvantage))

@@ -125,9 +125,11 @@ func (s *survey) onClogged() {
 }
 
 // wantsSecondTarget reports, once, whether unicast has turned out so slow that the target
-// may have a poor link of its own. The survey then goes on with another.
+// may have a poor link of its own. The survey then goes on with another, if the others will
+// keep quiet for that long. They hear no unicast train that would renew their hush.
 func (s *survey) wantsSecondTarget() bool {
-	if s.secondTarget || s.result.Unicast*2 <= s.result.Broadcast {
+	fitsHush := 2*time.Duration(trainFrames[timeUnicast])*s.result.Unicast < hushTime
+	if s.secondTarget || s.result.Unicast*2 <= s.result.Broadcast || !fitsHush {
 		return false
 	}
 	s.secondTarget = true

@@ -73,10 +73,12 @@ func (w *Ways) Hear(now clock.Moment, p *Peer, way wire.Way) {
 // OnHello takes what a peer's hello shows of the ways. It came by the given one, and named is
 // set if it names this node. OnHello reports false for a hello that a later one has overtaken.
 func (w *Ways) OnHello(now clock.Moment, t *Timing, p *Peer, came wire.Way, h *wire.Hello, named bool) (inOrder bool) {
-	w.Wake()
 	before := p.says
 	if before != nil && h.Reach != nil && int16(h.Reach.Number-before.Number) < 0 {
 		return false
+	}
+	if (before == nil) != (h.Reach == nil) || before != nil && !weighsAlike(before, h.Reach) {
+		w.Wake()
 	}
 	p.says = h.Reach
 	if h.Reach == nil || before != nil && h.Reach.Number == before.Number {
@@ -91,8 +93,14 @@ func (w *Ways) OnHello(now clock.Moment, t *Timing, p *Peer, came wire.Way, h *w
 			w.all[way].miss(now, t)
 		}
 		p.ways[way].miss(now, t)
+		w.due = min(w.due, w.all[way].deadline(now), p.ways[way].deadline(now))
 	}
 	return true
+}
+
+// weighsAlike reports whether two hellos agree in all that Review takes from them.
+func weighsAlike(a, b *wire.Reach) bool {
+	return a.Hears == b.Hears && a.Prefers == b.Prefers && a.Spacing == b.Spacing
 }
 
 // Wake has the evidence weighed again, since it or the peers have changed.

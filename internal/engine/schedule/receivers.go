@@ -105,7 +105,7 @@ type Worth struct {
 	// Value, from 0 to 1, is how many of the receivers it serves for how much of a burst.
 	// A slow sender's gift is worth less, so that a faster holder takes over.
 	Value float64
-	// Urgent is set if it carries a stream, or serves a starved peer that has nothing to trade.
+	// Urgent is set if it carries a stream, or serves a starved peer that no trade would serve.
 	Urgent bool
 	// Pressing is set if it is more than repairs that can wait.
 	Pressing bool
@@ -136,10 +136,12 @@ func (d Demand) GiftWorth() (gift Worth) {
 func (d Demand) worthTo(m member) (gift Worth) {
 	burst := float64(d.Timing.BurstFrames())
 	symbols := 0.0
+	tradable := false
 	for _, h := range m.Wishes() {
 		for n := range d.needs(m.receiver, h) {
 			if m.entitled.covers(n) {
 				symbols += n.symbols
+				tradable = tradable || n.tradable()
 				gift.Urgent = gift.Urgent || n.share.Live()
 				gift.Pressing = gift.Pressing || !n.repair || m.starved
 			}
@@ -150,7 +152,7 @@ func (d Demand) worthTo(m member) (gift Worth) {
 	}
 	if m.starved && symbols > 0 && !gift.Urgent {
 		_, canTrade := d.CanGet(m.Peer)
-		gift.Urgent = !canTrade
+		gift.Urgent = !canTrade || !tradable
 	}
 	gift.Value = min(symbols/burst, 1)
 	return gift
