@@ -116,7 +116,8 @@ func (e *Engine) onReport(from origin, r *wire.Report) {
 
 // checkSupply speaks up if a peer turns out to hold something that this node has been waiting for.
 func (e *Engine) checkSupply(p *inventory.Peer) {
-	if e.inventory.Supplies(p) && e.reporter.OnSupply(e.announceScene()) {
+	if e.inventory.Supplies(p) {
+		e.reporter.OnSupply(e.announceScene())
 		e.puller.Wake(e.now)
 	}
 }

@@ -73,19 +73,15 @@ func (r *Reporter) Soon(s Scene) {
 	r.early = min(r.early, s.Now+clock.Scale(rush(s), r.phase))
 }
 
-// OnSupply notes that a peer turns out to hold something that this node lacks. It
-// reports whether this node has been waiting for that, as a listener to a stream
-// always has.
-func (r *Reporter) OnSupply(s Scene) (awaited bool) {
+// OnSupply notes that a peer turns out to hold something that this node lacks. That
+// is worth a report if this node has been waiting for it, as a listener to a stream always has.
+func (r *Reporter) OnSupply(s Scene) {
 	switch {
 	case s.Inventory.HasStreams():
 		r.OnNews()
 	case !r.supplied:
 		r.Soon(s)
-	default:
-		return false
 	}
-	return true
 }
 
 // rush returns the time in which every node with a wish can send an urgent report.

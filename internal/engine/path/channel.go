@@ -148,7 +148,9 @@ func (c *Channel) ReadyAt() clock.Moment { return c.awaited }
 
 // Implausible reports whether the measurement is probably wrong.
 func (c *Channel) Implausible() bool {
-	return c.outpaced || c.overrated || c.probed.Delay > unlikelyDelay && c.repeats < unlikelyRepeats
+	// Behind beacons a measurement halts the group for seconds, and pulls mend their own cost.
+	overrated := c.overrated && !c.Figures().Buffered()
+	return c.outpaced || overrated || c.probed.Delay > unlikelyDelay && c.repeats < unlikelyRepeats
 }
 
 // SetPace follows the airtime that the sender of a burst has measured. Zero says

@@ -72,6 +72,9 @@ func (c *Channel) Dear(way wire.Way, members int) bool {
 	return c.GroupCost(way) > max(dearGroup, copies)
 }
 
+// clogged reports whether a group way holds its frames for so long that probes by it mean nothing.
+func (c *Channel) clogged(way wire.Way) bool { return costGap*c.met[way] >= cloggedPace }
+
 // Handicap returns how many times slower this node's bursts are than the channel allows,
 // if they are clearly so, and otherwise 1.
 func (c *Channel) Handicap() float64 {
@@ -123,11 +126,11 @@ type helloMark struct {
 }
 
 // believe takes a verdict on a group way. Access points mostly treat those ways alike, so a
-// bad one holds for the others too, until a trial shows better.
+// bad one also holds for those that have none of their own.
 func (c *Channel) believe(way wire.Way, verdict time.Duration) {
 	if verdict > costGap*c.GroupCost(way) {
 		for _, other := range GroupWays {
-			c.met[other] = max(c.met[other], verdict)
+			c.met[other] = cmp.Or(c.met[other], verdict)
 		}
 	}
 	c.met[way] = verdict

@@ -211,6 +211,10 @@ func (p *Prober) OnProbe(s Scene, at clock.Moment, from *Peer, probe *wire.Probe
 	if !from.member && s.Now > clock.Start+probeGrace {
 		return step
 	}
+	if s.Channel.clogged(from.Says().Sends) && s.Pullers > 0 {
+		// It may have been sent seconds ago.
+		return step
+	}
 	p.busyAt = s.Now
 	if from.id < p.self {
 		p.run.target = 0
@@ -227,10 +231,11 @@ func (p *Prober) OnProbe(s Scene, at clock.Moment, from *Peer, probe *wire.Probe
 	return step
 }
 
-// Doubt asks for a measurement soon, since the last one seems wrong.
+// Doubt asks for a measurement soon, since the last one seems wrong. None is made by a clogged
+// way, because it would take long and change nothing.
 func (p *Prober) Doubt(s Scene) {
 	minAge := minDoubtAge << min(s.Channel.repeats, maxDoubtDoublings)
-	if p.Probing() || p.doubted || s.Now-s.Channel.probedAt <= minAge {
+	if p.Probing() || p.doubted || s.Now-s.Channel.probedAt <= minAge || s.Channel.clogged(s.Ways.Group()) {
 		return
 	}
 	spread := s.Timing.Spread(s.Timing.Peers, doubtShare) + 2*s.Timing.Transit()

@@ -76,7 +76,7 @@ func (c *Channel) NotePull(at clock.Moment, holder *Peer, airtime time.Duration)
 		return
 	}
 	second := c.poorHolder != 0 && c.poorHolder != holder.id
-	farOff := holder.pulls.cost > costGap*costGap*expected && holder.pulls.last > holder.pulls.since
+	farOff := holder.pulls.cost > costGap*costGap*expected && holder.pulls.last-holder.pulls.since >= sampleTime
 	c.overrated = c.overrated || second || farOff
 	c.poorHolder = holder.id
 }

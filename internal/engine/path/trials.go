@@ -1,6 +1,7 @@
 package path
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"time"
 
@@ -70,12 +71,14 @@ func (t *Trials) OnPull(s Scene) (way wire.Way, train []wire.Frame) {
 	if s.Now < t.due || s.Pullers < 2 {
 		return 0, nil
 	}
-	ways := []wire.Way{s.Ways.Group()}
+	// The way that has just been found wanting comes last.
+	var ways []wire.Way
 	for _, other := range GroupWays {
-		if other != ways[0] && s.Ways.Proven(other) {
+		if other != s.Ways.Group() && s.Ways.Proven(other) {
 			ways = append(ways, other)
 		}
 	}
+	ways = append(ways, s.Ways.Group())
 	way = ways[t.sent%len(ways)]
 	t.sent++
 	t.number++
@@ -93,7 +96,8 @@ func (t *Trials) OnPull(s Scene) (way wire.Way, train []wire.Frame) {
 // the first one's train stands for all.
 func (t *Trials) postpone(s Scene) {
 	// A way that delivers little may be dropping frames, which takes no air, or may be slow.
-	each := max(s.Channel.probed.Broadcast, min(s.Channel.GroupCost(s.Ways.Group()), dearGroup))
+	// The gap between frames that do arrive in a row tells which.
+	each := cmp.Or(max(s.Channel.Spacing(), s.Peers.widest), defaultPace)
 	air := trialFrames * min(each, slowestRadio)
 	gap := max(clock.Scale(air, 1/trialShare), minTrialGap<<min(t.sent, maxTrialDoublings))
 	t.due = s.Now + gap + clock.Within(t.rng, gap/2)

@@ -117,8 +117,8 @@ func TestCodingOffSendsEveryFileWhole(t *testing.T) {
 	tr := transfer(t, on("flat", 1), "swap:3x2", 2*mib, c)
 	sent := count(tr.Network)
 	overFloor(t, tr)
-	if sent.broadcastData*wire.SymbolSize < 3*2*mib {
-		t.Errorf("%d frames cannot hold three files uncoded", sent.broadcastData)
+	if frames := sent.broadcastData + sent.unicastData; frames*wire.SymbolSize < 3*2*mib {
+		t.Errorf("%d frames cannot hold three files uncoded", frames)
 	}
 }
 
