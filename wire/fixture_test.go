@@ -54,7 +54,7 @@ func TestFixturesOfVersion1(t *testing.T) {
 		t.Run(key.String(), func(t *testing.T) {
 			path := fmt.Sprintf("testdata/v1-%s.hex", key)
 			if *update {
-				writeFixture(t, path, key)
+				writeFixture(t, path, key, samples())
 			}
 			text, err := os.ReadFile(path)
 			lines := strings.Fields(string(text))
@@ -77,10 +77,10 @@ func TestFixturesOfVersion1(t *testing.T) {
 	}
 }
 
-func writeFixture(t *testing.T, path string, key Key) {
+func writeFixture(t *testing.T, path string, key Key, frames []Frame) {
 	var text []byte
 	sealer := NewSealer(key, fixtureSender)
-	for _, f := range samples() {
+	for _, f := range frames {
 		text = fmt.Appendf(text, "%x\n", mustSeal(t, sealer, f))
 	}
 	if err := os.WriteFile(path, text, 0o644); err != nil {
