@@ -119,7 +119,6 @@ func TestASilentMemberIsCalledShortlyBeforeItWouldBeForgotten(t *testing.T) {
 	g := newGroup()
 	g.member(2, everyWay)
 	talker := g.member(3, everyWay)
-	g.says(g.stranger(4, everyWay), wire.Reach{Hears: everyWay})
 	g.Now += g.Timing.PeerLifetime() * silenceSevenths / 7
 	g.hear(talker, onlyBroadcast)
 	g.CallSilent(g.Scene)
@@ -127,4 +126,12 @@ func TestASilentMemberIsCalledShortlyBeforeItWouldBeForgotten(t *testing.T) {
 	g.Now++
 	g.CallSilent(g.Scene)
 	equalLists(t, "called", g.hello().Hello.Greets, 2)
+}
+
+func TestASilentStrangerIsNotCalled(t *testing.T) {
+	g := newGroup()
+	g.says(g.stranger(2, everyWay), wire.Reach{Hears: everyWay})
+	g.Now += g.Timing.PeerLifetime()
+	g.CallSilent(g.Scene)
+	equal(t, "calling", g.calling(), false)
 }

@@ -233,3 +233,12 @@ func TestIntroductionsAreBoundedAndInTimeCoverALargeGroup(t *testing.T) {
 	}
 	equal(t, "members introduced", len(introduced), others)
 }
+
+func TestNewsAndCallsGoByUnicastWhereTheGroupWayIsDear(t *testing.T) {
+	g := newGroup()
+	g.Channel.Adopt(wire.Channel{Broadcast: 25 * time.Millisecond}, g.Now)
+	g.member(2, everyWay)
+	equalLists(t, "copies of the first news", receivers(g.hello().Copies), 2)
+	g.Call(g.Scene, 2)
+	equal(t, "ways of a call", g.hello().Hello.Reach.Copies, onlyUnicast)
+}

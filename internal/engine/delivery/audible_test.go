@@ -1,6 +1,7 @@
 package delivery
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -53,5 +54,30 @@ func TestOnlyWhatNoAudiblePeerCanSendCheaplyIsPulledWhereUnicastIsDear(t *testin
 		if !slices.Equal(share.Pulled(), c.want) {
 			t.Errorf("%s: pulls %v, want %v", name, share.Pulled(), c.want)
 		}
+	}
+}
+
+func TestAStreamIsPulledWholeIfOnlyAnInaudiblePeerHasSomeOfIt(t *testing.T) {
+	for name, c := range map[string]struct {
+		says wire.Reach
+		want bool
+	}{"audible": {audible, false}, "inaudible": {inaudible, true}} {
+		s := newScene(3 * ms)
+		listing := wire.Listing{Kind: wire.Stream}
+		change, err := s.Inventory.SetShare(inventory.Spec{Listing: listing, Held: inventory.Set{}.Has, Want: 1, FromStart: true})
+		equal(t, "error", err, nil)
+		// The source is ahead of a listener whose bursts do arrive.
+		join(s, rival)
+		for id, chunks := range map[wire.NodeID]uint32{holder: 8, rival: 4} {
+			p := s.Inventory.Peer(id)
+			s.Inventory.OnCatalog(s.Now, p, &wire.Catalog{To: math.MaxUint32, Listings: []wire.Listing{listing}})
+			s.Inventory.OnReport(s.Now, p, &wire.Report{Holdings: []wire.Holding{{Runs: []uint32{chunks}}}})
+			s.Inventory.FollowStreams(p)
+		}
+		say(s, holder, c.says)
+		u := NewPuller(Policy{}, seeded(1))
+		u.Advance(s, 0)
+		equal(t, name+": pulls some", change.Share.Pulls(), c.want)
+		equal(t, name+": pulls all", change.Share.PullsAll(), c.want)
 	}
 }

@@ -170,3 +170,14 @@ func TestAGroupWayIsCloggedIfItsHellosComeLaterThanAnyBeacon(t *testing.T) {
 		expect(t, name, channel.GroupCost(wire.Broadcast), c.want)
 	}
 }
+
+func TestContentWaitsForNoMeasurementOfACloggedWay(t *testing.T) {
+	n := newNode(1, 2)
+	n.OnWays(n.at(start))
+	p := n.peers.Get(2)
+	hello := &wire.Hello{Reach: wide(1)}
+	n.channel.OnHello(start, quick(), p, wire.Unicast, hello)
+	expect(t, "waits before", n.channel.ReadyAt() > start+sec, true)
+	n.channel.OnHello(start+sec, quick(), p, wire.Broadcast, hello)
+	expect(t, "waits afterwards", n.channel.ReadyAt() > start+sec, false)
+}
