@@ -135,3 +135,15 @@ func TestASilentStrangerIsNotCalled(t *testing.T) {
 	g.CallSilent(g.Scene)
 	equal(t, "calling", g.calling(), false)
 }
+
+func TestOnlyTheFirstCopyOfACallIsAnswered(t *testing.T) {
+	g := newGroup()
+	p := g.member(2, everyWay)
+	answers := func(way wire.Way, number uint16) bool {
+		g.OnHello(g.Scene, p, way, &wire.Hello{Greets: []uint32{selfID.Short()}, Reach: &wire.Reach{Calling: true, Number: number}})
+		return len(g.hello().Copies) > 0
+	}
+	equal(t, "the first copy", answers(wire.Unicast, 1), true)
+	equal(t, "another copy", answers(wire.Broadcast, 1), false)
+	equal(t, "the next try", answers(wire.Broadcast, 2), true)
+}

@@ -81,7 +81,22 @@ func TestOnlyAnIntroductionOfAnUnknownNodeOnTheLinkIsFollowed(t *testing.T) {
 		{Node: 5, Addr: offLink},
 	}})
 	c.OnHello(g.Scene, selfID, p)
-	equalLists(t, "greeted", c.Advance(g.Scene), addrOf(4))
+	times := g.greetings(&c, time.Minute)
+	equal(t, "addresses greeted", len(times), 1)
+	equal(t, "greetings of the unknown node", len(times[addrOf(4)]), contactTries)
+}
+
+func TestAWorkingGroupWayIsGivenTimeToBringASuggestedNode(t *testing.T) {
+	g := newGroup()
+	var c Contacts
+	g.member(2, everyWay)
+	c.Suggest(g.Scene, addrOf(3))
+	c.Suggest(g.Scene, addrOf(4))
+	equal(t, "greeted meanwhile", len(g.greetings(&c, insistAfter)), 0)
+	g.stranger(3, onlyBroadcast)
+	times := g.greetings(&c, time.Minute)
+	equal(t, "greetings of the node that it brought", len(times[addrOf(3)]), 0)
+	equal(t, "greetings of the other", len(times[addrOf(4)]), contactTries)
 }
 
 func TestNamedAddressesAreGreetedInTurnEvenOffTheLink(t *testing.T) {

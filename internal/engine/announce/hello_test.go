@@ -61,14 +61,24 @@ func TestAHelloTakesAllGroupWaysWhileAloneAndOtherwiseNowAndThen(t *testing.T) {
 	}
 }
 
-func TestAPeerThatIsHeardOnlyByUnicastIsTriedByEveryWay(t *testing.T) {
+func TestAPeerThatIsHeardOnlyByUnicastIsTriedByEveryGroupWay(t *testing.T) {
 	g := newGroup()
 	g.member(2, everyWay)
 	p := g.stranger(3, onlyUnicast)
 	g.OnHello(g.Scene, p, wire.Unicast, &wire.Hello{})
-	greeting := g.hello()
-	equal(t, "ways", greeting.Hello.Reach.Copies, everyWay)
-	equalLists(t, "copies", receivers(greeting.Copies), 3)
+	equal(t, "ways", g.hello().Hello.Reach.Copies, everyGroupWay)
+}
+
+func TestAsksByUnicastAreFewAndAreWaitedFor(t *testing.T) {
+	g := newGroup()
+	for n := range wire.NodeID(2 * maxOpenAsks) {
+		g.stranger(2+n, onlyUnicast)
+	}
+	equal(t, "copies", len(g.hello().Copies), maxOpenAsks)
+	g.Now += directWait - 1
+	equal(t, "copies during the wait", len(g.hello().Copies), 0)
+	g.Now++
+	equal(t, "copies after it", len(g.hello().Copies), maxOpenAsks)
 }
 
 func TestAnAskByUnicastIsAnsweredByACopyThatNamesOnlyTheAsker(t *testing.T) {
@@ -207,9 +217,15 @@ func TestNobodyIsIntroducedToAPeerThatMayNotOrNeedNotKnow(t *testing.T) {
 		},
 	} {
 		g := newGroup()
-		g.member(3, everyWay)
+		g.member(3, onlyUnicast)
 		equal(t, name, len(g.introducedTo(t, add(g))), 0)
 	}
+}
+
+func TestNobodyIsIntroducedWhileTheGroupWayReachesAll(t *testing.T) {
+	g := newGroup()
+	g.member(3, everyWay)
+	equal(t, "introductions", len(g.introducedTo(t, g.member(2, everyWay))), 0)
 }
 
 func TestIntroductionsAreBoundedAndInTimeCoverALargeGroup(t *testing.T) {
@@ -223,6 +239,7 @@ func TestIntroductionsAreBoundedAndInTimeCoverALargeGroup(t *testing.T) {
 		p.Hear(g.Now+time.Minute, netip.AddrPortFrom(netip.AddrFrom16([16]byte{0: 0xfe, 1: 0x80, 15: 2 + n}), 7374))
 		p.Prove()
 	}
+	g.says(g.Peers.Get(2), wire.Reach{Hears: onlyUnicast})
 	introduced := map[uint32]bool{}
 	for range 20 {
 		list := g.introducedTo(t, g.Peers.Get(2))
