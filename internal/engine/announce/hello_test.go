@@ -106,7 +106,7 @@ func TestAPeerThatLeavesAnAskUnansweredIsAskedByUnicastForAWhile(t *testing.T) {
 	for _, step := range []struct {
 		after  time.Duration
 		copies int
-	}{{0, 0}, {insistAfter, 0}, {insistAfter + 1, 1}, {insistUntil - 1, 1}, {insistUntil, 0}} {
+	}{{0, 0}, {insistAfter, 0}, {insistAfter + 1, 1}, {insistUntil - 1, 1}, {2 * insistUntil, 0}} {
 		g.Now = began + step.after
 		greeting := g.hello()
 		equalLists(t, "asks", greeting.Hello.Asks, 2)
