@@ -90,6 +90,7 @@ func demands() []wire.Frame {
 		pullOfTheShare,
 		&wire.Pull{Number: 2, First: wire.Term{Share: 99}, Count: 1},
 		&wire.Offer{Round: 1},
+		&wire.Probe{Target: hostID.Short()},
 		&wire.Data{Stage: wire.Return, Round: 1, Acker: uint16(hostID)},
 	}
 }

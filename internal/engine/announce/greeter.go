@@ -77,7 +77,7 @@ type Greeter struct {
 	statedAt clock.Moment
 
 	// owed has what the next hellos are to do for single peers.
-	owed map[wire.NodeID]debt
+	owed   map[wire.NodeID]debt
 	asks   asks
 	calls  calls
 	visits visits

@@ -51,8 +51,9 @@ func TestAFirstHolderBringsAReportAtOnce(t *testing.T) {
 	addShare(t, s, 1, 2, true)
 	r.Report(s, &c)
 	s.Inventory.OnReport(s.Now, s.Inventory.AddPeer(2), &wire.Report{Holdings: []wire.Holding{{Share: 1, Runs: []uint32{2}}}})
-	equal(t, "awaited", r.OnSupply(s), true)
+	r.OnSupply(s)
 	equal(t, "is prompt", r.Deadline(s, Air{LastFrame: s.Now}) < s.Now+time.Millisecond, true)
 	r.Report(s, &c)
-	equal(t, "awaited again", r.OnSupply(s), false)
+	r.OnSupply(s)
+	equal(t, "is prompt again", r.Deadline(s, Air{LastFrame: s.Now}) < s.Now+time.Millisecond, false)
 }

@@ -22,7 +22,7 @@ const (
 // what stands in its way.
 func Prospect(s Scene, policy Policy, share *inventory.Share) (best *inventory.Peer, least Obstacle) {
 	for _, p := range s.Inventory.Peers() {
-		if !share.Lack().Meets(p.Held(share)) {
+		if !share.Lack().Meets(p.Held(share)) || p.Ignored(s.Now) {
 			continue
 		}
 		if obstacle := obstacleOf(s, policy, p); best == nil || obstacle < least {

@@ -78,10 +78,10 @@ type Channel struct {
 	// pulled is the latest cost of a pull, from whichever holder, and pulledAt its time.
 	pulled   time.Duration
 	pulledAt clock.Moment
-	// poorHolder is the holder of that pull if it was found poor, or else zero.
+	// poorHolder is the holder of that pull if it cost far more than the probe found, or else zero.
 	poorHolder wire.NodeID
-	// overrated is set if the probe may be at fault, because two holders in a row have been found
-	// poor, or one has stayed very poor.
+	// overrated is set if the probe may be at fault, because two holders in a row have cost
+	// that much, or one has gone on doing so.
 	overrated bool
 
 	loss float64
@@ -118,7 +118,7 @@ func (c *Channel) Adopt(m wire.Channel, at clock.Moment) {
 	if m.Unicast > 0 {
 		m.Unicast = clock.Clamp(m.Unicast, minPace, maxPace)
 	}
-	if c.pulledAt != 0 && at-c.pulledAt < minCostLife && costGap*costGap*c.pulled < m.Unicast {
+	if c.pulledAt != 0 && at-c.pulledAt < minCostLife && wideGap*c.pulled < m.Unicast {
 		// The prober has a far poorer link than this node.
 		m.Unicast = max(c.pulled, minPace)
 	}
@@ -148,9 +148,7 @@ func (c *Channel) ReadyAt() clock.Moment { return c.awaited }
 
 // Implausible reports whether the measurement is probably wrong.
 func (c *Channel) Implausible() bool {
-	// Behind beacons a measurement halts the group for seconds, and pulls mend their own cost.
-	overrated := c.overrated && !c.Figures().Buffered()
-	return c.outpaced || overrated || c.probed.Delay > unlikelyDelay && c.repeats < unlikelyRepeats
+	return c.outpaced || c.overrated || c.probed.Delay > unlikelyDelay && c.repeats < unlikelyRepeats
 }
 
 // SetPace follows the airtime that the sender of a burst has measured. Zero says

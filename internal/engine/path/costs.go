@@ -12,6 +12,8 @@ const (
 	// What a way delivers replaces the probe's figure if it is costGap times slower or
 	// faster. Smaller differences come from other traffic and from busy hosts.
 	costGap = 2
+	// A difference of wideGap times puts the probe itself in doubt.
+	wideGap = 4
 
 	// A sample of a group way spans sampleTime of bursts, and sampleBeacons where frames
 	// wait for those. The better of two in a row counts, so one stall decides nothing.

@@ -7,6 +7,9 @@ import (
 	"swapcast/wire"
 )
 
+// A subnet with a prefix of pointToPoint bits has two hosts and no broadcast address (RFC 3021).
+const pointToPoint = 31
+
 // A Link describes the interface on which a node runs.
 type Link struct {
 	// Groups has the group ways by which it can send.
@@ -19,9 +22,12 @@ type Link struct {
 // HasHost reports whether an address could be a host's on the link. The first and the last
 // of an IPv4 subnet are not, as a datagram to them may reach everyone.
 func (l Link) HasHost(addr netip.Addr) bool {
-	return slices.ContainsFunc(l.Subnets, func(p netip.Prefix) bool {
-		return p.Contains(addr) && (addr.Is6() || p.Contains(addr.Prev()) && p.Contains(addr.Next()))
-	})
+	within := func(p netip.Prefix) bool { return p.Contains(addr) }
+	atEdge := func(p netip.Prefix) bool {
+		inner := p.Contains(addr.Prev()) && p.Contains(addr.Next())
+		return addr.Is4() && p.Bits() < pointToPoint && p.Contains(addr) && !inner
+	}
+	return slices.ContainsFunc(l.Subnets, within) && !slices.ContainsFunc(l.Subnets, atEdge)
 }
 
 // Netmask returns the length of the prefix of the main IPv4 subnet, or 0 if there is none.

@@ -32,6 +32,8 @@ func TestOnlyAnAddressInsideASubnetCanBeAHosts(t *testing.T) {
 	} {
 		expect(t, addr, l.HasHost(netip.MustParseAddr(addr)), want)
 	}
+	expect(t, "the last of a subnet within another", linkOn("10.77.0.1/24", "10.77.0.2/16").HasHost(netip.MustParseAddr("10.77.0.255")), false)
+	expect(t, "the other end of a pair", linkOn("10.77.0.0/31").HasHost(netip.MustParseAddr("10.77.0.1")), true)
 	expect(t, "no address", l.HasHost(netip.Addr{}), false)
 	expect(t, "no subnet", Link{}.HasHost(homeAddr.Addr()), false)
 }

@@ -142,6 +142,10 @@ func (p *Prober) OnWays(s Scene) {
 		s.Channel.awaited = 0
 		return
 	}
+	if p.due == p.metAt+leadTime && p.outranked(s) {
+		// A beacon has brought the hellos of a whole group, and this node is not its first after all.
+		p.schedule(s)
+	}
 	if p.due != clock.Never {
 		return
 	}
@@ -201,9 +205,9 @@ func (p *Prober) OnMeasurement(s Scene, theirs wire.Channel) {
 	p.schedule(s)
 }
 
-// OnProbe answers a train that is addressed to this node, and keeps quiet for any train.
+// OnProbe answers a member's train that is addressed to this node, and keeps quiet for any train.
 func (p *Prober) OnProbe(s Scene, at clock.Moment, from *Peer, probe *wire.Probe) (step Step) {
-	if probe.Target == p.self.Short() && p.responder.onProbe(at, from.id, probe) {
+	if from.member && probe.Target == p.self.Short() && p.responder.onProbe(at, from.id, probe) {
 		step.Sends = append(step.Sends, p.responder.answer(s.Now))
 	}
 	// A group that starts together probes before all have met. Later, a probe
@@ -291,10 +295,14 @@ func (p *Prober) worthHalting(s Scene) bool {
 func (p *Prober) schedule(s Scene) {
 	p.doubted = false
 	p.due = max(s.Now, s.Channel.probedAt+probeLifetime) + leadTime
-	outranked := slices.ContainsFunc(s.Peers.all, func(q *Peer) bool { return q.id < p.self && !q.apart })
-	if outranked {
+	if p.outranked(s) {
 		p.due += standbyTime + clock.Within(p.rng, s.Timing.HelloInterval())
 	}
+}
+
+// outranked reports whether a peer in reach has a lower ID.
+func (p *Prober) outranked(s Scene) bool {
+	return slices.ContainsFunc(s.Peers.all, func(q *Peer) bool { return q.id < p.self && !q.apart })
 }
 
 // postpone waits at least so long before measuring. Where no probe has ever been

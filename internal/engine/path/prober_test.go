@@ -73,7 +73,10 @@ func TestAHushLastsUntilTheProberSpeaksOrTheResultComes(t *testing.T) {
 		frame wire.Frame
 		want  clock.Moment
 	}{
-		{"the prober", 1, &wire.Ack{}, 0},
+		{"the prober", 1, &wire.Report{}, 0},
+		{"its acknowledgement", 1, &wire.Ack{}, start + 600*ms},
+		{"its answer to a pull", 1, &wire.Data{Stage: wire.Direct}, start + 600*ms},
+		{"its call", 1, &wire.Hello{Reach: &wire.Reach{Copies: wire.Ways(wire.Broadcast, wire.Unicast)}}, start + 600*ms},
 		{"a third node", 3, &wire.Ack{}, start + 600*ms},
 		{"the result", 3, &wire.Hello{Channel: wire.Channel{Broadcast: ms}}, 0},
 		{"an old result", 3, &wire.Hello{Channel: wire.Channel{Broadcast: ms, Age: sec}}, start + 600*ms},

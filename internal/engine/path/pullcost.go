@@ -71,13 +71,13 @@ func (c *Channel) NotePull(at clock.Moment, holder *Peer, airtime time.Duration)
 	c.pulled = airtime
 	c.pulledAt = at
 	expected := max(c.guess(holder), c.ceilingOf(holder))
-	if !holder.pulls.note(at, airtime, expected) || holder.pulls.cost < expected {
+	if !holder.pulls.note(at, airtime, expected) || holder.pulls.cost < wideGap*expected {
 		c.poorHolder = 0
 		return
 	}
 	second := c.poorHolder != 0 && c.poorHolder != holder.id
-	farOff := holder.pulls.cost > costGap*costGap*expected && holder.pulls.last-holder.pulls.since >= sampleTime
-	c.overrated = c.overrated || second || farOff
+	lasting := holder.pulls.last-holder.pulls.since >= sampleTime
+	c.overrated = c.overrated || second || lasting
 	c.poorHolder = holder.id
 }
 

@@ -16,6 +16,9 @@ const trainGrace = 40 * time.Millisecond
 type responder struct {
 	// prober is the train's sender, or zero between trains.
 	prober wire.NodeID
+	// latest is the sender of the latest train. Trains that mingle would all seem mostly lost, so
+	// those of higher IDs are ignored for as long as its survey may go on.
+	latest wire.NodeID
 	echo   wire.Echo
 	// first and last are when the first and the latest probe arrived.
 	first, last clock.Moment
@@ -29,8 +32,10 @@ type responder struct {
 // completes its train.
 func (r *responder) onProbe(at clock.Moment, from wire.NodeID, probe *wire.Probe) (complete bool) {
 	switch {
+	case r.latest != 0 && from > r.latest && at-r.last < minEchoWait:
+		return false
 	case r.prober != from || r.echo.Train != probe.Train:
-		*r = responder{prober: from, echo: wire.Echo{Train: probe.Train, First: probe.Left}, first: at}
+		*r = responder{prober: from, latest: from, echo: wire.Echo{Train: probe.Train, First: probe.Left}, first: at}
 	case probe.Left >= r.left:
 		return false
 	default:

@@ -34,3 +34,15 @@ func TestATrainWhoseEndIsLostIsAnsweredOnce(t *testing.T) {
 	expect(t, "echoes at it", len(n.Advance(n.at(start+52*ms)).Sends), 1)
 	expect(t, "deadline afterwards", n.Deadline(), clock.Never)
 }
+
+func TestOfTrainsThatMingleOnlyTheLowestSendersIsTimed(t *testing.T) {
+	var r responder
+	const frames = 4
+	for left := frames - 1; left >= 0; left-- {
+		probe := &wire.Probe{Train: 1, Left: uint8(left)}
+		expect(t, "the lower is complete", r.onProbe(start, 1, probe), left == 0)
+		expect(t, "the higher is complete", r.onProbe(start, 2, probe), false)
+	}
+	expect(t, "heard", r.answer(start).Frame.(*wire.Echo).Heard, frames)
+	expect(t, "the higher, later", r.onProbe(start+minEchoWait, 2, &wire.Probe{Train: 2}), true)
+}

@@ -50,7 +50,7 @@ func (s *spacer) add(at clock.Moment, sender wire.NodeID, number uint16) (comple
 	return true
 }
 
-// OnTrainFrame takes a probe or a trial that came by a group way at the given moment.
+// OnTrainFrame takes a probe that came by a group way at the given moment.
 func (c *Channel) OnTrainFrame(at clock.Moment, from wire.NodeID, probe *wire.Probe) {
 	// Left counts down, and the train's number keeps trains apart.
 	c.spacer.add(at, from, probe.Train<<8-uint16(probe.Left))

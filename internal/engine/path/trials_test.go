@@ -26,6 +26,7 @@ func newTrier(probed wire.Channel, proven ...wire.Way) *trier {
 	r := &trier{node: newLinkedNode(2), trials: NewTrials(rand.New(rand.NewPCG(1, 2)))}
 	r.greeted(start, 2, &wire.Reach{Hears: everyWay}, proven...)
 	r.channel.Adopt(probed, start)
+	r.channel.spacer.median = probed.Broadcast
 	r.now = start
 	return r
 }
@@ -66,7 +67,7 @@ func TestAHolderTriesTheProvenWaysInTurnWithWholeTrains(t *testing.T) {
 		t.Fatalf("only %d trains", len(trains))
 	}
 	for n, train := range trains {
-		expect(t, "way", train.way, []wire.Way{wire.Broadcast, wire.Multicast6}[n%2])
+		expect(t, "way", train.way, []wire.Way{wire.Multicast6, wire.Broadcast}[n%2])
 		expect(t, "frames", len(train.frames), trialFrames)
 		for i, frame := range train.frames {
 			expect(t, "frame", *frame.(*wire.Trial), wire.Trial{Train: uint16(n + 1), Left: uint8(trialFrames - 1 - i)})
