@@ -77,7 +77,7 @@ func (e *Engine) timeBurst(from origin, d *wire.Data) {
 }
 
 func (e *Engine) onTrainFrame(from origin, probe *wire.Probe) {
-	if from.way != wire.Unicast && from.path.Member() {
+	if from.way != wire.Unicast {
 		e.channel.OnTrainFrame(from.at, from.id, probe)
 	}
 }

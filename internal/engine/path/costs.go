@@ -108,6 +108,7 @@ func (c *Channel) OnHello(at clock.Moment, t *Timing, from *Peer, way wire.Way, 
 	if h.Reach == nil {
 		return
 	}
+	from.place(at, t, h.Reach.Spacing)
 	mark := &from.unicastHello
 	switch {
 	case way == wire.Unicast && at-mark.at > longestQueue:

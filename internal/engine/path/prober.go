@@ -167,6 +167,10 @@ func (p *Prober) OnSpacing(s Scene, from *Peer) {
 		p.doubted = true
 		p.due = s.Now
 	}
+	// A radio that is taken for a cable would be overrun many times over.
+	if objects && s.Channel.Measured() && s.Channel.probed.Broadcast < FastestRadio {
+		p.Doubt(s)
+	}
 }
 
 // OnData notes that the channel is in use. If this node is still waiting for the

@@ -92,6 +92,15 @@ func (t *Peers) Earliness(now clock.Moment, p *Peer) int {
 	return behindRadio
 }
 
+// place takes a peer for one on the cable if it states a spacing that the radio could not
+// deliver. That is remembered, as pulls between the frames will widen the spacing.
+func (p *Peer) place(now clock.Moment, t *Timing, spacing time.Duration) {
+	pace := min(t.Pace, t.ProbedPace)
+	if spacing > 0 && spacing < pace && farApart(spacing, pace) {
+		p.earlyUntil = now + earlyFor
+	}
+}
+
 // Outran reports whether so many frames have reached a peer in less time than the radio
 // could have delivered them, and then takes the peer for one on the cable.
 func (p *Peer) Outran(now clock.Moment, t *Timing, frames int, took time.Duration) bool {
