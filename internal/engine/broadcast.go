@@ -59,7 +59,11 @@ func (e *Engine) beginBurst(turn rounds.Turn) {
 		turn = turn.WithNothing()
 	}
 	e.history.Planned(passes, max(e.now, e.broadcaster.Arrival()), timing)
+	quiet := e.now >= e.air().Quiet
 	e.broadcaster.Begin(e.deliveryScene(), turn.Header(), passes)
+	if quiet {
+		e.broadcaster.SpareRoom(timing)
+	}
 	if timing.Buffered() && e.broadcaster.Left() > 1 {
 		// The next sender must plan a whole beacon interval before it hears these frames.
 		plan := e.broadcaster.Plan()

@@ -121,6 +121,7 @@ func (e *Engine) onMeasurement(theirs wire.Channel) {
 }
 
 func (e *Engine) applyProbeStep(step path.Step) {
+	e.sendCopies(e.greeter.Greet(e.announceScene(), step.Greet, e.catalog.Digest()))
 	e.sendAll(step.Sends)
 	e.call(step.Unanswered)
 	if step.Measured {

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"swapcast/internal/engine/clock"
+	"swapcast/internal/engine/delivery"
 )
 
 const (
@@ -116,8 +117,17 @@ func (e *Engine) list() {
 }
 
 func (e *Engine) report() {
-	if report := e.reporter.Report(e.announceScene(), &e.catalog); report != nil {
-		e.tell(report)
+	report := e.reporter.Report(e.announceScene(), &e.catalog)
+	if report == nil {
+		return
+	}
+	e.tell(report)
+	if !e.timing().Buffered() || e.now < e.air().Quiet {
+		return
+	}
+	// A copy by unicast lets the holder begin its burst a beacon sooner.
+	if p := e.peers.Get(delivery.AwaitedHolder(&e.inventory)); p != nil && p.Direct() && !p.Apart() && !p.Plain() {
+		e.send(p.ID(), report, 1)
 	}
 }
 

@@ -78,6 +78,15 @@ func (g *Greeter) Plain(s Scene, digest uint32) *wire.Hello {
 	return hello
 }
 
+// Greet returns a hello that names one peer and asks for nothing, if there is such a peer.
+func (g *Greeter) Greet(s Scene, id wire.NodeID, digest uint32) []path.Send {
+	p := s.Peers.Get(id)
+	if p == nil {
+		return nil
+	}
+	return []path.Send{g.copyFor(s, addressee{Peer: p}, g.blank(s, digest))}
+}
+
 func (g *Greeter) blank(s Scene, digest uint32) *wire.Hello {
 	reach := g.reach(s)
 	g.number++

@@ -18,6 +18,8 @@ const (
 	lossGrades = 5
 	// planHeader is more than the bytes of a plan frame without its passes.
 	planHeader = 8
+	// A node that begins to listen sends reportsInRush reports in quick succession.
+	reportsInRush = 2
 )
 
 // A Broadcaster puts this node's bursts on the air.
@@ -34,6 +36,9 @@ type Broadcaster struct {
 	passes []schedule.Pass
 	// ackers has the peers that can acknowledge, the best first. The first is asked.
 	ackers []wire.NodeID
+
+	// spared is how much of the window is left to others until the first acknowledgement.
+	spared int
 
 	// seq is the number of the next frame.
 	seq uint16
@@ -71,10 +76,19 @@ func (b *Broadcaster) Begin(s Scene, header wire.Data, passes []schedule.Pass) {
 	for _, p := range passes {
 		frames += p.Frames
 	}
+	b.spared = 0
 	b.header = header
 	b.header.Left = uint16(frames - 1)
 	b.passes = passes
 	b.chooseAckers(s)
+}
+
+// SpareRoom is for a burst that begins on a quiet channel. Behind a beacon it leaves room in the
+// access point's queue for the reports that have prompted it, and for those still to come.
+func (b *Broadcaster) SpareRoom(t *path.Timing) {
+	if t.Buffered() {
+		b.spared = min(reportsInRush*t.Wishing, t.Window()/2)
+	}
 }
 
 // chooseAckers puts first the members behind the radio, since one on the cable would let
@@ -153,6 +167,7 @@ func (b *Broadcaster) Expire(s Scene) (again bool) {
 	if s.Now < b.flow.Timeout(s.Timing.Route()) {
 		return false
 	}
+	b.spared = 0
 	if len(b.ackers) > 1 {
 		b.ackers = append(b.ackers[1:], b.ackers[0])
 	}
@@ -167,7 +182,7 @@ func (b *Broadcaster) Next(s Scene, backlog int) (Run, bool) {
 	}
 	route := s.Timing.Route()
 	pass := &b.passes[0]
-	room := max(b.flow.Room(route)-backlog, 0)
+	room := max(b.flow.Room(route)-backlog-b.spared, 0)
 	frames := s.Cap.Allow(s.Now, min(pass.Frames, room), pass.Mix)
 	if frames == 0 {
 		return Run{}, false
@@ -207,6 +222,7 @@ func (b *Broadcaster) OnAck(s Scene, at clock.Moment, from *path.Peer, ack *wire
 	if !b.flow.Expects(covered) {
 		return path.Receipt{}, false
 	}
+	b.spared = 0
 	sent := b.sentAt[int(ack.Seq)%len(b.sentAt)]
 	arrived := max(at-ack.Delay, sent)
 	b.checkAcker(s, from, oldest, ack.Seq, arrived)
@@ -237,7 +253,7 @@ func (b *Broadcaster) Deadline(s Scene, backlog int) clock.Moment {
 		return clock.Never
 	}
 	route := s.Timing.Route()
-	if b.flow.Room(route) > backlog {
+	if b.flow.Room(route) > backlog+b.spared {
 		return s.Cap.Ready()
 	}
 	return b.flow.Timeout(route)

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"swapcast/internal/engine/inventory"
+	"swapcast/wire"
 )
 
 // One holder is clearly better than another if it is betterHolder times as fast.
@@ -56,4 +57,22 @@ func candidateOf(s Scene, p *inventory.Peer, share *inventory.Share, chunks inve
 		return candidate{}, false
 	}
 	return candidate{Peer: p, cost: s.Channel.LatestPullCost(s.Now, way), complete: p.ListsComplete(share.Tag())}, true
+}
+
+// AwaitedHolder returns the peer that is likeliest to send the next burst that this node is
+// waiting for, or zero.
+func AwaitedHolder(inv *inventory.Inventory) wire.NodeID {
+	for _, share := range inv.Wishes() {
+		holder := inv.Holder(share)
+		if holder == nil || len(share.Awaited()) == 0 {
+			continue
+		}
+		for _, p := range inv.Peers() {
+			if p.ListsComplete(share.Tag()) {
+				return p.ID()
+			}
+		}
+		return holder.ID()
+	}
+	return 0
 }

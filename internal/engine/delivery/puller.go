@@ -125,19 +125,16 @@ func (u *Puller) expire(s Scene) wire.NodeID {
 // awaited returns a holder whose burst this node has been awaiting for too long on a channel
 // that has been quiet from the given moment on, or zero.
 func (u *Puller) awaited(s Scene, quiet clock.Moment) wire.NodeID {
-	for _, share := range s.Inventory.Wishes() {
-		holder := s.Inventory.Holder(share)
-		if holder == nil || len(share.Awaited()) == 0 {
-			continue
-		}
-		u.listening = cmp.Or(u.listening, s.Now)
-		if s.Now-max(u.listening, quiet) > burstPatience+burstPatienceLags*s.Timing.Lag() {
-			return holder.ID()
-		}
+	holder := AwaitedHolder(s.Inventory)
+	if holder == 0 {
+		u.listening = 0
 		return 0
 	}
-	u.listening = 0
-	return 0
+	u.listening = cmp.Or(u.listening, s.Now)
+	if s.Now-max(u.listening, quiet) <= burstPatience+burstPatienceLags*s.Timing.Lag() {
+		return 0
+	}
+	return holder
 }
 
 // choose sets the way of each chunk that a share lacks, and reports whether any has changed.

@@ -87,6 +87,9 @@ func (f *pullFlow) route(s Scene) flow.Route {
 	r.Grace = max(r.Grace, 2*f.lateness)
 	if f.heard < f.started+warmUp {
 		r.MinWindow = firstWindow
+	} else if f.heard < f.started+s.Timing.Lag() {
+		// Any peer may have begun to pull too.
+		r.MinWindow = min(r.MinWindow, windowAmong(s.Timing.Members))
 	}
 	if f.pace > 0 {
 		r.Pace = f.pace
@@ -95,8 +98,11 @@ func (f *pullFlow) route(s Scene) flow.Route {
 	return r
 }
 
-func leastWindow(s Scene) int {
-	fairShare := holderQueue / (s.Inventory.Pullers() + 1)
+func leastWindow(s Scene) int { return windowAmong(s.Inventory.Pullers() + 1) }
+
+// windowAmong returns the least window of each of so many pullers.
+func windowAmong(pullers int) int {
+	fairShare := holderQueue / max(pullers, 1)
 	return max(firstWindow, min(fairShare, usualMinWindow))
 }
 

@@ -89,6 +89,9 @@ type Scene struct {
 
 // A Step is what a Prober asks for after an event.
 type Step struct {
+	// Greet is a peer that must be named first, or zero. It answers the probes only of a node
+	// that has named it.
+	Greet wire.NodeID
 	Sends []Send
 	// Measured is set if the channel has a new measurement that everyone must hear of.
 	Measured bool

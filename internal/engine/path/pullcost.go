@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"swapcast/internal/engine/clock"
+	"swapcast/wire"
 )
 
 const (
@@ -95,9 +96,16 @@ func (c *Channel) Pullable(holder *Peer) bool {
 	return holder.Direct() && !holder.Says().NoPulls && c.guess(holder) > 0
 }
 
+// oneHop reports whether a measurement shows no access point and no poor link, because a
+// frame takes about the same short time by either way.
+func oneHop(m wire.Channel) bool {
+	const alikeParts = 5
+	return m.Broadcast < defaultPace && (m.Unicast-m.Broadcast).Abs() < m.Broadcast/alikeParts
+}
+
 // hope returns the cost of unicast from a holder that has yet to be timed.
 func (c *Channel) hope(holder *Peer) time.Duration {
-	if c.tried >= hopefulHolders || c.expected(0) < FastestRadio {
+	if c.tried >= hopefulHolders || c.expected(0) < FastestRadio || oneHop(c.probed) {
 		return c.guess(holder)
 	}
 	return min(c.guess(holder), c.expected(0)/unicastAdvantage)

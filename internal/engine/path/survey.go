@@ -129,7 +129,7 @@ func (s *survey) onClogged() {
 // keep quiet for that long. They hear no unicast train that would renew their hush.
 func (s *survey) wantsSecondTarget() bool {
 	fitsHush := 2*time.Duration(trainFrames[timeUnicast])*s.result.Unicast < hushTime
-	if s.secondTarget || s.result.Unicast*2 <= s.result.Broadcast || !fitsHush {
+	if s.secondTarget || s.result.Unicast*2 <= s.result.Broadcast || !fitsHush || oneHop(s.result) {
 		return false
 	}
 	s.secondTarget = true

@@ -183,7 +183,9 @@ func (t *Timing) Window() int { return t.window }
 // AckEvery returns how many frames one acknowledgement covers.
 func (t *Timing) AckEvery() int {
 	if t.Buffered() {
-		return max(t.Window()/bufferedAcks, minAckEvery)
+		// What the window has beyond one batch may wait for its acknowledgement at no cost.
+		spare := t.Window() - int(t.Delay/t.Airtime(1))
+		return max(t.Window()/bufferedAcks, spare/plainAcks, minAckEvery)
 	}
 	return min(t.Window()/plainAcks, maxAckEvery)
 }

@@ -25,6 +25,8 @@ type run struct {
 	// target is the peer that answers the current survey, or zero between surveys.
 	target wire.NodeID
 	survey survey
+	// greeted is the latest target that has been greeted.
+	greeted wire.NodeID
 	// train numbers the latest train, which left at sentAt and is given up at timeout.
 	train           uint16
 	sentAt, timeout clock.Moment
@@ -154,7 +156,12 @@ func (p *Prober) sendTrain(now clock.Moment) Step {
 		to = p.run.target
 	}
 	p.run.timeout = now + p.run.survey.patience()
-	return p.train(now, to, p.run.target.Short())
+	step := p.train(now, to, p.run.target.Short())
+	if p.run.greeted != p.run.target {
+		p.run.greeted = p.run.target
+		step.Greet = p.run.target
+	}
+	return step
 }
 
 // train returns the probes of the survey's current step.

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"swapcast/internal/engine/clock"
+	"swapcast/internal/engine/path"
 	"swapcast/wire"
 )
 
@@ -99,9 +100,14 @@ func answerTime(v View, busy time.Duration) time.Duration {
 	return claimSpan(v, busy) + 2*claimTransit(v) + answerGrace
 }
 
-// claimTransit returns the longest that a claim takes to reach the other nodes.
+// claimTransit returns the longest that a claim takes to reach the other nodes. While
+// peers pull, it may wait behind the answers.
 func claimTransit(v View) time.Duration {
-	return v.Timing.Transit() + queuedClaims*v.Timing.SmallFrame()
+	transit := v.Timing.Transit() + queuedClaims*v.Timing.SmallFrame()
+	if v.Inventory.Pullers() > 0 {
+		return max(transit, path.QueueTarget)
+	}
+	return transit
 }
 
 // open starts the race for a round.
