@@ -25,8 +25,8 @@ type Peer struct {
 	// wishes has the holdings that lack chunks, and group is the sum of their tags.
 	wishes []*Holding
 	group  wire.Tag
-	// lacking counts those chunks, and progressed is when that count last changed.
-	lacking    int
+	// lacking sums up those chunks, and progressed is when it last changed.
+	lacking    lackSum
 	progressed clock.Moment
 	// full is set if the peer has no room to begin another chunk.
 	full bool
@@ -35,6 +35,10 @@ type Peer struct {
 
 	account
 }
+
+// A lackSum has the number of chunks that a peer lacks, and the sum of the first one's number in
+// each share. A stream's listener always lacks about as many, but ever later ones.
+type lackSum struct{ count, firsts int }
 
 // ID returns the peer's node ID.
 func (p *Peer) ID() wire.NodeID { return p.id }
@@ -55,7 +59,7 @@ func (p *Peer) Wishes() []*Holding { return p.wishes }
 func (p *Peer) Group() wire.Tag { return p.group }
 
 // Lacking counts the chunks that the peer has asked for.
-func (p *Peer) Lacking() int { return p.lacking }
+func (p *Peer) Lacking() int { return p.lacking.count }
 
 // Full reports whether the peer has no room to begin another chunk.
 func (p *Peer) Full() bool { return p.full }
@@ -100,7 +104,7 @@ func (p *Peer) apply(now clock.Moment, r *wire.Report) (newWish bool) {
 	p.holdings = make(map[wire.Tag]*Holding, len(r.Holdings))
 	p.wishes = nil
 	p.group = 0
-	p.lacking = 0
+	p.lacking = lackSum{}
 	for i := range r.Holdings {
 		h := newHolding(&r.Holdings[i])
 		p.holdings[h.tag] = h
@@ -109,7 +113,8 @@ func (p *Peer) apply(now clock.Moment, r *wire.Report) (newWish bool) {
 		}
 		p.wishes = append(p.wishes, h)
 		p.group += h.tag
-		p.lacking += h.lack.Count()
+		p.lacking.count += h.lack.Count()
+		p.lacking.firsts += int(h.lack[0].From)
 		p.noteWish(h.tag)
 		old := before[h.tag]
 		if old == nil || len(old.lack) == 0 || h.Listens() && !old.Listens() {

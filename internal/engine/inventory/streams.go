@@ -36,6 +36,16 @@ func (inv *Inventory) HasStreams() bool { return inv.streams > 0 }
 // Streaming reports whether this node or any peer has a part in a stream.
 func (inv *Inventory) Streaming() bool { return inv.streams > 0 || inv.peerStreams }
 
+// OnlyRelays reports whether a peer lists nothing but streams that this node publishes.
+func (inv *Inventory) OnlyRelays(p *Peer) bool {
+	for tag := range p.catalog {
+		if s := inv.shares[tag]; s == nil || !s.Live() || s.fetched {
+			return false
+		}
+	}
+	return true
+}
+
 // streamLack returns the chunks of a stream that its listener asks for.
 func (s *Share) streamLack() Set {
 	if s.want == 0 || !s.live.joined {

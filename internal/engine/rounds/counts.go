@@ -112,10 +112,11 @@ func (c *playerCounts) game(v View) strategy.View[wire.Tag] {
 }
 
 // countGivers counts the nodes, this one too, that may hold something that another wants.
+// The listeners to this node's streams leave the sending to it.
 func countGivers(v View) int {
 	n := 1
 	for _, p := range v.Inventory.Peers() {
-		if p.ListsAny() {
+		if p.ListsAny() && !v.Inventory.OnlyRelays(p) {
 			n++
 		}
 	}

@@ -139,7 +139,9 @@ func (d Demand) worthTo(m member) (gift Worth) {
 	tradable := false
 	for _, h := range m.Wishes() {
 		for n := range d.needs(m.receiver, h) {
-			if m.entitled.covers(n) {
+			// A stream's publisher can mend all that its listeners can, and must not wait for their turns.
+			leftToPublisher := n.share.Live() && n.share.Fetched() && !m.starved
+			if m.entitled.covers(n) && !leftToPublisher {
 				symbols += n.symbols
 				tradable = tradable || n.tradable()
 				gift.Urgent = gift.Urgent || n.share.Live()

@@ -48,7 +48,7 @@ func streamDelays(t *testing.T, tr *Transfer, chunks uint32) (delays []time.Dura
 	setStream(t, tr.Nodes[0], engine.Share{Listed: true})
 	for _, n := range tr.Nodes[1:] {
 		arrived[n.Index] = make([]time.Duration, chunks)
-		setStream(t, n, engine.Share{Want: 1, FromStart: true})
+		setStream(t, n, engine.Share{Fetched: true, Want: 1, FromStart: true})
 		n.OnStored = func(c engine.Chunk) {
 			if c.Share == live.ID.Tag() {
 				arrived[n.Index][c.Index] = tr.Now()
@@ -97,7 +97,7 @@ func TestListenersJoinAtTheEdgeAndLearnOfFallingBehind(t *testing.T) {
 	}
 	setStream(t, publisher, engine.Share{Listed: true})
 	publish(publisher, 0, 50, 30)
-	setStream(t, listener, engine.Share{Want: 1})
+	setStream(t, listener, engine.Share{Fetched: true, Want: 1})
 	publish(publisher, 50, 80, 30)
 	if len(events) != 1 || events[0].Kind != engine.StreamJoined || events[0].Chunk < 44 || events[0].Chunk > 54 {
 		t.Fatalf("want one join near chunk 50, got %+v", events)
@@ -120,5 +120,26 @@ func TestAStreamKeepsUpBehindBeacons(t *testing.T) {
 		if p99 > 1500*time.Millisecond-cutEvery {
 			t.Error("want 99% within 1.5 s of being written")
 		}
+	}
+}
+
+func TestListenersMendEachOthersStreamOnceThePublisherHasGone(t *testing.T) {
+	tr := transfer(t, on("lossy", 1), "fanout:4", 1, defaults)
+	setStream(t, tr.Nodes[0], engine.Share{Listed: true})
+	for _, n := range tr.Nodes[1:] {
+		setStream(t, n, engine.Share{Fetched: true, Want: 1, FromStart: true})
+	}
+	late := tr.Nodes[1]
+	stored := 0
+	late.OnStored = func(engine.Chunk) { stored++ }
+	publish(tr.Nodes[0], 0, 20, 100)
+	late.Asleep = true
+	publish(tr.Nodes[0], 20, 30, 100)
+	tr.Run(time.Second)
+	tr.Nodes[0].Kill()
+	late.Asleep = false
+	tr.Run(10 * time.Second)
+	if stored != 30 {
+		t.Errorf("got %d chunks of 30", stored)
 	}
 }
