@@ -42,7 +42,7 @@ func (t *Trial) append(b []byte) []byte { return (*Probe)(t).append(b) }
 
 func (t *Trial) parse(r *reader) { (*Probe)(t).parse(r) }
 
-// Echo answers a train of probes or trials.
+// Echo answers a train of probes.
 type Echo struct {
 	Train uint16
 	// First is the Left of the first probe that arrived.

@@ -20,9 +20,9 @@ const (
 
 	// However slow the pace, a window has usualMinWindow frames, which outlast a
 	// busy host's pause. Many pullers get less, so that together they fit the
-	// holderQueue frames that a holder's driver can be expected to take.
+	// holderQueue frames that a holder's driver can be expected to take beside a trial.
 	usualMinWindow = 32
-	holderQueue    = 200
+	holderQueue    = 176
 
 	// Unicast is acknowledged frame by frame, so half of broadcast's backlog keeps it busy.
 	pullQueue = path.QueueTarget / 2
