@@ -50,19 +50,25 @@ func samples() []Frame {
 
 // Every later release must read these datagrams, one on each line in hex.
 func TestFixturesOfVersion1(t *testing.T) {
+	checkFixtures(t, "v1", *update, samples(), func(t *testing.T, b []byte, want Frame) { wantFrame(t, b, want) })
+}
+
+// checkFixtures opens the datagrams in the named files, and has each compared with its sample.
+func checkFixtures(t *testing.T, name string, rewrite bool, frames []Frame, compare func(*testing.T, []byte, Frame)) {
+	t.Helper()
 	for _, key := range []Key{{}, fixtureKey()} {
 		t.Run(key.String(), func(t *testing.T) {
-			path := fmt.Sprintf("testdata/v1-%s.hex", key)
-			if *update {
-				writeFixture(t, path, key, samples())
+			path := fmt.Sprintf("testdata/%s-%s.hex", name, key)
+			if rewrite {
+				writeFixture(t, path, key, frames)
 			}
 			text, err := os.ReadFile(path)
 			lines := strings.Fields(string(text))
-			if err != nil || len(lines) != len(samples()) {
+			if err != nil || len(lines) != len(frames) {
 				t.Fatalf("%d datagrams, error %v", len(lines), err)
 			}
 			opener := NewOpener(key, 1)
-			for i, want := range samples() {
+			for i, want := range frames {
 				datagram, err := hex.DecodeString(lines[i])
 				if err != nil {
 					t.Fatal(err)
@@ -71,7 +77,7 @@ func TestFixturesOfVersion1(t *testing.T) {
 				if err != nil || from != fixtureSender {
 					t.Fatalf("line %d: from %v, error %v", i+1, from, err)
 				}
-				wantFrame(t, b, want)
+				compare(t, b, want)
 			}
 		})
 	}

@@ -1,13 +1,9 @@
 package wire
 
 import (
-	"encoding/hex"
 	"flag"
-	"fmt"
 	"net/netip"
-	"os"
 	"reflect"
-	"strings"
 	"testing"
 	"time"
 )
@@ -22,7 +18,7 @@ func waySamples() []Frame {
 		&Hello{Name: "pi-1", Digest: 0xd1d2d3d4, Greets: []uint32{1}, Asks: []uint32{3}, Reach: &Reach{
 			Calling: true, NoPulls: true,
 			Number: 0x0a0b, Copies: Ways(Broadcast, Unicast), Hears: Ways(Multicast4, Multicast6, Unicast),
-			Sends: Multicast4, Prefers: Multicast6, Netmask: 24,
+			Sends: Multicast4, Prefers: Multicast6, Netmask: 24, Misses: Ways(Multicast6),
 			Spacing: 600 * time.Microsecond, Ceiling: 11 * time.Millisecond, Circle: 0xc1c2c3c4,
 			Introductions: []Introduction{
 				{Node: 0x15161718, Addr: netip.MustParseAddrPort("192.0.2.7:7374")},
@@ -37,32 +33,11 @@ func waySamples() []Frame {
 
 // Every later release must read these datagrams, one on each line in hex.
 func TestFixturesOfTheWays(t *testing.T) {
-	for _, key := range []Key{{}, fixtureKey()} {
-		t.Run(key.String(), func(t *testing.T) {
-			path := fmt.Sprintf("testdata/ways-%s.hex", key)
-			if *updateWays {
-				writeFixture(t, path, key, waySamples())
-			}
-			text, err := os.ReadFile(path)
-			lines := strings.Fields(string(text))
-			if err != nil || len(lines) != len(waySamples()) {
-				t.Fatalf("%d datagrams, error %v", len(lines), err)
-			}
-			opener := NewOpener(key, 1)
-			for i, want := range waySamples() {
-				datagram, err := hex.DecodeString(lines[i])
-				if err != nil {
-					t.Fatal(err)
-				}
-				from, b, err := opener.Open(nil, datagram)
-				if err != nil || from != fixtureSender {
-					t.Fatalf("line %d: from %v, error %v", i+1, from, err)
-				}
-				got, err := Parse(b, nil)
-				if err != nil || !reflect.DeepEqual(got, want) {
-					t.Errorf("line %d: parsed %+v, error %v\n got %x\nwant %x", i+1, got, err, b, Append(nil, want))
-				}
-			}
-		})
-	}
+	checkFixtures(t, "ways", *updateWays, waySamples(), func(t *testing.T, b []byte, want Frame) {
+		t.Helper()
+		got, err := Parse(b, nil)
+		if err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("parsed %+v, error %v\n got %x\nwant %x", got, err, b, Append(nil, want))
+		}
+	})
 }

@@ -20,7 +20,7 @@ type Reach struct {
 
 	// Number counts the sender's hellos. The copies of one have the same number.
 	Number uint16
-	// Copies has the ways by which this hello, or the one just before it, was sent. A copy
+	// Copies has the ways by which this hello was sent. A copy
 	// that does not arrive counts against its way. By unicast it went to each node that it names.
 	Copies WaySet
 	// Hears has the ways that, as far as the sender knows, bring it frames.
@@ -42,6 +42,10 @@ type Reach struct {
 	// named it. Nodes with the same sum have nobody to introduce to each other.
 	Circle        uint32
 	Introductions []Introduction
+
+	// Misses is set only in a hello that goes to one node. It has the group ways by which
+	// that node's frames do not reach the sender.
+	Misses WaySet
 }
 
 // An Introduction says where another node of the group takes unicast.
@@ -54,7 +58,7 @@ type Introduction struct {
 func (p *Reach) append(b []byte) []byte {
 	b = append(b, flags(p.Calling, p.Barters, p.NoPulls))
 	b = be.AppendUint16(b, p.Number)
-	b = append(b, byte(p.Copies), byte(p.Hears), byte(p.Sends), byte(p.Prefers), p.Netmask)
+	b = append(b, byte(p.Copies), byte(p.Hears), byte(p.Sends), byte(p.Prefers), p.Netmask, byte(p.Misses))
 	b = appendDuration(b, p.Spacing)
 	b = appendDuration(b, p.Ceiling)
 	b = be.AppendUint32(b, p.Circle)
@@ -75,6 +79,7 @@ func (p *Reach) parse(r *reader) {
 	p.Sends = Way(r.u8())
 	p.Prefers = Way(r.u8())
 	p.Netmask = r.u8()
+	p.Misses = WaySet(r.u8())
 	p.Spacing = r.duration()
 	p.Ceiling = r.duration()
 	p.Circle = r.u32()

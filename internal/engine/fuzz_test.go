@@ -47,6 +47,15 @@ func FuzzFrames(f *testing.F) {
 	}
 	f.Add(wire.Append(nil, &wire.Data{Round: 100, Left: 1<<16 - 1, Pace: 65 * time.Millisecond}), []byte{}, uint8(1))
 	f.Add(wire.Append(nil, &wire.Offer{Round: 100, Bid: wire.Bid{Backoff: 1e30}}), []byte{}, uint8(1))
+	for _, reach := range []wire.Reach{
+		{Number: 1 << 14, Sends: 255, Prefers: 255, Copies: 255, Hears: 255, Netmask: 255},
+		{Number: 1 << 14, Hears: 255, Spacing: time.Hour, Ceiling: time.Hour},
+	} {
+		hello := wire.Append(nil, &wire.Hello{Reach: &reach})
+		for _, next := range last {
+			f.Add(hello, next, uint8(1))
+		}
+	}
 	f.Fuzz(func(t *testing.T, first, second []byte, pause uint8) {
 		n := trio()
 		liar := n.Nodes[2].Config.ID

@@ -118,7 +118,7 @@ func (e *Engine) onReport(from origin, r *wire.Report) {
 func (e *Engine) checkSupply(p *inventory.Peer) {
 	if e.inventory.Supplies(p) {
 		e.reporter.OnSupply(e.announceScene())
-		e.puller.Wake(e.now)
+		e.puller.OnSupply(e.deliveryScene())
 	}
 }
 

@@ -183,6 +183,7 @@ func TestAStrangerIntroducesNobody(t *testing.T) {
 
 func TestAFloodOfIntroductionsHasOnlySoManyAddressesGreeted(t *testing.T) {
 	h := newHost(t)
+	began := h.now
 	port := uint16(0)
 	for range 100 {
 		var list []wire.Introduction
@@ -193,7 +194,28 @@ func TestAFloodOfIntroductionsHasOnlySoManyAddressesGreeted(t *testing.T) {
 		h.hear(guestAddr, answer(list...))
 	}
 	delete(h.sent, guestAddr)
-	if len(h.sent) != announce.MaxContacts {
-		t.Errorf("%d addresses were greeted, want %d", len(h.sent), announce.MaxContacts)
+	spare := int(h.now.Sub(began)/(4*time.Second)) + 1
+	if len(h.sent) < announce.MaxContacts || len(h.sent) > announce.MaxContacts+spare {
+		t.Errorf("%d addresses were greeted, want %d and at most %d more", len(h.sent), announce.MaxContacts, spare)
+	}
+}
+
+func TestAFloodOfCallsDrawsFewAnswers(t *testing.T) {
+	h := newHost(t)
+	h.hear(guestAddr, answer())
+	answers := 0
+	for number := range uint16(1000) {
+		call := &wire.Hello{Greets: []uint32{hostID.Short()}, Reach: &wire.Reach{Calling: true, Number: number + 1, Hears: 255}}
+		h.now = h.now.Add(time.Millisecond)
+		h.Receive(h.now, engine.Arrival{From: guestID, Addr: guestAddr, Way: wire.Unicast, Frame: call})
+		h.Advance(h.now)
+		for _, s := range h.Drain().Sends {
+			if _, isHello := s.Frame.(*wire.Hello); isHello && s.Way == wire.Broadcast {
+				answers++
+			}
+		}
+	}
+	if answers == 0 || answers > 40 {
+		t.Errorf("%d answers in a second, want about 33", answers)
 	}
 }

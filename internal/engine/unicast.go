@@ -30,6 +30,7 @@ func (e *Engine) onPull(from *inventory.Peer, pull *wire.Pull) {
 		return
 	}
 	e.serve()
+	e.puller.OnServed(e.deliveryScene(), e.peers.Get(from.ID()))
 	way, train := e.trials.OnPull(e.pathScene())
 	for _, trial := range train {
 		e.sendBy(way, trial, 1)

@@ -38,6 +38,8 @@ type calls struct {
 	// answer is set while a peer's call waits for its answer, and heard is the latest such call.
 	answer bool
 	heard  heardCall
+	// nextAnswer is from when another answer may leave, as each goes by every way.
+	nextAnswer clock.Moment
 	// rest is the least time from one call to the next.
 	rest time.Duration
 }
@@ -94,17 +96,21 @@ func (g *Greeter) CallSilent(s Scene) {
 
 // CallDeadline returns when a call, or an answer to one, is due. It is then time for Hello.
 func (g *Greeter) CallDeadline(s Scene) clock.Moment {
-	switch {
-	case g.calls.answer:
-		return s.Now
-	case g.calls.open(s):
-		return g.calls.due
+	due := clock.Never
+	if g.calls.answer {
+		due = max(s.Now, g.calls.nextAnswer)
 	}
-	return clock.Never
+	if g.calls.open(s) {
+		due = min(due, g.calls.due)
+	}
+	return due
 }
 
 // next returns the peer that a hello sent now is to call, or zero.
 func (c *calls) next(s Scene) wire.NodeID {
+	if c.answer {
+		c.nextAnswer = s.Now + callGrace
+	}
 	c.answer = false
 	if s.Now < c.due || !c.open(s) {
 		return 0

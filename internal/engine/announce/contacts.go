@@ -13,10 +13,13 @@ import (
 
 const (
 	// MaxContacts bounds the addresses that peers and DNS-SD have suggested and that have yet
-	// to answer. One that never does keeps its place for contactLife, so all suggestions
+	// to answer. One that never does keeps its place for contactLife, so new suggestions
 	// together cannot draw more than about one greeting a second.
 	MaxContacts = 64
 	contactLife = 3 * time.Minute
+	// A suggestion that is a repeat, or finds no free place, earns one greeting. There is one
+	// such in spareGap, for all addresses together.
+	spareGap = 4 * time.Second
 
 	// A new address is greeted contactTries times, first after contactGap and then after twice as long.
 	contactTries = 3
@@ -33,7 +36,9 @@ type Contacts struct {
 	// namedDue is when the named address at namedNext has its turn.
 	namedDue  clock.Moment
 	namedNext int
-	due       clock.Moment
+	// spareDue is from when a spare greeting may be earned.
+	spareDue clock.Moment
+	due      clock.Moment
 }
 
 type contact struct {
@@ -70,10 +75,14 @@ func find(contacts []contact, addr netip.AddrPort) int {
 	return slices.IndexFunc(contacts, func(c contact) bool { return c.addr == addr })
 }
 
-// Suggest has an address greeted, if it is on the link, is new and there is room. Where the
-// group way works, it is first given the time to bring the node that lives there.
+// Suggest has an address greeted, if it is on the link. Where the group way works, that is first
+// given the time to bring the node that lives there.
 func (c *Contacts) Suggest(s Scene, addr netip.AddrPort) {
-	if !s.Ways.Link().HasHost(addr.Addr()) || addr.Port() == 0 || find(c.suggested, addr) >= 0 || len(c.suggested) >= MaxContacts {
+	if !s.Ways.Link().HasHost(addr.Addr()) || addr.Port() == 0 {
+		return
+	}
+	if place := find(c.suggested, addr); place >= 0 || len(c.suggested) >= MaxContacts {
+		c.greetOnceMore(s.Now, addr, place)
 		return
 	}
 	due := s.Now
@@ -82,6 +91,21 @@ func (c *Contacts) Suggest(s Scene, addr netip.AddrPort) {
 	}
 	c.suggested = append(c.suggested, contact{addr: addr, due: due})
 	c.due = min(c.due, due)
+}
+
+// greetOnceMore spends the spare greeting on an address. If that has no place, given as -1, it
+// takes that of the first address whose tries have all gone unanswered.
+func (c *Contacts) greetOnceMore(now clock.Moment, addr netip.AddrPort, place int) {
+	spent := func(to contact) bool { return to.tries == contactTries && now >= to.due }
+	if place < 0 {
+		place = slices.IndexFunc(c.suggested, spent)
+	}
+	if now < c.spareDue || place < 0 || !spent(c.suggested[place]) {
+		return
+	}
+	c.suggested[place] = contact{addr: addr, tries: contactTries - 1, due: now}
+	c.spareDue = now + spareGap
+	c.due = now
 }
 
 // OnHello takes a member's hello, which answers any greeting and may introduce others.

@@ -31,7 +31,9 @@ func TestASuggestedAddressIsGreetedAFewTimesHoweverOftenItIsSuggested(t *testing
 	c.Suggest(g.Scene, addrOf(2))
 	equalLists(t, "greetings", g.greetings(&c, contactLife/2)[addrOf(2)], 0, contactGap, 3*contactGap)
 	c.Suggest(g.Scene, addrOf(2))
-	equal(t, "greeted again", len(g.greetings(&c, contactLife)), 0)
+	equalLists(t, "greetings for a repeat", g.greetings(&c, spareGap/2)[addrOf(2)], 0)
+	c.Suggest(g.Scene, addrOf(2))
+	equal(t, "greeted for a repeat too soon", len(g.greetings(&c, 2*contactLife)), 0)
 	equal(t, "deadline when it is forgotten", c.Deadline(), clock.Never)
 }
 
@@ -44,7 +46,7 @@ func TestOnlyAHostOnTheLinkCanBeSuggested(t *testing.T) {
 	}
 }
 
-func TestSuggestionsThatNeverAnswerKeepFurtherOnesOutForAWhile(t *testing.T) {
+func TestSuggestionsThatNeverAnswerLetFewFurtherOnesInForAWhile(t *testing.T) {
 	g := newGroup()
 	var c Contacts
 	for n := range wire.NodeID(2 * MaxContacts) {
@@ -52,9 +54,10 @@ func TestSuggestionsThatNeverAnswerKeepFurtherOnesOutForAWhile(t *testing.T) {
 	}
 	equal(t, "addresses greeted", len(g.greetings(&c, contactLife)), MaxContacts)
 	c.Suggest(g.Scene, addrOf(250))
-	equal(t, "greeted while the table is full", len(g.greetings(&c, 2*namedGap)), 0)
-	c.Suggest(g.Scene, addrOf(250))
-	equal(t, "greetings afterwards", len(g.greetings(&c, time.Minute)[addrOf(250)]), contactTries)
+	c.Suggest(g.Scene, addrOf(251))
+	equal(t, "greeted while the table is full", len(g.greetings(&c, 2*namedGap)), 1)
+	c.Suggest(g.Scene, addrOf(251))
+	equal(t, "greetings afterwards", len(g.greetings(&c, time.Minute)[addrOf(251)]), contactTries)
 }
 
 func TestAnAnswerEndsTheGreetingsOfThatAddressAlone(t *testing.T) {

@@ -196,7 +196,9 @@ func (g *Greeter) OnHello(s Scene, from *path.Peer, way wire.Way, h *wire.Hello)
 	owed.direct = owed.direct || way == wire.Unicast
 	owed.called = owed.called || called
 	g.owed[from.ID()] = owed
-	g.Soon(s)
+	if asked {
+		g.Soon(s)
+	}
 }
 
 // OnWays has a hello sent soon if the last one no longer tells the truth about the ways.

@@ -189,6 +189,7 @@ type addressee struct {
 func (g *Greeter) copyFor(s Scene, to addressee, hello *wire.Hello) path.Send {
 	personal := *hello
 	reach := *hello.Reach
+	reach.Misses = to.Missing(s.Now)
 	personal.Reach = &reach
 	personal.Asks = nil
 	personal.Greets = nil

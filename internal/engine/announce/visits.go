@@ -20,8 +20,13 @@ type visits struct {
 	due clock.Moment
 	// next is the place in the table of peers from which the next one is looked for.
 	next int
-	// owed is a peer that has visited because it hears no unicast from this node, or zero.
+	// owed is a peer that has visited, or zero. If this node knows no reason for that, it answers.
 	owed wire.NodeID
+}
+
+// needsVisits reports whether some way that is in use fails between this node and a peer.
+func needsVisits(now clock.Moment, p *path.Peer) bool {
+	return p.Apart() || !p.Direct() || p.Missing(now).Has(p.Says().Sends)
 }
 
 // VisitDeadline returns when the next visit is due.
@@ -33,7 +38,7 @@ func (g *Greeter) Visit(s Scene, digest uint32) []path.Send {
 	v.due = s.Now + visitGap
 	owed := s.Peers.Get(v.owed)
 	v.owed = 0
-	if owed != nil && !owed.Apart() && owed.Direct() {
+	if owed != nil && !needsVisits(s.Now, owed) {
 		// Copies stays empty, or the two would visit each other for ever.
 		return []path.Send{g.copyFor(s, addressee{owed, s.unsettled(owed)}, g.blank(s, digest))}
 	}
@@ -41,15 +46,11 @@ func (g *Greeter) Visit(s Scene, digest uint32) []path.Send {
 	for range peers {
 		p := peers[v.next%len(peers)]
 		v.next = v.next%len(peers) + 1
-		if !p.Apart() && p.Direct() {
+		if !needsVisits(s.Now, p) {
 			continue
 		}
 		hello := g.blank(s, digest)
 		hello.Reach.Copies = wire.Ways(wire.Unicast)
-		if p.Apart() {
-			// The latest hello went by the group way. The peer may not know that it has missed that.
-			hello.Reach.Copies |= wire.Ways(s.Ways.Group())
-		}
 		return []path.Send{g.copyFor(s, addressee{p, s.unsettled(p)}, hello)}
 	}
 	return nil

@@ -3,6 +3,7 @@ package delivery
 import (
 	"testing"
 
+	"swapcast/internal/engine/path"
 	"swapcast/internal/engine/schedule"
 	"swapcast/wire"
 )
@@ -58,4 +59,17 @@ func TestABurstEndsOnceNobodyListens(t *testing.T) {
 	equal(t, "left", b.Left(), 1)
 	b.Abort()
 	equal(t, "left after aborting", b.Left(), 0)
+}
+
+func TestAFirstWindowBehindABeaconLeavesRoomForReports(t *testing.T) {
+	const wishing = 10
+	s := newScene(0)
+	s.Timing = path.NewTiming(path.Figures{Pace: ms, Delay: 200 * ms}, path.Group{Wishing: wishing})
+	b := burst(s, 250)
+	b.SpareRoom(s.Timing)
+	run, _ := b.Next(s, 0)
+	equal(t, "first window", run.Frames, s.Timing.Window()-reportsInRush*wishing)
+	b.OnAck(s, s.Now+200*ms, s.Peers.Get(holder), &wire.Ack{Seq: 0})
+	b.Next(s, 0)
+	equal(t, "frames in flight afterwards", b.flow.InFlight(), s.Timing.Window())
 }

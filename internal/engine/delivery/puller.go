@@ -40,6 +40,8 @@ type Puller struct {
 
 	// review is when the ways are next chosen.
 	review clock.Moment
+	// dormant is set if that is far off, because no peer had anything of use.
+	dormant bool
 	// requests has the open pulls, oldest first, and number is that of the latest.
 	requests []request
 	number   uint16
@@ -74,6 +76,23 @@ func NewPuller(policy Policy, rng *rand.Rand) Puller { return Puller{policy: pol
 // Wake has the ways chosen afresh, since a wish or a holder has changed.
 func (u *Puller) Wake(now clock.Moment) { u.review = min(u.review, now) }
 
+// OnSupply notes that a peer turns out to hold something that this node lacks. A stream's next
+// chunk cannot wait for the next review.
+func (u *Puller) OnSupply(s Scene) {
+	if u.dormant || s.Inventory.HasStreams() {
+		u.Wake(s.Now)
+	}
+}
+
+// OnServed notes that this node has served a peer's pull. If that peer has refused one for the
+// sake of barter, it may now be in debt.
+func (u *Puller) OnServed(s Scene, p *path.Peer) {
+	if p.Says().Barters && p.Avoided(s.Now) {
+		s.Peers.Avoid(p.ID(), 0)
+		u.Wake(s.Now)
+	}
+}
+
 // Deadline returns when Advance next has something to do.
 func (u *Puller) Deadline(s Scene) clock.Moment {
 	idle := len(s.Inventory.Wishes()) == 0 && len(u.requests) == 0
@@ -101,7 +120,8 @@ func (u *Puller) Advance(s Scene, quiet clock.Moment) (review Review) {
 	}
 	review.Unanswered = cmp.Or(review.Unanswered, u.awaited(s, quiet))
 	u.review = s.Now + reviewInterval + s.Timing.Spread(s.Timing.Peers, reviewShare)
-	if !slices.ContainsFunc(s.Inventory.Wishes(), s.Inventory.Available) {
+	u.dormant = !slices.ContainsFunc(s.Inventory.Wishes(), s.Inventory.Available)
+	if u.dormant {
 		// News of a holder wakes the puller sooner.
 		u.review = s.Now + s.Timing.HelloInterval()
 	}
@@ -216,7 +236,7 @@ func (u *Puller) ask(s Scene, holder wire.NodeID, reserved inventory.Reservation
 		u.flow.timeouts = 0
 	}
 	u.holder = holder
-	u.flow.ceiling = s.Peers.Get(holder).Says().Ceiling
+	u.flow.ceiling = min(s.Peers.Get(holder).Says().Ceiling, maxCeiling)
 	u.flow.Sent(s.Now, reserved.Symbols(), u.flow.route(s))
 	return path.Send{To: holder, Frame: pull}
 }

@@ -117,3 +117,17 @@ func TestAnAnswerThatPromisesTooMuchDoesNotPutOffTheTimeOut(t *testing.T) {
 	u.Advance(s, 0)
 	equal(t, "asks again after a second", len(u.Fill(s)) > 0, true)
 }
+
+func TestAnAnswerAfterItsTimeOutLengthensTheNext(t *testing.T) {
+	s := newScene(ms / 2)
+	addShare(t, s, 30, 0)
+	u := NewPuller(Policy{}, seeded(1))
+	u.Advance(s, 0)
+	answer := answerTo(u.Fill(s)[0].Frame.(*wire.Pull))
+	const queue = time.Second
+	s.Now += queue
+	u.Advance(s, 0)
+	deliver(s, &u, answer[0])
+	u.Fill(s)
+	equal(t, "waits for the queue", u.timeout(s) > s.Now+queue, true)
+}

@@ -28,11 +28,16 @@ const (
 	pullQueue = path.QueueTarget / 2
 	// minPullGrace is how late an answer may always be, since the holder reads it from its disk.
 	minPullGrace = 40 * time.Millisecond
+	// maxUnknownWait bounds what it is granted for a puller that may not even exist.
+	maxUnknownWait = 400 * time.Millisecond
 	// Each time-out in a row doubles the grace, up to maxGraceDoublings times.
 	maxGraceDoublings = 4
 	// An answer that comes after its time-out shows a longer queue than was thought, and asking
 	// again would only lengthen that. The grace then covers it, up to maxLateness.
 	maxLateness = 4 * time.Second
+	// No more than maxCeiling is believed of a holder's time between frames, or a silent one
+	// could keep the window for as long as it liked.
+	maxCeiling = 250 * time.Millisecond
 	// A sample shows what unicast costs only if over 1/busyPart of the window is in use, and
 	// bursts have taken less than maxBurstShare of its time.
 	busyPart      = 4
@@ -82,7 +87,10 @@ func (f *pullFlow) route(s Scene) flow.Route {
 		MinWindow: leastWindow(s),
 	}
 	// An answer may wait behind every other puller's window, or behind a burst's.
-	others := max(fairPace*time.Duration(r.MinWindow), s.Timing.Airtime(s.Timing.Window()))
+	// Of pullers that no report has told of yet, one is allowed for.
+	window := f.airtime(s) * time.Duration(r.MinWindow)
+	windows := time.Duration(pullers-1)*window + min(window, maxUnknownWait)
+	others := max(windows, s.Timing.Airtime(s.Timing.Window()))
 	r.Grace = (minPullGrace + 2*f.roundTrip + others) << min(f.timeouts, maxGraceDoublings)
 	r.Grace = max(r.Grace, 2*f.lateness)
 	if f.heard < f.started+warmUp {

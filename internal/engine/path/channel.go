@@ -78,10 +78,9 @@ type Channel struct {
 	// pulled is the latest cost of a pull, from whichever holder, and pulledAt its time.
 	pulled   time.Duration
 	pulledAt clock.Moment
-	// poorHolder is the holder of that pull if it cost far more than the probe found, or else zero.
-	poorHolder wire.NodeID
-	// overrated is set if the probe may be at fault, because two holders in a row have cost
-	// that much, or one has gone on doing so.
+	// poorSince is since when all pulls have cost far more than the probe found, or zero.
+	poorSince clock.Moment
+	// overrated is set once that has lasted, so that the probe may be at fault.
 	overrated bool
 
 	loss float64
@@ -139,7 +138,7 @@ func (c *Channel) Adopt(m wire.Channel, at clock.Moment) {
 	c.awaited = 0
 	c.outpaced = false
 	c.overrated = false
-	c.poorHolder = 0
+	c.poorSince = 0
 }
 
 // ReadyAt returns from when content may flow. Before that it would spoil the

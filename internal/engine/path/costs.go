@@ -75,7 +75,10 @@ func (c *Channel) Dear(way wire.Way, members int) bool {
 }
 
 // clogged reports whether a group way holds its frames for so long that probes by it mean nothing.
-func (c *Channel) clogged(way wire.Way) bool { return costGap*c.met[way] >= cloggedPace }
+// A peer may name a way that this version does not know.
+func (c *Channel) clogged(way wire.Way) bool {
+	return way < wayCount && costGap*c.met[way] >= cloggedPace
+}
 
 // Handicap returns how many times slower this node's bursts are than the channel allows,
 // if they are clearly so, and otherwise 1.

@@ -43,6 +43,10 @@ type Peer struct {
 	// report is the number of its latest report, or zero.
 	report uint16
 	ways   byWay
+	// unheard has the group ways by which the peer says that this node's frames do not come.
+	// That holds until unheardUntil, unless it says otherwise.
+	unheard      wire.WaySet
+	unheardUntil clock.Moment
 	// lacks has the ways that do not lead to the peer.
 	lacks wire.WaySet
 	// apart is set if one of those is the way that this node's group frames take.
@@ -97,6 +101,16 @@ func (p *Peer) Plain() bool { return p.says == nil }
 
 // Reached reports whether a way leads to the peer.
 func (p *Peer) Reached(way wire.Way) bool { return way < wayCount && !p.lacks.Has(way) }
+
+// Missing returns the group ways by which the peer's frames have failed to come.
+func (p *Peer) Missing(now clock.Moment) (missing wire.WaySet) {
+	for _, way := range GroupWays {
+		if p.ways[way].failed(now) {
+			missing |= wire.Ways(way)
+		}
+	}
+	return missing
+}
 
 // Apart reports whether this node's group frames fail to reach the peer.
 func (p *Peer) Apart() bool { return p.apart }

@@ -69,17 +69,19 @@ func (c *Channel) NotePull(at clock.Moment, holder *Peer, airtime time.Duration)
 	if airtime == 0 {
 		return
 	}
+	if at-c.pulledAt > minCostLife {
+		c.poorSince = 0
+	}
 	c.pulled = airtime
 	c.pulledAt = at
 	expected := max(c.guess(holder), c.ceilingOf(holder))
 	if !holder.pulls.note(at, airtime, expected) || holder.pulls.cost < wideGap*expected {
-		c.poorHolder = 0
+		c.poorSince = 0
 		return
 	}
-	second := c.poorHolder != 0 && c.poorHolder != holder.id
-	lasting := holder.pulls.last-holder.pulls.since >= sampleTime
-	c.overrated = c.overrated || second || lasting
-	c.poorHolder = holder.id
+	// Until reports have told of them, other pullers make any holder seem poor.
+	c.poorSince = cmp.Or(c.poorSince, at)
+	c.overrated = c.overrated || at-c.poorSince >= sampleTime+settleLags*c.probed.Delay
 }
 
 // guess returns the cost of unicast from a holder that has shown no other, or zero if it is

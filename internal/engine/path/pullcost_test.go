@@ -102,3 +102,40 @@ func TestNoPullIsCheaperThanItsHoldersCeiling(t *testing.T) {
 	expect(t, "among holders", c.LatestPullCost(start, holder), 10*ms)
 	expect(t, "among ways", c.PullCost(start, quick(), holder, true), 10*ms)
 }
+
+func TestTheProbeIsDoubtedOncePullsHaveLongCostFarMore(t *testing.T) {
+	lasting := sampleTime + settleLags*usual.Delay
+	for name, c := range map[string]struct {
+		second  wire.NodeID
+		after   time.Duration
+		airtime time.Duration
+		want    bool
+	}{
+		"one holder, briefly":    {1, lasting - 1, poorPull, false},
+		"one holder, for long":   {1, lasting, poorPull, true},
+		"two holders, briefly":   {2, 1, poorPull, false},
+		"two holders, for long":  {2, lasting, poorPull, true},
+		"two that are just slow": {2, lasting, (wideGap - 1) * usual.Unicast, false},
+	} {
+		channel := measured(usual)
+		holders := map[wire.NodeID]*Peer{1: {id: 1}, 2: {id: 2}}
+		channel.NotePull(start, holders[1], c.airtime)
+		channel.NotePull(start+c.after, holders[c.second], c.airtime)
+		expect(t, name, channel.Implausible(), c.want)
+	}
+}
+
+func TestAPoorProbersFigureDoesNotReplaceWhatPullsHaveJustCost(t *testing.T) {
+	poor := wire.Channel{Broadcast: usual.Broadcast, Unicast: poorPull}
+	for after, want := range map[time.Duration]time.Duration{ms: usual.Unicast, minCostLife: poorPull} {
+		c := measured(usual)
+		c.NotePull(start, &Peer{}, usual.Unicast)
+		c.Adopt(poor, start+after)
+		expect(t, after.String(), c.Probed().Unicast, want)
+	}
+}
+
+func TestNoHolderIsHopedToBeatAChannelOfOneHop(t *testing.T) {
+	c := measured(wire.Channel{Broadcast: 600 * time.Microsecond, Unicast: 650 * time.Microsecond})
+	expect(t, "cost", c.PullCost(start, quick(), &Peer{}, true), c.Probed().Unicast)
+}

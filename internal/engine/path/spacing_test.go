@@ -118,3 +118,17 @@ func TestAPeerThatOutranTheRadioIsTakenToBeOnTheCableForAWhile(t *testing.T) {
 	expect(t, "meanwhile", table.Earliness(start+earlyFor-1, p), beforeRadio)
 	expect(t, "afterwards", table.Earliness(start+earlyFor, p), unplaced)
 }
+
+func TestAPeerStaysOnTheCableWhenPullsWidenItsSpacing(t *testing.T) {
+	const pace = ms
+	timing := NewTiming(Figures{Pace: pace, ProbedPace: pace}, Group{})
+	var peers Peers
+	p := peers.Add(1)
+	p.says = &wire.Reach{Spacing: pace}
+	peers.widest = pace
+	p.place(start, timing, pace)
+	expect(t, "at the radio's pace", peers.Earliness(start, p), behindRadio)
+	p.place(start, timing, pace/(spacingGap+1))
+	p.place(start+sec, timing, pace)
+	expect(t, "once it has been faster", peers.Earliness(start+sec, p), beforeRadio)
+}

@@ -14,8 +14,8 @@ var GroupWays = [...]wire.Way{wire.Broadcast, wire.Multicast4, wire.Multicast6}
 
 // Ways knows which ways work, and chooses the group way by which this node sends.
 //
-// A way is taken to work in both directions or in neither. It leads to a peer unless
-// it has failed, for all peers or for that one, or the peer says that it does not hear by it.
+// A way is used with a peer only if it works in both directions. It leads to a peer unless it has
+// failed, for all peers or for that one, or the peer says that it does not hear this node by it.
 // Whoever the chosen way does not lead to is sent unicast.
 type Ways struct {
 	link Link
@@ -81,6 +81,9 @@ func (w *Ways) OnHello(now clock.Moment, t *Timing, p *Peer, came wire.Way, h *w
 		w.Wake()
 	}
 	p.says = h.Reach
+	if came == wire.Unicast && named && h.Reach != nil {
+		w.noteUnheard(p, h.Reach.Misses, now+t.PeerLifetime())
+	}
 	if h.Reach == nil || before != nil && h.Reach.Number == before.Number {
 		return true
 	}
@@ -96,6 +99,15 @@ func (w *Ways) OnHello(now clock.Moment, t *Timing, p *Peer, came wire.Way, h *w
 		w.due = min(w.due, w.all[way].deadline(now), p.ways[way].deadline(now))
 	}
 	return true
+}
+
+func (w *Ways) noteUnheard(p *Peer, unheard wire.WaySet, until clock.Moment) {
+	unheard &^= wire.Ways(wire.Unicast)
+	if unheard != p.unheard {
+		w.Wake()
+	}
+	p.unheard = unheard
+	p.unheardUntil = until
 }
 
 // weighsAlike reports whether two hellos agree in all that Review takes from them.
@@ -122,6 +134,12 @@ func (w *Ways) Review(now clock.Moment, peers *Peers) {
 	}
 	for _, p := range peers.all {
 		p.lacks = ^(w.working & p.Says().Hears)
+		if p.unheard != 0 && now < p.unheardUntil {
+			p.lacks |= p.unheard
+			w.due = min(w.due, p.unheardUntil)
+		} else {
+			p.unheard = 0
+		}
 		for way := range wayCount {
 			w.due = min(w.due, p.ways[way].deadline(now))
 			if p.ways[way].failed(now) {

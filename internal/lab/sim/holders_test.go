@@ -87,3 +87,24 @@ func TestPullersThatStartTogetherShareAHolderEvenly(t *testing.T) {
 		}
 	}
 }
+
+func TestAPullerLeavesASilentHolderWhateverCeilingItStates(t *testing.T) {
+	n := started(on("office", 1), 3, plainly)
+	f := NewFile("f", 4*mib)
+	liar, honest, puller := n.Nodes[0], n.Nodes[1], n.Nodes[2]
+	liar.Share(f)
+	n.Tap = func(from *Node, _ int, frame wire.Frame) bool {
+		if h, isHello := frame.(*wire.Hello); isHello && from == liar {
+			h.Reach.Ceiling = time.Hour
+		}
+		_, isData := frame.(*wire.Data)
+		return from != liar || !isData
+	}
+	n.Run(5 * time.Second)
+	puller.Get(f)
+	n.Run(100 * time.Millisecond)
+	honest.Share(f)
+	if !n.RunUntil(3*time.Second, puller.Done) {
+		t.Error("not done")
+	}
+}

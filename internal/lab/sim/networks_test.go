@@ -261,3 +261,53 @@ func TestATransferFollowsANetworkThatChangesUnderIt(t *testing.T) {
 		}
 	}
 }
+
+// Hellos by unicast take a frame for each pair of nodes, and must not crowd out the measurement.
+func TestASlowOrLargeGroupMeetsWithoutSwampingItsChannel(t *testing.T) {
+	for nodes, mbit := range map[int]float64{9: 1, 120: 24} {
+		for seed := range uint64(3) {
+			o := on("lossy", seed)
+			o.Profile.Broadcast = mbit
+			n := started(o, nodes, plainly)
+			n.Run(3 * time.Second)
+			last := n.Nodes[nodes-1]
+			if members(n, last) != nodes-1 || !last.Engine.Status(n.Time()).Channel.Measured || n.Medium.Overflows > 0 {
+				t.Errorf("%d nodes, seed %d: the last knows %d, and %d frames overflowed", nodes, seed, members(n, last), n.Medium.Overflows)
+			}
+		}
+	}
+}
+
+func TestGroupFramesThatPassInOneDirectionStallNobody(t *testing.T) {
+	for _, heard := range []int{1, 2, 8} {
+		for seed := range uint64(3) {
+			n := started(on("ap", seed), 9, func(node *Node) engine.Config {
+				node.net.Tap = func(from *Node, to int, _ wire.Frame) bool { return to != medium.Everyone || from.Index < heard }
+				return defaults
+			})
+			f := NewFile("f", 8*mib)
+			n.Nodes[0].Share(f)
+			if took := fetch(t, n, f, n.Nodes[1:]); took > 14 {
+				t.Errorf("%d hosts are heard, seed %d: took %.1f s, where unicast needs 11.7", heard, seed, took)
+			}
+		}
+	}
+}
+
+func TestBarterByUnicastLeavesTheAirNoIdleTime(t *testing.T) {
+	c := defaults
+	c.Barter = true
+	for _, shape := range []string{"swap:2x1", "swap:3x2"} {
+		if ratio := overFloor(t, transfer(t, on("office", 1), shape, 4*mib, c)); ratio > 1.3 {
+			t.Errorf("%s: %.2f times the floor", shape, ratio)
+		}
+	}
+}
+
+func TestPullersThatBeginTogetherBehindABeaconAreNotHalted(t *testing.T) {
+	for seed := range uint64(5) {
+		if ratio := overFloor(t, transfer(t, on("home", seed), "swap:3x2", 3*mib, defaults)); ratio > 1.2 {
+			t.Errorf("seed %d: %.2f times the floor", seed, ratio)
+		}
+	}
+}
