@@ -30,8 +30,9 @@ type family struct {
 	group *net.UDPConn
 }
 
-// Open joins the group that uses port on ifc. It leaves out a family or a way that
-// cannot be opened, and fails only if no family is left.
+// Open joins the group that uses port on ifc. It leaves out a multicast way that cannot be
+// opened, and IPv6 too if there is IPv4. It never leaves out IPv4, which is all that some
+// peers have.
 func Open(ifc Interface, port int) (*Link, error) {
 	if port < 1 || port > maxPort {
 		return nil, fmt.Errorf("port %d is not between 1 and %d", port, maxPort)
@@ -39,7 +40,7 @@ func Open(ifc Interface, port int) (*Link, error) {
 	l := &Link{ifc: ifc, groupPort: uint16(port)}
 	l.SetExceptions(Exceptions{})
 	families, err := l.listenToGroups()
-	if len(families) == 0 {
+	if err != nil {
 		return nil, fmt.Errorf("cannot listen on UDP port %d (%w); stop the program that has it, or give every peer another --port", port, err)
 	}
 	err = l.openEndpoints(families)
@@ -61,9 +62,8 @@ func Open(ifc Interface, port int) (*Link, error) {
 	return l, nil
 }
 
-// listenToGroups opens the group's port for each family that it can, and returns the
-// first error as well.
-func (l *Link) listenToGroups() (families []family, first error) {
+// listenToGroups opens the group's port for each family. It fails if the first cannot be opened.
+func (l *Link) listenToGroups() (families []family, err error) {
 	for _, wildcard := range []netip.Addr{netip.IPv4Unspecified(), netip.IPv6Unspecified()} {
 		isOtherFamily := func(p netip.Prefix) bool { return p.Addr().Is4() != wildcard.Is4() }
 		addrs := slices.DeleteFunc(slices.Clone(l.ifc.Addrs), isOtherFamily)
@@ -76,14 +76,19 @@ func (l *Link) listenToGroups() (families []family, first error) {
 		}
 		at := netip.AddrPortFrom(bind, l.groupPort)
 		group, err := listen(at, sharePort)
+		if err != nil && len(families) == 0 {
+			return nil, err
+		}
 		if err != nil {
-			first = cmp.Or(first, err)
 			l.omit(fmt.Errorf("cannot listen on %s: %w", at, err))
 			continue
 		}
 		families = append(families, family{addrs, group})
 	}
-	return families, first
+	if len(families) == 0 {
+		return nil, errors.New("the interface has no address")
+	}
+	return families, nil
 }
 
 // openEndpoints opens the Link's own socket on each address of the families.

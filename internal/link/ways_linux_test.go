@@ -109,3 +109,28 @@ func TestWhatCannotBeOpenedIsLeftOut(t *testing.T) {
 		t.Errorf("with the port taken for IPv6, the link has the ways %b and omits %v", l.Groups(), l.Omitted())
 	}
 }
+
+func TestIPv4IsNeverLeftOut(t *testing.T) {
+	if !isolated(t) {
+		return
+	}
+	plug(t, "eth0", "10.77.0.2/24")
+	ip(t, "addr add fe80::2/64 dev eth0 nodad")
+	other, err := net.ListenUDP("udp4", &net.UDPAddr{Port: 7373})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer other.Close()
+	choice, err := Choose("eth0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	l, err := Open(choice.Use[0], 7373)
+	if err == nil {
+		defer l.Close()
+		t.Fatalf("with the port taken for IPv4, the link has only %v", l.Addrs())
+	}
+	if !strings.Contains(err.Error(), "stop the program that has it") {
+		t.Errorf("the error is %q", err)
+	}
+}
