@@ -78,7 +78,7 @@ func choose(candidates []candidate, name string) (c Choice, err error) {
 
 // named returns the one candidate that the user asked for, whatever its kind.
 func named(candidates []candidate, name string) ([]Interface, error) {
-	addr, _ := netip.ParseAddr(name)
+	addr := addressIn(name)
 	i := slices.IndexFunc(candidates, func(c candidate) bool {
 		return c.Name == name || (name == "lo" && c.hasLoopbackFlag()) || c.has(addr)
 	})
@@ -95,6 +95,16 @@ func named(candidates []candidate, name string) ([]Interface, error) {
 	}
 	c.Reason = "named in the settings"
 	return []Interface{c.Interface}, nil
+}
+
+// addressIn returns the zero address if name is not one. It ignores the length of a subnet,
+// which users copy with the address from 'ip address' or 'peerctl status'.
+func addressIn(name string) netip.Addr {
+	if p, err := netip.ParsePrefix(name); err == nil {
+		return p.Addr()
+	}
+	addr, _ := netip.ParseAddr(name)
+	return addr
 }
 
 // has reports whether addr is one of c's addresses. Any zone must be c's name.

@@ -25,6 +25,7 @@ const (
 // pattern is called after the kind that it indicates.
 var (
 	privateName = regexp.MustCompile(`(?i)^(docker|br-[0-9a-f]{12}$|podman|cni|flannel|cali|cilium|virbr|lx[cd]br|incusbr|mpqemubr|` +
+		`v[ezb]-|eni[0-9a-f]{11}$|lxc[0-9a-f]{12}$|` +
 		`vboxnet|vmnet|vmenet|vnic|bridge1\d\d$|awdl|llw|zt|feth|ham\d|wg|utun)|` +
 		`vpn|tailscale|zerotier|wireguard|hamachi|virtualbox|vmware|\((wsl|default switch)`)
 	suspectName = regexp.MustCompile(`(?i)^(tap|tun|dummy|veth|bridge|bluetooth|bnep)`)

@@ -94,6 +94,8 @@ func TestEveryLANIsUsedAndNothingElse(t *testing.T) {
 			nic("eth1", "10.0.0.5/24", virtual), nic("net1", "10.1.0.5/24", virtual), nic("wlan9", "10.2.0.5/24", doubtful),
 			nic("veth12ab", "10.3.0.1/24", virtual), nic("guest", "fe80::1/64", virtual),
 		},
+		"ens5":  {nic("ens5", "10.0.0.5/24", hardware), nic("eni0123456789a", "fe80::1/64", virtual)},
+		"eth2":  {nic("eth2", "fe80::1/64", hardware), nic("ve-debian", "192.168.7.1/28", virtual)},
 		"wlan1": {nic("wlan1", "fe80::1/64", hardware), tapVPN},
 		"br0":   {nic("br0", "10.0.0.5/24", hardware), nic("eth0", "fe80::1/64", hardware, "port")},
 		"":      {lo, nic("tap0", "fe80::1/64", doubtful), nic("guest", "fe80::2/64", virtual)},
@@ -116,6 +118,7 @@ func TestNamingOneInterface(t *testing.T) {
 	}{
 		{"eth0", "10.0.0.5/24", "wlan0", []int{4, 3, 1}},
 		{"10.1.0.5", "10.1.0.5/24", "wlan0", []int{4, 3, 1}},
+		{"10.1.0.5/24", "10.1.0.5/24", "wlan0", []int{4, 3, 1}},
 		{"10.0.0.6", "10.0.0.6/24", "wlan0", []int{4, 3, 1}},
 		{"fd00::5", "10.0.0.5/24", "wlan0", []int{4, 3, 1}},
 		{"fe80::5%eth0", "10.0.0.5/24", "wlan0", []int{4, 3, 1}},
