@@ -4,6 +4,7 @@ import (
 	"errors"
 	"net"
 	"sync/atomic"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -13,6 +14,9 @@ import (
 
 // batchFrames is as many full datagrams as the kernel segments in one go.
 const batchFrames = (1<<16 - 1) / wire.MaxDatagram
+
+// failureGap is the time without a failed write that ends a run of failures.
+const failureGap = time.Minute
 
 // A writeFunc sends datagrams, and returns how many went. It waits while the
 // socket's buffer is full.
@@ -24,9 +28,10 @@ type outlet struct {
 	log    *logQueue
 
 	sealer    atomic.Pointer[wire.Sealer]
-	exhausted atomic.Bool                   // The sealer has used up its nonces.
-	failing   [wire.Unicast + 1]atomic.Bool // The latest write by that way failed.
-	sent      atomic.Uint64                 // This counts bytes of UDP payload.
+	exhausted atomic.Bool   // The sealer has used up its nonces.
+	sent      atomic.Uint64 // This counts bytes of UDP payload.
+	// failed has the time of each way's latest failed write, or nil.
+	failed [wire.Unicast + 1]atomic.Pointer[time.Time]
 }
 
 // seal appends to dst the datagram that carries f, and reports whether it could.
@@ -51,10 +56,24 @@ func (o *outlet) write(to link.Destination, datagrams [][]byte) {
 	for _, d := range datagrams[:n] {
 		o.sent.Add(uint64(len(d)))
 	}
-	wasFailing := o.failing[to.Way].Swap(err != nil)
-	if err != nil && !wasFailing && !errors.Is(err, net.ErrClosed) {
-		o.log.add(zap.WarnLevel, "cannot send; check the link and the firewall", zap.Stringer("way", to.Way), zap.Error(err))
+	if err != nil && !errors.Is(err, net.ErrClosed) {
+		o.noteFailure(to, err)
 	}
+}
+
+// noteFailure logs the first of a run of failures. A success does not end the run, since
+// writes to one host may keep failing between those to the others.
+func (o *outlet) noteFailure(to link.Destination, err error) {
+	now := time.Now()
+	before := o.failed[to.Way].Swap(&now)
+	if before != nil && now.Sub(*before) < failureGap {
+		return
+	}
+	fields := []zap.Field{zap.Stringer("way", to.Way), zap.Error(err)}
+	if to.Way == wire.Unicast {
+		fields = append(fields, zap.Stringer("address", to.Addr))
+	}
+	o.log.add(zap.WarnLevel, "cannot send; check the link and the firewall", fields...)
 }
 
 // A batch gathers one goroutine's datagrams for one destination, so that they
