@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
@@ -43,6 +44,29 @@ func TestWhoStandsBy(t *testing.T) {
 		isCovered := len(after) == 1 && after[0].ifc.Same(wifi) && after[0].cover.Same(cable)
 		if isCovered != c.standsBy || !isCovered && len(after) > 0 {
 			t.Errorf("%s: got %+v", name, after)
+		}
+	}
+}
+
+func TestACoverMustServeEachSubnet(t *testing.T) {
+	in := func(subnets string) (o occupied) {
+		for subnet := range strings.FieldsSeq(subnets) {
+			o.ifc.Addrs = append(o.ifc.Addrs, netip.MustParsePrefix(subnet))
+		}
+		o.members = []wire.NodeID{1}
+		return o
+	}
+	wifi := in("10.77.0.9/24 fe80::9/64")
+	for cable, standsBy := range map[string]bool{
+		"10.77.0.1/24 fe80::1/64":              true,
+		"10.78.0.1/24 10.77.0.1/16 fe80::1/64": true,
+		"10.77.0.1/25 fe80::1/64":              false,
+		"10.78.0.1/24 fe80::1/64":              false,
+		"10.77.0.1/24":                         false,
+	} {
+		after := reviseStandby(nil, nil, []occupied{in(cable), wifi})
+		if (len(after) > 0) != standsBy {
+			t.Errorf("with the cable in %s, got %+v", cable, after)
 		}
 	}
 }
