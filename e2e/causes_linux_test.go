@@ -26,6 +26,23 @@ func TestDoctorNamesWhatIsAmissWithTheNetwork(t *testing.T) {
 	}
 }
 
+func TestAWrongSubnetIsThatOfTheLinkThatHearsIt(t *testing.T) {
+	skipIfShort(t)
+	s := newSegment(t)
+	host := s.hostsAt("10.77.0.1/24")[0]
+	guest := s.host()
+	s.addBridge("hotspot")
+	s.connect(host, "wlan0", "hotspot", "10.42.0.1/24")
+	s.connect(guest, "wlan0", "hotspot", "10.43.0.2/24")
+	startAll(host, guest)
+	finding := wantFindings(host.doctor(), "other-subnet")["other-subnet"]
+	for _, text := range []string{finding.Text, host.status().Alone} {
+		if !strings.Contains(text, "10.42.0.1/24") {
+			t.Errorf("the hotspot's subnet is not named: %s", text)
+		}
+	}
+}
+
 func TestAWrongInterfaceIsNamed(t *testing.T) {
 	skipIfShort(t)
 	s := newSegment(t)

@@ -73,7 +73,7 @@ func (v view) whyAlone() string {
 	case len(neighbors) > 0:
 		return v.whyUnheard(neighbors[0])
 	case len(strangers) > 0:
-		return "no peer is heard, but " + v.whyStrange(strangers[0])
+		return "no peer is heard, but " + whyStrange(strangers[0])
 	}
 	var used []link.Interface
 	for _, l := range v.Links {
@@ -91,11 +91,11 @@ func (v view) whyUnheard(p neighbor) string {
 	return fmt.Sprintf("%s is heard but does not hear this node; let UDP port %d through its firewall", p.Addr.Addr(), v.config.Port)
 }
 
-func (v view) whyStrange(s Stranger) string {
+func whyStrange(s Stranger) string {
 	switch s.Differs {
 	case OtherSubnet:
 		return fmt.Sprintf("%s sends from outside the subnet of %s; correct the netmask or address of one, or name each in the other's 'peers'",
-			s.Address, v.main().Link.Interface().Main())
+			s.Address, s.Subnet)
 	case OtherVersion:
 		return s.Address + " speaks another version; run the same version on both"
 	}

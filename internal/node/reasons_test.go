@@ -90,7 +90,7 @@ func TestAMemberIsNoStranger(t *testing.T) {
 		{Addr: netip.MustParseAddr("10.1.0.2"), OffLink: 1},
 		{Addr: netip.MustParseAddr("10.1.0.3"), OffLink: 2},
 	}
-	if got := v.strangersSince(time.Time{}); !slices.Equal(got, []Stranger{{"10.1.0.3", OtherSubnet}}) {
+	if got := v.strangersSince(time.Time{}); !slices.Equal(got, []Stranger{{Address: "10.1.0.3", Differs: OtherSubnet}}) {
 		t.Errorf("got %v", got)
 	}
 }

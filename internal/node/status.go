@@ -39,7 +39,7 @@ type Link struct {
 	Reason    string    `json:"reason"` // This explains the state.
 	Peers     int       `json:"peers"`
 	Ways      []Way     `json:"ways,omitempty"`         // The link can send to the group by these.
-	Working   []Way     `json:"working_ways,omitempty"` // Frames have lately come from peers by these.
+	Working   []Way     `json:"working_ways,omitempty"` // These have lately brought frames, but unicast is here until it fails.
 }
 
 // A LinkState says whether an interface is in use.

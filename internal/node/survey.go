@@ -34,6 +34,8 @@ type Firewall struct {
 type Stranger struct {
 	Address string `json:"address"`
 	Differs string `json:"differs"` // It is OtherKey, OtherVersion or OtherSubnet.
+	// Subnet is this host's main address on the link that heard it, if it differs in that.
+	Subnet string `json:"subnet,omitempty"`
 }
 
 // These are what a stranger can differ in.

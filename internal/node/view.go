@@ -96,16 +96,28 @@ func (p neighbor) shutsUsOut() bool {
 // strangersSince returns the hosts that were heard and not heeded since t, the one heard
 // last first. A node that is a member through another of its addresses is no stranger.
 func (v view) strangersSince(t time.Time) (strangers []Stranger) {
-	var all []driver.Stranger
-	for _, l := range v.Links {
-		all = append(all, l.Strangers...)
+	type heard struct {
+		driver.Stranger
+		link *link.Link
 	}
-	slices.SortStableFunc(all, func(a, b driver.Stranger) int { return b.Heard.Compare(a.Heard) })
+	var all []heard
+	for _, l := range v.Links {
+		for _, s := range l.Strangers {
+			all = append(all, heard{s, l.Link})
+		}
+	}
+	slices.SortStableFunc(all, func(a, b heard) int { return b.Heard.Compare(a.Heard) })
 	members := v.members()
 	for _, s := range all {
 		isMember := slices.ContainsFunc(members, func(p neighbor) bool { return p.ID == s.OffLink })
-		stranger := Stranger{Address: s.Addr.String(), Differs: difference(s)}
-		if !s.Heard.Before(t) && !isMember && !slices.Contains(strangers, stranger) {
+		stranger := Stranger{Address: s.Addr.String(), Differs: difference(s.Stranger)}
+		if stranger.Differs == OtherSubnet && s.link != nil {
+			stranger.Subnet = s.link.Interface().Main().String()
+		}
+		isSame := func(other Stranger) bool {
+			return other.Address == stranger.Address && other.Differs == stranger.Differs
+		}
+		if !s.Heard.Before(t) && !isMember && !slices.ContainsFunc(strangers, isSame) {
 			strangers = append(strangers, stranger)
 		}
 	}

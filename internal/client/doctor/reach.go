@@ -1,6 +1,7 @@
 package doctor
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -45,7 +46,7 @@ func checkSubnet(s api.Survey, level Level) []Finding {
 	f.Fixes = []Fix{fix("Give every host the same netmask and an address in the same subnet, best by DHCP. To see a host's:", "ip address")}
 	switch outside := strangers(s, api.OtherSubnet); {
 	case outside != "":
-		f.Text = fmt.Sprintf("This host is %s, and ignores %s for being outside that subnet. A netmask or an address is wrong.", ours, outside)
+		f.Text = fmt.Sprintf("This host is %s, and ignores %s for being outside that subnet. A netmask or an address is wrong.", hearingSubnets(s), outside)
 		f.Fixes = append(f.Fixes, namePeer("If the subnets are meant to differ and a router joins them, have each host name the other:"))
 	case len(s.OtherNetmask) > 0:
 		f.Text = fmt.Sprintf("This host is %s, and the netmask differs at %s. Broadcast does not pass between them.", ours, hosts(s.OtherNetmask))
@@ -53,6 +54,17 @@ func checkSubnet(s api.Survey, level Level) []Finding {
 		return nil
 	}
 	return []Finding{f}
+}
+
+// hearingSubnets returns this host's addresses on the links that hear hosts from outside their subnets.
+func hearingSubnets(s api.Survey) string {
+	var subnets []string
+	for _, stranger := range s.Strangers {
+		if stranger.Subnet != "" && !slices.Contains(subnets, stranger.Subnet) {
+			subnets = append(subnets, stranger.Subnet)
+		}
+	}
+	return cmp.Or(hosts(subnets), addressOf(s.Status))
 }
 
 // checkNamed finds the entries of the setting 'peers' that stand for no address.

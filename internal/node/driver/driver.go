@@ -41,7 +41,7 @@ func newDriver(p *Pool) *driver {
 	log := newLogQueue(p.config.Log)
 	d := &driver{
 		pool:    p,
-		intake:  newIntake(p.config.Key, id, log),
+		intake:  newIntake(p.config.Key, id, p.isOwn, log),
 		control: newControlQueue(),
 		log:     log,
 		calls:   make(chan call, maxCalls),

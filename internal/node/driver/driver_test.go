@@ -217,8 +217,15 @@ func TestNodeGoesOnUnderANewID(t *testing.T) {
 	}
 }
 
+// testIntake returns an intake of a node that has no other link.
+func testIntake() *intake {
+	const self = 1
+	isOwn := func(id wire.NodeID) bool { return id == self }
+	return newIntake(wire.Key{}, self, isOwn, newLogQueue(zap.NewNop()))
+}
+
 func TestStrangersAreCountedWithinBounds(t *testing.T) {
-	in := newIntake(wire.Key{}, 1, newLogQueue(zap.NewNop()))
+	in := testIntake()
 	damaged, _ := wire.NewSealer(wire.Key{}, 2).Seal(nil, &wire.Hello{})
 	later := slices.Clone(damaged)
 	later[0]++
@@ -239,7 +246,7 @@ func TestStrangersAreCountedWithinBounds(t *testing.T) {
 }
 
 func TestOffLinkFramesAreNotedAndNotHeeded(t *testing.T) {
-	in := newIntake(wire.Key{}, 1, newLogQueue(zap.NewNop()))
+	in := testIntake()
 	hello, _ := wire.NewSealer(wire.Key{}, 2).Seal(nil, &wire.Hello{})
 	outside := link.Datagram{Data: hello, From: netip.MustParseAddrPort("10.78.0.2:7374"), OffLink: true}
 	noise := link.Datagram{Data: make([]byte, 100), From: netip.MustParseAddrPort("10.78.0.3:7374"), OffLink: true}
@@ -256,7 +263,7 @@ func TestOffLinkFramesAreNotedAndNotHeeded(t *testing.T) {
 
 // BenchmarkSealAndOpen is what the driver itself spends on a data frame.
 func BenchmarkSealAndOpen(b *testing.B) {
-	in := newIntake(wire.Key{}, 1, newLogQueue(zap.NewNop()))
+	in := testIntake()
 	out := new(outlet)
 	out.sealer.Store(wire.NewSealer(wire.Key{}, 2))
 	frame := &wire.Data{Mix: []wire.Term{{Symbols: wire.MaxSymbols}}, Payload: truth[0][:wire.SymbolSize]}

@@ -49,6 +49,8 @@ type intake struct {
 	arrivals  chan *packet
 	received  atomic.Uint64
 	strangers strangers
+	// isOwn reports whether an ID is that of one of this node's engines.
+	isOwn func(wire.NodeID) bool
 
 	// All sockets share one opener, or a datagram that was heard on one could
 	// be replayed to another.
@@ -59,10 +61,11 @@ type intake struct {
 	offLink *wire.Opener
 }
 
-func newIntake(key wire.Key, self wire.NodeID, log *logQueue) *intake {
+func newIntake(key wire.Key, self wire.NodeID, isOwn func(wire.NodeID) bool, log *logQueue) *intake {
 	return &intake{
 		arrivals:  make(chan *packet, maxArrivals),
 		strangers: strangers{log: log},
+		isOwn:     isOwn,
 		opener:    wire.NewOpener(key, self),
 		offLink:   wire.NewOpener(key, self),
 	}
@@ -143,11 +146,12 @@ func (in *intake) open(opened []*packet, datagrams []link.Datagram) []*packet {
 }
 
 // noteOffLink remembers the sender of a datagram from outside the link, if it has the
-// group's key. The caller holds in.mu.
+// group's key and is not another link of this node. The caller holds in.mu.
 func (in *intake) noteOffLink(d link.Datagram) {
 	p := newPacket()
 	defer p.release()
-	if sender, _, err := in.offLink.Open(p.plain[:0], d.Data); err == nil {
+	sender, _, err := in.offLink.Open(p.plain[:0], d.Data)
+	if err == nil && !in.isOwn(sender) {
 		in.strangers.noteOffLink(d.From.Addr(), d.At, sender)
 	}
 }
