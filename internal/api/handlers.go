@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"io"
 	"net/http"
+	"slices"
 	"time"
 
 	"swapcast/internal/tree"
@@ -39,6 +40,11 @@ func serveStatus(b Backend, w http.ResponseWriter, r *http.Request) error {
 }
 
 func withoutNulls(s Status) Status {
+	s.Links = orEmpty(s.Links)
+	s.Named = slices.Clone(s.Named)
+	for i, named := range s.Named {
+		s.Named[i].Addresses = orEmpty(named.Addresses)
+	}
 	s.Peers = orEmpty(s.Peers)
 	s.Shares = orEmpty(s.Shares)
 	if s.Strategy.Lambda == nil {
@@ -54,6 +60,8 @@ func serveSurvey(b Backend, w http.ResponseWriter, r *http.Request) error {
 	}
 	s.Status = withoutNulls(s.Status)
 	s.OneWay = orEmpty(s.OneWay)
+	s.Left = orEmpty(s.Left)
+	s.OtherNetmask = orEmpty(s.OtherNetmask)
 	s.Strangers = orEmpty(s.Strangers)
 	s.Firewall.DroppedIn = orEmpty(s.Firewall.DroppedIn)
 	s.Firewall.DroppedOut = orEmpty(s.Firewall.DroppedOut)
