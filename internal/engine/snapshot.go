@@ -79,7 +79,7 @@ func (e *Engine) channelStatus() ChannelStatus {
 	}
 	for way := range wire.Unicast + 1 {
 		// An idle group sends no unicast, so that counts until it fails.
-		if e.ways.Proven(way) || way == wire.Unicast && e.ways.Working().Has(way) {
+		if e.ways.Proven(way) || way == wire.Unicast && e.ways.Working().Has(way) && e.peers.Members() > 0 {
 			st.Working |= wire.Ways(way)
 		}
 	}

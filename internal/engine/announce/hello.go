@@ -15,6 +15,10 @@ func (g *Greeter) Hello(s Scene, digest uint32) Greeting {
 	if g.measured || changed(hello.Reach, &g.stated) {
 		g.oweNews(s, dear)
 	}
+	if hello.Reach.Hears&^g.stated.Hears != 0 {
+		// A way has come back, and the peers have yet to hear this node by it.
+		g.narrow = wideEvery
+	}
 	g.measured = false
 	g.stated = *hello.Reach
 	g.statedAt = s.Now
@@ -189,7 +193,7 @@ type addressee struct {
 func (g *Greeter) copyFor(s Scene, to addressee, hello *wire.Hello) path.Send {
 	personal := *hello
 	reach := *hello.Reach
-	reach.Misses = to.Missing(s.Now)
+	reach.Misses = s.Ways.Misses(s.Now, to.Peer)
 	personal.Reach = &reach
 	personal.Asks = nil
 	personal.Greets = nil

@@ -25,8 +25,8 @@ type visits struct {
 }
 
 // needsVisits reports whether some way that is in use fails between this node and a peer.
-func needsVisits(now clock.Moment, p *path.Peer) bool {
-	return p.Apart() || !p.Direct() || p.Missing(now).Has(p.Says().Sends)
+func (s Scene) needsVisits(p *path.Peer) bool {
+	return p.Apart() || !p.Direct() || s.Ways.Misses(s.Now, p).Has(p.Says().Sends)
 }
 
 // VisitDeadline returns when the next visit is due.
@@ -38,7 +38,7 @@ func (g *Greeter) Visit(s Scene, digest uint32) []path.Send {
 	v.due = s.Now + visitGap
 	owed := s.Peers.Get(v.owed)
 	v.owed = 0
-	if owed != nil && !needsVisits(s.Now, owed) {
+	if owed != nil && !s.needsVisits(owed) {
 		// Copies stays empty, or the two would visit each other for ever.
 		return []path.Send{g.copyFor(s, addressee{owed, s.unsettled(owed)}, g.blank(s, digest))}
 	}
@@ -46,7 +46,7 @@ func (g *Greeter) Visit(s Scene, digest uint32) []path.Send {
 	for range peers {
 		p := peers[v.next%len(peers)]
 		v.next = v.next%len(peers) + 1
-		if !needsVisits(s.Now, p) {
+		if !s.needsVisits(p) {
 			continue
 		}
 		hello := g.blank(s, digest)

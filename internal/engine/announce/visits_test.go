@@ -11,13 +11,11 @@ func TestThePeersThatLackAWayAreVisitedInTurn(t *testing.T) {
 	g.member(2, onlyUnicast)
 	g.member(3, everyWay)
 	g.member(4, everyGroupWay)
-	// A visit to a peer that is apart also tells it which group way it has missed.
-	copies := map[wire.NodeID]wire.WaySet{2: onlyUnicast | onlyBroadcast, 4: onlyUnicast}
 	for _, id := range []wire.NodeID{2, 4, 2, 4} {
 		visit := g.Visit(g.Scene, 0)
 		equalLists(t, "visited", receivers(visit), id)
 		equalLists(t, "names", helloIn(visit[0]).Greets, id.Short())
-		equal(t, "ways", helloIn(visit[0]).Reach.Copies, copies[id])
+		equal(t, "ways", helloIn(visit[0]).Reach.Copies, onlyUnicast)
 		equal(t, "next visit", g.VisitDeadline(), g.Now+visitGap)
 		g.Now = g.VisitDeadline()
 	}

@@ -99,7 +99,8 @@ func (c *Channel) OnBurstFrame(s Scene, at clock.Moment, from *Peer, way wire.Wa
 	if each := c.sampler.add(at, burstOf(from.id, way, d), span); each > 0 {
 		c.believe(way, c.verdict(each, c.ceilingOf(from), s.Pullers))
 	}
-	return c.spacer.add(at, from.id, d.Seq)
+	// A sender's ceiling says nothing of where this node is.
+	return c.ceilingOf(from) <= c.probed.Broadcast && c.spacer.add(at, from.id, d.Seq)
 }
 
 // BurstAir returns about the air that all the bursts which this node has heard have taken.

@@ -102,16 +102,6 @@ func (p *Peer) Plain() bool { return p.says == nil }
 // Reached reports whether a way leads to the peer.
 func (p *Peer) Reached(way wire.Way) bool { return way < wayCount && !p.lacks.Has(way) }
 
-// Missing returns the group ways by which the peer's frames have failed to come.
-func (p *Peer) Missing(now clock.Moment) (missing wire.WaySet) {
-	for _, way := range GroupWays {
-		if p.ways[way].failed(now) {
-			missing |= wire.Ways(way)
-		}
-	}
-	return missing
-}
-
 // Apart reports whether this node's group frames fail to reach the peer.
 func (p *Peer) Apart() bool { return p.apart }
 

@@ -21,6 +21,8 @@ type Ways struct {
 	link Link
 	// all has the evidence from all peers together.
 	all byWay
+	// restored has, for each way, when it last brought a frame after it had failed.
+	restored [wayCount]clock.Moment
 	// group is the way that this node's group frames take.
 	group wire.Way
 	// working has the link's ways that have not failed.
@@ -58,10 +60,24 @@ func (w *Ways) Heard(way wire.Way) clock.Moment { return w.all[way].heard }
 // Apart counts the members to which this node's group frames do not lead.
 func (w *Ways) Apart() int { return w.apart }
 
+// Misses returns the group ways that bring others' frames and not a peer's. After a way has been
+// restored, the peer is given the time to notice that and to use it.
+func (w *Ways) Misses(now clock.Moment, p *Peer) (misses wire.WaySet) {
+	for _, way := range GroupWays {
+		if w.working.Has(way) && p.ways[way].failed(now) && now-w.restored[way] > 2*longBeacon {
+			misses |= wire.Ways(way)
+		}
+	}
+	return misses
+}
+
 // Hear notes that a frame of a peer's has come by a way.
 func (w *Ways) Hear(now clock.Moment, p *Peer, way wire.Way) {
 	if p.ways[way].heard == 0 || p.ways[way].failsAt != 0 || !w.working.Has(way) {
 		w.Wake()
+	}
+	if w.all[way].failed(now) {
+		w.restored[way] = now
 	}
 	w.all[way].hear(now)
 	p.ways[way].hear(now)

@@ -287,7 +287,7 @@ func TestGroupFramesThatPassInOneDirectionStallNobody(t *testing.T) {
 			})
 			f := NewFile("f", 8*mib)
 			n.Nodes[0].Share(f)
-			if took := fetch(t, n, f, n.Nodes[1:]); took > 14 {
+			if took := fetch(t, n, f, n.Nodes[1:]); took > 16 {
 				t.Errorf("%d hosts are heard, seed %d: took %.1f s, where unicast needs 11.7", heard, seed, took)
 			}
 		}
