@@ -80,8 +80,8 @@ func examineFirewall(l *link.Link, port int) Firewall {
 	return f
 }
 
-// examineNetwork counts only what is heard from now on, so that a cause which
-// has just been mended is not found again.
+// examineNetwork keeps what is heard from now on apart from what was heard before, so
+// that a cause which has just been mended is not found again.
 func (n *Node) examineNetwork(ctx context.Context, s *Survey, before view) error {
 	start := time.Now()
 	early, err := n.viewAt(ctx, start.Add(listenUntil))
@@ -116,6 +116,7 @@ func (n *Node) examineNetwork(ctx context.Context, s *Survey, before view) error
 	s.Left = late.departed(slices.Concat(before.members(), early.members()), !stalled.IsZero())
 	s.OtherNetmask = late.otherNetmasks()
 	s.Strangers = late.strangersSince(start)
+	s.EarlierStrangers = slices.DeleteFunc(late.recentStrangers(), func(x Stranger) bool { return slices.Contains(s.Strangers, x) })
 	return nil
 }
 

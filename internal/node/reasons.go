@@ -5,16 +5,12 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"swapcast/internal/engine"
 	"swapcast/internal/link"
 	"swapcast/internal/node/driver"
 	"swapcast/wire"
 )
-
-// strangerMemory is how long a host that could not be understood stays a suspect.
-const strangerMemory = 2 * time.Minute
 
 // whyStalled gives the likeliest reason why a wish would not move, looking from
 // the link upwards. It is empty if nothing is amiss.
@@ -64,7 +60,7 @@ func (v view) whyWithheld(w engine.WishStatus) string {
 // whyAlone says why this node has no peer, if it has none.
 func (v view) whyAlone() string {
 	neighbors := v.neighbors()
-	strangers := v.strangersSince(time.Now().Add(-strangerMemory))
+	strangers := v.recentStrangers()
 	switch {
 	case v.main().Link == nil:
 		return v.Trouble.Error()

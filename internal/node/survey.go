@@ -19,7 +19,9 @@ type Survey struct {
 	// OtherNetmask has each node whose netmask keeps broadcast from passing, as in "10.77.0.2/16".
 	OtherNetmask []string   `json:"other_netmask"`
 	Strangers    []Stranger `json:"strangers"`
-	Probes       Probes     `json:"probes"`
+	// EarlierStrangers were heard shortly before the survey, and not during it.
+	EarlierStrangers []Stranger `json:"earlier_strangers"`
+	Probes           Probes     `json:"probes"`
 }
 
 // Firewall says what the node's host does with datagrams for its ports.
@@ -30,7 +32,7 @@ type Firewall struct {
 	LastPort   int   `json:"last_port"` // It ends the range that starts at the group's port.
 }
 
-// A Stranger is a host whose datagrams could not be opened, or were not heeded, during a survey.
+// A Stranger is a host whose datagrams could not be opened, or were not heeded.
 type Stranger struct {
 	Address string `json:"address"`
 	Differs string `json:"differs"` // It is OtherKey, OtherVersion or OtherSubnet.

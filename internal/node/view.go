@@ -93,6 +93,11 @@ func (p neighbor) shutsUsOut() bool {
 	return p.Addr.Addr().Is4() && p.otherNetmask() && !slices.ContainsFunc(p.ifc.Addrs, inside)
 }
 
+// strangerMemory is how long a host that could not be understood stays a suspect.
+const strangerMemory = 2 * time.Minute
+
+func (v view) recentStrangers() []Stranger { return v.strangersSince(time.Now().Add(-strangerMemory)) }
+
 // strangersSince returns the hosts that were heard and not heeded since t, the one heard
 // last first. A node that is a member through another of its addresses is no stranger.
 func (v view) strangersSince(t time.Time) (strangers []Stranger) {

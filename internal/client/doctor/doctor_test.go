@@ -39,6 +39,10 @@ func stranger(differs string) func(*survey) {
 	return func(s *survey) { s.Strangers = []api.Stranger{{Address: "10.77.0.9", Differs: differs}} }
 }
 
+func earlierStranger(s *survey) {
+	s.EarlierStrangers = []api.Stranger{{Address: "10.77.0.9", Differs: api.OtherKey}}
+}
+
 func droppedIn(ports ...int) func(*survey) { return func(s *survey) { s.Firewall.DroppedIn = ports } }
 
 func oneWay(s *survey)     { s.OneWay = []string{"10.77.0.9"} }
@@ -127,6 +131,8 @@ var cases = []struct {
 	{"a small limit", changes{func(s *survey) { s.Status.Store = api.Store{Limit: 100 << 20, Room: 100 << 20} }}, OK, "", "limit of 100 MiB"},
 	{"a limit nearly reached", changes{func(s *survey) { s.Status.Store = api.Store{Limit: 100, Bytes: 95, Room: 5} }}, Warning, "disk-full", "store_limit="},
 	{"a wish that does not fit", changes{func(s *survey) { s.Status.Shares = []api.Share{{Name: "\x1b[2J", Size: 9 << 30}} }}, Fault, "disk-full", `"\x1b[2J"`},
+	{"another key that is seldom heard", changes{alone, earlierStranger}, Fault, "other-key", "Frames from 10.77.0.9"},
+	{"another key that has been mended", changes{earlierStranger}, OK, "", "1 peer in reach"},
 	{"a fault before a warning", changes{alone, func(s *survey) { s.MTU = 1280 }}, Fault, "no-peers small-mtu", "client isolation"},
 }
 

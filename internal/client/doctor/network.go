@@ -3,6 +3,7 @@ package doctor
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/dustin/go-humanize/english"
 
@@ -84,11 +85,20 @@ func otherVersion(s api.Survey, level Level, others string) Finding {
 	}
 }
 
+// suspects returns the strangers that count. One that only greets is heard too seldom for a
+// survey, so the earlier ones count as long as no peer shows that the cause has been mended.
+func suspects(s api.Survey) []api.Stranger {
+	if s.Heard {
+		return s.Strangers
+	}
+	return slices.Concat(s.Strangers, s.EarlierStrangers)
+}
+
 // strangers lists the hosts whose frames differ from this node's in the given
 // way. It returns "" if there are none.
 func strangers(s api.Survey, differs string) string {
 	var addresses []string
-	for _, stranger := range s.Strangers {
+	for _, stranger := range suspects(s) {
 		if stranger.Differs == differs {
 			addresses = append(addresses, stranger.Address)
 		}

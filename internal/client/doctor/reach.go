@@ -59,7 +59,7 @@ func checkSubnet(s api.Survey, level Level) []Finding {
 // hearingSubnets returns this host's addresses on the links that hear hosts from outside their subnets.
 func hearingSubnets(s api.Survey) string {
 	var subnets []string
-	for _, stranger := range s.Strangers {
+	for _, stranger := range suspects(s) {
 		if stranger.Subnet != "" && !slices.Contains(subnets, stranger.Subnet) {
 			subnets = append(subnets, stranger.Subnet)
 		}
@@ -120,7 +120,7 @@ func unusedInterface(s api.Survey, unused []string) Finding {
 }
 
 func checkOthers(st api.Status) Fix {
-	return fix(fmt.Sprintf("Check that another host runs peerd with port %d, in the subnet of %s. There:", st.Port, addressOf(st)),
+	return fix(fmt.Sprintf("Check that another host runs peerd with port %d and the same key, in the subnet of %s. There:", st.Port, addressOf(st)),
 		"peerctl doctor")
 }
 
