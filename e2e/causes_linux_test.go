@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"swapcast/internal/api"
+	"swapcast/internal/lab/medium"
 )
 
 func TestDoctorNamesWhatIsAmissWithTheNetwork(t *testing.T) {
@@ -75,5 +76,13 @@ func TestAHolderThatDiesIsNotBlamedOnTheNetworkOrOnBarter(t *testing.T) {
 	get.says("is not moving")
 	if said := get.stderr.String(); strings.Contains(said, "barter") {
 		t.Errorf("get says:\n%s", said)
+	}
+}
+
+func TestTwoDoctorsAtOnceFindNothing(t *testing.T) {
+	skipIfShort(t)
+	nodes := onAir(t, medium.Profile{Broadcast: 24, Unicast: 100})
+	for _, examination := range []*process{nodes[0].doctor(), nodes[1].doctor()} {
+		wantFindings(examination)
 	}
 }

@@ -161,22 +161,29 @@ func TestDoctorMeasuresTheChannel(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			g := newGroup(t)
-			needPrograms(t, "ip")
-			ownMounts(t)
-			air, err := emulated.Wireless(2, c.profile, 1)
-			need(t, "an emulated channel", err)
-			t.Cleanup(air.Close)
-			var nodes []*node
-			for _, host := range air.Hosts {
-				n := g.prepare()
-				n.startOn(host)
-				nodes = append(nodes, n)
-			}
-			meet(nodes...)
+			nodes := onAir(t, c.profile)
 			wantFindings(nodes[0].doctor(), c.want...)
 		})
 	}
+}
+
+// onAir returns two nodes that have met on an emulated channel.
+func onAir(t *testing.T, profile medium.Profile) []*node {
+	t.Helper()
+	g := newGroup(t)
+	needPrograms(t, "ip")
+	ownMounts(t)
+	air, err := emulated.Wireless(2, profile, 1)
+	need(t, "an emulated channel", err)
+	t.Cleanup(air.Close)
+	var nodes []*node
+	for _, host := range air.Hosts {
+		n := g.prepare()
+		n.startOn(host)
+		nodes = append(nodes, n)
+	}
+	meet(nodes...)
+	return nodes
 }
 
 // startOn starts the daemon on a host of an emulated channel.

@@ -3,6 +3,7 @@ package node
 import (
 	"cmp"
 	"context"
+	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -15,6 +16,9 @@ const (
 	measurements = 16
 	// probePause lets the hellos that follow a measurement clear the air.
 	probePause = 150 * time.Millisecond
+	// retrySpread is the longest pause after a measurement that failed. Two nodes that measure
+	// at once spoil each other's trains, and pauses of random length let one go first.
+	retrySpread = time.Second
 	// probePoll is how often the engine is asked whether a measurement has ended.
 	probePoll = 20 * time.Millisecond
 )
@@ -29,23 +33,24 @@ func (n *Node) probe(ctx context.Context, until, limit time.Time) (p Probes, sta
 	}
 	last := first
 	var results []wire.Channel
-	for range measurements {
+	// Any measurement that is newer than this counts, since a peer's is as good as this node's own.
+	counted := time.Now()
+	for len(results) < measurements && time.Now().Before(until) {
 		asked := time.Now()
-		if !asked.Before(until) {
-			break
-		}
 		last, err = n.measure(ctx, limit)
 		if err != nil {
 			return p, stalled, err
 		}
-		answered := last.Measured && last.Age <= time.Since(asked)
-		if !answered {
+		pause := probePause
+		if last.Measured && last.Age <= time.Since(counted) {
+			counted = time.Now()
+			stalled = time.Time{}
+			results = append(results, last.Probed)
+		} else {
 			stalled = cmp.Or(stalled, asked)
-			continue
+			pause += rand.N(retrySpread)
 		}
-		stalled = time.Time{}
-		results = append(results, last.Probed)
-		last, err = n.channelAt(ctx, time.Now().Add(probePause))
+		last, err = n.channelAt(ctx, time.Now().Add(min(pause, time.Until(limit))))
 		if err != nil {
 			return p, stalled, err
 		}
