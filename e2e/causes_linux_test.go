@@ -86,3 +86,13 @@ func TestTwoDoctorsAtOnceFindNothing(t *testing.T) {
 		wantFindings(examination)
 	}
 }
+
+func TestAPeerThatSaidGoodbyeIsNamed(t *testing.T) {
+	skipIfShort(t)
+	nodes := newSegment(t).pluggedHosts(2)
+	startAll(nodes...)
+	meet(nodes...)
+	nodes[0].stop()
+	nodes[1].get("anything").says("has left")
+	wantFindings(nodes[1].doctor(), "peer-left")
+}

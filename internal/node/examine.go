@@ -114,6 +114,7 @@ func (n *Node) examineNetwork(ctx context.Context, s *Survey, before view) error
 	}
 	s.OneWay = late.unanswering(early, time.Since(start))
 	s.Left = late.departed(slices.Concat(before.members(), early.members()), !stalled.IsZero())
+	s.LeftEarlier = late.absentBut(s.Left)
 	s.OtherNetmask = late.otherNetmasks()
 	s.Strangers = late.strangersSince(start)
 	s.EarlierStrangers = slices.DeleteFunc(late.recentStrangers(), func(x Stranger) bool { return slices.Contains(s.Strangers, x) })
@@ -159,6 +160,17 @@ func (v view) departed(earlier []neighbor, stalled bool) []string {
 		isThere := func(q neighbor) bool { return q.ID == p.ID || q.Addr == p.Addr }
 		if !slices.ContainsFunc(present, isThere) {
 			addresses = append(addresses, p.Addr.Addr().String())
+		}
+	}
+	return distinct(addresses)
+}
+
+// absentBut returns the addresses of the peers that have lately left, except the given ones.
+func (v view) absentBut(except []string) []string {
+	var addresses []string
+	for _, d := range v.absent() {
+		if address := d.Addr.Addr().String(); !slices.Contains(except, address) {
+			addresses = append(addresses, address)
 		}
 	}
 	return distinct(addresses)

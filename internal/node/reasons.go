@@ -12,6 +12,8 @@ import (
 	"swapcast/wire"
 )
 
+const checkAwake = "check that it is awake, in range and running peerd"
+
 // whyStalled gives the likeliest reason why a wish would not move, looking from
 // the link upwards. It is empty if nothing is amiss.
 func (v view) whyStalled(id wire.ShareID, onOffer bool) string {
@@ -30,10 +32,20 @@ func (v view) whyStalled(id wire.ShareID, onOffer bool) string {
 		return ""
 	case len(supplied) > 0:
 		return cmp.Or(v.whyIgnored(), v.whyWithheld(supplied[0]))
-	case !onOffer:
-		return "no peer announces it"
 	}
-	return "no peer has the missing chunks"
+	lack := "no peer has the missing chunks"
+	if !onOffer {
+		lack = "no peer announces it"
+	}
+	if absent := v.absent(); len(absent) > 0 {
+		return lack + ", and " + whyAbsent(absent[0])
+	}
+	return lack
+}
+
+// whyAbsent does not say when the peer left, since clients report each change of a reason.
+func whyAbsent(d driver.Departure) string {
+	return fmt.Sprintf("the peer %q has left or stopped answering; %s", d.Name, checkAwake)
 }
 
 // whyWithheld says why a peer that holds what a wish lacks is not sending it.
@@ -46,7 +58,7 @@ func (v view) whyWithheld(w engine.WishStatus) string {
 	has := holder + " has the missing chunks"
 	switch w.Obstacle {
 	case engine.HolderSilent:
-		return has + ", and has stopped answering; check that it is awake, in range and running peerd"
+		return has + ", and has stopped answering; " + checkAwake
 	case engine.HolderBarters:
 		return has + " and is not sending them; it has barter = true and sends only in trade, so share something that it wants"
 	case engine.HolderMayBarter:
@@ -60,6 +72,7 @@ func (v view) whyWithheld(w engine.WishStatus) string {
 // whyAlone says why this node has no peer, if it has none.
 func (v view) whyAlone() string {
 	neighbors := v.neighbors()
+	absent := v.absent()
 	strangers := v.recentStrangers()
 	switch {
 	case v.main().Link == nil:
@@ -68,6 +81,8 @@ func (v view) whyAlone() string {
 		return ""
 	case len(neighbors) > 0:
 		return v.whyUnheard(neighbors[0])
+	case len(absent) > 0:
+		return "no peer is heard, as " + whyAbsent(absent[0])
 	case len(strangers) > 0:
 		return "no peer is heard, but " + whyStrange(strangers[0])
 	}

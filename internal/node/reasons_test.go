@@ -94,3 +94,27 @@ func TestAMemberIsNoStranger(t *testing.T) {
 		t.Errorf("got %v", got)
 	}
 }
+
+func TestAPeerThatLeftIsNamedUntilItIsBack(t *testing.T) {
+	bystander := member(1, "10.0.0.2:1")
+	holder := driver.Departure{ID: 2, Name: "nas", Addr: netip.MustParseAddrPort("10.0.0.3:1"), At: time.Now()}
+	for name, c := range map[string]struct {
+		change func(*driver.LinkStatus)
+		named  bool
+	}{
+		"gone":      {func(*driver.LinkStatus) {}, true},
+		"long gone": {func(l *driver.LinkStatus) { l.Departures[0].At = time.Now().Add(-departureMemory) }, false},
+		"restarted": {func(l *driver.LinkStatus) { l.Engine.Peers[0].Addr = holder.Addr }, false},
+		"moved":     {func(l *driver.LinkStatus) { l.Engine.Peers[0].Name = holder.Name }, false},
+		"rekeyed": {func(l *driver.LinkStatus) {
+			l.Strangers = []driver.Stranger{{Addr: holder.Addr.Addr(), Heard: time.Now()}}
+		}, false},
+	} {
+		v := viewOf(engine.Status{Peers: []engine.PeerStatus{bystander}})
+		v.Links[0].Departures = []driver.Departure{holder}
+		c.change(&v.Links[0])
+		if got := v.whyStalled(wire.ShareID{}, false); strings.Contains(got, `"nas" has left`) != c.named {
+			t.Errorf("%s: got %q", name, got)
+		}
+	}
+}

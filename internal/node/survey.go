@@ -16,6 +16,8 @@ type Survey struct {
 	Heard    bool     `json:"heard"`   // Some peer spoke during the survey.
 	OneWay   []string `json:"one_way"` // The nodes at these addresses are heard and do not answer.
 	Left     []string `json:"left"`    // The peers at these addresses went away during the survey.
+	// LeftEarlier has the addresses of the peers that went away shortly before, and are not back.
+	LeftEarlier []string `json:"left_earlier"`
 	// OtherNetmask has each node whose netmask keeps broadcast from passing, as in "10.77.0.2/16".
 	OtherNetmask []string   `json:"other_netmask"`
 	Strangers    []Stranger `json:"strangers"`

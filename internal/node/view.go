@@ -138,3 +138,25 @@ func difference(s driver.Stranger) string {
 	}
 	return OtherKey
 }
+
+// departureMemory is how long a peer that has left is offered as a cause.
+const departureMemory = 10 * time.Minute
+
+// absent returns the peers that have lately left, the latest first. It leaves out those
+// that are heard again, even if under another ID, on another link or with another key.
+func (v view) absent() (absent []driver.Departure) {
+	neighbors := v.neighbors()
+	strangers := v.recentStrangers()
+	for _, l := range v.Links {
+		for _, d := range l.Departures {
+			isBack := func(p neighbor) bool { return p.ID == d.ID || p.Addr == d.Addr || p.Name == d.Name }
+			isStrange := func(s Stranger) bool { return s.Address == d.Addr.Addr().String() }
+			isHeard := slices.ContainsFunc(neighbors, isBack) || slices.ContainsFunc(strangers, isStrange)
+			if !isHeard && time.Since(d.At) < departureMemory {
+				absent = append(absent, d)
+			}
+		}
+	}
+	slices.SortStableFunc(absent, func(a, b driver.Departure) int { return b.At.Compare(a.At) })
+	return absent
+}

@@ -58,6 +58,8 @@ func netmask(prefix string) func(*survey) {
 
 func left(address string) func(*survey) { return func(s *survey) { s.Left = []string{address} } }
 
+func leftEarlier(s *survey) { s.LeftEarlier = []string{"10.77.0.3"} }
+
 func unusedCable(s *survey) {
 	s.Status.Links = append(s.Status.Links, api.Link{Interface: "eth0", State: api.Unused, Reason: "it is left out"})
 }
@@ -133,6 +135,8 @@ var cases = []struct {
 	{"a wish that does not fit", changes{func(s *survey) { s.Status.Shares = []api.Share{{Name: "\x1b[2J", Size: 9 << 30}} }}, Fault, "disk-full", `"\x1b[2J"`},
 	{"another key that is seldom heard", changes{alone, earlierStranger}, Fault, "other-key", "Frames from 10.77.0.9"},
 	{"another key that has been mended", changes{earlierStranger}, OK, "", "1 peer in reach"},
+	{"the only peer left a while ago", changes{alone, leftEarlier}, Fault, "peer-left", "10.77.0.3 stopped answering, so"},
+	{"one of the peers left a while ago", changes{leftEarlier}, OK, "", "1 peer in reach"},
 	{"a fault before a warning", changes{alone, func(s *survey) { s.MTU = 1280 }}, Fault, "no-peers small-mtu", "client isolation"},
 }
 

@@ -29,7 +29,7 @@ func checkPeers(s api.Survey) (findings []Finding) {
 		level = Warning
 		findings = append(findings, passed("peers", "%s in reach.", english.Plural(len(present(s)), "peer", "")))
 	}
-	if len(s.Left) > 0 && !firewalled(s) {
+	if len(missed(s)) > 0 && !firewalled(s) {
 		findings = append(findings, peerLeft(s))
 	}
 	findings = append(findings, checkSubnet(s, level)...)

@@ -81,10 +81,19 @@ func checkNamed(s api.Survey) (findings []Finding) {
 	return findings
 }
 
+// missed returns the peers whose leaving is worth a finding. Peers come and go, so those
+// that left before the survey count only if nobody remains.
+func missed(s api.Survey) []string {
+	if len(present(s)) > 0 {
+		return s.Left
+	}
+	return slices.Concat(s.Left, s.LeftEarlier)
+}
+
 func peerLeft(s api.Survey) Finding {
 	f := Finding{
 		Check: "peers", Level: Warning, Cause: "peer-left",
-		Text:  fmt.Sprintf("%s stopped answering during the examination, so its daemon has ended, or the host has slept or left the network.", hosts(s.Left)),
+		Text:  fmt.Sprintf("%s stopped answering, so its daemon has ended, or the host has slept or left the network.", hosts(missed(s))),
 		Fixes: []Fix{fix("Bring it back, and check there:", "peerctl doctor")},
 	}
 	if len(present(s)) == 0 {

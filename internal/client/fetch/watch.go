@@ -60,6 +60,19 @@ type progress struct {
 	moved  time.Time
 	// told is the reason that the user was last given since the share moved.
 	told string
+	// reason is the latest one that there was to give, and reasonSince is when it first was.
+	reason      string
+	reasonSince time.Time
+}
+
+// isDue reports whether the user should now be given the reason. One that follows another
+// must last as long, or each step of a holder's return would be reported.
+func (p *progress) isDue(now time.Time) bool {
+	since := p.moved
+	if p.told != "" {
+		since = p.reasonSince
+	}
+	return p.reason != "" && p.reason != p.told && now.Sub(since) >= patience
 }
 
 func (p *progress) Write(b []byte) (int, error) {
@@ -132,9 +145,13 @@ func (w *watcher) advance(now time.Time, p *progress, s api.Share) {
 		p.told = ""
 	}
 	p.share = s
-	if reason := w.reason(p); reason != "" && reason != p.told && now.Sub(p.moved) >= patience {
-		p.told = reason
-		w.report.Note(fmt.Sprintf("%q is not moving: %s%s", p.name, reason, seeDoctor))
+	if reason := w.reason(p); reason != p.reason {
+		p.reason = reason
+		p.reasonSince = now
+	}
+	if p.isDue(now) {
+		p.told = p.reason
+		w.report.Note(fmt.Sprintf("%q is not moving: %s%s", p.name, p.reason, seeDoctor))
 	}
 }
 

@@ -21,7 +21,9 @@ func TestAStallIsExplainedOnceForEachReason(t *testing.T) {
 		{patience / 2, 0, "x", ""},
 		{patience / 2, 0, "x", "\"a\" is not moving: x" + seeDoctor + "\n"},
 		{patience, 0, "x", ""},
-		{0, 0, "y", "\"a\" is not moving: y" + seeDoctor + "\n"},
+		{0, 0, "", ""},
+		{patience / 2, 0, "y", ""},
+		{patience, 0, "y", "\"a\" is not moving: y" + seeDoctor + "\n"},
 		{patience, 1, "y", ""},
 		{patience, 1, "", "\"a\" is not moving: nothing has arrived lately" + seeDoctor + "\n"},
 	} {

@@ -127,6 +127,7 @@ func (l *loop) renew(now time.Time) {
 	l.setID(drawID())
 	l.outlet.exhausted.Store(false)
 	l.members.removeAll()
+	l.departures.forget()
 	l.startEngine(now)
 	l.describeLink(now, l.engine)
 	l.pool.host.Renewed()
@@ -153,10 +154,18 @@ func (l *loop) receive(now time.Time, p *packet) {
 		l.symbols <- p
 		return
 	}
-	if _, isHello := p.Frame.(*wire.Hello); isHello && p.Way == wire.Broadcast {
-		l.members.heard(p.From, p.subnet)
+	if _, isHello := p.Frame.(*wire.Hello); isHello && l.members.has(p.From) {
+		l.locate(p)
 	}
 	p.release()
+}
+
+// locate notes where a member's hello has come from.
+func (l *loop) locate(hello *packet) {
+	l.departures.heard(hello.From, hello.Addr)
+	if hello.Way == wire.Broadcast {
+		l.members.heard(hello.From, hello.subnet)
+	}
 }
 
 // dispatch carries out the engine's effects.
@@ -190,6 +199,7 @@ func (l *loop) followMembers(event engine.Event) {
 		l.members.add(event.Peer)
 	case engine.PeerLeft:
 		l.members.remove(event.Peer)
+		l.departures.note(event.Peer, event.Name, l.lastTurn)
 	default:
 		return
 	}

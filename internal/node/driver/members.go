@@ -102,6 +102,13 @@ func (m *members) subnetsFor(f wire.Frame) link.SubnetSet {
 	return m.audience
 }
 
+func (m *members) has(id wire.NodeID) bool {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	_, isMember := m.places[id]
+	return isMember
+}
+
 func (m *members) count() int {
 	m.mu.Lock()
 	defer m.mu.Unlock()

@@ -26,10 +26,11 @@ type Status struct {
 
 // LinkStatus is how one driver stands.
 type LinkStatus struct {
-	Engine    engine.Status
-	Link      *link.Link
-	Reason    string // This says why its interface is used.
-	Strangers []Stranger
+	Engine     engine.Status
+	Link       *link.Link
+	Reason     string // This says why its interface is used.
+	Strangers  []Stranger
+	Departures []Departure // The latest is first.
 
 	totals Totals
 }
@@ -108,9 +109,10 @@ func (d *driver) status() (LinkStatus, error) {
 		return LinkStatus{}, err
 	}
 	return LinkStatus{
-		Engine:    status,
-		Link:      d.link(),
-		Strangers: d.intake.strangers.list(),
-		totals:    Totals{Sent: d.outlet.sent.Load(), Received: d.intake.received.Load(), Rounds: status.Rounds, Frames: status.Frames},
+		Engine:     status,
+		Link:       d.link(),
+		Strangers:  d.intake.strangers.list(),
+		Departures: d.departures.list(),
+		totals:     Totals{Sent: d.outlet.sent.Load(), Received: d.intake.received.Load(), Rounds: status.Rounds, Frames: status.Frames},
 	}, nil
 }
