@@ -96,3 +96,21 @@ func TestAPeerThatSaidGoodbyeIsNamed(t *testing.T) {
 	nodes[1].get("anything").says("has left")
 	wantFindings(nodes[1].doctor(), "peer-left")
 }
+
+func TestDoctorFindsAFirewallThatDropsOnlyMDNS(t *testing.T) {
+	skipIfShort(t)
+	s := newSegment(t)
+	s.dropGroupFrames(mdnsPort)
+	n := s.pluggedHosts(1)[0]
+	s.firewall(n, "input")
+	s.run(n.namespace, "nft add rule inet filter input udp dport != %d accept", mdnsPort)
+	n.start()
+	if f := wantFindings(n.doctor(), "no-peers")["no-peers"]; !strings.Contains(f.Text, "drops mDNS") {
+		t.Errorf("mDNS is not named: %s", f.Text)
+	}
+	// This is the rule that ufw and firewalld have.
+	s.run(n.namespace, "nft add rule inet filter input ip daddr 224.0.0.251 udp dport %d accept", mdnsPort)
+	if f := wantFindings(n.doctor(), "no-peers")["no-peers"]; !strings.Contains(f.Text, "is not the cause") {
+		t.Errorf("the firewall is not cleared: %s", f.Text)
+	}
+}

@@ -7,3 +7,6 @@ func (*Link) Knock(uint16) Passage { return Untested }
 
 // PowerSave cannot be read on this system.
 func (Interface) PowerSave() (on, known bool) { return false, false }
+
+// KnockMDNS cannot either.
+func (*Link) KnockMDNS() Passage { return Untested }

@@ -8,6 +8,7 @@ import (
 	"net/netip"
 	"time"
 
+	"golang.org/x/net/ipv4"
 	"golang.org/x/sys/unix"
 
 	"swapcast/wire"
@@ -23,6 +24,8 @@ const (
 	// for a stranger's frame.
 	tokenSize = wire.Overhead / 2
 )
+
+var mdnsGroup = netip.MustParseAddrPort("224.0.0.251:5353")
 
 // Knock finds out what this host's firewall does with a UDP port. Linux hands a
 // host its own broadcasts as though they had arrived on the interface, through
@@ -43,7 +46,40 @@ func (l *Link) Knock(port uint16) Passage {
 		return Untested
 	}
 	defer outside.Close()
+	return knock(outside, inside, target)
+}
 
+// KnockMDNS does the same for mDNS. Firewalls admit that by its group's address, so the
+// knock goes there, with a hop limit of zero that keeps it on this host.
+func (l *Link) KnockMDNS() Passage {
+	if !l.ifc.hasIPv4() || l.ifc.IsLoopback() {
+		return Untested
+	}
+	inside, err := listen(mdnsGroup, sharePort)
+	if err != nil {
+		return Untested
+	}
+	defer inside.Close()
+	outside, err := listenOn(l.ifc, l.ifc.Main().Addr(), anyPort)
+	if err != nil {
+		return Untested
+	}
+	defer outside.Close()
+
+	ifc := &net.Interface{Index: l.ifc.Index, Name: l.ifc.Name}
+	sender := ipv4.NewPacketConn(outside)
+	err = errors.Join(
+		ipv4.NewPacketConn(inside).JoinGroup(ifc, net.UDPAddrFromAddrPort(mdnsGroup)),
+		sender.SetMulticastInterface(ifc),
+		sender.SetMulticastTTL(0))
+	if err != nil {
+		return Untested
+	}
+	return knock(outside, inside, mdnsGroup)
+}
+
+// knock sends to target from outside, and sees whether that arrives inside.
+func knock(outside, inside *net.UDPConn, target netip.AddrPort) Passage {
 	token := []byte(rand.Text()[:tokenSize])
 	for range knocks {
 		_, err := outside.WriteToUDPAddrPort(token, target)

@@ -59,7 +59,7 @@ func examineHost(s *Survey, l *link.Link, port int) {
 	s.Firewall = examineFirewall(l, port)
 }
 
-// examineFirewall tries the group's port and the node's own.
+// examineFirewall tries the group's port, the node's own and that of mDNS.
 func examineFirewall(l *link.Link, port int) Firewall {
 	ports := []int{port, int(l.LocalAddr().Port())}
 	passages := make([]link.Passage, len(ports))
@@ -67,8 +67,10 @@ func examineFirewall(l *link.Link, port int) Firewall {
 	for i, p := range ports {
 		knocking.Go(func() { passages[i] = l.Knock(uint16(p)) })
 	}
+	mdns := l.KnockMDNS()
 	knocking.Wait()
 	f := Firewall{Tested: !slices.Contains(passages, link.Untested), LastPort: link.LastPort(port)}
+	f.DropsMDNS = mdns == link.DroppedIn || mdns == link.DroppedOut
 	for i, passage := range passages {
 		switch passage {
 		case link.DroppedIn:

@@ -32,6 +32,8 @@ type Firewall struct {
 	DroppedIn  []int `json:"dropped_in"`
 	DroppedOut []int `json:"dropped_out"`
 	LastPort   int   `json:"last_port"` // It ends the range that starts at the group's port.
+	// DropsMDNS says that DNS-SD cannot work, in one direction or both.
+	DropsMDNS bool `json:"drops_mdns"`
 }
 
 // A Stranger is a host whose datagrams could not be opened, or were not heeded.

@@ -137,6 +137,8 @@ var cases = []struct {
 	{"another key that has been mended", changes{earlierStranger}, OK, "", "1 peer in reach"},
 	{"the only peer left a while ago", changes{alone, leftEarlier}, Fault, "peer-left", "10.77.0.3 stopped answering, so"},
 	{"one of the peers left a while ago", changes{leftEarlier}, OK, "", "1 peer in reach"},
+	{"a firewall that drops mDNS", changes{alone, func(s *survey) { s.Firewall.DropsMDNS = true }}, Fault, "no-peers", "drops mDNS"},
+	{"mDNS that is not needed", changes{func(s *survey) { s.Firewall.DropsMDNS = true }}, OK, "", "1 peer in reach"},
 	{"a fault before a warning", changes{alone, func(s *survey) { s.MTU = 1280 }}, Fault, "no-peers small-mtu", "client isolation"},
 }
 

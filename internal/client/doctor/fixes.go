@@ -37,6 +37,17 @@ func openOutwards(s api.Survey) []Fix {
 	}
 }
 
+const mdnsPort = 5353
+
+func openMDNS() []Fix {
+	const nft = "sudo nft insert rule inet filter %s udp dport %d accept"
+	return []Fix{
+		fix("With ufw:", fmt.Sprintf("sudo ufw allow %d/udp", mdnsPort), fmt.Sprintf("sudo ufw allow out %d/udp", mdnsPort)),
+		fix("With firewalld:", "sudo firewall-cmd --permanent --add-service=mdns", "sudo firewall-cmd --reload"),
+		fix("With nftables, and then in /etc/nftables.conf:", fmt.Sprintf(nft, "input", mdnsPort), fmt.Sprintf(nft, "output", mdnsPort)),
+	}
+}
+
 // nftAccept uses the names of Debian's table and chains.
 func nftAccept(chain string, s api.Survey) string {
 	return fmt.Sprintf("sudo nft insert rule inet filter %s udp dport %d-%d accept", chain, s.Status.Port, s.Firewall.LastPort)

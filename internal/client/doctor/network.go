@@ -136,9 +136,13 @@ func noPeers(s api.Survey) Finding {
 		fix("In hostapd.conf:", "ap_isolate=0"),
 		onOpenWrt("wireless.@wifi-iface[0].isolate=0"),
 	}
-	if s.Firewall.Tested {
+	switch {
+	case s.Firewall.DropsMDNS:
+		f.Text += fmt.Sprintf(" This host's firewall drops mDNS, on UDP port %d, and some networks let hosts meet in no other way.", mdnsPort)
+		f.Fixes = append(openMDNS(), f.Fixes...)
+	case s.Firewall.Tested:
 		f.Text += " This host's firewall is not the cause."
-	} else {
+	default:
 		f.Text += " This host's firewall could not be tested."
 		f.Fixes = append(f.Fixes, openInwards(s, s.System, " here")...)
 	}
