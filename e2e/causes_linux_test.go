@@ -114,3 +114,17 @@ func TestDoctorFindsAFirewallThatDropsOnlyMDNS(t *testing.T) {
 		t.Errorf("the firewall is not cleared: %s", f.Text)
 	}
 }
+
+func TestOnlyTheNamedHostsThatAreSilentAreReported(t *testing.T) {
+	skipIfShort(t)
+	s := newSegment(t)
+	nodes := s.hostsAt("10.77.0.1/24", "10.77.0.2/24")
+	nodes[0].extra = []string{"peers=10.77.0.1,10.77.0.2,10.77.0.255"}
+	startAll(nodes...)
+	meet(nodes...)
+	wantFindings(nodes[0].doctor(), "silent-host")
+	named := nodes[0].status().Named
+	if !named[0].Own || named[1].Silent || !strings.Contains(named[2].Reason, "broadcast address") {
+		t.Errorf("the entries are %+v", named)
+	}
+}

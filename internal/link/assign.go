@@ -29,8 +29,7 @@ func linksFor(links []*Link, host netip.AddrPort) []*Link {
 	addr := host.Addr().WithZone("")
 	var able, local []*Link
 	for _, l := range links {
-		inZone := zone == "" || zone == l.ifc.Name || zone == strconv.Itoa(l.ifc.Index)
-		if !inZone || !l.CanReach(addr) {
+		if !l.inZone(zone) || !l.CanReach(addr) {
 			continue
 		}
 		able = append(able, l)
@@ -47,6 +46,10 @@ func linksFor(links []*Link, host netip.AddrPort) []*Link {
 	source := sourceFor(host)
 	routed := max(0, slices.IndexFunc(able, func(l *Link) bool { return l.ifc.Contains(source) }))
 	return able[routed : routed+1]
+}
+
+func (l *Link) inZone(zone string) bool {
+	return zone == "" || zone == l.ifc.Name || zone == strconv.Itoa(l.ifc.Index)
 }
 
 // sourceFor returns the address from which the system would send to a host, or the zero

@@ -67,18 +67,3 @@ func linkOf(ifc link.Interface, state LinkState) Link {
 	}
 	return l
 }
-
-// named says what has become of each entry of the setting 'peers'.
-func (v view) named() (named []NamedPeer) {
-	for _, entry := range v.Named {
-		peer := NamedPeer{Name: entry.String()}
-		for _, addr := range entry.Addrs {
-			peer.Addresses = append(peer.Addresses, addr.Addr().String())
-		}
-		if entry.Failure != nil {
-			peer.Error = entry.Failure.Error()
-		}
-		named = append(named, peer)
-	}
-	return named
-}

@@ -87,8 +87,8 @@ func (v view) whyAlone() string {
 		return "no peer is heard, but " + whyStrange(strangers[0])
 	}
 	var used []link.Interface
-	for _, l := range v.Links {
-		used = append(used, l.Link.Interface())
+	for _, l := range v.openLinks() {
+		used = append(used, l.Interface())
 	}
 	return fmt.Sprintf("no peer is heard on %s; %s", interfaceNames(used), v.whatToCheck())
 }
@@ -116,18 +116,31 @@ func whyStrange(s Stranger) string {
 // whatToCheck gives advice for a node that hears nothing at all.
 func (v view) whatToCheck() string {
 	const others = "check that the others run peerd on this network, with the same port and key"
-	unknown := slices.IndexFunc(v.Named, func(n driver.Named) bool { return n.Failure != nil })
+	named := v.named()
+	unknown := slices.IndexFunc(named, func(n NamedPeer) bool { return n.Error != "" && len(n.Addresses) == 0 })
 	switch {
 	case v.Trouble != nil:
 		return v.Trouble.Error()
 	case len(v.Unused) > 0 && v.config.Interface != "":
 		return fmt.Sprintf("the setting 'interface' leaves out %s, so remove it if the peers are there, or %s", interfaceNames(v.Unused), others)
 	case unknown >= 0:
-		return fmt.Sprintf("%s in 'peers' cannot be looked up (%v), so correct it or give an address", v.Named[unknown].Host, v.Named[unknown].Failure)
-	case len(v.Named) > 0:
-		return "no host in 'peers' answers either, so check that it runs peerd with the same port and key, and that one in another subnet names this host too"
+		return fmt.Sprintf("%s in 'peers' cannot be looked up (%s), so correct it or give an address", named[unknown].Name, named[unknown].Error)
+	case len(named) > 0:
+		return whySilent(named)
 	}
 	return others + "; if the network drops broadcast and multicast, name one in 'peers'"
+}
+
+// whySilent explains the entry of the setting 'peers' that is likeliest to be at fault. This
+// host's own comes last, since one list may serve every host.
+func whySilent(named []NamedPeer) string {
+	explained := slices.IndexFunc(named, func(n NamedPeer) bool { return !n.Own && n.Reason != "" })
+	if explained < 0 {
+		explained = max(0, slices.IndexFunc(named, func(n NamedPeer) bool { return !n.Own }))
+	}
+	entry := named[explained]
+	why := cmp.Or(entry.Reason, "check that it runs peerd with the same port and key")
+	return fmt.Sprintf("%s in 'peers' does not answer: %s", entry.Name, why)
 }
 
 func interfaceNames(interfaces []link.Interface) string {

@@ -70,6 +70,10 @@ type NamedPeer struct {
 	Name      string   `json:"name"`
 	Addresses []string `json:"addresses"`
 	Error     string   `json:"error,omitempty"` // This says why the latest look-up failed, if it did.
+	// Silent says that it has addresses, and that no peer is at any of them.
+	Silent bool   `json:"silent,omitempty"`
+	Own    bool   `json:"own,omitempty"`    // It is silent, and stands for this host.
+	Reason string `json:"reason,omitempty"` // This says why it is silent, if its address tells.
 }
 
 // A Peer is another node of the group.

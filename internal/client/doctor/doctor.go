@@ -80,7 +80,7 @@ func Judge(s api.Survey) Report {
 	findings := []Finding{passed("daemon", "%s runs peerd %s.", s.Status.Name, s.Status.Version), checkInterface(s)}
 	if s.Status.Interface != "" {
 		findings = slices.Concat(findings,
-			checkFirewall(s), checkPeers(s), checkNamed(s), checkWays(s), checkChannel(s), checkPower(s), checkMTU(s), checkBuffer(s))
+			checkFirewall(s), checkNamed(s), checkPeers(s), checkWays(s), checkChannel(s), checkPower(s), checkMTU(s), checkBuffer(s))
 	}
 	r := Report{Result: OK, Findings: append(findings, checkDisk(s)...), Survey: &s}
 	for _, f := range r.Findings {

@@ -60,6 +60,17 @@ func left(address string) func(*survey) { return func(s *survey) { s.Left = []st
 
 func leftEarlier(s *survey) { s.LeftEarlier = []string{"10.77.0.3"} }
 
+func silent(entry api.NamedPeer) func(*survey) {
+	entry.Addresses = []string{entry.Name}
+	entry.Silent = true
+	return func(s *survey) { s.Status.Named = append(s.Status.Named, entry) }
+}
+
+var (
+	silentHost = silent(api.NamedPeer{Name: "10.77.0.9"})
+	ownAddress = silent(api.NamedPeer{Name: "10.77.0.1", Own: true, Reason: "it is its own"})
+)
+
 func unusedCable(s *survey) {
 	s.Status.Links = append(s.Status.Links, api.Link{Interface: "eth0", State: api.Unused, Reason: "it is left out"})
 }
@@ -102,7 +113,7 @@ var cases = []struct {
 	{"a network that drops all group frames", changes{alone}, Fault, "no-peers", "peerd --set peers=ADDRESS"},
 	{"a mistyped name", changes{alone, func(s *survey) {
 		s.Status.Named = []api.NamedPeer{{Name: "pie.lan", Error: "no such host"}}
-	}}, Fault, "no-peers unknown-host", "pie.lan in the setting"},
+	}}, Fault, "unknown-host no-peers", "pie.lan in the setting"},
 	{"the only peer dies", changes{unanswered, left("10.77.0.2")}, Fault, "peer-left", "10.77.0.2 stopped answering"},
 	{"the only peer has just died", changes{alone, left("10.77.0.2")}, Fault, "peer-left", "10.77.0.2 stopped answering"},
 	{"one of the peers dies", changes{left("10.77.0.3")}, Warning, "peer-left", "1 peer in reach"},
@@ -139,6 +150,10 @@ var cases = []struct {
 	{"one of the peers left a while ago", changes{leftEarlier}, OK, "", "1 peer in reach"},
 	{"a firewall that drops mDNS", changes{alone, func(s *survey) { s.Firewall.DropsMDNS = true }}, Fault, "no-peers", "drops mDNS"},
 	{"mDNS that is not needed", changes{func(s *survey) { s.Firewall.DropsMDNS = true }}, OK, "", "1 peer in reach"},
+	{"a named host is silent", changes{silentHost}, Warning, "silent-host", "no answer comes from 10.77.0.9."},
+	{"a named host has another key", changes{alone, silentHost, earlierStranger}, Fault, "other-key", "another key"},
+	{"only this host is named", changes{alone, ownAddress}, Fault, "silent-host no-peers", "10.77.0.1: it is its own"},
+	{"one list serves every host", changes{ownAddress}, OK, "", "is this host"},
 	{"a fault before a warning", changes{alone, func(s *survey) { s.MTU = 1280 }}, Fault, "no-peers small-mtu", "client isolation"},
 }
 

@@ -67,20 +67,6 @@ func hearingSubnets(s api.Survey) string {
 	return cmp.Or(hosts(subnets), addressOf(s.Status))
 }
 
-// checkNamed finds the entries of the setting 'peers' that stand for no address.
-func checkNamed(s api.Survey) (findings []Finding) {
-	for _, named := range s.Status.Named {
-		if named.Error != "" && len(named.Addresses) == 0 {
-			findings = append(findings, Finding{
-				Check: "peers", Level: Warning, Cause: "unknown-host",
-				Text:  fmt.Sprintf("%s in the setting 'peers' cannot be looked up: %s.", named.Name, named.Error),
-				Fixes: []Fix{namePeer("Correct the name, or give the host's address, here or in peerd.toml:")},
-			})
-		}
-	}
-	return findings
-}
-
 // missed returns the peers whose leaving is worth a finding. Peers come and go, so those
 // that left before the survey count only if nobody remains.
 func missed(s api.Survey) []string {

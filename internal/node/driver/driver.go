@@ -24,7 +24,7 @@ type driver struct {
 
 	attachment atomic.Pointer[attachment] // It is nil while there is no link.
 	members    members
-	departures departures
+	register   register
 	intake     *intake
 	outlet     *outlet
 	control    *controlQueue

@@ -127,7 +127,7 @@ func (l *loop) renew(now time.Time) {
 	l.setID(drawID())
 	l.outlet.exhausted.Store(false)
 	l.members.removeAll()
-	l.departures.forget()
+	l.register.forget()
 	l.startEngine(now)
 	l.describeLink(now, l.engine)
 	l.pool.host.Renewed()
@@ -162,7 +162,7 @@ func (l *loop) receive(now time.Time, p *packet) {
 
 // locate notes where a member's hello has come from.
 func (l *loop) locate(hello *packet) {
-	l.departures.heard(hello.From, hello.Addr)
+	l.register.heard(hello.From, hello.Addr)
 	if hello.Way == wire.Broadcast {
 		l.members.heard(hello.From, hello.subnet)
 	}
@@ -199,7 +199,7 @@ func (l *loop) followMembers(event engine.Event) {
 		l.members.add(event.Peer)
 	case engine.PeerLeft:
 		l.members.remove(event.Peer)
-		l.departures.note(event.Peer, event.Name, l.lastTurn)
+		l.register.noteLeft(event.Peer, event.Name, l.lastTurn)
 	default:
 		return
 	}

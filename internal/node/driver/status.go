@@ -3,6 +3,7 @@ package driver
 import (
 	"cmp"
 	"errors"
+	"net/netip"
 	"slices"
 	"time"
 
@@ -26,11 +27,12 @@ type Status struct {
 
 // LinkStatus is how one driver stands.
 type LinkStatus struct {
-	Engine     engine.Status
-	Link       *link.Link
-	Reason     string // This says why its interface is used.
-	Strangers  []Stranger
-	Departures []Departure // The latest is first.
+	Engine      engine.Status
+	Link        *link.Link
+	Reason      string // This says why its interface is used.
+	Strangers   []Stranger
+	Departures  []Departure  // The latest is first.
+	MemberAddrs []netip.Addr // Members have been heard at these.
 
 	totals Totals
 }
@@ -109,10 +111,11 @@ func (d *driver) status() (LinkStatus, error) {
 		return LinkStatus{}, err
 	}
 	return LinkStatus{
-		Engine:     status,
-		Link:       d.link(),
-		Strangers:  d.intake.strangers.list(),
-		Departures: d.departures.list(),
-		totals:     Totals{Sent: d.outlet.sent.Load(), Received: d.intake.received.Load(), Rounds: status.Rounds, Frames: status.Frames},
+		Engine:      status,
+		Link:        d.link(),
+		Strangers:   d.intake.strangers.list(),
+		Departures:  d.register.departures(),
+		MemberAddrs: d.register.memberAddrs(),
+		totals:      Totals{Sent: d.outlet.sent.Load(), Received: d.intake.received.Load(), Rounds: status.Rounds, Frames: status.Frames},
 	}, nil
 }
