@@ -40,16 +40,28 @@ func summary(s api.Status) [][]string {
 		{"Node", fmt.Sprintf("%s, up %v", s.Name, uptime(s))},
 		{"Network", because(fmt.Sprintf("%s, port %d", network(s), s.Port), s.Why)},
 	}
-	return slices.Concat(rows, otherLinks(s), [][]string{
-		{"Group", group(s)},
-		{"Delivery", because(delivery(s.Channel), s.Channel.Reason)},
-		{"Channel", figures(s.Channel.Figures)},
+	return slices.Concat(rows, otherLinks(s), groupRows(s), [][]string{
 		{"Traffic", fmt.Sprintf("%s sent, %s received", Size(s.SentBytes), Size(s.ReceivedBytes))},
 		{"Coding", savings(s.Frames)},
 		{"Rounds", rounds(s.Rounds)},
 		{"Strategy", fmt.Sprintf("γ %.3g after %s", s.Strategy.Gamma, count(s.Strategy.Updates, "update"))},
 		{"Store", store + " in " + count(len(s.Shares), "share")},
 	})
+}
+
+// groupRows says how the peers are reached, or why there are none.
+func groupRows(s api.Status) [][]string {
+	switch {
+	case s.Interface == "":
+		return [][]string{{"Group", group(s)}} // The row before has the cause.
+	case len(s.Peers) == 0:
+		return [][]string{{"Group", because(group(s), s.Alone)}}
+	}
+	return [][]string{
+		{"Group", group(s)},
+		{"Delivery", because(delivery(s.Channel), s.Channel.Reason)},
+		{"Channel", figures(s.Channel)},
+	}
 }
 
 // otherLinks returns a row for each link but the main one.
@@ -92,7 +104,8 @@ func group(s api.Status) string {
 
 func delivery(c api.Channel) string {
 	way := Ways([]api.Way{cmp.Or(c.Way, api.Way(c.Delivery), api.Broadcast)})
-	if c.Rate == 0 {
+	// Until the channel has been measured, the rate is only a first guess.
+	if c.Rate == 0 || c.BroadcastRate == 0 {
 		return way
 	}
 	return way + " at " + Rate(c.Rate)
@@ -110,12 +123,18 @@ func Ways(ways []api.Way) string {
 	return english.WordSeries(words, "and")
 }
 
-func figures(f api.Figures) string {
-	if f.BroadcastRate == 0 {
+func figures(c api.Channel) string {
+	switch {
+	case c.BroadcastRate == 0 && c.Way == api.Unicast:
+		return "not measured, since only unicast reaches the peers"
+	case c.BroadcastRate == 0:
 		return "not measured yet"
 	}
-	return fmt.Sprintf("broadcast %s (%.0f ms delay, %.0f%% lost), unicast %s",
-		Rate(f.BroadcastRate), 1000*f.Delay, 100*f.Loss, Rate(f.UnicastRate))
+	broadcast := fmt.Sprintf("broadcast %s (%.0f ms delay, %.0f%% lost)", Rate(c.BroadcastRate), 1000*c.Delay, 100*c.Loss)
+	if c.UnicastRate == 0 {
+		return broadcast + ", no unicast"
+	}
+	return broadcast + ", unicast " + Rate(c.UnicastRate)
 }
 
 func savings(f api.Frames) string {

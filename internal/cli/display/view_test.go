@@ -21,7 +21,7 @@ func trade(peers int) *history {
 			ReceivedBytes: uint64(second) << 20, SentBytes: uint64(second/2) << 20,
 			Rounds:   api.Rounds{Initiated: 3, Responded: 2, Overheard: 9},
 			Frames:   api.Frames{Data: 600, Saved: 400, SavedAirtime: 0.3},
-			Channel:  api.Channel{Rate: 18e6, Delivery: "broadcast", Reason: "it serves 4", Figures: api.Figures{Loss: 0.05}},
+			Channel:  api.Channel{Rate: 18e6, Delivery: "broadcast", Reason: "it serves 4", Figures: api.Figures{BroadcastRate: 18e6, Loss: 0.05}},
 			Strategy: api.Strategy{Gamma: float64(second), Updates: 5, Lambda: map[api.ID]float64{{1}: 0.8}},
 			Shares: []api.Share{
 				{ID: api.ID{1}, Name: "地図とその他のとても長い名前.tar", Kind: api.File, Size: 5 << 20, Have: 5 << 20, Complete: true},
