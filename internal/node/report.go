@@ -94,6 +94,7 @@ func (v view) peers() (peers []Peer) {
 			Interface: p.ifc.Name,
 			Way:       wayOf(p.Way),
 			NoUnicast: !p.Unicast,
+			OffLink:   p.isOffLink(),
 			Loss:      p.Loss,
 			Ignored:   p.Ignored,
 			Gave:      uint64(p.Gave) * wire.SymbolSize,

@@ -87,6 +87,8 @@ type Peer struct {
 	Way       Way     `json:"way"` // This node's bursts reach the peer by this way.
 	// NoUnicast says that unicast has been found not to pass between the two.
 	NoUnicast bool `json:"no_unicast,omitempty"`
+	// OffLink says that its address is in none of the subnets of that interface.
+	OffLink bool `json:"off_link,omitempty"`
 	// Ignored says why this node no longer answers the peer, if so.
 	Ignored string `json:"ignored,omitempty"`
 }

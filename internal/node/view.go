@@ -86,6 +86,9 @@ func (p neighbor) otherNetmask() bool {
 	return p.Netmask != 0 && len(ours) > 0 && !slices.ContainsFunc(ours, matches)
 }
 
+// isOffLink reports whether the neighbor is outside the subnets, as only a named one can be.
+func (p neighbor) isOffLink() bool { return len(p.ifc.Addrs) > 0 && !p.ifc.Contains(p.Addr.Addr()) }
+
 // shutsUsOut reports whether the neighbor's netmask puts this host outside its subnet.
 func (p neighbor) shutsUsOut() bool {
 	theirs := netip.PrefixFrom(p.Addr.Addr(), p.Netmask)

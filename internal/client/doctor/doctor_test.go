@@ -71,6 +71,10 @@ var (
 	ownAddress = silent(api.NamedPeer{Name: "10.77.0.1", Own: true, Reason: "it is its own"})
 )
 
+func routed(s *survey) {
+	s.Status.Peers[0] = api.Peer{Address: "10.78.0.2", Interface: "wlan0", Way: api.Unicast, OffLink: true}
+}
+
 func unusedCable(s *survey) {
 	s.Status.Links = append(s.Status.Links, api.Link{Interface: "eth0", State: api.Unused, Reason: "it is left out"})
 }
@@ -154,6 +158,8 @@ var cases = []struct {
 	{"a named host has another key", changes{alone, silentHost, earlierStranger}, Fault, "other-key", "another key"},
 	{"only this host is named", changes{alone, ownAddress}, Fault, "silent-host no-peers", "10.77.0.1: it is its own"},
 	{"one list serves every host", changes{ownAddress}, OK, "", "is this host"},
+	{"a peer behind a router", changes{routed, working(api.Unicast), unanswered}, OK, "", "in another subnet"},
+	{"two subnets on one segment", changes{routed, working(api.Multicast4, api.Unicast)}, OK, "", "in another subnet"},
 	{"a fault before a warning", changes{alone, func(s *survey) { s.MTU = 1280 }}, Fault, "no-peers small-mtu", "client isolation"},
 }
 

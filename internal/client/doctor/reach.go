@@ -148,6 +148,8 @@ func judgeWays(s api.Survey, l api.Link) Finding {
 	f := Finding{Check: "ways", Level: Warning, Fixes: []Fix{unfilter}}
 	lacksBroadcast := slices.Contains(l.Ways, api.Broadcast) && !slices.Contains(l.Working, api.Broadcast)
 	switch {
+	case allOffLink(s, l):
+		return passed("ways", "%s Its peers are in another subnet, which broadcast does not reach.", arrives)
 	case slices.Equal(l.Working, []api.Way{api.Unicast}):
 		f.Cause = "unicast-only"
 		f.Text = arrives + " Neither broadcast nor multicast does, so each receiver needs a copy of its own."
@@ -160,6 +162,13 @@ func judgeWays(s api.Survey, l api.Link) Finding {
 		return passed("ways", "%s", arrives)
 	}
 	return f
+}
+
+// allOffLink reports whether a link has peers, and only outside its subnets. A way that
+// fails to reach those says nothing of the router's filters.
+func allOffLink(s api.Survey, l api.Link) bool {
+	peers := slices.DeleteFunc(present(s), func(p api.Peer) bool { return p.Interface != l.Interface })
+	return len(peers) > 0 && !slices.ContainsFunc(peers, func(p api.Peer) bool { return !p.OffLink })
 }
 
 func noUnicast(s api.Survey, addresses []string) Finding {
