@@ -160,6 +160,8 @@ var cases = []struct {
 	{"one list serves every host", changes{ownAddress}, OK, "", "is this host"},
 	{"a peer behind a router", changes{routed, working(api.Unicast), unanswered}, OK, "", "in another subnet"},
 	{"two subnets on one segment", changes{routed, working(api.Multicast4, api.Unicast)}, OK, "", "in another subnet"},
+	{"a cable has just been pulled", changes{func(s *survey) { s.Status.Peers[0].NoUnicast = true }}, Warning, "no-unicast", "ip neigh flush"},
+	{"unicast has no figure", changes{func(s *survey) { s.Probes.UnicastRate = 0 }}, OK, "", "unicast could not be measured"},
 	{"a fault before a warning", changes{alone, func(s *survey) { s.MTU = 1280 }}, Fault, "no-peers small-mtu", "client isolation"},
 }
 

@@ -159,9 +159,16 @@ func checkChannel(s api.Survey) (findings []Finding) {
 	case p.Answered == 0:
 		return []Finding{noEcho()}
 	}
-	figures := fmt.Sprintf("Broadcast carries %s and unicast %s. Broadcasts wait %.0f ms, and %.0f%% of %d were lost.",
-		display.Rate(p.BroadcastRate), display.Rate(p.UnicastRate), 1000*p.Delay, 100*p.Loss, p.Frames)
-	findings = []Finding{passed("channel", "%s", figures)}
+	unicast := "unicast " + display.Rate(p.UnicastRate)
+	if p.UnicastRate == 0 {
+		unicast = "unicast could not be measured"
+	}
+	figures := fmt.Sprintf("Broadcast carries %s and %s. Broadcasts wait %.0f ms", display.Rate(p.BroadcastRate), unicast, 1000*p.Delay)
+	// A peer's measurement does not tell how many of its frames were lost.
+	if p.Frames > 0 {
+		figures += fmt.Sprintf(", and %.0f%% of %d were lost", 100*p.Loss, p.Frames)
+	}
+	findings = []Finding{passed("channel", "%s.", figures)}
 	if p.BroadcastRate < slowBelow {
 		findings = append(findings, slowBroadcast())
 	}

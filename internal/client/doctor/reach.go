@@ -178,6 +178,8 @@ func noUnicast(s api.Survey, addresses []string) Finding {
 		Fixes: []Fix{
 			fix(fmt.Sprintf("Let UDP ports %d to %d through the firewall there. To check:", s.Status.Port, s.Firewall.LastPort), "peerctl doctor"),
 			fix(`On the router, turn off "client isolation".`),
+			fix("If either host has just lost a cable or changed its interface, the other still sends to the old one. "+
+				"That ends within a minute, or at once with this on the other host:", "sudo ip neigh flush all"),
 		},
 	}
 }
