@@ -12,6 +12,9 @@ import (
 	"swapcast/wire"
 )
 
+// usualMTU is Ethernet's, which a full frame fills.
+const usualMTU = 1500
+
 const checkAwake = "check that it is awake, in range and running peerd"
 
 // whyStalled gives the likeliest reason why a wish would not move, looking from
@@ -65,6 +68,11 @@ func (v view) whyWithheld(w engine.WishStatus) string {
 		return has + " and is not sending them; if it has barter = true it sends only in trade, so share something that it wants"
 	case engine.HolderNeedsGroup:
 		return has + `, but only unicast passes between the two; set delivery = "auto" on both`
+	}
+	for _, l := range v.openLinks() {
+		if ifc := l.Interface(); ifc.MTU < usualMTU {
+			return fmt.Sprintf("%s, and they have not arrived yet; %s has an MTU of %d, so check that every host has the same", has, ifc.Name, ifc.MTU)
+		}
 	}
 	return has + ", and they have not arrived yet"
 }

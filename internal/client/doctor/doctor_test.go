@@ -75,6 +75,14 @@ func routed(s *survey) {
 	s.Status.Peers[0] = api.Peer{Address: "10.78.0.2", Interface: "wlan0", Way: api.Unicast, OffLink: true}
 }
 
+func lostAtSmallMTU(loss float64, gave uint64) func(*survey) {
+	return func(s *survey) {
+		s.MTU = 1280
+		s.Status.Channel.Loss = loss
+		s.Status.Peers[0].Gave = gave
+	}
+}
+
 func unusedCable(s *survey) {
 	s.Status.Links = append(s.Status.Links, api.Link{Interface: "eth0", State: api.Unused, Reason: "it is left out"})
 }
@@ -162,6 +170,9 @@ var cases = []struct {
 	{"two subnets on one segment", changes{routed, working(api.Multicast4, api.Unicast)}, OK, "", "in another subnet"},
 	{"a cable has just been pulled", changes{func(s *survey) { s.Status.Peers[0].NoUnicast = true }}, Warning, "no-unicast", "ip neigh flush"},
 	{"unicast has no figure", changes{func(s *survey) { s.Probes.UnicastRate = 0 }}, OK, "", "unicast could not be measured"},
+	{"a small MTU on this host alone", changes{lostAtSmallMTU(0.3, 0)}, Fault, "small-mtu", "have a larger one"},
+	{"an MTU that has just shrunk", changes{lostAtSmallMTU(0.85, 1)}, Fault, "small-mtu", "have a larger one"},
+	{"a small MTU far from the router", changes{lostAtSmallMTU(0.3, 1)}, Warning, "lossy-broadcast small-mtu", "Move the hosts"},
 	{"a fault before a warning", changes{alone, func(s *survey) { s.MTU = 1280 }}, Fault, "no-peers small-mtu", "client isolation"},
 }
 

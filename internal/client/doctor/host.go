@@ -96,6 +96,18 @@ func checkPower(s api.Survey) []Finding {
 	}}
 }
 
+func hasSmallMTU(s api.Survey) bool { return s.MTU > 0 && s.MTU < fullPacket }
+
+// dropsFullFrames reports whether this host's MTU seems to keep out what hosts with a larger
+// one send. Short frames then still arrive, and so does what this host sends in fragments.
+func dropsFullFrames(s api.Survey) bool {
+	// Splitting frames doubles an ordinary loss, which stays well below this.
+	const mostLost = 0.5
+	loss := s.Status.Channel.Loss
+	nothingCame := !slices.ContainsFunc(s.Status.Peers, func(p api.Peer) bool { return p.Gave > 0 })
+	return hasSmallMTU(s) && s.Heard && (loss > mostLost || loss > display.HighLoss && nothingCame)
+}
+
 func checkMTU(s api.Survey) []Finding {
 	switch {
 	case s.MTU == 0:
@@ -109,11 +121,18 @@ func checkMTU(s api.Survey) []Finding {
 		"windows": fmt.Sprintf("netsh interface ipv4 set subinterface %q mtu=%d store=persistent", name, fullPacket),
 		"linux":   fmt.Sprintf("sudo ip link set %s mtu %d", name, fullPacket),
 	}[s.System]
-	return []Finding{{
+	f := Finding{
 		Check: "mtu", Level: Warning, Cause: "small-mtu",
-		Text:  fmt.Sprintf("%s has an MTU of %d. Frames take %d bytes, so each is split in two, which is slower and doubles the loss.", name, s.MTU, fullPacket),
+		Text: fmt.Sprintf("%s has an MTU of %d. Frames take %d bytes, so each is split in two, which is slower and doubles the loss. "+
+			"Those of a host with a larger MTU may not arrive at all.", name, s.MTU, fullPacket),
 		Fixes: []Fix{fix("Raise it, and remove any MTU option from the router's DHCP server:", command)},
-	}}
+	}
+	if dropsFullFrames(s) {
+		f.Level = Fault
+		f.Text = fmt.Sprintf("%s has an MTU of %d, and %.0f%% of the frames of the latest transfer did not arrive. "+
+			"The other hosts most likely have a larger one, and send frames of %d bytes.", name, s.MTU, 100*s.Status.Channel.Loss, fullPacket)
+	}
+	return []Finding{f}
 }
 
 // neededBuffer returns how many bytes arrive during bufferedPause at the quicker

@@ -175,7 +175,7 @@ func checkChannel(s api.Survey) (findings []Finding) {
 	if p.Delay > heldAbove {
 		findings = append(findings, heldBroadcast())
 	}
-	if text := lossy(s); text != "" {
+	if text := lossy(s); text != "" && !dropsFullFrames(s) {
 		findings = append(findings, Finding{Check: "channel", Level: Warning, Cause: "lossy-broadcast", Text: text, Fixes: lessLoss()})
 	}
 	return findings
