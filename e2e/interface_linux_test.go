@@ -51,7 +51,7 @@ func TestDaemonKeepsToTheLAN(t *testing.T) {
 
 			crowded.daemon.says("--interface chooses another")
 			out := crowded.ctl("status").succeeds()
-			if !strings.Contains(out, "eth0 (10.77.0.1)") || !strings.Contains(out, "ranked above tap0") {
+			if !strings.Contains(out, "eth0 (10.77.0.1)") || !strings.Contains(out, "the only LAN") {
 				t.Errorf("status says:\n%s", out)
 			}
 			if rules := s.output(crowded, "nft", "list", "ruleset"); !strings.Contains(rules, "counter packets 0 ") {

@@ -15,7 +15,7 @@ type kind int
 const (
 	unknown  kind = iota // The system does not say. See candidate.kind.
 	private              // It serves a host's own containers or VMs, or a VPN, and is used only when named.
-	suspect              // It is named like a tunnel, a host's own switch or its end of a container's cable.
+	suspect              // It is named like a dummy, a host's own switch or its end of a container's cable.
 	doubtful             // It is a TAP, or a bridge without hardware.
 	virtual              // It is a veth or the like, and so the LAN of a container.
 	hardware             // It is Ethernet or Wi-Fi, or a bridge, bond or VLAN on top of that.
@@ -26,9 +26,9 @@ const (
 var (
 	privateName = regexp.MustCompile(`(?i)^(docker|br-[0-9a-f]{12}$|podman|cni|flannel|cali|cilium|virbr|lx[cd]br|incusbr|mpqemubr|` +
 		`v[ezb]-|eni[0-9a-f]{11}$|lxc[0-9a-f]{12}$|` +
-		`vboxnet|vmnet|vmenet|vnic|bridge1\d\d$|awdl|llw|zt|feth|ham\d|wg|utun)|` +
+		`vboxnet|vmnet|vmenet|vnic|bridge1\d\d$|awdl|llw|zt|feth|ham\d|wg|utun|tap|tun)|` +
 		`vpn|tailscale|zerotier|wireguard|hamachi|virtualbox|vmware|\((wsl|default switch)`)
-	suspectName = regexp.MustCompile(`(?i)^(tap|tun|dummy|veth|bridge|bluetooth|bnep)`)
+	suspectName = regexp.MustCompile(`(?i)^(dummy|veth|bridge|bluetooth|bnep)`)
 )
 
 // lanName matches what Linux calls Ethernet and Wi-Fi. Whoever gives a virtual device

@@ -48,7 +48,7 @@ func TestRanking(t *testing.T) {
 		"VM adapter as a NIC":   {wifi, nic("vboxnet0", "192.168.56.1/24", hardware, "gateway"), nic("vmnet8", "172.16.5.1/24", hardware)},
 		"container":             {nic("eth0", "10.77.0.2/24", virtual), docker, tapVPN},
 		"TAP as the LAN":        {nic("eth0", "10.77.0.2/24", doubtful), tapVPN, docker},
-		"TAP alone":             {tapVPN, lo},
+		"bare bridge alone":     {nic("br0", "10.1.0.1/24", doubtful), tapVPN, lo},
 		"bridged Ethernet":      {nic("br0", "192.168.1.5/24", hardware), nic("eth0", "", hardware), nic("veth1", "10.0.0.1/24", virtual)},
 		"route breaks a tie":    {nic("wlan1", "10.0.0.5/24", hardware, "wifi", "gateway"), nic("eth0", "10.0.1.5/24", hardware)},
 		"a cable breaks a tie":  {nic("eth0", "10.0.0.5/24", hardware), wifi},
@@ -98,7 +98,7 @@ func TestEveryLANIsUsedAndNothingElse(t *testing.T) {
 		"eth2":  {nic("eth2", "fe80::1/64", hardware), nic("ve-debian", "192.168.7.1/28", virtual)},
 		"wlan1": {nic("wlan1", "fe80::1/64", hardware), tapVPN},
 		"br0":   {nic("br0", "10.0.0.5/24", hardware), nic("eth0", "fe80::1/64", hardware, "port")},
-		"":      {lo, nic("tap0", "fe80::1/64", doubtful), nic("guest", "fe80::2/64", virtual)},
+		"":      {lo, tapVPN, nic("tun0", "10.9.0.2/24", doubtful), nic("br1", "fe80::1/64", doubtful), nic("guest", "fe80::2/64", virtual)},
 	} {
 		if got, err := choose(indexed(host...), ""); namesOf(got.Use) != want || (err != nil) != (want == "") {
 			t.Errorf("chose %q, error %v; want %q", namesOf(got.Use), err, want)
@@ -141,7 +141,9 @@ func TestChoiceIsExplained(t *testing.T) {
 		return c.Use[0].Name + ": " + c.Use[0].Reason
 	}
 	for want, got := range map[string]string{
-		"wlan0: Wi-Fi, ranked above tap0":                                                  say(choose(append(host, wifi, tapVPN), "")),
+		"wlan0: Wi-Fi, ranked above br0":                                               say(choose(append(host, wifi, nic("br0", "10.1.0.1/24", doubtful)), "")),
+		"tap0 belongs to containers, VMs or a VPN); connect to a network, or name one": say(choose([]candidate{tapVPN}, "")),
+		"tap0: named": say(choose([]candidate{tapVPN}, "tap0")),
 		"VPN, eth0 has no IPv4 subnet and no IPv6 link-local address, wlan1 is down); con": say(choose(host, "")),
 		"no interface has the address 10.9.9.9":                                            say(choose(host, "10.9.9.9")),
 		"only loopback exists":                                                             say(choose(host[:1], "")),
