@@ -44,8 +44,9 @@ func run(ctx context.Context, args []string, out, errOut io.Writer) command.Stat
 		Use:   "peerd",
 		Short: "Trade files, folders and live streams with the other daemons on this network",
 		Long: `Peerd trades files, folders and live streams with the other daemons on this
-network segment, by UDP broadcast. peerctl tells it what to share and what to
-get. It runs in the foreground and needs no settings; peerd.toml(5) lists them.`,
+network, by UDP broadcast, multicast or unicast, whichever delivers best.
+peerctl tells it what to share and what to get. It runs in the foreground and
+needs no settings; peerd.toml(5) lists them.`,
 		Example: `  peerd                                  # needs no settings
   peerd --set rate=18Mbit --check        # print the settings that would apply`,
 		Version:           version.String(),

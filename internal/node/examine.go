@@ -33,7 +33,7 @@ const (
 
 // Survey examines the host and measures the network, within 16 seconds.
 func (n *Node) Survey(ctx context.Context) (s Survey, err error) {
-	s = Survey{System: runtime.GOOS, Dir: n.config.Dir}
+	s = Survey{System: runtime.GOOS, Dir: n.config.Dir, InterfaceSetting: n.config.Interface}
 	before, err := n.view()
 	if err != nil {
 		return s, err

@@ -40,6 +40,9 @@ func (v view) links() (links []Link) {
 		active.Reason = l.Reason
 		active.Ways = waysOf(l.Link.Groups())
 		active.Working = waysOf(l.Engine.Channel.Working)
+		if omitted := l.Link.Omitted(); omitted != nil {
+			active.Omitted = omitted.Error()
+		}
 		for _, p := range l.Engine.Peers {
 			if p.HearsUs {
 				active.Peers++

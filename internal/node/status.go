@@ -40,6 +40,8 @@ type Link struct {
 	Peers     int       `json:"peers"`
 	Ways      []Way     `json:"ways,omitempty"`         // The link can send to the group by these.
 	Working   []Way     `json:"working_ways,omitempty"` // These have lately brought frames, but unicast is here until it fails.
+	// Omitted says which families and ways could not be opened, and why.
+	Omitted string `json:"omitted,omitempty"`
 }
 
 // A LinkState says whether an interface is in use.

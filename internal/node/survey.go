@@ -12,6 +12,9 @@ type Survey struct {
 	MTU           int    `json:"mtu"`
 	ReceiveBuffer int    `json:"receive_buffer_bytes"` // It is 0 if unknown.
 
+	// InterfaceSetting is the name or address to which the settings keep the node, if any.
+	InterfaceSetting string `json:"interface_setting,omitempty"`
+
 	Firewall Firewall `json:"firewall"`
 	Heard    bool     `json:"heard"`   // Some peer spoke during the survey.
 	OneWay   []string `json:"one_way"` // The nodes at these addresses are heard and do not answer.

@@ -40,7 +40,7 @@ func summary(s api.Status) [][]string {
 		{"Node", fmt.Sprintf("%s, up %v", s.Name, uptime(s))},
 		{"Network", because(fmt.Sprintf("%s, port %d", network(s), s.Port), s.Why)},
 	}
-	return slices.Concat(rows, otherLinks(s), groupRows(s), [][]string{
+	return slices.Concat(rows, otherLinks(s), omissions(s), groupRows(s), [][]string{
 		{"Traffic", fmt.Sprintf("%s sent, %s received", Size(s.SentBytes), Size(s.ReceivedBytes))},
 		{"Coding", savings(s.Frames)},
 		{"Rounds", rounds(s.Rounds)},
@@ -75,6 +75,16 @@ func otherLinks(s api.Status) (rows [][]string) {
 			state = count(l.Peers, "peer")
 		}
 		rows = append(rows, []string{"Also", fmt.Sprintf("%s (%s), %s", l.Interface, strings.Join(l.Addresses, ", "), state)})
+	}
+	return rows
+}
+
+// omissions returns a row for each link on which some way could not be opened.
+func omissions(s api.Status) (rows [][]string) {
+	for _, l := range s.Links {
+		if l.Omitted != "" {
+			rows = append(rows, []string{"Left out", because("on "+l.Interface, l.Omitted)})
+		}
 	}
 	return rows
 }

@@ -15,6 +15,7 @@ func TestStatusShowsCausesAndNoGuesses(t *testing.T) {
 		says, omits string
 	}{
 		{api.Status{Alone: "pi uses another key", Channel: guess}, "open to all: pi uses another key", "Delivery"},
+		{api.Status{Links: []api.Link{{Interface: "wlan0", Omitted: "no IPv6"}}}, "on wlan0: no IPv6", "Also"},
 		{api.Status{Peers: peers, Channel: guess}, "not measured yet", "5.8"},
 		{api.Status{Peers: peers, Channel: api.Channel{Way: api.Unicast}}, "only unicast reaches", "measured yet"},
 		{api.Status{Peers: peers, Channel: api.Channel{Figures: api.Figures{BroadcastRate: 1e6}}}, "no unicast", "unicast 0"},

@@ -77,7 +77,8 @@ func Examine(ctx context.Context, c *api.Client) (Report, error) {
 
 // Judge says what a survey means, from the host outwards.
 func Judge(s api.Survey) Report {
-	findings := []Finding{passed("daemon", "%s runs peerd %s.", s.Status.Name, s.Status.Version), checkInterface(s)}
+	findings := []Finding{passed("daemon", "%s runs peerd %s.", s.Status.Name, s.Status.Version)}
+	findings = append(findings, checkInterfaces(s)...)
 	if s.Status.Interface != "" {
 		findings = slices.Concat(findings,
 			checkFirewall(s), checkNamed(s), checkPeers(s), checkWays(s), checkChannel(s), checkPower(s), checkMTU(s), checkBuffer(s))

@@ -173,6 +173,14 @@ var cases = []struct {
 	{"a small MTU on this host alone", changes{lostAtSmallMTU(0.3, 0)}, Fault, "small-mtu", "have a larger one"},
 	{"an MTU that has just shrunk", changes{lostAtSmallMTU(0.85, 1)}, Fault, "small-mtu", "have a larger one"},
 	{"a small MTU far from the router", changes{lostAtSmallMTU(0.3, 1)}, Warning, "lossy-broadcast small-mtu", "Move the hosts"},
+	{"a mistyped interface", changes{alone, func(s *survey) {
+		s.Status.Interface = ""
+		s.InterfaceSetting = "wlan9"
+	}}, Fault, "no-interface", `. - The setting 'interface' is "wlan9"`},
+	{"a hotspot", changes{func(s *survey) {
+		s.Status.Links = append(s.Status.Links, api.Link{Interface: "eth0", State: api.Active})
+	}}, OK, "", "ok interface eth0 is used too, and has 0 peers."},
+	{"IPv6 cannot be opened", changes{func(s *survey) { s.Status.Links[0].Omitted = "the port is taken" }}, Warning, "way-omitted", "is taken"},
 	{"a fault before a warning", changes{alone, func(s *survey) { s.MTU = 1280 }}, Fault, "no-peers small-mtu", "client isolation"},
 }
 

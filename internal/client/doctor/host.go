@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/dustin/go-humanize/english"
+
 	"swapcast/internal/api"
 	"swapcast/internal/cli/display"
 	"swapcast/wire"
@@ -27,24 +29,50 @@ const (
 	lowRoom = 512 << 20
 )
 
-func checkInterface(s api.Survey) Finding {
-	if st := s.Status; st.Interface != "" {
-		f := passed("interface", "%s (%s): %s.", st.Interface, st.Address, st.Why)
-		for _, l := range st.Links {
-			if l.Interface != st.Interface {
-				f.Text += fmt.Sprintf(" %s is %s: %s.", l.Interface, l.State, l.Reason)
-			}
-		}
-		f.Text += " peerd's --interface chooses another."
-		return f
+// checkInterfaces has a finding for each link, the main one first.
+func checkInterfaces(s api.Survey) []Finding {
+	st := s.Status
+	if st.Interface == "" {
+		return []Finding{noInterface(s)}
 	}
+	findings := []Finding{passed("interface", "%s (%s): %s. peerd's --interface chooses another.", st.Interface, st.Address, st.Why)}
+	for _, l := range st.Links {
+		switch {
+		case l.Interface == st.Interface:
+		case l.State == api.Active:
+			findings = append(findings, passed("interface", "%s is used too, and has %s.", l.Interface, english.Plural(l.Peers, "peer", "")))
+		case l.State == api.Standby:
+			findings = append(findings, passed("interface", "%s stands by: %s.", l.Interface, l.Reason))
+		default:
+			findings = append(findings, passed("interface", "%s is %s: %s.", l.Interface, l.State, l.Reason))
+		}
+		if l.Omitted != "" {
+			findings = append(findings, wayOmitted(l))
+		}
+	}
+	return findings
+}
+
+func noInterface(s api.Survey) Finding {
+	f := Finding{Check: "interface", Level: Fault, Cause: "no-interface", Text: "There is none to use: " + s.Status.Why + "."}
+	f.Fixes = []Fix{
+		fix("Join the Wi-Fi or plug in the cable; peerd notices by itself."),
+		fix("Or name the interface, here or as 'interface' in peerd.toml:", "peerd --interface NAME"),
+	}
+	if s.InterfaceSetting != "" {
+		f.Fixes = []Fix{
+			fix(fmt.Sprintf("The setting 'interface' is %q. Correct it, or remove it so that every LAN is used:", s.InterfaceSetting), "peerd --interface auto"),
+			fix("If it is right, connect that interface; peerd notices by itself."),
+		}
+	}
+	return f
+}
+
+func wayOmitted(l api.Link) Finding {
 	return Finding{
-		Check: "interface", Level: Fault, Cause: "no-interface",
-		Text: "There is none to use: " + s.Status.Why + ".",
-		Fixes: []Fix{
-			fix("Join the Wi-Fi or plug in the cable; peerd notices by itself."),
-			fix("Or name the interface, here or as 'interface' in peerd.toml:", "peerd --interface NAME"),
-		},
+		Check: "interface", Level: Warning, Cause: "way-omitted",
+		Text:  fmt.Sprintf("On %s, some ways to reach peers are left out: %s.", l.Interface, l.Omitted),
+		Fixes: []Fix{fix("If another program has the port, stop that, and restart peerd. To see which:", "sudo ss -ulpn")},
 	}
 }
 
@@ -113,7 +141,7 @@ func checkMTU(s api.Survey) []Finding {
 	case s.MTU == 0:
 		return nil
 	case s.MTU >= fullPacket:
-		return []Finding{passed("mtu", "%d bytes, which is enough for a full frame over IPv4.", s.MTU)}
+		return []Finding{passed("mtu", "%d bytes, which is the usual size.", s.MTU)}
 	}
 	name := s.Status.Interface
 	command := map[string]string{
