@@ -63,6 +63,8 @@ func serveSurvey(b Backend, w http.ResponseWriter, r *http.Request) error {
 	s.Left = orEmpty(s.Left)
 	s.OtherNetmask = orEmpty(s.OtherNetmask)
 	s.Strangers = orEmpty(s.Strangers)
+	s.LeftEarlier = orEmpty(s.LeftEarlier)
+	s.EarlierStrangers = orEmpty(s.EarlierStrangers)
 	s.Firewall.DroppedIn = orEmpty(s.Firewall.DroppedIn)
 	s.Firewall.DroppedOut = orEmpty(s.Firewall.DroppedOut)
 	return reply(w, s)
