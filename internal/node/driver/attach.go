@@ -52,7 +52,7 @@ func (d *driver) attach(l *link.Link) {
 	a.named.Store(new([]netip.AddrPort))
 	d.attachment.Store(a)
 	d.members.forgetSubnets()
-	d.register.forget()
+	d.register.moveTo(l.Interface().Main())
 	d.post(d.describeLink)
 	a.stop = wakeup.Spawn(context.Background(), tasks...)
 

@@ -127,7 +127,7 @@ func (l *loop) renew(now time.Time) {
 	l.setID(drawID())
 	l.outlet.exhausted.Store(false)
 	l.members.removeAll()
-	l.register.forget()
+	l.register.forgetMembers()
 	l.startEngine(now)
 	l.describeLink(now, l.engine)
 	l.pool.host.Renewed()

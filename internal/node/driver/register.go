@@ -27,6 +27,8 @@ const maxMemberAddrs = 4
 // leave it, which an engine forgets.
 type register struct {
 	mu sync.Mutex
+	// subnet is the main one of the link.
+	subnet netip.Prefix
 	// addrs says where each member has been heard on this link, the latest first.
 	addrs map[wire.NodeID][]netip.AddrPort
 	// left has the latest first.
@@ -74,12 +76,23 @@ func (r *register) noteLeft(id wire.NodeID, name string, at time.Time) {
 	r.left = r.left[:min(len(r.left), maxDepartures)]
 }
 
-// forget is for a new link or a new engine.
-func (r *register) forget() {
+// moveTo takes the main subnet of a new link. One that only has other addresses beside
+// that, as when IPv6 comes up, is still on the same network.
+func (r *register) moveTo(subnet netip.Prefix) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.subnet != subnet.Masked() {
+		r.subnet = subnet.Masked()
+		clear(r.addrs)
+		r.left = nil
+	}
+}
+
+// forgetMembers is for a new engine.
+func (r *register) forgetMembers() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	clear(r.addrs)
-	r.left = nil
 }
 
 func (r *register) departures() []Departure {

@@ -24,7 +24,7 @@ func TestOnlyTheLatestDeparturesAreKept(t *testing.T) {
 func TestAMemberOfAnEarlierLinkHasNotLeft(t *testing.T) {
 	var r register
 	r.heard(1, netip.MustParseAddrPort("10.0.0.2:1"))
-	r.forget()
+	r.moveTo(netip.MustParsePrefix("10.1.0.1/24"))
 	r.noteLeft(1, "pi", time.Time{})
 	if got := r.departures(); len(got) > 0 {
 		t.Errorf("got %v", got)
