@@ -87,6 +87,25 @@ func TestTwoDoctorsAtOnceFindNothing(t *testing.T) {
 	}
 }
 
+func TestAnotherKeyIsNamedUntilItIsMended(t *testing.T) {
+	skipIfShort(t)
+	s := newSegment(t)
+	s.dropGroupFrames(mdnsPort)
+	nodes := s.hostsAt("10.77.0.1/24", "10.77.0.2/24")
+	open, keyed := nodes[0], nodes[1]
+	keyed.extra = []string{keyFile(t, "another group's passphrase"), "peers=10.77.0.1"}
+	startAll(nodes...)
+	open.daemon.says("cannot open a host's frames")
+	keyed.stop()
+	wantFindings(open.doctor(), "other-key")
+
+	keyed.extra = nil
+	keyed.start()
+	meet(nodes...)
+	keyed.stop()
+	wantFindings(open.doctor(), "peer-left")
+}
+
 func TestAPeerThatSaidGoodbyeIsNamed(t *testing.T) {
 	skipIfShort(t)
 	nodes := newSegment(t).pluggedHosts(2)

@@ -103,7 +103,7 @@ func TestAPeerThatLeftIsNamedUntilItIsBack(t *testing.T) {
 		named  bool
 	}{
 		"gone":      {func(*driver.LinkStatus) {}, true},
-		"long gone": {func(l *driver.LinkStatus) { l.Departures[0].At = time.Now().Add(-departureMemory) }, false},
+		"long gone": {func(l *driver.LinkStatus) { l.Departures[0].At = time.Now().Add(-suspectFor) }, false},
 		"restarted": {func(l *driver.LinkStatus) { l.Engine.Peers[0].Addr = holder.Addr }, false},
 		"moved":     {func(l *driver.LinkStatus) { l.Engine.Peers[0].Name = holder.Name }, false},
 		"rekeyed": {func(l *driver.LinkStatus) {

@@ -96,10 +96,11 @@ func (p neighbor) shutsUsOut() bool {
 	return p.Addr.Addr().Is4() && p.otherNetmask() && !slices.ContainsFunc(p.ifc.Addrs, inside)
 }
 
-// strangerMemory is how long a host that could not be understood stays a suspect.
-const strangerMemory = 2 * time.Minute
+// suspectFor is how long a host that could not be understood, or a peer that has left, is
+// offered as a cause. Where only mDNS passes, minutes can go by between a stranger's greetings.
+const suspectFor = 10 * time.Minute
 
-func (v view) recentStrangers() []Stranger { return v.strangersSince(time.Now().Add(-strangerMemory)) }
+func (v view) recentStrangers() []Stranger { return v.strangersSince(time.Now().Add(-suspectFor)) }
 
 // strangersSince returns the hosts that were heard and not heeded since t, the one heard
 // last first. A node that is a member through another of its addresses is no stranger.
@@ -142,9 +143,6 @@ func difference(s driver.Stranger) string {
 	return OtherKey
 }
 
-// departureMemory is how long a peer that has left is offered as a cause.
-const departureMemory = 10 * time.Minute
-
 // absent returns the peers that have lately left, the latest first. It leaves out those
 // that are heard again, even if under another ID, on another link or with another key.
 func (v view) absent() (absent []driver.Departure) {
@@ -155,7 +153,7 @@ func (v view) absent() (absent []driver.Departure) {
 			isBack := func(p neighbor) bool { return p.ID == d.ID || p.Addr == d.Addr || p.Name == d.Name }
 			isStrange := func(s Stranger) bool { return s.Address == d.Addr.Addr().String() }
 			isHeard := slices.ContainsFunc(neighbors, isBack) || slices.ContainsFunc(strangers, isStrange)
-			if !isHeard && time.Since(d.At) < departureMemory {
+			if !isHeard && time.Since(d.At) < suspectFor {
 				absent = append(absent, d)
 			}
 		}

@@ -162,7 +162,10 @@ func (l *loop) receive(now time.Time, p *packet) {
 
 // locate notes where a member's hello has come from.
 func (l *loop) locate(hello *packet) {
-	l.register.heard(hello.From, hello.Addr)
+	isNew := l.register.heard(hello.From, hello.Addr)
+	if isNew {
+		l.intake.strangers.forget(hello.Addr.Addr())
+	}
 	if hello.Way == wire.Broadcast {
 		l.members.heard(hello.From, hello.subnet)
 	}

@@ -35,16 +35,18 @@ type register struct {
 	left []Departure
 }
 
-// heard notes the address of a member's hello.
-func (r *register) heard(id wire.NodeID, addr netip.AddrPort) {
+// heard notes the address of a member's hello, and reports whether that is new for it.
+func (r *register) heard(id wire.NodeID, addr netip.AddrPort) (isNew bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.addrs == nil {
 		r.addrs = map[wire.NodeID][]netip.AddrPort{}
 	}
+	isNew = !slices.Contains(r.addrs[id], addr)
 	others := slices.DeleteFunc(r.addrs[id], func(known netip.AddrPort) bool { return known == addr })
 	addrs := slices.Insert(others, 0, addr)
 	r.addrs[id] = addrs[:min(len(addrs), maxMemberAddrs)]
+	return isNew
 }
 
 // memberAddrs returns every address at which a member has been heard.

@@ -59,6 +59,13 @@ func (s *strangers) noteOffLink(addr netip.Addr, at time.Time, id wire.NodeID) {
 	stranger.OffLink = id
 }
 
+// forget clears a host that has joined, since whatever was wrong with it has been mended.
+func (s *strangers) forget(addr netip.Addr) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.all = slices.DeleteFunc(s.all, func(known Stranger) bool { return known.Addr == addr })
+}
+
 // heard returns the entry of a host that has just spoken. The caller holds s.mu.
 func (s *strangers) heard(addr netip.Addr, at time.Time) (stranger *Stranger, isNew bool) {
 	i := slices.IndexFunc(s.all, func(known Stranger) bool { return known.Addr == addr })
