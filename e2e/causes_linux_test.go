@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"swapcast/internal/api"
+	"swapcast/internal/lab/medium"
 )
 
 func TestDoctorNamesWhatIsAmissWithTheNetwork(t *testing.T) {
@@ -75,5 +76,74 @@ func TestAHolderThatDiesIsNotBlamedOnTheNetworkOrOnBarter(t *testing.T) {
 	get.says("is not moving")
 	if said := get.stderr.String(); strings.Contains(said, "barter") {
 		t.Errorf("get says:\n%s", said)
+	}
+}
+
+func TestTwoDoctorsAtOnceFindNothing(t *testing.T) {
+	skipIfShort(t)
+	nodes := onAir(t, medium.Profile{Broadcast: 24, Unicast: 100})
+	for _, examination := range []*process{nodes[0].doctor(), nodes[1].doctor()} {
+		wantFindings(examination)
+	}
+}
+
+func TestAnotherKeyIsNamedUntilItIsMended(t *testing.T) {
+	skipIfShort(t)
+	s := newSegment(t)
+	s.dropGroupFrames(mdnsPort)
+	nodes := s.hostsAt("10.77.0.1/24", "10.77.0.2/24")
+	open, keyed := nodes[0], nodes[1]
+	keyed.extra = []string{keyFile(t, "another group's passphrase"), "peers=10.77.0.1"}
+	startAll(nodes...)
+	open.daemon.says("cannot open a host's frames")
+	keyed.stop()
+	wantFindings(open.doctor(), "other-key")
+
+	keyed.extra = nil
+	keyed.start()
+	meet(nodes...)
+	keyed.stop()
+	wantFindings(open.doctor(), "peer-left")
+}
+
+func TestAPeerThatSaidGoodbyeIsNamed(t *testing.T) {
+	skipIfShort(t)
+	nodes := newSegment(t).pluggedHosts(2)
+	startAll(nodes...)
+	meet(nodes...)
+	nodes[0].stop()
+	nodes[1].get("anything").says("has left")
+	wantFindings(nodes[1].doctor(), "peer-left")
+}
+
+func TestDoctorFindsAFirewallThatDropsOnlyMDNS(t *testing.T) {
+	skipIfShort(t)
+	s := newSegment(t)
+	s.dropGroupFrames(mdnsPort)
+	n := s.pluggedHosts(1)[0]
+	s.firewall(n, "input")
+	s.run(n.namespace, "nft add rule inet filter input udp dport != %d accept", mdnsPort)
+	n.start()
+	if f := wantFindings(n.doctor(), "no-peers")["no-peers"]; !strings.Contains(f.Text, "drops mDNS") {
+		t.Errorf("mDNS is not named: %s", f.Text)
+	}
+	// This is the rule that ufw and firewalld have.
+	s.run(n.namespace, "nft add rule inet filter input ip daddr 224.0.0.251 udp dport %d accept", mdnsPort)
+	if f := wantFindings(n.doctor(), "no-peers")["no-peers"]; !strings.Contains(f.Text, "is not the cause") {
+		t.Errorf("the firewall is not cleared: %s", f.Text)
+	}
+}
+
+func TestOnlyTheNamedHostsThatAreSilentAreReported(t *testing.T) {
+	skipIfShort(t)
+	s := newSegment(t)
+	nodes := s.hostsAt("10.77.0.1/24", "10.77.0.2/24")
+	nodes[0].extra = []string{"peers=10.77.0.1,10.77.0.2,10.77.0.255"}
+	startAll(nodes...)
+	meet(nodes...)
+	wantFindings(nodes[0].doctor(), "silent-host")
+	named := nodes[0].status().Named
+	if !named[0].Own || named[1].Silent || !strings.Contains(named[2].Reason, "broadcast address") {
+		t.Errorf("the entries are %+v", named)
 	}
 }

@@ -33,7 +33,7 @@ const (
 
 // Survey examines the host and measures the network, within 16 seconds.
 func (n *Node) Survey(ctx context.Context) (s Survey, err error) {
-	s = Survey{System: runtime.GOOS, Dir: n.config.Dir}
+	s = Survey{System: runtime.GOOS, Dir: n.config.Dir, InterfaceSetting: n.config.Interface}
 	before, err := n.view()
 	if err != nil {
 		return s, err
@@ -59,7 +59,7 @@ func examineHost(s *Survey, l *link.Link, port int) {
 	s.Firewall = examineFirewall(l, port)
 }
 
-// examineFirewall tries the group's port and the node's own.
+// examineFirewall tries the group's port, the node's own and that of mDNS.
 func examineFirewall(l *link.Link, port int) Firewall {
 	ports := []int{port, int(l.LocalAddr().Port())}
 	passages := make([]link.Passage, len(ports))
@@ -67,8 +67,10 @@ func examineFirewall(l *link.Link, port int) Firewall {
 	for i, p := range ports {
 		knocking.Go(func() { passages[i] = l.Knock(uint16(p)) })
 	}
+	mdns := l.KnockMDNS()
 	knocking.Wait()
 	f := Firewall{Tested: !slices.Contains(passages, link.Untested), LastPort: link.LastPort(port)}
+	f.DropsMDNS = mdns == link.DroppedIn || mdns == link.DroppedOut
 	for i, passage := range passages {
 		switch passage {
 		case link.DroppedIn:
@@ -80,8 +82,8 @@ func examineFirewall(l *link.Link, port int) Firewall {
 	return f
 }
 
-// examineNetwork counts only what is heard from now on, so that a cause which
-// has just been mended is not found again.
+// examineNetwork keeps what is heard from now on apart from what was heard before, so
+// that a cause which has just been mended is not found again.
 func (n *Node) examineNetwork(ctx context.Context, s *Survey, before view) error {
 	start := time.Now()
 	early, err := n.viewAt(ctx, start.Add(listenUntil))
@@ -114,8 +116,10 @@ func (n *Node) examineNetwork(ctx context.Context, s *Survey, before view) error
 	}
 	s.OneWay = late.unanswering(early, time.Since(start))
 	s.Left = late.departed(slices.Concat(before.members(), early.members()), !stalled.IsZero())
+	s.LeftEarlier = late.absentBut(s.Left)
 	s.OtherNetmask = late.otherNetmasks()
 	s.Strangers = late.strangersSince(start)
+	s.EarlierStrangers = slices.DeleteFunc(late.recentStrangers(), func(x Stranger) bool { return slices.Contains(s.Strangers, x) })
 	return nil
 }
 
@@ -158,6 +162,17 @@ func (v view) departed(earlier []neighbor, stalled bool) []string {
 		isThere := func(q neighbor) bool { return q.ID == p.ID || q.Addr == p.Addr }
 		if !slices.ContainsFunc(present, isThere) {
 			addresses = append(addresses, p.Addr.Addr().String())
+		}
+	}
+	return distinct(addresses)
+}
+
+// absentBut returns the addresses of the peers that have lately left, except the given ones.
+func (v view) absentBut(except []string) []string {
+	var addresses []string
+	for _, d := range v.absent() {
+		if address := d.Addr.Addr().String(); !slices.Contains(except, address) {
+			addresses = append(addresses, address)
 		}
 	}
 	return distinct(addresses)

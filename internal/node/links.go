@@ -40,6 +40,9 @@ func (v view) links() (links []Link) {
 		active.Reason = l.Reason
 		active.Ways = waysOf(l.Link.Groups())
 		active.Working = waysOf(l.Engine.Channel.Working)
+		if omitted := l.Link.Omitted(); omitted != nil {
+			active.Omitted = omitted.Error()
+		}
 		for _, p := range l.Engine.Peers {
 			if p.HearsUs {
 				active.Peers++
@@ -66,19 +69,4 @@ func linkOf(ifc link.Interface, state LinkState) Link {
 		l.Addresses = append(l.Addresses, addr.String())
 	}
 	return l
-}
-
-// named says what has become of each entry of the setting 'peers'.
-func (v view) named() (named []NamedPeer) {
-	for _, entry := range v.Named {
-		peer := NamedPeer{Name: entry.String()}
-		for _, addr := range entry.Addrs {
-			peer.Addresses = append(peer.Addresses, addr.Addr().String())
-		}
-		if entry.Failure != nil {
-			peer.Error = entry.Failure.Error()
-		}
-		named = append(named, peer)
-	}
-	return named
 }

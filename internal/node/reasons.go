@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"swapcast/internal/engine"
 	"swapcast/internal/link"
@@ -13,8 +12,10 @@ import (
 	"swapcast/wire"
 )
 
-// strangerMemory is how long a host that could not be understood stays a suspect.
-const strangerMemory = 2 * time.Minute
+// usualMTU is Ethernet's, which a full frame fills.
+const usualMTU = 1500
+
+const checkAwake = "check that it is awake, in range and running peerd"
 
 // whyStalled gives the likeliest reason why a wish would not move, looking from
 // the link upwards. It is empty if nothing is amiss.
@@ -34,10 +35,20 @@ func (v view) whyStalled(id wire.ShareID, onOffer bool) string {
 		return ""
 	case len(supplied) > 0:
 		return cmp.Or(v.whyIgnored(), v.whyWithheld(supplied[0]))
-	case !onOffer:
-		return "no peer announces it"
 	}
-	return "no peer has the missing chunks"
+	lack := "no peer has the missing chunks"
+	if !onOffer {
+		lack = "no peer announces it"
+	}
+	if absent := v.absent(); len(absent) > 0 {
+		return lack + ", and " + whyAbsent(absent[0])
+	}
+	return lack
+}
+
+// whyAbsent does not say when the peer left, since clients report each change of a reason.
+func whyAbsent(d driver.Departure) string {
+	return fmt.Sprintf("the peer %q has left or stopped answering; %s", d.Name, checkAwake)
 }
 
 // whyWithheld says why a peer that holds what a wish lacks is not sending it.
@@ -50,7 +61,7 @@ func (v view) whyWithheld(w engine.WishStatus) string {
 	has := holder + " has the missing chunks"
 	switch w.Obstacle {
 	case engine.HolderSilent:
-		return has + ", and has stopped answering; check that it is awake, in range and running peerd"
+		return has + ", and has stopped answering; " + checkAwake
 	case engine.HolderBarters:
 		return has + " and is not sending them; it has barter = true and sends only in trade, so share something that it wants"
 	case engine.HolderMayBarter:
@@ -58,13 +69,19 @@ func (v view) whyWithheld(w engine.WishStatus) string {
 	case engine.HolderNeedsGroup:
 		return has + `, but only unicast passes between the two; set delivery = "auto" on both`
 	}
+	for _, l := range v.openLinks() {
+		if ifc := l.Interface(); ifc.MTU < usualMTU {
+			return fmt.Sprintf("%s, and they have not arrived yet; %s has an MTU of %d, so check that every host has the same", has, ifc.Name, ifc.MTU)
+		}
+	}
 	return has + ", and they have not arrived yet"
 }
 
 // whyAlone says why this node has no peer, if it has none.
 func (v view) whyAlone() string {
 	neighbors := v.neighbors()
-	strangers := v.strangersSince(time.Now().Add(-strangerMemory))
+	absent := v.absent()
+	strangers := v.recentStrangers()
 	switch {
 	case v.main().Link == nil:
 		return v.Trouble.Error()
@@ -72,12 +89,14 @@ func (v view) whyAlone() string {
 		return ""
 	case len(neighbors) > 0:
 		return v.whyUnheard(neighbors[0])
+	case len(absent) > 0:
+		return "no peer is heard, as " + whyAbsent(absent[0])
 	case len(strangers) > 0:
 		return "no peer is heard, but " + whyStrange(strangers[0])
 	}
 	var used []link.Interface
-	for _, l := range v.Links {
-		used = append(used, l.Link.Interface())
+	for _, l := range v.openLinks() {
+		used = append(used, l.Interface())
 	}
 	return fmt.Sprintf("no peer is heard on %s; %s", interfaceNames(used), v.whatToCheck())
 }
@@ -105,18 +124,31 @@ func whyStrange(s Stranger) string {
 // whatToCheck gives advice for a node that hears nothing at all.
 func (v view) whatToCheck() string {
 	const others = "check that the others run peerd on this network, with the same port and key"
-	unknown := slices.IndexFunc(v.Named, func(n driver.Named) bool { return n.Failure != nil })
+	named := v.named()
+	unknown := slices.IndexFunc(named, func(n NamedPeer) bool { return n.Error != "" && len(n.Addresses) == 0 })
 	switch {
 	case v.Trouble != nil:
 		return v.Trouble.Error()
 	case len(v.Unused) > 0 && v.config.Interface != "":
 		return fmt.Sprintf("the setting 'interface' leaves out %s, so remove it if the peers are there, or %s", interfaceNames(v.Unused), others)
 	case unknown >= 0:
-		return fmt.Sprintf("%s in 'peers' cannot be looked up (%v), so correct it or give an address", v.Named[unknown].Host, v.Named[unknown].Failure)
-	case len(v.Named) > 0:
-		return "no host in 'peers' answers either, so check that it runs peerd with the same port and key, and that one in another subnet names this host too"
+		return fmt.Sprintf("%s in 'peers' cannot be looked up (%s), so correct it or give an address", named[unknown].Name, named[unknown].Error)
+	case len(named) > 0:
+		return whySilent(named)
 	}
 	return others + "; if the network drops broadcast and multicast, name one in 'peers'"
+}
+
+// whySilent explains the entry of the setting 'peers' that is likeliest to be at fault. This
+// host's own comes last, since one list may serve every host.
+func whySilent(named []NamedPeer) string {
+	explained := slices.IndexFunc(named, func(n NamedPeer) bool { return !n.Own && n.Reason != "" })
+	if explained < 0 {
+		explained = max(0, slices.IndexFunc(named, func(n NamedPeer) bool { return !n.Own }))
+	}
+	entry := named[explained]
+	why := cmp.Or(entry.Reason, "check that it runs peerd with the same port and key")
+	return fmt.Sprintf("%s in 'peers' does not answer: %s", entry.Name, why)
 }
 
 func interfaceNames(interfaces []link.Interface) string {

@@ -40,6 +40,8 @@ type Link struct {
 	Peers     int       `json:"peers"`
 	Ways      []Way     `json:"ways,omitempty"`         // The link can send to the group by these.
 	Working   []Way     `json:"working_ways,omitempty"` // These have lately brought frames, but unicast is here until it fails.
+	// Omitted says which families and ways could not be opened, and why.
+	Omitted string `json:"omitted,omitempty"`
 }
 
 // A LinkState says whether an interface is in use.
@@ -70,6 +72,10 @@ type NamedPeer struct {
 	Name      string   `json:"name"`
 	Addresses []string `json:"addresses"`
 	Error     string   `json:"error,omitempty"` // This says why the latest look-up failed, if it did.
+	// Silent says that it has addresses, and that no peer is at any of them.
+	Silent bool   `json:"silent,omitempty"`
+	Own    bool   `json:"own,omitempty"`    // It is silent, and stands for this host.
+	Reason string `json:"reason,omitempty"` // This says why it is silent, if its address tells.
 }
 
 // A Peer is another node of the group.
@@ -83,6 +89,8 @@ type Peer struct {
 	Way       Way     `json:"way"` // This node's bursts reach the peer by this way.
 	// NoUnicast says that unicast has been found not to pass between the two.
 	NoUnicast bool `json:"no_unicast,omitempty"`
+	// OffLink says that its address is in none of the subnets of that interface.
+	OffLink bool `json:"off_link,omitempty"`
 	// Ignored says why this node no longer answers the peer, if so.
 	Ignored string `json:"ignored,omitempty"`
 }

@@ -86,12 +86,21 @@ func (p neighbor) otherNetmask() bool {
 	return p.Netmask != 0 && len(ours) > 0 && !slices.ContainsFunc(ours, matches)
 }
 
+// isOffLink reports whether the neighbor is outside the subnets, as only a named one can be.
+func (p neighbor) isOffLink() bool { return len(p.ifc.Addrs) > 0 && !p.ifc.Contains(p.Addr.Addr()) }
+
 // shutsUsOut reports whether the neighbor's netmask puts this host outside its subnet.
 func (p neighbor) shutsUsOut() bool {
 	theirs := netip.PrefixFrom(p.Addr.Addr(), p.Netmask)
 	inside := func(ours netip.Prefix) bool { return theirs.Contains(ours.Addr()) }
 	return p.Addr.Addr().Is4() && p.otherNetmask() && !slices.ContainsFunc(p.ifc.Addrs, inside)
 }
+
+// suspectFor is how long a host that could not be understood, or a peer that has left, is
+// offered as a cause. Where only mDNS passes, minutes can go by between a stranger's greetings.
+const suspectFor = 10 * time.Minute
+
+func (v view) recentStrangers() []Stranger { return v.strangersSince(time.Now().Add(-suspectFor)) }
 
 // strangersSince returns the hosts that were heard and not heeded since t, the one heard
 // last first. A node that is a member through another of its addresses is no stranger.
@@ -132,4 +141,23 @@ func difference(s driver.Stranger) string {
 		return OtherVersion
 	}
 	return OtherKey
+}
+
+// absent returns the peers that have lately left, the latest first. It leaves out those
+// that are heard again, even if under another ID, on another link or with another key.
+func (v view) absent() (absent []driver.Departure) {
+	neighbors := v.neighbors()
+	strangers := v.recentStrangers()
+	for _, l := range v.Links {
+		for _, d := range l.Departures {
+			isBack := func(p neighbor) bool { return p.ID == d.ID || p.Addr == d.Addr || p.Name == d.Name }
+			isStrange := func(s Stranger) bool { return s.Address == d.Addr.Addr().String() }
+			isHeard := slices.ContainsFunc(neighbors, isBack) || slices.ContainsFunc(strangers, isStrange)
+			if !isHeard && time.Since(d.At) < suspectFor {
+				absent = append(absent, d)
+			}
+		}
+	}
+	slices.SortStableFunc(absent, func(a, b driver.Departure) int { return b.At.Compare(a.At) })
+	return absent
 }

@@ -39,6 +39,10 @@ func stranger(differs string) func(*survey) {
 	return func(s *survey) { s.Strangers = []api.Stranger{{Address: "10.77.0.9", Differs: differs}} }
 }
 
+func earlierStranger(s *survey) {
+	s.EarlierStrangers = []api.Stranger{{Address: "10.77.0.9", Differs: api.OtherKey}}
+}
+
 func droppedIn(ports ...int) func(*survey) { return func(s *survey) { s.Firewall.DroppedIn = ports } }
 
 func oneWay(s *survey)     { s.OneWay = []string{"10.77.0.9"} }
@@ -53,6 +57,31 @@ func netmask(prefix string) func(*survey) {
 }
 
 func left(address string) func(*survey) { return func(s *survey) { s.Left = []string{address} } }
+
+func leftEarlier(s *survey) { s.LeftEarlier = []string{"10.77.0.3"} }
+
+func silent(entry api.NamedPeer) func(*survey) {
+	entry.Addresses = []string{entry.Name}
+	entry.Silent = true
+	return func(s *survey) { s.Status.Named = append(s.Status.Named, entry) }
+}
+
+var (
+	silentHost = silent(api.NamedPeer{Name: "10.77.0.9"})
+	ownAddress = silent(api.NamedPeer{Name: "10.77.0.1", Own: true, Reason: "it is its own"})
+)
+
+func routed(s *survey) {
+	s.Status.Peers[0] = api.Peer{Address: "10.78.0.2", Interface: "wlan0", Way: api.Unicast, OffLink: true}
+}
+
+func lostAtSmallMTU(loss float64, gave uint64) func(*survey) {
+	return func(s *survey) {
+		s.MTU = 1280
+		s.Status.Channel.Loss = loss
+		s.Status.Peers[0].Gave = gave
+	}
+}
 
 func unusedCable(s *survey) {
 	s.Status.Links = append(s.Status.Links, api.Link{Interface: "eth0", State: api.Unused, Reason: "it is left out"})
@@ -96,7 +125,7 @@ var cases = []struct {
 	{"a network that drops all group frames", changes{alone}, Fault, "no-peers", "peerd --set peers=ADDRESS"},
 	{"a mistyped name", changes{alone, func(s *survey) {
 		s.Status.Named = []api.NamedPeer{{Name: "pie.lan", Error: "no such host"}}
-	}}, Fault, "no-peers unknown-host", "pie.lan in the setting"},
+	}}, Fault, "unknown-host no-peers", "pie.lan in the setting"},
 	{"the only peer dies", changes{unanswered, left("10.77.0.2")}, Fault, "peer-left", "10.77.0.2 stopped answering"},
 	{"the only peer has just died", changes{alone, left("10.77.0.2")}, Fault, "peer-left", "10.77.0.2 stopped answering"},
 	{"one of the peers dies", changes{left("10.77.0.3")}, Warning, "peer-left", "1 peer in reach"},
@@ -127,6 +156,31 @@ var cases = []struct {
 	{"a small limit", changes{func(s *survey) { s.Status.Store = api.Store{Limit: 100 << 20, Room: 100 << 20} }}, OK, "", "limit of 100 MiB"},
 	{"a limit nearly reached", changes{func(s *survey) { s.Status.Store = api.Store{Limit: 100, Bytes: 95, Room: 5} }}, Warning, "disk-full", "store_limit="},
 	{"a wish that does not fit", changes{func(s *survey) { s.Status.Shares = []api.Share{{Name: "\x1b[2J", Size: 9 << 30}} }}, Fault, "disk-full", `"\x1b[2J"`},
+	{"another key that is seldom heard", changes{alone, earlierStranger}, Fault, "other-key", "Frames from 10.77.0.9"},
+	{"another key that has been mended", changes{earlierStranger}, OK, "", "1 peer in reach"},
+	{"the only peer left a while ago", changes{alone, leftEarlier}, Fault, "peer-left", "10.77.0.3 stopped answering, so"},
+	{"one of the peers left a while ago", changes{leftEarlier}, OK, "", "1 peer in reach"},
+	{"a firewall that drops mDNS", changes{alone, func(s *survey) { s.Firewall.DropsMDNS = true }}, Fault, "no-peers", "drops mDNS"},
+	{"mDNS that is not needed", changes{func(s *survey) { s.Firewall.DropsMDNS = true }}, OK, "", "1 peer in reach"},
+	{"a named host is silent", changes{silentHost}, Warning, "silent-host", "no answer comes from 10.77.0.9."},
+	{"a named host has another key", changes{alone, silentHost, earlierStranger}, Fault, "other-key", "another key"},
+	{"only this host is named", changes{alone, ownAddress}, Fault, "silent-host no-peers", "10.77.0.1: it is its own"},
+	{"one list serves every host", changes{ownAddress}, OK, "", "is this host"},
+	{"a peer behind a router", changes{routed, working(api.Unicast), unanswered}, OK, "", "in another subnet"},
+	{"two subnets on one segment", changes{routed, working(api.Multicast4, api.Unicast)}, OK, "", "in another subnet"},
+	{"a cable has just been pulled", changes{func(s *survey) { s.Status.Peers[0].NoUnicast = true }}, Warning, "no-unicast", "ip neigh flush"},
+	{"unicast has no figure", changes{func(s *survey) { s.Probes.UnicastRate = 0 }}, OK, "", "unicast could not be measured"},
+	{"a small MTU on this host alone", changes{lostAtSmallMTU(0.3, 0)}, Fault, "small-mtu", "have a larger one"},
+	{"an MTU that has just shrunk", changes{lostAtSmallMTU(0.85, 1)}, Fault, "small-mtu", "have a larger one"},
+	{"a small MTU far from the router", changes{lostAtSmallMTU(0.3, 1)}, Warning, "lossy-broadcast small-mtu", "Move the hosts"},
+	{"a mistyped interface", changes{alone, func(s *survey) {
+		s.Status.Interface = ""
+		s.InterfaceSetting = "wlan9"
+	}}, Fault, "no-interface", `. - The setting 'interface' is "wlan9"`},
+	{"a hotspot", changes{func(s *survey) {
+		s.Status.Links = append(s.Status.Links, api.Link{Interface: "eth0", State: api.Active})
+	}}, OK, "", "ok interface eth0 is used too, and has 0 peers."},
+	{"IPv6 cannot be opened", changes{func(s *survey) { s.Status.Links[0].Omitted = "the port is taken" }}, Warning, "way-omitted", "is taken"},
 	{"a fault before a warning", changes{alone, func(s *survey) { s.MTU = 1280 }}, Fault, "no-peers small-mtu", "client isolation"},
 }
 

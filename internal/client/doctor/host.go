@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/dustin/go-humanize/english"
+
 	"swapcast/internal/api"
 	"swapcast/internal/cli/display"
 	"swapcast/wire"
@@ -27,24 +29,50 @@ const (
 	lowRoom = 512 << 20
 )
 
-func checkInterface(s api.Survey) Finding {
-	if st := s.Status; st.Interface != "" {
-		f := passed("interface", "%s (%s): %s.", st.Interface, st.Address, st.Why)
-		for _, l := range st.Links {
-			if l.Interface != st.Interface {
-				f.Text += fmt.Sprintf(" %s is %s: %s.", l.Interface, l.State, l.Reason)
-			}
-		}
-		f.Text += " peerd's --interface chooses another."
-		return f
+// checkInterfaces has a finding for each link, the main one first.
+func checkInterfaces(s api.Survey) []Finding {
+	st := s.Status
+	if st.Interface == "" {
+		return []Finding{noInterface(s)}
 	}
+	findings := []Finding{passed("interface", "%s (%s): %s. peerd's --interface chooses another.", st.Interface, st.Address, st.Why)}
+	for _, l := range st.Links {
+		switch {
+		case l.Interface == st.Interface:
+		case l.State == api.Active:
+			findings = append(findings, passed("interface", "%s is used too, and has %s.", l.Interface, english.Plural(l.Peers, "peer", "")))
+		case l.State == api.Standby:
+			findings = append(findings, passed("interface", "%s stands by: %s.", l.Interface, l.Reason))
+		default:
+			findings = append(findings, passed("interface", "%s is %s: %s.", l.Interface, l.State, l.Reason))
+		}
+		if l.Omitted != "" {
+			findings = append(findings, wayOmitted(l))
+		}
+	}
+	return findings
+}
+
+func noInterface(s api.Survey) Finding {
+	f := Finding{Check: "interface", Level: Fault, Cause: "no-interface", Text: "There is none to use: " + s.Status.Why + "."}
+	f.Fixes = []Fix{
+		fix("Join the Wi-Fi or plug in the cable; peerd notices by itself."),
+		fix("Or name the interface, here or as 'interface' in peerd.toml:", "peerd --interface NAME"),
+	}
+	if s.InterfaceSetting != "" {
+		f.Fixes = []Fix{
+			fix(fmt.Sprintf("The setting 'interface' is %q. Correct it, or remove it so that every LAN is used:", s.InterfaceSetting), "peerd --interface auto"),
+			fix("If it is right, connect that interface; peerd notices by itself."),
+		}
+	}
+	return f
+}
+
+func wayOmitted(l api.Link) Finding {
 	return Finding{
-		Check: "interface", Level: Fault, Cause: "no-interface",
-		Text: "There is none to use: " + s.Status.Why + ".",
-		Fixes: []Fix{
-			fix("Join the Wi-Fi or plug in the cable; peerd notices by itself."),
-			fix("Or name the interface, here or as 'interface' in peerd.toml:", "peerd --interface NAME"),
-		},
+		Check: "interface", Level: Warning, Cause: "way-omitted",
+		Text:  fmt.Sprintf("On %s, some ways to reach peers are left out: %s.", l.Interface, l.Omitted),
+		Fixes: []Fix{fix("If another program has the port, stop that, and restart peerd. To see which:", "sudo ss -ulpn")},
 	}
 }
 
@@ -96,12 +124,24 @@ func checkPower(s api.Survey) []Finding {
 	}}
 }
 
+func hasSmallMTU(s api.Survey) bool { return s.MTU > 0 && s.MTU < fullPacket }
+
+// dropsFullFrames reports whether this host's MTU seems to keep out what hosts with a larger
+// one send. Short frames then still arrive, and so does what this host sends in fragments.
+func dropsFullFrames(s api.Survey) bool {
+	// Splitting frames doubles an ordinary loss, which stays well below this.
+	const mostLost = 0.5
+	loss := s.Status.Channel.Loss
+	nothingCame := !slices.ContainsFunc(s.Status.Peers, func(p api.Peer) bool { return p.Gave > 0 })
+	return hasSmallMTU(s) && s.Heard && (loss > mostLost || loss > display.HighLoss && nothingCame)
+}
+
 func checkMTU(s api.Survey) []Finding {
 	switch {
 	case s.MTU == 0:
 		return nil
 	case s.MTU >= fullPacket:
-		return []Finding{passed("mtu", "%d bytes, which is enough for a full frame over IPv4.", s.MTU)}
+		return []Finding{passed("mtu", "%d bytes, which is the usual size.", s.MTU)}
 	}
 	name := s.Status.Interface
 	command := map[string]string{
@@ -109,11 +149,18 @@ func checkMTU(s api.Survey) []Finding {
 		"windows": fmt.Sprintf("netsh interface ipv4 set subinterface %q mtu=%d store=persistent", name, fullPacket),
 		"linux":   fmt.Sprintf("sudo ip link set %s mtu %d", name, fullPacket),
 	}[s.System]
-	return []Finding{{
+	f := Finding{
 		Check: "mtu", Level: Warning, Cause: "small-mtu",
-		Text:  fmt.Sprintf("%s has an MTU of %d. Frames take %d bytes, so each is split in two, which is slower and doubles the loss.", name, s.MTU, fullPacket),
+		Text: fmt.Sprintf("%s has an MTU of %d. Frames take %d bytes, so each is split in two, which is slower and doubles the loss. "+
+			"Those of a host with a larger MTU may not arrive at all.", name, s.MTU, fullPacket),
 		Fixes: []Fix{fix("Raise it, and remove any MTU option from the router's DHCP server:", command)},
-	}}
+	}
+	if dropsFullFrames(s) {
+		f.Level = Fault
+		f.Text = fmt.Sprintf("%s has an MTU of %d, and %.0f%% of the frames of the latest transfer did not arrive. "+
+			"The other hosts most likely have a larger one, and send frames of %d bytes.", name, s.MTU, 100*s.Status.Channel.Loss, fullPacket)
+	}
+	return []Finding{f}
 }
 
 // neededBuffer returns how many bytes arrive during bufferedPause at the quicker

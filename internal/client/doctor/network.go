@@ -3,6 +3,7 @@ package doctor
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/dustin/go-humanize/english"
 
@@ -28,7 +29,7 @@ func checkPeers(s api.Survey) (findings []Finding) {
 		level = Warning
 		findings = append(findings, passed("peers", "%s in reach.", english.Plural(len(present(s)), "peer", "")))
 	}
-	if len(s.Left) > 0 && !firewalled(s) {
+	if len(missed(s)) > 0 && !firewalled(s) {
 		findings = append(findings, peerLeft(s))
 	}
 	findings = append(findings, checkSubnet(s, level)...)
@@ -84,11 +85,20 @@ func otherVersion(s api.Survey, level Level, others string) Finding {
 	}
 }
 
+// suspects returns the strangers that count. One that only greets is heard too seldom for a
+// survey, so the earlier ones count as long as no peer shows that the cause has been mended.
+func suspects(s api.Survey) []api.Stranger {
+	if s.Heard {
+		return s.Strangers
+	}
+	return slices.Concat(s.Strangers, s.EarlierStrangers)
+}
+
 // strangers lists the hosts whose frames differ from this node's in the given
 // way. It returns "" if there are none.
 func strangers(s api.Survey, differs string) string {
 	var addresses []string
-	for _, stranger := range s.Strangers {
+	for _, stranger := range suspects(s) {
 		if stranger.Differs == differs {
 			addresses = append(addresses, stranger.Address)
 		}
@@ -126,9 +136,13 @@ func noPeers(s api.Survey) Finding {
 		fix("In hostapd.conf:", "ap_isolate=0"),
 		onOpenWrt("wireless.@wifi-iface[0].isolate=0"),
 	}
-	if s.Firewall.Tested {
+	switch {
+	case s.Firewall.DropsMDNS:
+		f.Text += fmt.Sprintf(" This host's firewall drops mDNS, on UDP port %d, and some networks let hosts meet in no other way.", mdnsPort)
+		f.Fixes = append(openMDNS(), f.Fixes...)
+	case s.Firewall.Tested:
 		f.Text += " This host's firewall is not the cause."
-	} else {
+	default:
 		f.Text += " This host's firewall could not be tested."
 		f.Fixes = append(f.Fixes, openInwards(s, s.System, " here")...)
 	}
@@ -145,16 +159,23 @@ func checkChannel(s api.Survey) (findings []Finding) {
 	case p.Answered == 0:
 		return []Finding{noEcho()}
 	}
-	figures := fmt.Sprintf("Broadcast carries %s and unicast %s. Broadcasts wait %.0f ms, and %.0f%% of %d were lost.",
-		display.Rate(p.BroadcastRate), display.Rate(p.UnicastRate), 1000*p.Delay, 100*p.Loss, p.Frames)
-	findings = []Finding{passed("channel", "%s", figures)}
+	unicast := "unicast " + display.Rate(p.UnicastRate)
+	if p.UnicastRate == 0 {
+		unicast = "unicast could not be measured"
+	}
+	figures := fmt.Sprintf("Broadcast carries %s and %s. Broadcasts wait %.0f ms", display.Rate(p.BroadcastRate), unicast, 1000*p.Delay)
+	// A peer's measurement does not tell how many of its frames were lost.
+	if p.Frames > 0 {
+		figures += fmt.Sprintf(", and %.0f%% of %d were lost", 100*p.Loss, p.Frames)
+	}
+	findings = []Finding{passed("channel", "%s.", figures)}
 	if p.BroadcastRate < slowBelow {
 		findings = append(findings, slowBroadcast())
 	}
 	if p.Delay > heldAbove {
 		findings = append(findings, heldBroadcast())
 	}
-	if text := lossy(s); text != "" {
+	if text := lossy(s); text != "" && !dropsFullFrames(s) {
 		findings = append(findings, Finding{Check: "channel", Level: Warning, Cause: "lossy-broadcast", Text: text, Fixes: lessLoss()})
 	}
 	return findings

@@ -59,7 +59,7 @@ func checkSubnet(s api.Survey, level Level) []Finding {
 // hearingSubnets returns this host's addresses on the links that hear hosts from outside their subnets.
 func hearingSubnets(s api.Survey) string {
 	var subnets []string
-	for _, stranger := range s.Strangers {
+	for _, stranger := range suspects(s) {
 		if stranger.Subnet != "" && !slices.Contains(subnets, stranger.Subnet) {
 			subnets = append(subnets, stranger.Subnet)
 		}
@@ -67,24 +67,19 @@ func hearingSubnets(s api.Survey) string {
 	return cmp.Or(hosts(subnets), addressOf(s.Status))
 }
 
-// checkNamed finds the entries of the setting 'peers' that stand for no address.
-func checkNamed(s api.Survey) (findings []Finding) {
-	for _, named := range s.Status.Named {
-		if named.Error != "" && len(named.Addresses) == 0 {
-			findings = append(findings, Finding{
-				Check: "peers", Level: Warning, Cause: "unknown-host",
-				Text:  fmt.Sprintf("%s in the setting 'peers' cannot be looked up: %s.", named.Name, named.Error),
-				Fixes: []Fix{namePeer("Correct the name, or give the host's address, here or in peerd.toml:")},
-			})
-		}
+// missed returns the peers whose leaving is worth a finding. Peers come and go, so those
+// that left before the survey count only if nobody remains.
+func missed(s api.Survey) []string {
+	if len(present(s)) > 0 {
+		return s.Left
 	}
-	return findings
+	return slices.Concat(s.Left, s.LeftEarlier)
 }
 
 func peerLeft(s api.Survey) Finding {
 	f := Finding{
 		Check: "peers", Level: Warning, Cause: "peer-left",
-		Text:  fmt.Sprintf("%s stopped answering during the examination, so its daemon has ended, or the host has slept or left the network.", hosts(s.Left)),
+		Text:  fmt.Sprintf("%s stopped answering, so its daemon has ended, or the host has slept or left the network.", hosts(missed(s))),
 		Fixes: []Fix{fix("Bring it back, and check there:", "peerctl doctor")},
 	}
 	if len(present(s)) == 0 {
@@ -120,7 +115,7 @@ func unusedInterface(s api.Survey, unused []string) Finding {
 }
 
 func checkOthers(st api.Status) Fix {
-	return fix(fmt.Sprintf("Check that another host runs peerd with port %d, in the subnet of %s. There:", st.Port, addressOf(st)),
+	return fix(fmt.Sprintf("Check that another host runs peerd with port %d and the same key, in the subnet of %s. There:", st.Port, addressOf(st)),
 		"peerctl doctor")
 }
 
@@ -153,6 +148,8 @@ func judgeWays(s api.Survey, l api.Link) Finding {
 	f := Finding{Check: "ways", Level: Warning, Fixes: []Fix{unfilter}}
 	lacksBroadcast := slices.Contains(l.Ways, api.Broadcast) && !slices.Contains(l.Working, api.Broadcast)
 	switch {
+	case allOffLink(s, l):
+		return passed("ways", "%s Its peers are in another subnet, which broadcast does not reach.", arrives)
 	case slices.Equal(l.Working, []api.Way{api.Unicast}):
 		f.Cause = "unicast-only"
 		f.Text = arrives + " Neither broadcast nor multicast does, so each receiver needs a copy of its own."
@@ -167,6 +164,13 @@ func judgeWays(s api.Survey, l api.Link) Finding {
 	return f
 }
 
+// allOffLink reports whether a link has peers, and only outside its subnets. A way that
+// fails to reach those says nothing of the router's filters.
+func allOffLink(s api.Survey, l api.Link) bool {
+	peers := slices.DeleteFunc(present(s), func(p api.Peer) bool { return p.Interface != l.Interface })
+	return len(peers) > 0 && !slices.ContainsFunc(peers, func(p api.Peer) bool { return !p.OffLink })
+}
+
 func noUnicast(s api.Survey, addresses []string) Finding {
 	return Finding{
 		Check: "ways", Level: Warning, Cause: "no-unicast",
@@ -174,6 +178,8 @@ func noUnicast(s api.Survey, addresses []string) Finding {
 		Fixes: []Fix{
 			fix(fmt.Sprintf("Let UDP ports %d to %d through the firewall there. To check:", s.Status.Port, s.Firewall.LastPort), "peerctl doctor"),
 			fix(`On the router, turn off "client isolation".`),
+			fix("If either host has just lost a cable or changed its interface, the other still sends to the old one. "+
+				"That ends within a minute, or at once with this on the other host:", "sudo ip neigh flush all"),
 		},
 	}
 }
