@@ -66,8 +66,8 @@ func (e *Engine) EndStream(t time.Time, tag wire.Tag, count uint32) {
 }
 
 // Lead returns by how many chunks the foremost listener is behind this node's copy
-// of a stream, or zero if nobody listens.
-func (e *Engine) Lead(tag wire.Tag) int {
+// of a stream, and whether anybody listens.
+func (e *Engine) Lead(tag wire.Tag) (chunks int, listened bool) {
 	return e.inventory.Lead(e.now, tag, e.timing().WishLifetime())
 }
 

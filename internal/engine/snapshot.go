@@ -47,7 +47,7 @@ func (e *Engine) peerStatus(p *path.Peer) PeerStatus {
 	st := PeerStatus{
 		ID:      p.ID(),
 		Name:    record.Name(),
-		Addr:    p.Addr(),
+		Addr:    p.ShownAddr(),
 		HearsUs: p.Member(),
 		Way:     e.ways.Group(),
 		Unicast: p.Direct(),

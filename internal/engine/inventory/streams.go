@@ -85,14 +85,13 @@ func (inv *Inventory) EndStream(tag wire.Tag, count uint32) Change {
 }
 
 // Lead returns by how many chunks the foremost listener is behind this node's copy
-// of a stream, or zero if nobody listens. A wish stands for the given lifetime.
-func (inv *Inventory) Lead(now clock.Moment, tag wire.Tag, lifetime time.Duration) int {
+// of a stream, and whether anybody listens. A wish stands for the given lifetime.
+func (inv *Inventory) Lead(now clock.Moment, tag wire.Tag, lifetime time.Duration) (chunks int, listened bool) {
 	s := inv.shares[tag]
 	if s == nil {
-		return 0
+		return 0, false
 	}
 	var foremost uint32
-	listened := false
 	for p := range inv.Wishers(now, lifetime) {
 		if h := p.holdings[tag]; h != nil && len(h.lack) > 0 {
 			foremost = max(foremost, h.lack[0].From)
@@ -100,9 +99,9 @@ func (inv *Inventory) Lead(now clock.Moment, tag wire.Tag, lifetime time.Duratio
 		}
 	}
 	if !listened || foremost > s.have.End() {
-		return 0
+		return 0, listened
 	}
-	return int(s.have.End() - foremost)
+	return int(s.have.End() - foremost), true
 }
 
 // FollowStreams acts on what a peer has just reported of the streams that this

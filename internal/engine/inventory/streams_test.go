@@ -36,6 +36,9 @@ func TestAPublisherLeadsItsForemostListener(t *testing.T) {
 	same(t, "window", s.Have(), Set{{2, 10}})
 	inv.OnReport(now, inv.AddPeer(7), report(wire.Holding{Share: 1, Runs: []uint32{7, 9}}))
 	inv.OnReport(now, inv.AddPeer(8), report(wire.Holding{Share: 1, Runs: []uint32{3, 9}}))
-	equal(t, "lead", inv.Lead(now, 1, time.Second), 3)
-	equal(t, "lead once the wishes lapse", inv.Lead(now+time.Second, 1, time.Second), 0)
+	lead, listened := inv.Lead(now, 1, time.Second)
+	equal(t, "lead", lead, 3)
+	equal(t, "listened", listened, true)
+	_, listened = inv.Lead(now+time.Second, 1, time.Second)
+	equal(t, "listened once the wishes lapse", listened, false)
 }

@@ -23,6 +23,8 @@ type addresses struct {
 	proven []provenAddress
 	// latest is where the peer's latest frame came from.
 	latest netip.AddrPort
+	// latest4 is the latest of those that was an IPv4 address.
+	latest4 netip.AddrPort
 }
 
 type provenAddress struct {
@@ -46,6 +48,9 @@ func (a *addresses) find(addr netip.AddrPort) int {
 
 func (a *addresses) hear(now clock.Moment, from netip.AddrPort) {
 	a.latest = from
+	if from.Addr().Is4() {
+		a.latest4 = from
+	}
 	if n := a.find(from); n >= 0 {
 		a.proven[n].heard = now
 	}
@@ -69,6 +74,14 @@ func (a *addresses) best() netip.AddrPort {
 		return a.latest
 	}
 	return slices.MaxFunc(a.proven, byMerit).addr
+}
+
+// familiar returns the address by which a user is likeliest to know the peer.
+func (a *addresses) familiar() netip.AddrPort {
+	if len(a.proven) == 0 {
+		return cmp.Or(a.latest4, a.latest)
+	}
+	return a.best()
 }
 
 // moved reports whether the latest frame came from an unproven address that would be

@@ -75,3 +75,14 @@ func TestTheLongestSilentAddressMakesRoomForANewOne(t *testing.T) {
 		expect(t, "lives at "+nth(n).String(), p.LivesAt(nth(n)), n != 1)
 	}
 }
+
+func TestAPeerThatHasProvedNothingIsShownByItsIPv4Address(t *testing.T) {
+	ipv4 := netip.MustParseAddrPort("192.0.2.2:7374")
+	ipv6 := netip.MustParseAddrPort("[fe80::2]:7374")
+	var p Peer
+	p.Hear(start, ipv6)
+	expect(t, "with only IPv6", p.ShownAddr(), ipv6)
+	p.Hear(start, ipv4)
+	p.Hear(start, ipv6)
+	expect(t, "with both", p.ShownAddr(), ipv4)
+}

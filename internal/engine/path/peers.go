@@ -71,6 +71,9 @@ func (p *Peer) ID() wire.NodeID { return p.id }
 // Addr returns the address at which the peer takes unicast.
 func (p *Peer) Addr() netip.AddrPort { return p.addresses.best() }
 
+// ShownAddr returns the address by which the peer is shown to a user.
+func (p *Peer) ShownAddr() netip.AddrPort { return p.addresses.familiar() }
+
 // Moved reports whether the peer has turned up at an address that it has yet to prove.
 func (p *Peer) Moved() bool { return p.addresses.moved(p.heard) }
 

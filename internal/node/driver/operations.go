@@ -101,16 +101,16 @@ func (p *Pool) UpdateStream(tag wire.Tag, u StreamUpdate) error {
 // Lead returns by how many chunks the foremost listening peer trails this node's
 // copy of a stream, or 0 if no peer listens.
 func (p *Pool) Lead(tag wire.Tag) (int, error) {
-	var least int
+	var leads []int
 	err := p.do(func(_ time.Time, e *engine.Engine) {
-		if lead := e.Lead(tag); lead > 0 && (least == 0 || lead < least) {
-			least = lead
+		if lead, listened := e.Lead(tag); listened {
+			leads = append(leads, lead)
 		}
 	})
-	if err != nil {
+	if err != nil || len(leads) == 0 {
 		return 0, err
 	}
-	return least, nil
+	return slices.Min(leads), nil
 }
 
 // Announcements returns a copy of the peers' catalogs, and how long the loops
