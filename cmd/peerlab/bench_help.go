@@ -5,7 +5,7 @@ Wi-Fi channel, and prints Markdown tables. It needs Linux and root. No frame
 leaves the machine, and nothing outlives the run. A trial is timed from the first
 request to the last byte written, and every copy is compared with its source.
 
-With no arguments it runs the 21 standard cases, which takes about six minutes
+With no arguments it runs the 21 standard cases, which takes about five minutes
 for swapcast alone and over an hour with every tool. A profile alone runs its
 standard cases. Ctrl-C prints what has been measured so far. Everything runs in
 real time, so keep the machine otherwise idle.
