@@ -19,8 +19,8 @@ func (n *node) corruptPiece() {
 	n.stop()
 	defer n.start()
 	must(n.t, filepath.WalkDir(n.path("state"), func(path string, _ fs.DirEntry, err error) error {
-		if b, _ := os.ReadFile(path); len(b) == store.ChunkSize {
-			b[100] ^= 1
+		if b, _ := os.ReadFile(path); filepath.Ext(path) == ".slab" && len(b) > store.ChunkSize {
+			b[store.ChunkSize/2] ^= 1
 			must(n.t, os.WriteFile(path, b, 0o600))
 			return fs.SkipAll
 		}

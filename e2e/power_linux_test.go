@@ -57,10 +57,10 @@ func TestPowerCutUndoesOnlyTheLatestWork(t *testing.T) {
 
 	get := b.get("big")
 	b.awaitBytes(id, 2*mib)
-	eventually(t, "a sync", func() bool { return diskUse(t, b.path("state", "pieces")) >= 3*mib })
-	// The worst moment for a cut is just before the next sync.
-	const almostASyncInterval = 800 * time.Millisecond
-	time.Sleep(almostASyncInterval)
+	// The store syncs a second after a write, which leaves no trace in its folder.
+	// The worst moment for a cut is just before the sync after that one.
+	const almostTwoSyncIntervals = 1800 * time.Millisecond
+	time.Sleep(almostTwoSyncIntervals)
 	before := b.progress(id).Have
 	state.cutPower(b)
 	resume := suspend(a.daemon)

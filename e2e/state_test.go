@@ -49,7 +49,7 @@ func TestClonesAreTwoPeers(t *testing.T) {
 
 func TestNewerStoreIsRefusedUntouched(t *testing.T) {
 	n := newGroup(t).prepare()
-	newer := folder{"format": file("swapcast store 2\n"), "fresh/unknown": randomFile(10)}
+	newer := folder{"format": file("swapcast store 3\n"), "fresh/unknown": randomFile(10)}
 	newer.write(t, n.path("state"))
 	n.peerd().exits(exitFailure, "newer version", "upgrade")
 	if !newer.isAt(n.path("state")) || exists(n.path("state", "shares")) {

@@ -98,7 +98,7 @@ func (s *Store) Put(id ID, index uint32, data []byte) error {
 		if sh == nil {
 			return ErrUnknown
 		}
-		if err := s.keep(batch, sh); err != nil {
+		if err := s.keep(batch, sh, nil); err != nil {
 			return err
 		}
 		return sh.err

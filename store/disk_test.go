@@ -115,7 +115,7 @@ func TestSecondDaemonIsRefused(t *testing.T) {
 
 func TestNewerStoreIsRefusedUntouched(t *testing.T) {
 	dir := t.TempDir()
-	check(t, os.WriteFile(filepath.Join(dir, formatFile), []byte("swapcast store 2\n"), 0o600))
+	check(t, os.WriteFile(filepath.Join(dir, formatFile), []byte("swapcast store 3\n"), 0o600))
 	_, err := Open(dir, Options{})
 	wantError(t, err, ErrNewer)
 	if entries, _ := os.ReadDir(dir); len(entries) != 1 {
@@ -125,7 +125,7 @@ func TestNewerStoreIsRefusedUntouched(t *testing.T) {
 
 func TestStrangersFilesAreLeftAlone(t *testing.T) {
 	disk := osFS(t.TempDir())
-	dirs := []string{sharesDir, looseDir, looseDir + "/ab", packsDir, freshDir, importsDir}
+	dirs := []string{sharesDir, slabsDir, looseDir, looseDir + "/ab", packsDir, freshDir, importsDir}
 	for _, dir := range dirs {
 		check(t, disk.Mkdir(dir))
 		check(t, writeFile(disk, join(dir, "notes.new"), nil))

@@ -22,10 +22,10 @@ var fixture = []struct {
 			item{Entry{Path: "bin/run", Executable: true, Size: 10}, []byte("#!/bin/sh\n")},
 			fileItem("copy\xff", []byte("#!/bin/sh\n")),
 			fileItem("empty", nil),
-			fileItem("large", bytes.Repeat([]byte("swapcast"), looseMin/8)),
+			fileItem("large", bytes.Repeat([]byte("swapcast"), slabMin/8)),
 			linkItem("link", "bin/run"),
 		),
-		20 + looseMin,
+		20 + slabMin,
 	},
 	{
 		"4e3b6de5870967449001961fd2dc6fc5ab33a89784b3a9b1b869f2cc98ef374c",

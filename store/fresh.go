@@ -14,21 +14,32 @@ import (
 // A syncBatch is the work of one Sync.
 type syncBatch struct {
 	// These are copies of the fields of pieces that have the same names.
-	fresh   map[string]uint64
-	retired []uint32
+	fresh     map[string]uint64
+	retired   []uint32
+	untrimmed map[uint32]uint64
+	// edited lists the untrimmed slabs that are not fresh, by their paths.
+	edited []string
 }
 
 // unsynced returns what the next Sync has to do.
 func (p *pieces) unsynced() syncBatch {
-	return syncBatch{maps.Clone(p.fresh), slices.Clone(p.retired)}
+	b := syncBatch{fresh: maps.Clone(p.fresh), retired: slices.Clone(p.retired), untrimmed: maps.Clone(p.untrimmed)}
+	for n := range p.untrimmed {
+		name := slabName(n)
+		if _, isFresh := p.fresh[name]; !isFresh {
+			b.edited = append(b.edited, p.path(name))
+		}
+	}
+	return b
 }
 
 // flush makes a batch durable where it is, and the folders that it will move to.
 func (p *pieces) flush(b syncBatch) error {
-	if len(b.fresh) == 0 {
+	if len(b.fresh)+len(b.edited) == 0 {
 		return nil
 	}
-	var files []string
+	files := slices.Clone(b.edited)
+	dirs := []string{freshDir}
 	made := make(map[string]bool)
 	for _, name := range slices.Sorted(maps.Keys(b.fresh)) {
 		files = append(files, join(freshDir, name))
@@ -40,10 +51,13 @@ func (p *pieces) flush(b syncBatch) error {
 			}
 		}
 	}
-	return p.fs.Flush(files, []string{freshDir, looseDir})
+	if p.hasLoose {
+		dirs = append(dirs, looseDir)
+	}
+	return p.fs.Flush(files, dirs)
 }
 
-// settle moves a flushed batch home, and removes the packs that it replaces.
+// settle moves a flushed batch home, and frees the room that it makes needless.
 func (p *pieces) settle(b syncBatch) error {
 	for _, n := range b.retired {
 		if err := p.remove(packName(n)); err != nil {
@@ -51,9 +65,17 @@ func (p *pieces) settle(b syncBatch) error {
 		}
 		p.retired = p.retired[1:]
 	}
+	for _, n := range slices.Sorted(maps.Keys(b.untrimmed)) {
+		if p.untrimmed[n] == b.untrimmed[n] {
+			_ = p.trim(n) // If this fails, the next Open tries again.
+		}
+	}
 	for _, name := range slices.Sorted(maps.Keys(b.fresh)) {
 		if p.fresh[name] != b.fresh[name] {
-			continue // The file was removed after the flush, and perhaps written anew.
+			continue // The file was changed or removed after the flush began.
+		}
+		if n, isSlab := parseSlabName(name); isSlab && (p.isOpen(n) || p.slabs[n].torn) {
+			continue
 		}
 		if err := p.moveHome(name); err != nil && !isFull(err) {
 			return err

@@ -19,12 +19,20 @@ type fileSystem interface {
 	Create(name string) (file, error)
 	// Open opens a file for reading.
 	Open(name string) (file, error)
+	// Edit opens a file for reading and writing.
+	Edit(name string) (file, error)
 	Size(name string) (int64, error)
 	List(dir string) ([]string, error)
 	// Mkdir succeeds if the folder exists already.
 	Mkdir(dir string) error
 	Rename(from, to string) error
 	Remove(name string) error
+
+	// Punch frees the blocks of parts of a file, which then read as zeros. It fails
+	// with errors.ErrUnsupported on a disk that cannot make holes.
+	Punch(name string, holes []extent) error
+	// Clone makes a part of a file share its blocks with a part of a user's file.
+	Clone(to file, toOffset int64, from *os.File, fromOffset, length int64) error
 
 	// Flush makes the content of files and the entries of folders durable.
 	// It skips files that no longer exist.
@@ -38,6 +46,7 @@ type fileSystem interface {
 
 type file interface {
 	io.ReaderAt
+	io.WriterAt
 	io.WriteCloser
 }
 
@@ -52,6 +61,28 @@ func (o osFS) Create(name string) (file, error) {
 
 func (o osFS) Open(name string) (file, error) {
 	return os.OpenFile(o.path(name), os.O_RDONLY|openFlags, 0)
+}
+
+func (o osFS) Edit(name string) (file, error) {
+	return os.OpenFile(o.path(name), os.O_RDWR|openFlags, 0)
+}
+
+func (o osFS) Punch(name string, holes []extent) error {
+	f, err := os.OpenFile(o.path(name), os.O_WRONLY|openFlags, 0)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	for _, hole := range holes {
+		if err := punchHole(f, hole); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (osFS) Clone(to file, toOffset int64, from *os.File, fromOffset, length int64) error {
+	return cloneRange(to.(*os.File), toOffset, from, fromOffset, length)
 }
 
 func (o osFS) Size(name string) (int64, error) {

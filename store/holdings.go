@@ -6,10 +6,11 @@ import "errors"
 // the writer, who holds Store.writing, may call them.
 
 // keep stores verified pieces and credits every share that names them. Each
-// share that gains is announced, except putter, whose Put this is. It may be nil.
-func (s *Store) keep(batch []piece, putter *share) error {
+// share that gains is announced, except putter, whose Put this is. Both putter
+// and from may be nil.
+func (s *Store) keep(batch []piece, putter *share, from *origin) error {
 	s.syncSoon()
-	if err := s.pieces.put(batch); err != nil {
+	if err := s.pieces.put(batch, from); err != nil {
 		return err
 	}
 	for _, sh := range s.shares {

@@ -12,6 +12,8 @@ type intake struct {
 	store *Store
 	// buf holds the piece that is being cut.
 	buf []byte
+	// origin is where that piece may be cloned from, or nil.
+	origin *origin
 	// small are the pieces gathered for the next pack, and arena holds their data.
 	small []piece
 	arena []byte
@@ -52,8 +54,8 @@ func readPiece(r io.Reader, buf []byte) (n int, err error) {
 
 // add stores a large piece at once, and gathers a copy of a small one.
 func (in *intake) add(pc piece) error {
-	if pc.length >= looseMin {
-		return in.keep(pc)
+	if pc.length >= slabMin {
+		return in.keep(in.origin, pc)
 	}
 	if slices.ContainsFunc(in.small, func(other piece) bool { return other.hash == pc.hash }) {
 		return nil
@@ -78,7 +80,7 @@ func (in *intake) flush() error {
 	if len(in.small) == 0 {
 		return nil
 	}
-	err := in.keep(in.small...)
+	err := in.keep(nil, in.small...)
 	in.small = in.small[:0]
 	in.arena = in.arena[:0]
 	return err
@@ -86,7 +88,7 @@ func (in *intake) flush() error {
 
 // keep stores pieces. It checks any copy that the store has before relying on
 // it, since the user may well delete the original next.
-func (in *intake) keep(batch ...piece) error {
+func (in *intake) keep(from *origin, batch ...piece) error {
 	s := in.store
 	return s.write(func() error {
 		for _, pc := range batch {
@@ -97,7 +99,7 @@ func (in *intake) keep(batch ...piece) error {
 				return err
 			}
 		}
-		return s.keep(batch, nil)
+		return s.keep(batch, nil, from)
 	})
 }
 

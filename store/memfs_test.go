@@ -2,21 +2,27 @@ package store
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"io/fs"
 	"maps"
 	"math/rand/v2"
+	"os"
 	"path"
 	"slices"
+	"strings"
 	"sync"
 )
 
 // memFS is a disk that promises no more than the store assumes. Until a flush,
-// a file's content may be lost or torn, and each change to a folder may be lost
+// each write to a file may be lost or torn, and each change to a folder may be lost
 // whatever happens to the others. Only a rename is atomic.
 type memFS struct {
 	// before is called ahead of each change, and may fail it. It may copy the disk.
 	before func(op, name string) error
+
+	// noHoles makes it a disk that cannot punch holes.
+	noHoles bool
 
 	mu      sync.Mutex
 	names   map[string]*inode
@@ -24,10 +30,58 @@ type memFS struct {
 	pending []dirChange
 }
 
+// An inode's slices are replaced or appended to but never changed, so copies of
+// the disk can share them.
 type inode struct {
-	dir    bool
-	data   []byte // only ever appended to, so copies can share it
-	synced bool
+	dir  bool
+	data []byte
+	// synced is the content at the last flush, and writes are those made since.
+	synced []byte
+	writes []write
+}
+
+type write struct {
+	offset int
+	data   []byte
+}
+
+// onto returns the content of a file after the write.
+func (w write) onto(old []byte) []byte {
+	if w.offset == len(old) {
+		return append(old, w.data...)
+	}
+	b := make([]byte, max(len(old), w.offset+len(w.data)))
+	copy(b, old)
+	copy(b[w.offset:], w.data)
+	return b
+}
+
+func (n *inode) write(offset int64, b []byte) {
+	w := write{int(offset), slices.Clone(b)}
+	n.data = w.onto(n.data)
+	n.writes = append(n.writes, w)
+}
+
+func (n *inode) sync() {
+	n.synced = slices.Clip(n.data)
+	n.writes = nil
+}
+
+// losePower spares each write with the given probability. Of the others the
+// start survives, and perhaps the length that they gave the file.
+func (n *inode) losePower(rng *rand.Rand, spare float64) {
+	n.data = n.synced
+	for _, w := range n.writes {
+		end := w.offset + len(w.data)
+		if rng.Float64() >= spare {
+			w.data = w.data[:rng.IntN(2)*rng.IntN(len(w.data)+1)]
+		}
+		n.data = w.onto(n.data)
+		if rng.IntN(2) == 0 && end > len(n.data) {
+			n.data = write{offset: end}.onto(n.data)
+		}
+	}
+	n.sync()
 }
 
 // A dirChange creates a name, removes one, or does both.
@@ -57,11 +111,11 @@ func (m *memFS) kill() *memFS {
 	twins := make(map[*inode]*inode)
 	twin := func(n *inode) *inode {
 		if twins[n] == nil {
-			twins[n] = &inode{n.dir, slices.Clip(n.data), n.synced}
+			twins[n] = &inode{n.dir, slices.Clip(n.data), n.synced, slices.Clip(n.writes)}
 		}
 		return twins[n]
 	}
-	c := &memFS{names: maps.Clone(m.names), durable: maps.Clone(m.durable)}
+	c := &memFS{noHoles: m.noHoles, names: maps.Clone(m.names), durable: maps.Clone(m.durable)}
 	for _, names := range []map[string]*inode{c.names, c.durable} {
 		for name, n := range names {
 			names[name] = twin(n)
@@ -87,14 +141,9 @@ func (m *memFS) powerLoss(rng *rand.Rand, spare float64) *memFS {
 		if c.durable[path.Dir(name)] == nil {
 			delete(c.durable, name)
 		}
-		if !n.synced && rng.Float64() >= spare {
-			// The start survives, and perhaps the length too.
-			size, kept := len(n.data), rng.IntN(len(n.data)+1)
-			n.data = append(slices.Clone(n.data[:kept]), make([]byte, rng.IntN(2)*(size-kept))...)
-		}
-		n.synced = true
+		n.losePower(rng, spare)
 	}
-	return &memFS{names: c.durable, durable: maps.Clone(c.durable)}
+	return &memFS{noHoles: m.noHoles, names: c.durable, durable: maps.Clone(c.durable)}
 }
 
 // change runs f under the lock, unless the hook refuses.
@@ -138,6 +187,32 @@ func (m *memFS) Open(name string) (file, error) {
 	return memFile{m, name, n}, err
 }
 
+func (m *memFS) Edit(name string) (file, error) { return m.Open(name) }
+
+func (m *memFS) Punch(name string, holes []extent) error {
+	if m.noHoles {
+		return errors.ErrUnsupported
+	}
+	return m.change("punch", name, func() error {
+		for _, hole := range holes {
+			m.names[name].write(hole.start, make([]byte, hole.end-hole.start))
+		}
+		return nil
+	})
+}
+
+func (m *memFS) Clone(to file, toOffset int64, from *os.File, fromOffset, length int64) error {
+	b := make([]byte, length)
+	if _, err := from.ReadAt(b, fromOffset); err != nil {
+		return err
+	}
+	f := to.(memFile)
+	return m.change("clone", f.name, func() error {
+		f.node.write(toOffset, b)
+		return nil
+	})
+}
+
 func (m *memFS) Size(name string) (int64, error) {
 	n, err := m.node(name)
 	if err != nil {
@@ -177,7 +252,7 @@ func (m *memFS) Flush(files, dirs []string) error {
 	return m.change("flush", "", func() error {
 		for _, name := range files {
 			if n := m.names[name]; n != nil {
-				n.synced = true
+				n.sync()
 			}
 		}
 		m.pending = slices.DeleteFunc(m.pending, func(ch dirChange) bool {
@@ -203,10 +278,33 @@ func (m *memFS) files() (names []string, size int64) {
 	for _, name := range slices.Sorted(maps.Keys(m.names)) {
 		if n := m.names[name]; !n.dir && name != formatFile && path.Dir(name) != sharesDir {
 			names = append(names, name)
-			size += int64(len(n.data))
+			size += counted(name, n.data)
 		}
 	}
 	return names, size
+}
+
+// counted returns how much of a file counts as used. For a slab that is the pieces
+// that its slots name, and every other block after the header that is not a hole.
+func counted(name string, data []byte) (size int64) {
+	if !strings.HasSuffix(name, slabSuffix) {
+		return int64(len(data))
+	}
+	named := make(map[int64]bool)
+	for i := range min(slabSlots, len(data)/slotSize) {
+		sl := parseSlot(data[i*slotSize:])
+		size += int64(sl.length)
+		for at := sl.offset; at < sl.end(); at += blockSize {
+			named[at] = true
+		}
+	}
+	for at := slabHeaderSize; at < len(data); at += blockSize {
+		block := data[at:min(at+blockSize, len(data))]
+		if !named[int64(at)] && bytes.Count(block, []byte{0}) < len(block) {
+			size += blockSize
+		}
+	}
+	return size
 }
 
 // rot flips a bit in the one file that contains the text.
@@ -217,6 +315,7 @@ func (m *memFS) rot(text []byte) bool {
 		if i := bytes.Index(n.data, text); i >= 0 {
 			n.data = slices.Clone(n.data)
 			n.data[i] ^= 1
+			n.sync()
 			return true
 		}
 	}
@@ -229,9 +328,11 @@ type memFile struct {
 	node *inode
 }
 
-func (f memFile) Write(b []byte) (int, error) {
+func (f memFile) Write(b []byte) (int, error) { return f.WriteAt(b, int64(len(f.node.data))) }
+
+func (f memFile) WriteAt(b []byte, offset int64) (int, error) {
 	return len(b), f.fs.change("write", f.name, func() error {
-		f.node.data, f.node.synced = append(f.node.data, b...), false
+		f.node.write(offset, b)
 		return nil
 	})
 }

@@ -2,9 +2,7 @@ package store
 
 import (
 	"errors"
-	"fmt"
 	"io"
-	"io/fs"
 	"strings"
 
 	"swapcast/internal/durable"
@@ -16,82 +14,60 @@ const (
 	lockFile   = "lock"
 	// sharesDir holds a record for each share.
 	sharesDir = "shares"
-	// looseDir holds the large pieces that have been synced, a file each.
+	// slabsDir holds the slabs of large pieces that are finished and synced.
+	slabsDir = "slabs"
+	// looseDir holds the large pieces that format 1 wrote, a file each.
 	looseDir = "pieces"
 	// packsDir holds the packs of small pieces that have been synced.
 	packsDir = "packs"
-	// freshDir holds the pieces and packs that may not have reached the disk.
+	// freshDir holds the slabs and packs that may not have reached the disk.
 	freshDir = "fresh"
 	// importsDir holds the manifests of the imports under way.
 	importsDir = "imports"
 )
 
-const (
-	formatVersion = 1
-	formatLine    = "swapcast store %d\n"
-	// maxFormatSize is ample for that line, and bounds the read of any other file.
-	maxFormatSize = 64
-)
-
 // fallbackNameLength is how many digits of its ID name a share whose label is lost.
 const fallbackNameLength = 12
 
-// claim locks a store's folder and sees that it has the layout of this version.
-func claim(fsys fileSystem) (io.Closer, error) {
+// claim locks a store's folder and sees that this version can use it.
+func claim(fsys fileSystem) (io.Closer, *format, error) {
 	// Look first, because even taking the lock may create a file.
-	if _, err := checkFormat(fsys); err != nil {
-		return nil, err
+	if _, err := readFormat(fsys); err != nil {
+		return nil, nil, err
 	}
 	if err := fsys.Mkdir("."); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	lock, err := fsys.Lock(lockFile)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	if err := prepare(fsys); err != nil {
-		return nil, errors.Join(err, lock.Close())
-	}
-	return lock, nil
-}
-
-// checkFormat reports whether the folder is a store already, and fails if it is
-// one that this version cannot read.
-func checkFormat(fsys fileSystem) (exists bool, err error) {
-	b, err := readFile(fsys, formatFile, maxFormatSize)
-	if errors.Is(err, fs.ErrNotExist) {
-		return false, nil
-	}
+	f, err := prepare(fsys)
 	if err != nil {
-		return false, err
+		return nil, nil, errors.Join(err, lock.Close())
 	}
-	var version int
-	if _, err := fmt.Sscanf(string(b), formatLine, &version); err != nil || version < 1 {
-		return true, fmt.Errorf("its file %q is not a store's: choose another folder", formatFile)
-	}
-	if version > formatVersion {
-		return true, fmt.Errorf("format %d: %w", version, ErrNewer)
-	}
-	return true, nil
+	return lock, f, nil
 }
 
 // prepare makes the store's folders and, last, its format file. An existing
 // store does without a folder that cannot be made, since its disk may be full.
-func prepare(fsys fileSystem) error {
-	exists, err := checkFormat(fsys)
+func prepare(fsys fileSystem) (*format, error) {
+	version, err := readFormat(fsys)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	for _, dir := range []string{sharesDir, looseDir, packsDir, freshDir, importsDir} {
+	exists := version > 0
+	for _, dir := range []string{sharesDir, slabsDir, packsDir, freshDir, importsDir} {
 		if err := fsys.Mkdir(dir); err != nil && !exists {
-			return err
+			return nil, err
 		}
 	}
+	f := &format{fs: fsys, version: version}
 	if exists {
 		_ = fsys.Flush(nil, []string{"."}) // The run that made the store may have been killed.
-		return nil
+		return f, nil
 	}
-	return replaceFile(fsys, formatFile, fmt.Appendf(nil, formatLine, formatVersion))
+	return f, f.raise()
 }
 
 // load rebuilds the store's memory from the disk. It then clears away what a
@@ -123,7 +99,7 @@ func (s *Store) load() error {
 	removeSpools(s.fs)
 
 	// What a killed run did must be durable before anything is built on it.
-	flushErr := s.fs.Flush(nil, []string{sharesDir, packsDir})
+	flushErr := s.fs.Flush(nil, []string{sharesDir, packsDir, slabsDir})
 	syncErr := s.Sync()
 	if flushErr == nil && syncErr == nil {
 		_ = s.collect()

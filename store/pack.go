@@ -72,7 +72,7 @@ func parsePack(b []byte) []piece {
 	batch := make([]piece, count)
 	for i := range batch {
 		r := parseRef(b[packCountSize+i*refSize:])
-		if r.length == 0 || r.length >= looseMin {
+		if r.length == 0 || r.length >= slabMin {
 			return nil
 		}
 		batch[i].ref = r

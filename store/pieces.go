@@ -4,55 +4,63 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"strings"
 	"sync"
 	"sync/atomic"
 )
 
-// looseMin is the length from which a piece has a file of its own. The file
-// system is then the index, so a large file costs no memory. Shorter pieces
-// would waste blocks and system calls that way, and go into packs.
-const looseMin = 32 << 10
-
-// fanOutDigits is how many digits of its hash name a loose piece's folder. The
-// 256 folders keep each of them small.
-const fanOutDigits = 2
-
 // pieces is the set of pieces on disk. It knows nothing of shares.
 //
-// Any goroutine may call read and flush. Only the Store's writer calls the rest.
+// Any goroutine may call holds, read and flush. Only the Store's writer calls the rest.
 type pieces struct {
-	fs fileSystem
+	fs     fileSystem
+	format *format
 	// limit is the cap on used, or zero if there is none.
 	limit int64
-	// used is the total size of the loose pieces and the packs.
+	// used is the total size of the large pieces and the packs.
 	used atomic.Int64
+	// hasLoose says that the store had loose pieces when it was opened.
+	hasLoose bool
 
 	// mu keeps a file in place while it is read. The writer takes it to move or
-	// remove one or to change these two maps, and reads them without it.
+	// remove one or to change these fields, and reads them without it.
 	mu sync.RWMutex
 	// fresh holds the files in freshDir. Each has a serial number, by which a
 	// Sync tells the file that it flushed from a later one of the same name.
 	fresh map[string]uint64
 	// packed says where each small piece is.
 	packed map[digest]place
+	// slabIndex says where each large piece may be, and slabs which slots count.
+	slabIndex slabIndex
+	slabs     map[uint32]*slab
+	// condemned holds the damaged loose pieces that could not be removed.
+	condemned map[digest]bool
 
 	// Only the writer uses the rest.
 
-	// condemned holds the damaged loose pieces that could not be removed.
-	condemned map[digest]bool
-	packs     map[uint32]*pack
+	// current is the slab that takes the next large piece, or nil.
+	current *openSlab
+	// untrimmed holds the slabs with room to give back, each with a serial number.
+	untrimmed map[uint32]uint64
+	// newestSlab is the highest number that any slab has had.
+	newestSlab uint32
+	packs      map[uint32]*pack
 	// retired lists the packs to remove once their successors are synced.
 	retired []uint32
 	// newest is the highest number that any pack has had.
 	newest uint32
-	// serial is the last serial number that a fresh file was given.
+	// serial is the last serial number that was given out.
 	serial uint64
 }
 
-func newPieces(fsys fileSystem, limit int64) *pieces {
+func newPieces(fsys fileSystem, f *format, limit int64) *pieces {
 	return &pieces{
 		fs:        fsys,
+		format:    f,
 		limit:     limit,
+		slabIndex: newSlabIndex(),
+		slabs:     make(map[uint32]*slab),
+		untrimmed: make(map[uint32]uint64),
 		fresh:     make(map[string]uint64),
 		condemned: make(map[digest]bool),
 		packed:    make(map[digest]place),
@@ -60,7 +68,7 @@ func newPieces(fsys fileSystem, limit int64) *pieces {
 	}
 }
 
-// path returns where the loose piece or pack of that name is now.
+// path returns where the slab, pack or loose piece of that name is now.
 func (p *pieces) path(name string) string {
 	if _, ok := p.fresh[name]; ok {
 		return join(freshDir, name)
@@ -68,8 +76,11 @@ func (p *pieces) path(name string) string {
 	return join(home(name), name)
 }
 
-// home returns the folder of a loose piece or pack that has been synced.
+// home returns the folder of a slab, pack or loose piece that has been synced.
 func home(name string) string {
+	if strings.HasSuffix(name, slabSuffix) {
+		return slabsDir
+	}
 	if len(name) == packNameLength {
 		return packsDir
 	}
@@ -78,10 +89,17 @@ func home(name string) string {
 
 // has reports whether a piece is on disk, without verifying it.
 func (p *pieces) has(r ref) bool {
-	if r.length < looseMin {
+	if r.length < slabMin {
 		return int(p.packed[r.hash].length) == r.length
 	}
-	return p.looseLength(r.hash) == r.length
+	return p.largeLength(r.hash) == r.length
+}
+
+// holds is has for any goroutine.
+func (p *pieces) holds(r ref) bool {
+	p.mu.RLock()
+	defer p.mu.RUnlock()
+	return p.has(r)
 }
 
 // lookup finds a piece of unknown length, as a root is.
@@ -89,32 +107,31 @@ func (p *pieces) lookup(hash digest) (ref, bool) {
 	if at, ok := p.packed[hash]; ok {
 		return ref{hash, int(at.length)}, true
 	}
-	n := p.looseLength(hash)
-	return ref{hash, n}, n >= looseMin
+	n := p.largeLength(hash)
+	return ref{hash, n}, n >= slabMin
 }
 
-// looseLength returns the length of a loose piece, or 0 if it is missing or is
-// known to be damaged.
-func (p *pieces) looseLength(hash digest) int {
-	size, err := p.fs.Size(p.path(hash.String()))
-	if err != nil || size > ChunkSize || p.condemned[hash] {
-		return 0
+// largeLength returns the length of a large piece, or 0 if it is missing.
+func (p *pieces) largeLength(hash digest) int {
+	if sl, err := p.findInSlabs(hash, nil); err == nil {
+		return sl.length
 	}
-	return int(size)
+	return p.looseLength(hash)
 }
 
 // put stores those of a chunk's worth of distinct pieces that are not here yet.
-func (p *pieces) put(batch []piece) error {
-	var loose, small []piece
+// A batch of one piece may have an origin.
+func (p *pieces) put(batch []piece, from *origin) error {
+	var large, small []piece
 	need := 0
 	for _, pc := range batch {
 		if p.has(pc.ref) {
 			continue
 		}
-		if pc.length < looseMin {
+		if pc.length < slabMin {
 			small = append(small, pc)
 		} else {
-			loose = append(loose, pc)
+			large = append(large, pc)
 			need += pc.length
 		}
 	}
@@ -126,11 +143,10 @@ func (p *pieces) put(batch []piece) error {
 	if p.limit > 0 && need > 0 && p.used.Load()+int64(need) > p.limit {
 		return ErrCap
 	}
-	for _, pc := range loose {
-		if err := p.create(pc.hash.String(), pc.data); err != nil {
+	for _, pc := range large {
+		if err := p.appendToSlab(pc, from); err != nil {
 			return err
 		}
-		delete(p.condemned, pc.hash)
 	}
 	if pack == nil {
 		return nil
@@ -138,7 +154,7 @@ func (p *pieces) put(batch []piece) error {
 	return p.createPack(pack)
 }
 
-// create writes a loose piece or a pack into freshDir.
+// create writes a pack into freshDir.
 func (p *pieces) create(name string, data []byte) error {
 	if err := writeFile(p.fs, join(freshDir, name), data); err != nil {
 		return err
@@ -171,15 +187,17 @@ func (p *pieces) remove(name string) error {
 
 // drop forgets a damaged piece, even if the disk will not let go of it.
 func (p *pieces) drop(r ref) {
-	if r.length < looseMin {
+	if r.length < slabMin {
 		if n, ok := p.unindex(r.hash); ok {
 			_ = p.repack(n) // If this fails, the next collection tries again.
 		}
 		return
 	}
-	if err := p.remove(r.hash.String()); err != nil {
-		p.condemned[r.hash] = true
+	for _, a := range p.slabIndex.candidates(r.hash) {
+		// If this fails, the next read of the piece tries again.
+		_ = p.freeSlots(a.slab(), func(hash digest) bool { return hash == r.hash })
 	}
+	p.dropLoose(r.hash)
 }
 
 // read fills in each piece's data and verifies it.
@@ -217,13 +235,13 @@ func (p *pieces) readUnverified(batch []piece) error {
 // It returns how many it has read.
 func (p *pieces) readRun(batch []piece) (int, error) {
 	first, packed := p.packed[batch[0].hash]
-	name := packName(first.pack)
 	if !packed {
-		// A loose piece has the zero place: no pack, and the start of its file.
-		name = batch[0].hash.String()
-		batch = batch[:1]
+		if err := p.readLarge(batch[0]); err != nil {
+			return 0, err
+		}
+		return 1, nil
 	}
-	f, err := p.fs.Open(p.path(name))
+	f, err := p.fs.Open(p.path(packName(first.pack)))
 	if err != nil {
 		return 0, err
 	}
@@ -238,6 +256,15 @@ func (p *pieces) readRun(batch []piece) (int, error) {
 		}
 	}
 	return len(batch), nil
+}
+
+// readLarge fills in the data of a piece that is in no pack.
+func (p *pieces) readLarge(pc piece) error {
+	_, err := p.findInSlabs(pc.hash, pc.data)
+	if errors.Is(err, fs.ErrNotExist) && p.hasLoose {
+		return p.readLoose(pc)
+	}
+	return err
 }
 
 // isLost tells a fault of the file from one that may pass, such as a shortage

@@ -134,5 +134,8 @@ func (p *pieces) sweep(wanted marks) error {
 	if err != nil {
 		return err
 	}
+	if err := p.sweepSlabs(wanted); err != nil {
+		return err
+	}
 	return p.sweepPacks(wanted)
 }

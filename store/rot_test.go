@@ -71,9 +71,9 @@ func TestContentOutlastsItsManifest(t *testing.T) {
 	for name, damage := range map[string]func(*memFS) bool{
 		"rotten root":     func(disk *memFS) bool { return disk.rot(root[:n]) },
 		"rotten manifest": func(disk *memFS) bool { return disk.rot(append(lastRef, byte(Folder))) },
-		"deleted manifest": func(disk *memFS) bool {
-			chunk := from.shares[id].root.meta[1].hash.String()
-			return disk.Remove(join(home(chunk), chunk)) == nil
+		"lost slot of the manifest": func(disk *memFS) bool {
+			slot := appendRef(nil, from.shares[id].root.meta[1])
+			return disk.rot(slot)
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -9,10 +9,12 @@ import (
 func (p *pieces) load() error {
 	packsErr := p.loadPacks()
 	freshErr := p.loadFresh()
-	if err := cmp.Or(packsErr, freshErr); err != nil {
+	slabsErr := p.loadSlabs()
+	if err := cmp.Or(packsErr, freshErr, slabsErr); err != nil {
 		return err
 	}
 	return p.eachLoose(func(_ digest, path string) error {
+		p.hasLoose = true
 		size, _ := p.fs.Size(path)
 		p.used.Add(size)
 		return nil
@@ -47,7 +49,7 @@ func (p *pieces) loadPacks() error {
 	return nil
 }
 
-// loadFresh keeps the files in freshDir that are whole.
+// loadFresh keeps the packs and loose pieces in freshDir that are whole.
 func (p *pieces) loadFresh() error {
 	names, err := list(p.fs, freshDir)
 	if err != nil {
@@ -75,35 +77,6 @@ func (p *pieces) loadFresh() error {
 			p.addFresh(name)
 		default:
 			_ = p.fs.Remove(path) // Even if the file stays, it is never read.
-		}
-	}
-	return nil
-}
-
-// eachLoose calls f, which may remove the file, for every loose piece.
-func (p *pieces) eachLoose(f func(hash digest, path string) error) error {
-	dirs, err := list(p.fs, looseDir)
-	if err != nil {
-		return err
-	}
-	dirs = slices.DeleteFunc(dirs, func(dir string) bool { return len(dir) != fanOutDigits })
-	for i, dir := range dirs {
-		dirs[i] = join(looseDir, dir)
-	}
-	for _, dir := range append(dirs, freshDir) {
-		names, err := list(p.fs, dir)
-		if err != nil {
-			return err
-		}
-		for _, name := range names {
-			path := join(dir, name)
-			hash, ok := parseDigest(name)
-			if !ok || p.path(name) != path {
-				continue // This is not a file that a read would use.
-			}
-			if err := f(hash, path); err != nil {
-				return err
-			}
 		}
 	}
 	return nil

@@ -86,11 +86,11 @@ func Open(dir string, opts Options) (*Store, error) {
 }
 
 func open(fsys fileSystem, opts Options) (*Store, error) {
-	lock, err := claim(fsys)
+	lock, format, err := claim(fsys)
 	if err != nil {
 		return nil, explain(err)
 	}
-	p := newPieces(fsys, opts.Cap)
+	p := newPieces(fsys, format, opts.Cap)
 	s := &Store{
 		fs:        fsys,
 		lock:      lock,
@@ -123,6 +123,8 @@ func (s *Store) Close() error {
 	if s.timer != nil {
 		s.timer.Stop()
 	}
+	s.pieces.seal()
+	defer s.pieces.seal() // Settling may start another slab.
 	b := s.pieces.unsynced()
 	err := s.pieces.flush(b)
 	if err == nil {
@@ -155,7 +157,13 @@ func (s *Store) Sync() error {
 	if err := s.pieces.flush(b); err != nil {
 		return explain(err)
 	}
-	return s.write(func() error { return s.pieces.settle(b) })
+	return s.write(func() error {
+		err := s.pieces.settle(b)
+		if len(s.pieces.untrimmed) > 0 {
+			s.syncSoon()
+		}
+		return err
+	})
 }
 
 // syncSoon schedules a Sync. If that fails its pieces stay in line for the next

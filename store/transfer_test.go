@@ -15,7 +15,7 @@ import (
 func TestAnySizeMakesTheRoundTrip(t *testing.T) {
 	from, to := openDisk(t), openDisk(t)
 	sizes := []int{0, 1, 3*ChunkSize + 7}
-	for _, edge := range []int{symbolSize, looseMin, ChunkSize} {
+	for _, edge := range []int{symbolSize, slabMin, ChunkSize} {
 		sizes = append(sizes, edge-1, edge, edge+1)
 	}
 	for i, size := range sizes {
