@@ -38,14 +38,41 @@ func BenchmarkPut(b *testing.B) {
 func BenchmarkReadChunk(b *testing.B) {
 	for name, sm := range map[string]sample{"full": benchFile(), "packed": smallFiles(10000, 1700)} {
 		b.Run(name, func(b *testing.B) {
-			s, buf := openDisk(b), make([]byte, ChunkSize)
-			st := stateOf(b, s, sm.importTo(b, s))
-			b.SetBytes(int64(st.Length(st.Meta)))
-			for i := uint32(0); b.Loop(); i++ {
-				_, err := s.ReadChunk(st.ID, st.Meta+i%(st.Chunks-st.Meta-1), buf)
-				check(b, err)
-			}
+			s := openDisk(b)
+			readChunks(b, s, sm.importTo(b, s))
 		})
+	}
+}
+
+func readChunks(b *testing.B, s *Store, id ID) {
+	st, buf := stateOf(b, s, id), make([]byte, ChunkSize)
+	b.SetBytes(int64(st.Length(st.Meta)))
+	for i := uint32(0); b.Loop(); i++ {
+		_, err := s.ReadChunk(id, st.Meta+i%(st.Chunks-st.Meta-1), buf)
+		check(b, err)
+	}
+}
+
+func BenchmarkReadChunkInPlace(b *testing.B) {
+	for name, sm := range map[string]sample{"full": benchFile(), "packed": smallFiles(10000, 1700)} {
+		b.Run(name, func(b *testing.B) {
+			s := openDisk(b)
+			id, _ := sm.shareInPlace(b, s)
+			readChunks(b, s, id)
+		})
+	}
+}
+
+// BenchmarkPlace includes freeing the store's copy.
+func BenchmarkPlace(b *testing.B) {
+	s, sm := openDisk(b), benchFile()
+	at := sm.writeOut(b)
+	b.SetBytes(sm[0].Size)
+	for b.Loop() {
+		b.StopTimer()
+		id := sm.importTo(b, s)
+		b.StartTimer()
+		check(b, s.Place(b.Context(), id, at, sm[0].Size))
 	}
 }
 

@@ -105,7 +105,8 @@ func (s *Store) Put(id ID, index uint32, data []byte) error {
 	})
 }
 
-// verify cuts a chunk into its pieces, provided that each matches its hash.
+// verify cuts a chunk into its pieces, provided that each matches its hash. It
+// leaves out those that are held, so that none is copied from a user's file.
 func (s *Store) verify(id ID, index uint32, data []byte) ([]piece, error) {
 	if index == rootChunk {
 		data = trimRoot(data)
@@ -122,11 +123,14 @@ func (s *Store) verify(id ID, index uint32, data []byte) ([]piece, error) {
 	if len(data) < length {
 		return nil, ErrMismatch
 	}
-	batch := make([]piece, len(parts))
-	for i, p := range parts {
-		batch[i] = p.in(data)
-		if isCorrupt(batch[i]) {
+	batch := make([]piece, 0, len(parts))
+	for _, p := range parts {
+		pc := p.in(data)
+		if isCorrupt(pc) {
 			return nil, ErrMismatch
+		}
+		if !p.held {
+			batch = append(batch, pc)
 		}
 	}
 	return batch, nil
@@ -199,7 +203,7 @@ func (s *Store) readHeld(id ID, parts []part, length int, buf []byte) error {
 			batch = append(batch, p.in(buf))
 		}
 	}
-	return s.failedRead(id, s.pieces.read(batch...))
+	return s.readPieces(id, batch)
 }
 
 // failedRead turns a reader's rotError into ErrDamaged, and drops the piece.

@@ -24,10 +24,12 @@ type history struct {
 	promises map[ID]promise
 	put      map[ID][]uint32 // chunks that Put has acknowledged
 	synced   map[ID][]uint32 // of them, those that Sync has
+	// copies are the shares that must not depend on a user's files.
+	copies map[ID]bool
 }
 
 func newHistory(t tester) *history {
-	return &history{openMem(t), map[ID]sample{}, map[ID]promise{}, map[ID][]uint32{}, map[ID][]uint32{}}
+	return &history{openMem(t), map[ID]sample{}, map[ID]promise{}, map[ID][]uint32{}, map[ID][]uint32{}, map[ID]bool{}}
 }
 
 func (h *history) share(t *testing.T, sm sample) ID {
@@ -36,19 +38,49 @@ func (h *history) share(t *testing.T, sm sample) ID {
 	return id
 }
 
-// run repeats any call that fails, once.
-func (h *history) run(t *testing.T, disk *memFS) {
+// A script is a run of calls on a disk.
+type script func(*history, *testing.T, *memFS)
+
+// forEachScript runs a test for each script, with a function that makes its disk.
+func forEachScript(t *testing.T, test func(t *testing.T, run script, newDisk func() *memFS)) {
+	withoutHoles := func() *memFS {
+		disk := newMemFS()
+		disk.noHoles = true
+		return disk
+	}
+	t.Run("copies", func(t *testing.T) { test(t, (*history).runCopies, newMemFS) })
+	t.Run("copies without holes", func(t *testing.T) { test(t, (*history).runCopies, withoutHoles) })
+	t.Run("in place", func(t *testing.T) { test(t, (*history).runInPlace, newMemFS) })
+	t.Run("format 1", func(t *testing.T) {
+		test(t, (*history).runUpgrade, func() *memFS { return loadDisk(t, "testdata/v1") })
+	})
+}
+
+// persist repeats a call that fails, once.
+func persist(t *testing.T, f func() error) {
+	t.Helper()
+	if f() != nil {
+		check(t, f())
+	}
+}
+
+// removal returns a call that removes a share, or finishes doing so.
+func removal(s *Store, id ID) func() error {
+	return func() error {
+		if _, err := s.Info(id); err != nil {
+			return s.collect()
+		}
+		return s.Remove(id)
+	}
+}
+
+func (h *history) runCopies(t *testing.T, disk *memFS) {
 	small := smallFiles(12, 20000)
 	a := h.share(t, append(small[:9:9], fileItem("x", noise(1, ChunkSize+50))))
 	b := h.share(t, folder(small[2], small[4], small[11], fileItem("y", noise(2, ChunkSize))))
 	c := h.share(t, append(small[:1:1], small[4], small[12], fileItem("z", noise(3, ChunkSize+40000))))
 	var s *Store
-	do := func(f func() error) {
-		t.Helper()
-		if f() != nil {
-			check(t, f())
-		}
-	}
+	do := func(f func() error) { persist(t, f) }
 	add := func(id ID) {
 		h.promises[id] = either
 		do(func() error { _, err := h.samples[id].tryImport(s, Label{Name: "sample"}); return err })
@@ -72,13 +104,71 @@ func (h *history) run(t *testing.T, disk *memFS) {
 	add(b)
 	h.promises[c] = complete // Commit has synced it too
 	h.promises[a] = either
-	do(func() error {
-		if _, err := s.Info(a); err != nil {
-			return s.collect()
-		}
-		return s.Remove(a) // splits the packs that b and c share with it
-	})
+	do(removal(s, a)) // This splits the packs and the slab that b and c share with it.
 	h.promises[a] = gone
+	h.promises[b] = either
+	do(removal(s, b))
+	h.promises[b] = gone
+	do(s.Sync)
+	do(s.Close)
+}
+
+// runInPlace shares a version in place, updates it twice, and ends with a copy.
+func (h *history) runInPlace(t *testing.T, disk *memFS) {
+	kept := fileItem("a", noise(1, slabMin))
+	first := folder(kept, fileItem("b", []byte("first")))
+	second := folder(kept, fileItem("b", noise(2, slabMin)), fileItem("c", []byte("second")))
+	third := oneFile(noise(3, ChunkSize))
+	v1, v2, v3 := h.share(t, first), h.share(t, second), h.share(t, third)
+	at1, at2, at3 := first.writeOut(t), second.writeOut(t), third.writeOut(t)
+	label := Label{Name: "sample"}
+	var s *Store
+	do := func(f func() error) { persist(t, f) }
+	wish := func(id ID, until func(Info) bool) {
+		h.promises[id] = either
+		do(func() error { return s.Wish(id, label) })
+		h.promises[id] = wished
+		do(func() error { _, err := tryFetch(h.source, s, id, until); return err })
+	}
+
+	do(func() (err error) { s, err = open(disk, Options{syncDelay: -1}); return err })
+	h.promises[v1] = either
+	do(func() error { _, err := first.commit(s.ImportInPlace(at1), label); return err })
+	h.promises[v1] = complete
+
+	wish(v2, isComplete)
+	do(s.Sync)
+	h.promises[v2] = complete
+	h.promises[v1] = either
+	do(removal(s, v1)) // This lends its files to v2.
+	h.promises[v1] = gone
+	do(func() error { return s.Place(t.Context(), v2, at2, 2*slabMin) })
+	do(func() error { return s.Place(t.Context(), v2, at2, infoOf(t, s, v2).Size) })
+	moved := second.writeOut(t)
+	do(func() error { return s.Move(t.Context(), v2, moved.Path) })
+
+	wish(v3, hasManifest)
+	do(func() error { return folder(fileItem("x", third[0].data)).lend(t, s, v3) })
+	h.promises[v3] = complete
+	do(func() error { _, err := third.commit(s.ImportInPlace(at3), label); return err })
+	do(func() error { _, err := third.commit(s.ImportFrom(at3), label); return err })
+	h.copies[v3] = true
+}
+
+// runUpgrade gives a store of format 1 its first slab, and frees a loose piece.
+func (h *history) runUpgrade(t *testing.T, disk *memFS) {
+	old := h.share(t, fixture[0].sample)
+	added := oneFile(noise(1, slabMin))
+	id := h.share(t, added)
+	h.promises[old] = complete
+	var s *Store
+	persist(t, func() (err error) { s, err = open(disk, Options{syncDelay: -1}); return err })
+	h.promises[id] = either
+	persist(t, func() error { _, err := added.tryImport(s, Label{Name: "sample"}); return err })
+	h.promises[id] = complete
+	h.promises[old] = either
+	persist(t, removal(s, old))
+	h.promises[old] = gone
 }
 
 // audit opens a disk and checks it against the promises.
@@ -91,6 +181,10 @@ func (h *history) audit(t *testing.T, when string, disk *memFS, chunks map[ID][]
 	}()
 	s, err := open(disk, Options{syncDelay: -1})
 	check(t, err)
+	check(t, s.Sync()) // A slab that was copied goes with the Sync after that.
+	if version, _ := readFormat(disk); version < formatVersion && len(s.pieces.slabs) > 0 {
+		t.Fatalf("a store of format %d has a slab", version)
+	}
 	for _, id := range sortedIDs(h.promises) {
 		st, err := s.State(id)
 		switch p := h.promises[id]; {
@@ -99,7 +193,9 @@ func (h *history) audit(t *testing.T, when string, disk *memFS, chunks map[ID][]
 			continue
 		case err != nil || p == complete && !st.Complete:
 			t.Fatalf("a share promised as %d is %+v, %v", p, st, err)
-		case st.Label.Name != "sample" && st.Label.Name != "first":
+		case h.copies[id] && st.Place != Place{}:
+			t.Fatalf("a copy lives at %v", st.Place)
+		case !slices.Contains([]string{"sample", "first", fixture[0].label.Name}, st.Label.Name):
 			t.Fatalf("the label is %+v", st.Label)
 		case slices.ContainsFunc(chunks[id], func(i uint32) bool { return !st.Held(i) }):
 			t.Fatalf("chunks %v are lacking, though %v were promised", lacking(st), chunks[id])
@@ -109,7 +205,7 @@ func (h *history) audit(t *testing.T, when string, disk *memFS, chunks map[ID][]
 		check(t, err)
 		h.samples[id].expectIn(t, s, id)
 	}
-	if _, size := disk.files(); size != used(t, s) {
+	if _, size := disk.files(); size != used(t, s) && !disk.noHoles {
 		t.Fatalf("%d bytes on disk, %d counted", size, used(t, s))
 	}
 	for _, in := range s.List() {
@@ -118,10 +214,16 @@ func (h *history) audit(t *testing.T, when string, disk *memFS, chunks map[ID][]
 	if names, _ := disk.files(); len(names) > 0 {
 		t.Fatalf("leaked %v", names)
 	}
+	if names, _ := disk.List(sharesDir); len(names) > 0 {
+		t.Fatalf("leaked %v", names)
+	}
 }
 
-func TestCrashAtEveryStep(t *testing.T) {
-	h, disk, rng := newHistory(t), newMemFS(), rand.New(rand.NewPCG(1, 2))
+func TestCrashAtEveryStep(t *testing.T)   { forEachScript(t, crashAtEveryStep) }
+func TestAnyStepMayFailOnce(t *testing.T) { forEachScript(t, failEachStepOnce) }
+
+func crashAtEveryStep(t *testing.T, run script, newDisk func() *memFS) {
+	h, disk, rng := newHistory(t), newDisk(), rand.New(rand.NewPCG(1, 2))
 	steps := 0
 	disk.before = func(op, name string) error {
 		steps++
@@ -142,13 +244,13 @@ func TestCrashAtEveryStep(t *testing.T) {
 		_, err := open(recovering, Options{syncDelay: -1})
 		return err
 	}
-	h.run(t, disk)
+	run(h, t, disk)
 	check(t, disk.before("the end", ""))
 }
 
-func TestAnyStepMayFailOnce(t *testing.T) {
+func failEachStepOnce(t *testing.T, run script, newDisk func() *memFS) {
 	for failing, steps := 1, 1; failing <= steps; failing++ {
-		h, disk := newHistory(t), newMemFS()
+		h, disk := newHistory(t), newDisk()
 		steps = 0
 		disk.before = func(string, string) error {
 			steps++
@@ -157,7 +259,7 @@ func TestAnyStepMayFailOnce(t *testing.T) {
 			}
 			return nil
 		}
-		h.run(t, disk)
+		run(h, t, disk)
 		h.audit(t, fmt.Sprint("a failure of step ", failing), disk.powerLoss(rand.New(rand.NewPCG(1, 2)), 0), h.put)
 	}
 }

@@ -28,6 +28,10 @@ var (
 	// been dropped, so the error matches ErrNotHeld too.
 	ErrDamaged error = droppedError{}
 
+	// ErrChanged means that a user's file does not have the content of the share
+	// that is to be served from it. It comes within a PlaceError.
+	ErrChanged = errors.New("it differs from what was shared")
+
 	// These leave the store intact. The call can be repeated once there is room.
 	ErrCap      = errors.New("the store has reached its size cap: remove a share, or raise the cap")
 	ErrDiskFull = errors.New("the store's disk is full: free some space, or remove a share")

@@ -6,7 +6,10 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"slices"
+	"strconv"
 	"testing"
 )
 
@@ -81,15 +84,64 @@ func smallFiles(n, size int) sample {
 	return sm
 }
 
-func (sm sample) tryImport(s *Store, label Label) (ID, error) {
-	im := s.Import()
-	defer im.Abort()
+func (sm sample) tryImport(s *Store, label Label) (ID, error) { return sm.commit(s.Import(), label) }
+
+func (sm sample) addTo(im *Importer) error {
 	for _, it := range sm {
 		if err := im.Add(it.Entry, bytes.NewReader(it.data)); err != nil {
-			return ID{}, err
+			return err
 		}
 	}
+	return nil
+}
+
+func (sm sample) commit(im *Importer, label Label) (ID, error) {
+	defer im.Abort()
+	if err := sm.addTo(im); err != nil {
+		return ID{}, err
+	}
 	return im.Commit(label)
+}
+
+// newPlace returns a place of this process's user at which there is nothing yet.
+func newPlace(t testing.TB) Place {
+	dir, err := filepath.EvalSymlinks(t.TempDir())
+	check(t, err)
+	return Place{Path: filepath.Join(dir, "share"), User: strconv.Itoa(os.Geteuid())}
+}
+
+// writeOut writes the sample's files and folders to a new place.
+func (sm sample) writeOut(t testing.TB) Place {
+	at := newPlace(t)
+	for _, it := range sm {
+		switch it.Kind {
+		case Folder:
+			check(t, os.Mkdir(at.pathOf(it.Path), 0o755))
+		case File:
+			check(t, os.WriteFile(at.pathOf(it.Path), it.data, 0o644))
+		case Link:
+		}
+	}
+	return at
+}
+
+// shareInPlace writes the sample out and shares it from there.
+func (sm sample) shareInPlace(t testing.TB, s *Store) (ID, Place) {
+	t.Helper()
+	at := sm.writeOut(t)
+	id, err := sm.commit(s.ImportInPlace(at), Label{Name: "sample"})
+	check(t, err)
+	return id, at
+}
+
+// lend writes the sample out and lends its files to a share.
+func (sm sample) lend(t testing.TB, s *Store, to ID) error {
+	im := s.ImportInPlace(sm.writeOut(t))
+	defer im.Abort()
+	if err := sm.addTo(im); err != nil {
+		return err
+	}
+	return im.Lend(to)
 }
 
 func (sm sample) importTo(t tester, s *Store) ID {

@@ -64,6 +64,7 @@ func (s *Store) mark(sh *share, r ref, held bool) (changed bool, err error) {
 	if err != nil || number < 0 {
 		return false, err
 	}
+	held = held || s.inSite(r)
 	s.update(func() { changed = sh.markContent(number, r.length, held) })
 	return changed, nil
 }

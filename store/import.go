@@ -11,7 +11,10 @@ import (
 // An Importer makes a share from local files. It is not safe for concurrent use,
 // but several can work at once. After any error only Abort is of use.
 type Importer struct {
-	intake  intake
+	intake intake
+	// source is the user's files that the content comes from, or nil if the store
+	// was not told.
+	source  *source
 	summary summary
 	order   order
 	// table is the manifest's table so far. A collection keeps the pieces in it,
@@ -61,7 +64,7 @@ func (im *Importer) add(e Entry, content io.Reader) error {
 	im.uses = im.uses[:0]
 	before := im.summary.size
 	if e.Kind == File && content != nil {
-		if err := im.intake.cut(content, im.addPiece); err != nil {
+		if err := im.addContent(e.Path, content); err != nil {
 			return err
 		}
 	}
@@ -74,7 +77,22 @@ func (im *Importer) add(e Entry, content io.Reader) error {
 	return im.measure()
 }
 
-// addPiece adds the current file's next piece, and stores it on its first use.
+// addContent adds the pieces of the file at a path in the share.
+func (im *Importer) addContent(path string, content io.Reader) error {
+	if im.source == nil {
+		return im.intake.cut(content, im.addPiece)
+	}
+	im.source.begin(path)
+	err := im.intake.cut(content, func(pc piece) error {
+		im.intake.origin = im.source.next(pc)
+		return im.addPiece(pc)
+	})
+	im.intake.origin = nil
+	return cmp.Or(err, im.source.end())
+}
+
+// addPiece adds the current file's next piece. On its first use it stores the
+// piece, unless that stays in place.
 func (im *Importer) addPiece(pc piece) error {
 	im.summary.size += int64(pc.length)
 	if err := im.measure(); err != nil {
@@ -93,16 +111,22 @@ func (im *Importer) addPiece(pc piece) error {
 	}
 	im.uses = append(im.uses, firstUse)
 	im.summary.pieces++
+	if im.inPlace() {
+		return im.list(pc)
+	}
 	return im.keep(pc)
 }
 
 // keep lists a piece before it stores it, so that no collection can come between.
 func (im *Importer) keep(pc piece) error {
-	if err := im.table.append(appendRef(nil, pc.ref)); err != nil {
-		return explain(err)
+	if err := im.list(pc); err != nil {
+		return err
 	}
 	return im.intake.add(pc)
 }
+
+// list adds a piece to the table.
+func (im *Importer) list(pc piece) error { return explain(im.table.append(appendRef(nil, pc.ref))) }
 
 // measure brings the manifest's length up to date, and checks the limits.
 func (im *Importer) measure() error {
@@ -135,33 +159,46 @@ func (im *Importer) growIndex() error {
 }
 
 // Commit adds the share to the store, complete and durable. If the store had it
-// already, or a wish for it, label replaces the old one. A Commit that fails
-// aborts the import.
+// already, or a wish for it, label replaces the old one, and the share now lives
+// where this import has put it. A Commit that fails aborts the import.
 func (im *Importer) Commit(label Label) (ID, error) {
 	defer im.Abort()
 	if err := cmp.Or(im.err, label.check()); err != nil {
 		return ID{}, err
 	}
+	id, err := im.sealAndSync()
+	if err != nil {
+		return ID{}, err
+	}
+	existed, err := im.record(id, label)
+	if err != nil {
+		return ID{}, err
+	}
+	im.finish()
+	s := im.intake.store
+	if existed && im.inPlace() {
+		_ = s.collect() // If this fails, the next collection frees the old copy.
+	}
+	if in, err := s.Info(id); err != nil || !in.Complete {
+		return ID{}, fmt.Errorf("the share did not stay whole: %w", cmp.Or(err, in.Err, in.PlaceErr, ErrDamaged))
+	}
+	return id, nil
+}
+
+// sealAndSync makes all that the import has stored durable, since a record must
+// not reach the disk before its pieces. It returns the ID of the content.
+func (im *Importer) sealAndSync() (ID, error) {
+	if im.err != nil {
+		return ID{}, im.err
+	}
 	if im.summary.entries == 0 {
 		return ID{}, invalid("it has no entries")
 	}
-	s := im.intake.store
 	id, err := im.seal()
 	if err != nil {
 		return ID{}, err
 	}
-	// The record must not reach the disk before its pieces.
-	if err := s.Sync(); err != nil {
-		return ID{}, err
-	}
-	if err := s.Wish(id, label); err != nil {
-		return ID{}, err
-	}
-	im.finish()
-	if in, err := s.Info(id); err != nil || !in.Complete {
-		return ID{}, fmt.Errorf("the share did not stay whole: %w", cmp.Or(err, in.Err, ErrDamaged))
-	}
-	return id, nil
+	return id, im.intake.store.Sync()
 }
 
 // seal stores the manifest and the root.
@@ -211,6 +248,9 @@ func (im *Importer) finish() bool {
 		return false
 	}
 	im.err = errFinished
+	if im.source != nil {
+		im.source.close()
+	}
 	s := im.intake.store
 	s.writing.Lock()
 	defer s.writing.Unlock()

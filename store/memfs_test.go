@@ -104,6 +104,26 @@ func newMemFS() *memFS {
 	return &memFS{names: top, durable: maps.Clone(top)}
 }
 
+// loadDisk returns a disk with the files of a real folder, all of them synced.
+func loadDisk(t tester, dir string) *memFS {
+	m := newMemFS()
+	folder := os.DirFS(dir)
+	check(t, fs.WalkDir(folder, ".", func(name string, e fs.DirEntry, err error) error {
+		if err != nil {
+			return err
+		}
+		n := &inode{dir: e.IsDir()}
+		if !n.dir {
+			n.data, err = fs.ReadFile(folder, name)
+		}
+		n.sync()
+		m.names[name] = n
+		return err
+	}))
+	m.durable = maps.Clone(m.names)
+	return m
+}
+
 // kill returns the disk as a killed process leaves it: with nothing lost yet.
 func (m *memFS) kill() *memFS {
 	m.mu.Lock()

@@ -82,12 +82,12 @@ func (s *Store) load() error {
 	}
 	for _, name := range names {
 		base, isDraft := strings.CutSuffix(name, durable.DraftSuffix)
-		id, ok := parseDigest(base)
-		if !ok {
-			continue
-		}
-		if isDraft {
+		id, isRecord := parseDigest(base)
+		_, isSite := parseSiteName(base)
+		if isDraft && (isRecord || isSite) {
 			_ = s.fs.Remove(join(sharesDir, name))
+		}
+		if isDraft || !isRecord {
 			continue
 		}
 		if err := s.loadShare(ID(id)); err != nil {
@@ -95,6 +95,9 @@ func (s *Store) load() error {
 		}
 	}
 	s.loadListed(names)
+	if err := s.loadSites(names); err != nil {
+		return err
+	}
 	clear(s.changes)
 	removeSpools(s.fs)
 

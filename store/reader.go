@@ -89,8 +89,8 @@ func (r *Reader) nextPiece(buf []byte) error {
 	if err != nil {
 		return s.failedRead(r.id, err)
 	}
-	if err := s.pieces.read(piece{next, buf}); err != nil {
-		return s.failedRead(r.id, err)
+	if err := s.readPieces(r.id, []piece{{next, buf}}); err != nil {
+		return err
 	}
 	r.decoder = d
 	return nil

@@ -3,6 +3,9 @@ package store
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"iter"
+	"math/bits"
+	"slices"
 )
 
 // An ID names a share. It is the SHA-256 of the share's root.
@@ -84,4 +87,42 @@ func (b bitset) count(first, n int) (set int) {
 		}
 	}
 	return set
+}
+
+// fullBitset returns n flags that are all set.
+func fullBitset(n int) bitset {
+	b := newBitset(n)
+	for i := range n {
+		b.set(i, true)
+	}
+	return b
+}
+
+// any reports whether a flag is set.
+func (b bitset) any() bool {
+	return slices.ContainsFunc(b, func(word uint64) bool { return word != 0 })
+}
+
+// without returns the flags that are set in b but not in other.
+func (b bitset) without(other bitset) bitset {
+	rest := slices.Clone(b)
+	for i := range min(len(b), len(other)) {
+		rest[i] &^= other[i]
+	}
+	return rest
+}
+
+// all yields the numbers of the flags that are set, in order.
+func (b bitset) all() iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for i, word := range b {
+			for word != 0 {
+				lowest := bits.TrailingZeros64(word)
+				if !yield(i*64 + lowest) {
+					return
+				}
+				word &^= 1 << lowest
+			}
+		}
+	}
 }

@@ -6,7 +6,8 @@ import (
 )
 
 // Remove drops a share or a wish, and frees the pieces that no other share or
-// import names. It leaves alone the share that the label's Times points to.
+// import names. It leaves alone the share that the label's Times points to,
+// and every file of a user's. Other shares keep the pieces that they have there.
 //
 // While any share's [Info.LostManifest] is set, the freeing waits. It follows
 // with the first Sync after that share is mended, or with its removal.
@@ -25,6 +26,9 @@ func (s *Store) forget(id ID) error {
 	if _, err := s.Info(id); err != nil {
 		return err
 	}
+	if err := s.bequeath(id); err != nil {
+		return err
+	}
 	if err := removeFile(s.fs, recordPath(id)); err != nil {
 		return explain(err)
 	}
@@ -37,6 +41,10 @@ func (s *Store) forget(id ID) error {
 			delete(s.shares, id)
 			delete(s.changes, id)
 		})
+		for _, st := range s.sitesOf(id) {
+			_ = removeFile(s.fs, st.path()) // If this fails, the next Open removes it.
+			s.detach(st)
+		}
 		return nil
 	})
 }
@@ -91,27 +99,51 @@ func (m *marks) addTable(t table, count int) error {
 	return nil
 }
 
-// addShare appends the marks of every piece that a share is known to name.
+// addShare appends the marks of every piece that a share is known to name, except
+// the content that it has at home.
 func (m *marks) addShare(sh *share) error {
-	*m = append(*m, markOf(digest(sh.id)))
-	if sh.root == nil {
-		return nil
-	}
-	for _, r := range sh.root.meta {
-		*m = append(*m, markOf(r.hash))
-	}
+	m.addRoot(sh.id, sh.root)
 	if sh.layout == nil {
 		return nil
 	}
-	return m.addTable(sh.layout, sh.layout.pieces)
+	if sh.home == nil {
+		return m.addTable(sh.layout, sh.layout.pieces)
+	}
+	for i := range sh.layout.pieces {
+		if sh.isAtHome(i) {
+			continue
+		}
+		r, err := sh.layout.ref(i)
+		if err != nil {
+			return err
+		}
+		*m = append(*m, markOf(r.hash))
+	}
+	return nil
 }
 
-// markWanted returns the pieces that a share or a running import names.
+// addRoot appends the marks of a root and, unless r is nil, of its manifest.
+func (m *marks) addRoot(id ID, r *root) {
+	*m = append(*m, markOf(digest(id)))
+	if r == nil {
+		return
+	}
+	for _, meta := range r.meta {
+		*m = append(*m, markOf(meta.hash))
+	}
+}
+
+// markWanted returns the pieces that a share, a site or a running import needs.
 func (s *Store) markWanted() (marks, error) {
 	var m marks
 	for _, sh := range s.shares {
 		if err := m.addShare(sh); err != nil {
 			return nil, err
+		}
+	}
+	for _, st := range s.sites {
+		if st.layout != nil {
+			m.addRoot(st.root, st.layout.root)
 		}
 	}
 	for im := range s.imports {

@@ -6,7 +6,8 @@ import (
 )
 
 // A share is the store's memory of one share. All but its label follows from
-// the pieces on disk, so there is no progress record to keep in step with them.
+// the pieces on disk and in sites, so there is no progress record
+// to keep in step with them.
 type share struct {
 	id    ID
 	label Label
@@ -26,6 +27,9 @@ type share struct {
 	heldBytes int64
 	// listed says that the share has had a layout, in this run or an earlier one.
 	listed bool
+
+	// home is the site in which the share lives, or nil if it lives in the store.
+	home *site
 }
 
 func (sh *share) complete() bool { return sh.layout != nil && sh.heldBytes == sh.layout.bytes }
@@ -48,7 +52,11 @@ func (s *Store) Wish(id ID, label Label) error {
 	}
 	s.recording.Lock()
 	defer s.recording.Unlock()
+	return s.wish(id, label)
+}
 
+// wish is Wish for a caller who holds s.recording.
+func (s *Store) wish(id ID, label Label) error {
 	s.mu.Lock()
 	sh := s.shares[id]
 	count := len(s.shares)
@@ -60,7 +68,11 @@ func (s *Store) Wish(id ID, label Label) error {
 		return ErrClosed
 	case sh == nil && count >= maxShares:
 		return fmt.Errorf("the store has %d shares, which is its limit: remove some", maxShares)
-	case !same:
+	}
+	if err := s.removeStaleHome(id); err != nil {
+		return err
+	}
+	if !same {
 		if err := writeRecord(s.fs, id, label); err != nil {
 			return err
 		}
@@ -74,7 +86,7 @@ func (s *Store) Wish(id ID, label Label) error {
 func (s *Store) add(id ID, label Label) error {
 	sh := s.shares[id]
 	if sh == nil {
-		sh = &share{id: id}
+		sh = &share{id: id, home: s.siteAt(homeKey(id))}
 	}
 	s.update(func() {
 		s.shares[id] = sh
@@ -132,7 +144,7 @@ func (s *Store) loadRoot(sh *share) error {
 
 // loadLayout checks a share's manifest, and looks up each of its pieces on disk.
 func (s *Store) loadLayout(sh *share) error {
-	l, err := newLayout(manifest{sh.root, s.pages.get})
+	l, err := s.layoutFor(sh)
 	if err != nil {
 		return err
 	}
@@ -143,7 +155,7 @@ func (s *Store) loadLayout(sh *share) error {
 		if err != nil {
 			return err
 		}
-		if s.pieces.has(r) {
+		if sh.isAtHome(i) || s.available(r) {
 			held.set(i, true)
 			heldBytes += int64(r.length)
 		}
@@ -156,4 +168,18 @@ func (s *Store) loadLayout(sh *share) error {
 	s.noteListed(sh)
 	s.announce(sh)
 	return nil
+}
+
+// layoutFor returns the layout of a share whose manifest is held. Its home may
+// have made that already, and two would take twice the memory.
+func (s *Store) layoutFor(sh *share) (*layout, error) {
+	if sh.home != nil && sh.home.layout != nil {
+		return sh.home.layout, nil
+	}
+	return newLayout(manifest{sh.root, s.pages.get})
+}
+
+// isAtHome reports whether a piece of the table is present where the share lives.
+func (sh *share) isAtHome(number int) bool {
+	return sh.home != nil && sh.home.layout != nil && sh.home.present.has(number)
 }

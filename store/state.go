@@ -36,12 +36,23 @@ type Info struct {
 	// manifest until that is back. The store frees nothing meanwhile.
 	LostManifest bool
 
+	// Place is where the share lives, or zero if it lives in the store.
+	Place Place
+	// PlaceErr is a [*PlaceError] for a file there that has been found to be changed
+	// or gone, or nil. The share lacks that file's pieces until it comes back or
+	// they are fetched.
+	PlaceErr error
+
 	// Err matches ErrInvalid if the share can never be completed.
 	Err error
 }
 
 func (sh *share) info() Info {
 	in := Info{ID: sh.id, Label: sh.label, Meta: 1, Chunks: 1, LostManifest: sh.lostManifest(), Err: sh.err}
+	if sh.home != nil {
+		in.Place = sh.home.place
+		in.PlaceErr = sh.home.fault
+	}
 	if sh.root == nil {
 		return in
 	}
@@ -129,8 +140,9 @@ func (st *State) Partial() (indexes []uint32) {
 
 // Changes returns the shares whose State has changed since the last call: those
 // whose root or manifest arrived, that gained pieces through another share or
-// an Absorber, that lost pieces to damage, or that turned out invalid. A share
-// that merely gained the chunk of its own Put is left out.
+// an Absorber, that lost pieces to damage, that turned out invalid, or whose
+// place or its files changed. A share that merely gained the chunk of its own Put
+// is left out.
 func (s *Store) Changes() []ID {
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -9,6 +9,9 @@
 // [Store.Wish] and [Store.Put]. They go out through [Store.NewReader] and
 // [Store.ReadChunk]. Everything is checked against its hash in both directions.
 //
+// A share's content may stay in a user's files, which the store then serves from
+// and never changes: see [Store.ImportInPlace] and [Store.Place].
+//
 // The formats, and the invariants from which the order of writes follows, are
 // in docs/store.md.
 package store
@@ -50,7 +53,7 @@ type Store struct {
 
 	// The locks are taken in the order in which they appear.
 
-	// recording allows one change to the share records at a time.
+	// recording allows one change to the records of shares and sites at a time.
 	recording sync.Mutex
 	// syncing allows one Sync at a time.
 	syncing sync.Mutex
@@ -62,13 +65,15 @@ type Store struct {
 	imports map[*Importer]struct{}
 	// timer runs the pending automatic Sync. It is nil if none is pending.
 	timer *time.Timer
-	// sweepPending says that a collection had to wait for a lost manifest.
+	// sweepPending says that the next Sync is to collect, as after one that had
+	// to wait for a lost manifest.
 	sweepPending bool
 
-	// mu is never held across a system call. Changing shares, any share in it
-	// or closed takes both writing and mu, so either is enough for reading.
+	// mu is never held across a system call. Changing shares, sites, anything in
+	// them or closed takes both writing and mu, so either is enough for reading.
 	mu      sync.Mutex
 	shares  map[ID]*share
+	sites   []*site
 	changes map[ID]struct{}
 	closed  bool
 }
@@ -196,6 +201,12 @@ func (u Usage) Room() int64 {
 func (s *Store) Usage() (Usage, error) {
 	free, err := s.fs.Free()
 	return Usage{Used: s.pieces.used.Load(), Cap: s.pieces.limit, Free: free}, err
+}
+
+func (s *Store) isClosed() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.closed
 }
 
 // write runs f as the only writer.

@@ -39,6 +39,9 @@ func (s *Store) Verify(ctx context.Context) ([]Verdict, error) {
 		}
 		verdicts = append(verdicts, v)
 	}
+	if err := s.recheckSites(ctx, readAll); err != nil {
+		return verdicts, err
+	}
 	return verdicts, s.verifyPacks(ctx)
 }
 
@@ -104,12 +107,15 @@ func (s *Store) verifyChunk(id ID, index uint32, buf []byte) (intact int, damage
 	return intact, damaged, err
 }
 
-// verifyRecord writes a share's record anew, from memory, if it is damaged.
+// verifyRecord writes a share's records anew, from memory, if they are damaged.
 func (s *Store) verifyRecord(id ID) error {
 	s.recording.Lock()
 	defer s.recording.Unlock()
 	in, err := s.Info(id)
 	if err != nil {
+		return err
+	}
+	if err := s.verifySites(id); err != nil {
 		return err
 	}
 	if _, err := readRecord(s.fs, id); !errors.Is(err, errBadRecord) {

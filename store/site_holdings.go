@@ -1,0 +1,149 @@
+package store
+
+import (
+	"maps"
+	"slices"
+)
+
+// The methods in this file keep every share in step as sites come, go and change.
+// Only the writer, who holds Store.writing, may call them.
+
+// attach enters a site in memory, in the stead of any with the same key.
+func (s *Store) attach(st *site) {
+	old := s.siteAt(st.siteKey)
+	s.setSite(st.siteKey, st)
+	s.gain(st, st.present, s.incompleteShares())
+	if old != nil {
+		s.lose(old, old.present.without(st.present))
+	}
+}
+
+// detach takes a site out of memory.
+func (s *Store) detach(st *site) {
+	s.setSite(st.siteKey, nil)
+	s.lose(st, st.present)
+}
+
+// setSite gives a key to a site, or to none if st is nil.
+func (s *Store) setSite(key siteKey, st *site) {
+	sites := slices.DeleteFunc(slices.Clone(s.sites), func(other *site) bool { return other.siteKey == key })
+	if st != nil {
+		sites = append(sites, st)
+	}
+	s.update(func() { s.sites = sites })
+	if sh := s.shares[key.owner]; sh != nil && !key.isLoan {
+		s.update(func() { sh.home = st })
+		s.announce(sh)
+	}
+}
+
+// revise gives a site new findings.
+func (s *Store) revise(st *site, f findings) {
+	if !slices.Contains(s.sites, st) {
+		return
+	}
+	old := st.findings
+	s.update(func() { st.findings = f })
+	s.gain(st, f.present.without(old.present), s.incompleteShares())
+	s.lose(st, old.present.without(f.present))
+	if sh := s.shares[st.owner]; sh != nil && errorText(old.fault) != errorText(f.fault) {
+		s.announce(sh)
+	}
+}
+
+func errorText(err error) string {
+	if err == nil {
+		return ""
+	}
+	return err.Error()
+}
+
+// incompleteShares returns the shares that know of content which they lack.
+func (s *Store) incompleteShares() (shares []*share) {
+	for _, sh := range s.shares {
+		if sh.layout != nil && !sh.complete() {
+			shares = append(shares, sh)
+		}
+	}
+	return shares
+}
+
+// gain credits shares with those of a site's pieces that have these numbers.
+func (s *Store) gain(st *site, numbers bitset, shares []*share) {
+	eachNamed(st, numbers, shares, func(sh *share, n namedPiece) {
+		s.markAndAnnounce(sh, n, true)
+	})
+}
+
+// lose takes those of a site's pieces that have these numbers from every share,
+// unless they are to be had elsewhere.
+func (s *Store) lose(st *site, numbers bitset) {
+	eachNamed(st, numbers, slices.Collect(maps.Values(s.shares)), func(sh *share, n namedPiece) {
+		if !s.available(n.ref) {
+			s.markAndAnnounce(sh, n, false)
+		}
+	})
+}
+
+func (s *Store) markAndAnnounce(sh *share, n namedPiece, held bool) {
+	var changed bool
+	s.update(func() { changed = sh.markContent(n.inShare, n.length, held) })
+	if changed {
+		s.announce(sh)
+	}
+}
+
+// A namedPiece is a piece of a site that a share names, with its number in each.
+type namedPiece struct {
+	ref
+	inSite, inShare int
+}
+
+// eachNamed calls f for each of a site's pieces that has one of the numbers, with
+// each of the shares that names it. It passes over what a damaged manifest hides,
+// since the next read of the share finds that damage.
+func eachNamed(st *site, numbers bitset, shares []*share, f func(*share, namedPiece)) {
+	if st.layout == nil || len(shares) == 0 {
+		return
+	}
+	for inSite := range numbers.all() {
+		r, err := st.layout.ref(inSite)
+		if err != nil {
+			continue
+		}
+		for _, sh := range shares {
+			if sh.layout == nil {
+				continue
+			}
+			if inShare, err := sh.layout.index.find(r); err == nil && inShare >= 0 {
+				f(sh, namedPiece{r, inSite, inShare})
+			}
+		}
+	}
+}
+
+// bequests returns loans of a site for the other shares that have a piece only there.
+func (s *Store) bequests(st *site) []*site {
+	others := slices.Collect(maps.Values(s.shares))
+	others = slices.DeleteFunc(others, func(sh *share) bool { return sh.id == st.owner })
+	loans := make(map[ID]*site)
+	eachNamed(st, st.present, others, func(sh *share, n namedPiece) {
+		if s.numberIn(sh.home, n.ref) >= 0 || s.pieces.has(n.ref) {
+			return
+		}
+		loan := loans[sh.id]
+		if loan == nil {
+			none := newBitset(st.layout.pieces)
+			f := findings{written: st.written, newest: st.newest, checked: none, present: slices.Clone(none)}
+			loan = st.derive(loanKey(sh.id, st.root), st.place, f)
+			loans[sh.id] = loan
+		}
+		loan.checked.set(n.inSite, true)
+		loan.present.set(n.inSite, true)
+	})
+	var ordered []*site
+	for _, id := range sortedIDs(loans) {
+		ordered = append(ordered, loans[id])
+	}
+	return ordered
+}

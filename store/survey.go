@@ -1,0 +1,205 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"io"
+	"slices"
+)
+
+// A depth says how much a survey reads. None reads a piece that has been checked,
+// unless its file has been modified since.
+type depth int
+
+const (
+	// readNothing goes by the sizes and the times of the files alone.
+	readNothing depth = iota
+	// readNew reads the other pieces, but a faulty file only once until it changes.
+	readNew
+	// readAll reads all the other pieces.
+	readAll
+)
+
+// A surveyor looks at a site's files, and works out its findings anew.
+type surveyor struct {
+	store *Store
+	site  *site
+	depth depth
+	files userFiles
+	// wanted lists the pieces that a loan is for. It is nil for a home.
+	wanted *layout
+	// before is what was known, and after is what has been found.
+	before, after findings
+
+	// file is the file that is being looked at, or nil if it cannot be used.
+	file *userFile
+	// modified says that its checked pieces cannot be trusted, and skip that its
+	// other pieces are not to be read.
+	modified, skip bool
+	// tried is what site.tried is to become.
+	tried map[int]int64
+	// buf and stored hold a piece from the file and from the store.
+	buf, stored []byte
+}
+
+// survey returns the findings of a site whose files hold so many bytes of content.
+// It takes no lock of the store's while it reads. The caller holds st.surveying,
+// unless nobody else knows the site yet.
+func (s *Store) survey(ctx context.Context, st *site, written int64, d depth) (findings, error) {
+	v := &surveyor{store: s, site: st, depth: d, files: userFiles{place: st.place}, tried: make(map[int]int64)}
+	defer v.files.close()
+	defer v.closeFile()
+	v.before = s.findingsOf(st)
+	v.after = findings{
+		written: written,
+		checked: slices.Clone(v.before.checked),
+		newest:  v.before.newest,
+		present: newBitset(st.layout.pieces),
+	}
+	if st.isLoan {
+		// Without the owner's manifest, the loan keeps what it has and gains nothing.
+		v.wanted, _ = s.layoutOf(st.owner)
+	}
+	if err := v.walk(ctx); err != nil {
+		return findings{}, err
+	}
+	st.tried = v.tried
+	return v.after, nil
+}
+
+func (v *surveyor) walk(ctx context.Context) error {
+	w := newWalker(v.site.layout.manifest)
+	for ctx.Err() == nil {
+		at, err := w.next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		if at.end > v.after.written {
+			return nil
+		}
+		if at.number == at.first {
+			if err := v.openFile(at); err != nil {
+				return err
+			}
+		}
+		if err := v.lookAt(at); err != nil {
+			return err
+		}
+	}
+	return context.Cause(ctx)
+}
+
+// openFile moves on to the file of a position.
+func (v *surveyor) openFile(at position) error {
+	v.closeFile()
+	f, err := v.files.openEntry(at.file)
+	if isPassing(err) {
+		return err
+	}
+	if err != nil {
+		// Its pieces stay checked, so that they count again when it comes back.
+		v.noteFault(at, err)
+		return nil
+	}
+	v.file = f
+	// The time of a file that is still being written says nothing.
+	wasWhole := v.before.written >= v.site.layout.size
+	v.modified = wasWhole && f.modified > v.before.newest
+	v.after.newest = max(v.after.newest, f.modified)
+	last, wasTried := v.site.tried[at.first]
+	isKnownFaulty := wasTried && last == f.modified
+	v.skip = v.depth == readNothing || v.depth == readNew && isKnownFaulty
+	return nil
+}
+
+func (v *surveyor) closeFile() {
+	if v.file != nil {
+		_ = v.file.Close()
+		v.file = nil
+	}
+}
+
+// lookAt settles whether one piece of the open file is present.
+func (v *surveyor) lookAt(at position) error {
+	if v.file == nil {
+		return nil
+	}
+	if v.before.checked.has(at.number) && !v.modified {
+		v.after.present.set(at.number, true)
+		return nil
+	}
+	v.after.checked.set(at.number, false)
+	r, err := v.site.layout.ref(at.number)
+	if err != nil {
+		return err
+	}
+	if !v.wants(r) {
+		return nil
+	}
+	fault := ErrChanged
+	if !v.skip {
+		fault = v.read(at, r)
+	}
+	if fault == nil {
+		v.after.checked.set(at.number, true)
+		v.after.present.set(at.number, true)
+		return nil
+	}
+	v.noteFault(at, fault)
+	if v.depth != readNothing {
+		v.tried[at.first] = v.file.modified
+	}
+	return nil
+}
+
+// wants reports whether the site may offer a piece. A loan offers only its owner's,
+// since the user has not shared the rest of those files.
+func (v *surveyor) wants(r ref) bool {
+	if !v.site.isLoan {
+		return true
+	}
+	if v.wanted == nil {
+		return false
+	}
+	number, err := v.wanted.index.find(r)
+	return err == nil && number >= 0
+}
+
+// read returns nil if the open file has a piece at its position. A stored copy was
+// hashed when it came, so comparing with it saves hashing the bytes again.
+func (v *surveyor) read(at position, r ref) error {
+	if v.buf == nil {
+		v.buf = make([]byte, ChunkSize)
+		v.stored = make([]byte, ChunkSize)
+	}
+	found := piece{r, v.buf[:r.length]}
+	if err := readFromFile(v.file, at.offset, found.data); err != nil {
+		return err
+	}
+	stored := piece{r, v.stored[:r.length]}
+	if v.store.pieces.readUnverified([]piece{stored}) == nil && slices.Equal(found.data, stored.data) {
+		return nil
+	}
+	if isCorrupt(found) {
+		return ErrChanged
+	}
+	return nil
+}
+
+func (v *surveyor) noteFault(at position, err error) {
+	if v.after.fault == nil {
+		v.after.fault = v.site.place.fault(at.file.Path, err)
+	}
+}
+
+// readFromFile fills buf from a user's file.
+func readFromFile(f *userFile, offset int64, buf []byte) error {
+	_, err := f.ReadAt(buf, offset)
+	if errors.Is(err, io.EOF) {
+		return ErrChanged
+	}
+	return err
+}
