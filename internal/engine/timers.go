@@ -137,6 +137,7 @@ func (e *Engine) sweep() {
 	for _, p := range e.peers.Gone(e.now, e.timing()) {
 		e.forget(p)
 	}
+	e.ways.NoteUnheard(e.now, e.timing(), &e.peers)
 	e.greeter.CallSilent(e.announceScene())
 	e.greeter.OnWays(e.announceScene())
 	lifetime := e.timing().WishLifetime()

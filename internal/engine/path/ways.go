@@ -98,7 +98,7 @@ func (w *Ways) OnHello(now clock.Moment, t *Timing, p *Peer, came wire.Way, h *w
 	}
 	p.says = h.Reach
 	if came == wire.Unicast && named && h.Reach != nil {
-		w.noteUnheard(p, h.Reach.Misses, now+t.PeerLifetime())
+		w.noteMisses(p, h.Reach.Misses, now+t.PeerLifetime())
 	}
 	if h.Reach == nil || before != nil && h.Reach.Number == before.Number {
 		return true
@@ -117,7 +117,22 @@ func (w *Ways) OnHello(now clock.Moment, t *Timing, p *Peer, came wire.Way, h *w
 	return true
 }
 
-func (w *Ways) noteUnheard(p *Peer, unheard wire.WaySet, until clock.Moment) {
+// NoteUnheard counts a miss for each member that has never been heard by a group way, and whose
+// routine hello is overdue. Nothing else may ever show that its group frames are dropped.
+func (w *Ways) NoteUnheard(now clock.Moment, t *Timing, peers *Peers) {
+	overdue := t.HelloInterval() * 3 / 2
+	for _, p := range peers.all {
+		if !p.member || p.Plain() || p.Overheard() || now-p.heard <= overdue {
+			continue
+		}
+		for _, way := range GroupWays {
+			p.ways[way].miss(now, t)
+			w.due = min(w.due, p.ways[way].deadline(now))
+		}
+	}
+}
+
+func (w *Ways) noteMisses(p *Peer, unheard wire.WaySet, until clock.Moment) {
 	unheard &^= wire.Ways(wire.Unicast)
 	if unheard != p.unheard {
 		w.Wake()

@@ -108,3 +108,39 @@ func TestAPullerLeavesASilentHolderWhateverCeilingItStates(t *testing.T) {
 		t.Error("not done")
 	}
 }
+
+func TestAPullerLeavesAHolderThatTurnsPoor(t *testing.T) {
+	for _, profile := range []string{"home", "office"} {
+		for _, mbit := range []float64{0.5, 2, 10} {
+			for seed := range uint64(4) {
+				n := started(on(profile, seed), 3, plainly)
+				f := NewFile("f", 200*mib)
+				puller := n.Nodes[2]
+				n.Nodes[0].Share(f)
+				n.Nodes[1].Share(f)
+				var holder int
+				n.Tap = func(_ *Node, to int, frame wire.Frame) bool {
+					if _, isPull := frame.(*wire.Pull); isPull {
+						holder = to
+					}
+					return true
+				}
+				gain := func(d time.Duration) int {
+					before := puller.Chunks(f)
+					n.Run(d)
+					return puller.Chunks(f) - before
+				}
+				n.Run(time.Second)
+				puller.Get(f)
+				n.Run(2 * time.Second)
+				good := gain(3 * time.Second)
+				n.Medium.SetUnicast(holder, mbit)
+				n.Run(2 * time.Second)
+				after := gain(3 * time.Second)
+				if after < good*3/4 {
+					t.Errorf("%s, %g Mbit/s, seed %d: %d chunks from two seconds on, and %d before", profile, mbit, seed, after, good)
+				}
+			}
+		}
+	}
+}

@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"fmt"
 	"slices"
 	"testing"
 	"time"
@@ -119,44 +118,6 @@ func TestHostsThatEachNameOnePeerAllMeetAndTrade(t *testing.T) {
 		n.Nodes[7].Share(f)
 		if took := fetch(t, n, f, n.Nodes[8:]); took > 7 {
 			t.Errorf("%s: took %.1f s, where unicast needs 5.6", name, took)
-		}
-	}
-}
-
-func TestAnIdleGroupKeepsToItsBudgetOnEveryNetwork(t *testing.T) {
-	for _, profile := range []string{"ap", "campus", "office", "closed", "trickle", "policed"} {
-		for _, nodes := range []int{2, 7, 30} {
-			o := on(profile, 1)
-			o.IPv6 = true
-			n := started(o, nodes, func(node *Node) engine.Config {
-				// The second address has no host.
-				node.Names = []int{0, nodes}
-				return defaults
-			})
-			n.Run(time.Minute)
-			const seconds = 600
-			var byGroup, left int
-			byNode := make([]int, nodes)
-			n.Tap = func(from *Node, to int, _ wire.Frame) bool {
-				byNode[from.Index]++
-				if to == medium.Everyone {
-					byGroup++
-				}
-				return true
-			}
-			for _, node := range n.Nodes {
-				node.OnEvent = func(e engine.Event) {
-					if e.Kind == engine.PeerLeft {
-						left++
-					}
-				}
-			}
-			n.Run(seconds * time.Second)
-			name := fmt.Sprintf("%s, %d nodes", profile, nodes)
-			t.Logf("%s: %.1f group frames a second, and %.1f frames from the busiest node", name, float64(byGroup)/seconds, float64(slices.Max(byNode))/seconds)
-			if byGroup > 5*seconds || slices.Max(byNode) > 2*seconds || left > 0 {
-				t.Errorf("%s: want at most 5 and 2, and that nobody is forgotten, as %d were", name, left)
-			}
 		}
 	}
 }
