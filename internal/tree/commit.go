@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path"
+	"runtime"
 )
 
 // fewEntries is the size of share up to which syncing each file beats syncing
@@ -15,10 +17,13 @@ const fewEntries = 64
 // Content reaches the disk before any name does, so even a power cut leaves no
 // partial file under a final name, and the names have reached it on return.
 func (s *Stage) Commit() error {
+	if err := s.endFile(); err != nil {
+		return err
+	}
 	if len(s.entries) == 0 {
 		return errors.New("the share has no entry")
 	}
-	steps := []func() error{s.endFile, s.makeLinks, s.dateFolders, s.syncContent, s.place}
+	steps := []func() error{s.makeLinks, s.dateLinked, s.dateFolders, s.syncContent, s.place}
 	for _, step := range steps {
 		if err := step(); err != nil {
 			return err
@@ -33,7 +38,8 @@ func (s *Stage) makeLinks() error {
 	for _, e := range s.links {
 		var err error
 		if staysInside(e.Path, e.Target) {
-			err = s.create(e)
+			s.stageTarget(e)
+			err = s.add(e)
 		} else {
 			err = s.refuse(e, fmt.Errorf("its target %q %w", e.Target, errEscapes))
 		}
@@ -44,11 +50,48 @@ func (s *Stage) makeLinks() error {
 	return nil
 }
 
-// dateFolders sets the folders' times. It comes late because making anything in
+// stageTarget lets Windows see that a link leads to a folder, which it must know
+// to make the right kind of link.
+func (s *Stage) stageTarget(link Entry) {
+	if runtime.GOOS != "windows" {
+		return
+	}
+	target := path.Join(path.Dir(link.Path), link.Target)
+	if f := s.folders[target]; f != nil && f.old {
+		_ = s.stageFolder(target)
+	}
+}
+
+// dateLinked gives the linked files their times, unless one has been written to
+// since it was compared. It comes late because the old version shares those times.
+func (s *Stage) dateLinked() error {
+	for _, e := range s.entries {
+		if e.origin != linked {
+			continue
+		}
+		parent, name, err := s.cursor.seek(s.staged(e.Path))
+		if err != nil {
+			return unwritable(s.shown(e.Path), err)
+		}
+		there, err := parent.Lstat(name)
+		if err != nil || !e.isStill(there) {
+			return changed(s.shown(e.Path))
+		}
+		if e.Modified.Equal(there.ModTime()) {
+			continue
+		}
+		if err := setTime(parent, name, e.Modified); err != nil {
+			return unwritable(s.shown(e.Path), err)
+		}
+	}
+	return nil
+}
+
+// dateFolders sets the new folders' times. It comes late because making anything in
 // a folder changes its time.
 func (s *Stage) dateFolders() error {
 	for _, e := range s.entries {
-		if e.Kind != Folder {
+		if e.Kind != Folder || e.origin != written {
 			continue
 		}
 		if err := setTime(s.dest, s.staged(e.Path), e.Modified); err != nil {
@@ -58,7 +101,16 @@ func (s *Stage) dateFolders() error {
 	return nil
 }
 
-func (s *Stage) syncContent() error { return s.sync(s.entries, s.staged) }
+// syncContent makes durable whatever the stage has written.
+func (s *Stage) syncContent() error {
+	var entries []Entry
+	for _, e := range s.entries {
+		if e.origin == written {
+			entries = append(entries, e.Entry)
+		}
+	}
+	return s.sync(entries, s.staged)
+}
 
 // sync makes durable the content of the files and the names in the folders among
 // entries. The function at gives an entry's place below the destination.
@@ -105,7 +157,12 @@ func (s *Stage) syncFolder(path string) {
 
 // place moves the staged share to its final name, as the policy allows.
 func (s *Stage) place() error {
-	s.cursor.close() // Windows renames no folder that is open.
+	// Windows renames no folder that is open.
+	s.cursor.close()
+	s.oldCursor.close()
+	if s.entries[0].origin == kept {
+		return s.merge()
+	}
 	_, err := s.dest.Lstat(s.name)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):

@@ -2,7 +2,11 @@
 
 package tree
 
-import "golang.org/x/sys/unix"
+import (
+	"os"
+
+	"golang.org/x/sys/unix"
+)
 
 // These lists sort the system's errors by what they mean for the writing of a share.
 var (
@@ -12,7 +16,8 @@ var (
 	noLinks  = []error{unix.EPERM, unix.ENOTSUP, unix.ENOSYS}
 )
 
-func freeSpace(dir string) (free uint64, known bool) {
+// FreeSpace returns how many more bytes the disk that holds the folder dir can take.
+func FreeSpace(dir string) (free uint64, known bool) {
 	var st unix.Statfs_t
 	err := unix.Statfs(dir, &st)
 	// Some virtual disks have no size, and say so with zeros.
@@ -21,3 +26,6 @@ func freeSpace(dir string) (free uint64, known bool) {
 	}
 	return st.Bavail * uint64(st.Bsize), true
 }
+
+// allowHoles does nothing, since any file may have holes if its disk can.
+func allowHoles(*os.File) {}

@@ -43,6 +43,13 @@ type Sink interface {
 	io.Writer
 }
 
+// A Planner is a Sink that has a use for knowing how much room a sequence needs.
+type Planner interface {
+	// Expect comes before the first entry, if at all. It says how many bytes of
+	// the content show no sign of being holes.
+	Expect(dense int64)
+}
+
 // A Source yields a sequence of entries, as a tar.Reader does. Read returns the
 // current file's content, and Next skips whatever of it is unread.
 //

@@ -5,12 +5,13 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-
-	"github.com/dustin/go-humanize"
 )
 
 // ErrNoSpace says that the destination is full, or would be.
 var ErrNoSpace = errors.New("not enough space")
+
+// changed words for the user that something which a stage relied on is no longer as it was.
+func changed(path string) error { return fmt.Errorf("%q %w", path, ErrChanged) }
 
 // unreadable words a failed read for the user, with what to do about it.
 func unreadable(path string, err error) error {
@@ -35,16 +36,6 @@ func unwritable(path string, err error) error {
 		return fmt.Errorf("cannot write %q: %w; make the folder writable, or choose another", path, cause(err))
 	}
 	return fmt.Errorf("cannot write %q: %w; choose another folder", path, cause(err))
-}
-
-// checkSpace fails with ErrNoSpace if the disk that holds the folder dir is known
-// to have no room for size bytes.
-func checkSpace(dir string, size int64) error {
-	if free, known := freeSpace(dir); known && size > 0 && uint64(size) > free {
-		return fmt.Errorf("%w in %q: %s needed, %s free; free some, or choose another folder",
-			ErrNoSpace, dir, humanize.IBytes(uint64(size)), humanize.IBytes(free))
-	}
-	return nil
 }
 
 // cause strips the system call and its path, often a temporary one, from err.

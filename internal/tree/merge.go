@@ -1,15 +1,12 @@
 package tree
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
-	"syscall"
 )
 
 // ErrConflict says that something different already has a name that the share
@@ -18,11 +15,13 @@ var ErrConflict = errors.New("already exists with different content")
 
 // A step is what a merge does about one entry.
 type step struct {
-	Entry
+	item
 	// there is what has the entry's name already, or nil if nothing does.
 	there fs.FileInfo
 	// same says that it equals the entry, or that both are folders.
 	same bool
+	// gained says that the merge has moved something into this folder.
+	gained bool
 }
 
 // merge adds the share to what is there. It plans every step before it takes
@@ -37,13 +36,14 @@ func (s *Stage) merge() error {
 	var toSync []Entry
 	gained := map[string]bool{}
 	for _, st := range slices.Backward(steps) {
+		st.gained = gained[st.Path]
 		if err := s.take(st); err != nil {
 			return unwritable(s.shown(st.Path), err)
 		}
 		if !st.same {
 			folder, _ := split(st.Path)
 			gained[folder] = true
-		} else if gained[st.Path] {
+		} else if st.gained {
 			toSync = append(toSync, st.Entry)
 		}
 	}
@@ -53,8 +53,7 @@ func (s *Stage) merge() error {
 // plan compares the share with what is there, and changes nothing. It fails if
 // the policy does not allow every step.
 func (s *Stage) plan() ([]step, error) {
-	c := comparer{stage: s, old: cursor{root: s.dest}, buf: make([]byte, 2*bufferSize)}
-	defer c.old.close()
+	defer s.oldCursor.close()
 	defer s.cursor.close()
 	var steps []step
 	var conflicts []string
@@ -63,15 +62,18 @@ func (s *Stage) plan() ([]step, error) {
 		if folder, _ := split(e.Path); e.Path != Top && !inBoth[folder] {
 			continue // The entry moves with its folder.
 		}
-		st, err := c.compare(e)
+		st, err := s.compare(e)
 		if err != nil {
 			return nil, unreadable(s.shown(e.Path), err)
+		}
+		if e.origin == kept && !st.same {
+			return nil, changed(s.shown(e.Path))
 		}
 		if st.same && e.Kind == Folder {
 			inBoth[e.Path] = true
 		}
 		if st.there != nil && !st.same {
-			if err := s.checkNotFolder(e, st.there); err != nil {
+			if err := s.checkNotFolder(e.Entry, st.there); err != nil {
 				return nil, err
 			}
 			conflicts = append(conflicts, e.Path)
@@ -140,7 +142,7 @@ func (s *Stage) updateInPlace(st step) error {
 			return err
 		}
 	}
-	if st.Kind == Link || (st.Kind == File && st.Modified.Equal(st.there.ModTime())) {
+	if st.Kind == Link || (!st.gained && st.Modified.Equal(st.there.ModTime())) {
 		return nil
 	}
 	return setTime(s.dest, final, st.Modified)
@@ -158,19 +160,11 @@ func alike(e Entry, there fs.FileInfo) bool {
 	}
 }
 
-// A comparer compares staged entries with what is at the destination.
-type comparer struct {
-	stage *Stage
-	// old moves through the destination, as the stage's cursor does through the share.
-	old cursor
-	// buf has room for bufferSize bytes of each side.
-	buf []byte
-}
-
-// compare returns the step that a merge has to take for e.
-func (c *comparer) compare(e Entry) (step, error) {
-	st := step{Entry: e}
-	parent, name, err := c.old.seek(c.stage.final(e.Path))
+// compare returns the step that a merge has to take for e. It looks afresh, since
+// a transfer leaves much time for others to change the destination.
+func (s *Stage) compare(e item) (step, error) {
+	st := step{item: e}
+	parent, name, err := s.oldCursor.seek(s.final(e.Path))
 	if err != nil {
 		return st, err
 	}
@@ -178,33 +172,30 @@ func (c *comparer) compare(e Entry) (step, error) {
 	if errors.Is(err, fs.ErrNotExist) {
 		return st, nil
 	}
-	if err != nil || !alike(e, st.there) {
+	if err != nil || !alike(e.Entry, st.there) {
 		return st, err
 	}
-	switch e.Kind {
-	case Folder:
+	switch {
+	case e.Kind == Folder:
 		st.same = true
-	case Link:
-		var target string
-		target, err = parent.Readlink(name)
-		st.same = filepath.ToSlash(target) == e.Target
+	case e.Kind == Link:
+		st.same = leadsTo(parent, name, e.Target)
+	case e.origin == kept:
+		st.same = e.isStill(st.there)
 	default:
-		st.same, err = c.sameContent(e, parent, name)
+		st.same, err = s.sameContent(e.Entry, parent, name)
 	}
 	return st, err
 }
 
 // sameContent compares the staged file e with the one of the same size in oldParent.
-func (c *comparer) sameContent(e Entry, oldParent *os.Root, name string) (bool, error) {
-	old, err := oldParent.OpenFile(name, os.O_RDONLY|syscall.O_NONBLOCK, 0)
-	if errors.Is(err, fs.ErrPermission) {
+func (s *Stage) sameContent(e Entry, oldParent *os.Root, name string) (bool, error) {
+	old := openOriginal(oldParent, name)
+	if old == nil {
 		return false, nil // What cannot be shown to be equal counts as different.
 	}
-	if err != nil {
-		return false, err
-	}
-	defer old.Close()
-	parent, _, err := c.stage.cursor.seek(c.stage.staged(e.Path))
+	defer old.close()
+	parent, _, err := s.cursor.seek(s.staged(e.Path))
 	if err != nil {
 		return false, err
 	}
@@ -213,17 +204,13 @@ func (c *comparer) sameContent(e Entry, oldParent *os.Root, name string) (bool, 
 		return false, err
 	}
 	defer fresh.Close()
-	for left := e.Size; left > 0; left -= bufferSize {
-		n := min(left, bufferSize)
-		oldBytes := c.buf[:n]
-		freshBytes := c.buf[bufferSize:][:n]
-		if _, err := io.ReadFull(old, oldBytes); err != nil {
+	const half = bufferSize / 2
+	for left := e.Size; left > 0; left -= half {
+		part := s.buf[half:][:min(left, half)]
+		if _, err := io.ReadFull(fresh, part); err != nil {
 			return false, err
 		}
-		if _, err := io.ReadFull(fresh, freshBytes); err != nil {
-			return false, err
-		}
-		if !bytes.Equal(oldBytes, freshBytes) {
+		if !old.continuesWith(part, s.buf) {
 			return false, nil
 		}
 	}

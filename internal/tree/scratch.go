@@ -104,11 +104,15 @@ func (s *scratch) fresh() string { return filepath.Join(s.name, "new") }
 // displaced is where whatever had the share's name goes.
 func (s *scratch) displaced() string { return filepath.Join(s.name, "old") }
 
+// probe is a folder in which names are tried.
+func (s *scratch) probe() string { return filepath.Join(s.name, "probe") }
+
 // remove deletes the folder, its lock last. What it cannot delete is left for
 // the next attempt.
 func (s *scratch) remove() {
 	_ = s.dest.RemoveAll(s.fresh())
 	_ = s.dest.RemoveAll(s.displaced())
+	_ = s.dest.RemoveAll(s.probe())
 	if runtime.GOOS == "windows" {
 		_ = s.lock.Unlock() // Windows cannot remove an open file.
 	}

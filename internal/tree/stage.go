@@ -3,13 +3,9 @@ package tree
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
-	"math"
 	"os"
 	"path/filepath"
-
-	"swapcast/store"
 )
 
 // A Policy says what becomes of whatever already has a share's name.
@@ -29,8 +25,6 @@ const (
 
 // StageOptions describe what is about to be written.
 type StageOptions struct {
-	// Size is the size of all content. The disk must have that much room.
-	Size int64
 	// Existing says what becomes of whatever has the share's name already.
 	Existing Policy
 	// Refused hears of each entry that this system cannot hold, which is then
@@ -43,24 +37,65 @@ type StageOptions struct {
 // gives it the final one. It writes nothing outside its folder, whatever the
 // entries say, and never through a symbolic link.
 //
+// It writes only what the disk lacks. Runs of zeros become holes, and content is
+// compared as it comes with what has its name already, which stays if it is equal.
+//
 // After an error, only Close is of use.
 type Stage struct {
 	StageOptions
 	name    string
 	dest    *os.Root
 	scratch *scratch
-	// cursor moves through the scratch folder.
-	cursor cursor
+	// cursor moves through the scratch folder, and oldCursor through what has the
+	// share's name already.
+	cursor    cursor
+	oldCursor cursor
 
-	// entries are those written so far, parents first.
-	entries []Entry
+	// entries are those accepted so far, parents first.
+	entries []item
 	// links are made last, since Windows must see what they lead to.
 	links []Entry
-	// folders has every folder so far. One that was refused is false, and all
-	// that is in it is left out.
-	folders map[string]bool
-	file    output
+	// folders has every folder so far.
+	folders map[string]*folder
+	file    incoming
+	room    forecast
+	// buf holds what is read from the disk to be compared.
+	buf []byte
 }
+
+// An item is an entry that the stage has accepted.
+type item struct {
+	Entry
+	origin origin
+	// compared is the time, in Unix nanoseconds, that a kept or linked file had
+	// when it was found to be equal.
+	compared int64
+}
+
+// An origin says where an entry is to be had when the stage is committed.
+type origin uint8
+
+const (
+	// written means that it was made in the scratch folder.
+	written origin = iota
+	// kept means that it is under its final name already.
+	kept
+	// linked means that the scratch folder has a hard link to the file under its final name.
+	linked
+)
+
+// A folder is what a stage knows of one of the share's folders. If it is neither
+// staged nor old it was refused, and all that is in it is left out.
+type folder struct {
+	// staged says that the scratch folder has it.
+	staged bool
+	// old says that a real folder has its final name.
+	old bool
+	// names has the names so far in an old folder, each under its folded form.
+	names map[string]string
+}
+
+func (f *folder) refused() bool { return !f.staged && !f.old }
 
 // NewStage prepares to write dir/name, making dir if need be. The caller must
 // Close the stage.
@@ -75,17 +110,13 @@ func NewStage(dir, name string, opts StageOptions) (*Stage, error) {
 	if err != nil {
 		return nil, unwritable(dir, err)
 	}
-	s := &Stage{StageOptions: opts, name: name, dest: dest, folders: map[string]bool{}}
+	s := &Stage{StageOptions: opts, name: name, dest: dest, folders: map[string]*folder{}, buf: make([]byte, bufferSize)}
 	s.cursor.root = dest
-	// The scratch comes first because making it frees an abandoned one's space.
+	s.oldCursor.root = dest
 	s.scratch, err = newScratch(dest, name)
 	if err != nil {
 		_ = dest.Close()
 		return nil, unwritable(dir, err)
-	}
-	if err := checkSpace(dir, opts.Size); err != nil {
-		s.Close()
-		return nil, err
 	}
 	return s, nil
 }
@@ -97,6 +128,7 @@ func (s *Stage) Close() {
 	}
 	s.file.abandon()
 	s.cursor.close()
+	s.oldCursor.close()
 	s.scratch.remove()
 	_ = s.dest.Close()
 	s.scratch = nil
@@ -116,19 +148,19 @@ func (s *Stage) Begin(e Entry) error {
 	if !s.fits(e) {
 		return fmt.Errorf("the share is unsafe or malformed at the path %q; ask its owner to share it afresh", e.Path)
 	}
-	// Until create succeeds, the content is discarded and a folder counts as refused.
-	s.file = output{entry: e, left: e.Size}
+	// Until add succeeds, the content is discarded and a folder counts as refused.
+	s.file = incoming{entry: e, left: e.Size}
 	if e.Kind == Folder {
-		s.folders[e.Path] = false
+		s.folders[e.Path] = new(folder)
 	}
 	if e.Path == Top {
 		if err := s.foresee(e); err != nil {
 			return err
 		}
-		return s.create(e)
+		return s.add(e)
 	}
-	folder, name := split(e.Path)
-	if !s.folders[folder] {
+	parent, name := split(e.Path)
+	if s.folders[parent].refused() {
 		return nil // The entry is left out with its folder.
 	}
 	if err := checkLocal(name); err != nil {
@@ -138,7 +170,7 @@ func (s *Stage) Begin(e Entry) error {
 		s.links = append(s.links, e)
 		return nil
 	}
-	return s.create(e)
+	return s.add(e)
 }
 
 // fits reports whether e may come next. Asking that its parent be an earlier
@@ -159,32 +191,57 @@ func (s *Stage) fits(e Entry) bool {
 // create makes e, and never reuses what is there: that way the disk itself says
 // which names it takes for the same.
 func (s *Stage) create(e Entry) error {
-	parent, name, err := s.cursor.seek(s.staged(e.Path))
+	parent, name, err := s.seekStaged(e.Path)
 	if err != nil {
 		return unwritable(s.shown(e.Path), err)
 	}
 	switch e.Kind {
 	case File:
-		err = s.file.create(parent, name)
+		err = s.file.out.create(parent, name, e)
 	case Folder:
 		err = parent.Mkdir(name, 0o777)
-		s.folders[e.Path] = err == nil
+		s.folders[e.Path].staged = err == nil
 	case Link:
 		// A link may climb out of its parent, though not out of the destination.
 		err = s.dest.Symlink(filepath.FromSlash(e.Target), s.staged(e.Path))
 	}
 	switch {
 	case err == nil:
-		s.entries = append(s.entries, e)
+		s.entries = append(s.entries, item{Entry: e})
 		return nil
 	case errors.Is(err, fs.ErrExist):
-		return s.refuse(e, errors.New("this disk takes it for another name in the share, such as one that differs in case"))
+		return s.refuse(e, errClash)
 	case isAny(err, badName):
 		return s.refuse(e, fmt.Errorf("this disk does not allow the name (%w)", cause(err)))
 	case e.Kind == Link && isAny(err, noLinks):
 		return s.refuse(e, errors.New("symbolic links cannot be made here"))
 	}
 	return unwritable(s.shown(e.Path), err)
+}
+
+// seekStaged returns the staged folder that is to hold path, and the name within it.
+func (s *Stage) seekStaged(path string) (parent *os.Root, name string, err error) {
+	if path != Top {
+		folder, _ := split(path)
+		if err := s.stageFolder(folder); err != nil {
+			return nil, "", err
+		}
+	}
+	return s.cursor.seek(s.staged(path))
+}
+
+// stageFolder makes a kept folder in the scratch folder too, once something in it is new.
+func (s *Stage) stageFolder(path string) error {
+	if s.folders[path].staged {
+		return nil
+	}
+	parent, name, err := s.seekStaged(path)
+	if err != nil {
+		return err
+	}
+	err = parent.Mkdir(name, 0o777)
+	s.folders[path].staged = err == nil
+	return err
 }
 
 // refuse reports an entry that is left out. It returns an error if the share
@@ -195,41 +252,5 @@ func (s *Stage) refuse(e Entry, why error) error {
 		return err
 	}
 	s.Refused(err)
-	return nil
-}
-
-// Write implements Sink.
-func (s *Stage) Write(p []byte) (int, error) {
-	if int64(len(p)) > s.file.left {
-		return 0, fmt.Errorf("%q has more content than its entry states", s.file.entry.Path)
-	}
-	if err := s.file.write(p); err != nil {
-		return 0, unwritable(s.shown(s.file.entry.Path), err)
-	}
-	return len(p), nil
-}
-
-// Record takes the place of Begin and Write for a lone file whose size is not
-// known until fill has written it.
-func (s *Stage) Record(fill func(io.Writer) error) error {
-	if err := s.Begin(Entry{Entry: store.Entry{Path: Top, Size: math.MaxInt64}}); err != nil {
-		return err
-	}
-	if err := fill(s); err != nil {
-		return err
-	}
-	s.entries[0].Size -= s.file.left
-	s.file.left = 0
-	return nil
-}
-
-// endFile closes the current file, which must have had all of its content.
-func (s *Stage) endFile() error {
-	if s.file.left > 0 {
-		return fmt.Errorf("%q has less content than its entry states", s.file.entry.Path)
-	}
-	if err := s.file.close(); err != nil {
-		return unwritable(s.shown(s.file.entry.Path), err)
-	}
 	return nil
 }

@@ -207,11 +207,3 @@ func TestWhatAKilledWriterLeftIsRemoved(t *testing.T) {
 	must(t, File("whole").Put(dir, "x", tree.StageOptions{}))
 	Expect(t, dir, Folder(FileAt("x", "whole")))
 }
-
-func TestSpaceIsCheckedFirst(t *testing.T) {
-	dir := t.TempDir()
-	if _, err := tree.NewStage(dir, "x", tree.StageOptions{Size: 1 << 62}); !errors.Is(err, tree.ErrNoSpace) {
-		t.Fatalf("got %v", err)
-	}
-	wantNames(t, dir)
-}

@@ -106,8 +106,8 @@ func Get(ctx context.Context, c *api.Client, req Request, report Reporter) error
 	return nil
 }
 
-// admit starts a job for each ref that is on offer, with one request for all
-// their wishes, and returns the refs that must wait.
+// admit starts a job for each ref that is on offer, with one request for the
+// wishes of all that are sure of room, and returns the refs that must wait.
 func (g *getter) admit(ctx context.Context, refs []string, offers []api.Offer, waited bool) (waiting []string, err error) {
 	var wishes []api.Wish
 	var jobs []*job
@@ -125,27 +125,30 @@ func (g *getter) admit(ctx context.Context, refs []string, offers []api.Offer, w
 		}
 		var j *job
 		if err == nil {
-			j, err = g.newJob(*offer, waited, jobs)
+			j, err = g.newJob(*offer, waited)
 		}
 		if err != nil {
 			g.fail(err)
 		} else if j != nil {
 			jobs = append(jobs, j)
-			wishes = append(wishes, j.wish)
 		}
+	}
+	roomy, tight := g.sortByRoom(jobs)
+	for _, j := range roomy {
+		wishes = append(wishes, j.wish)
 	}
 	g.watch.setWaiting(len(waiting) > 0)
 	if len(wishes) > 0 {
 		err = g.retry(ctx, func(bool) error { return g.client.Wish(ctx, wishes...) })
 	}
-	for _, j := range jobs {
-		if err != nil {
+	if err != nil {
+		for _, j := range jobs {
 			j.finish(err)
-		} else {
-			g.jobs.Go(func() { j.finish(j.run(ctx)) })
 		}
+		return waiting, err
 	}
-	return waiting, err
+	g.jobs.Go(func() { runAll(ctx, roomy, tight) })
+	return waiting, nil
 }
 
 // retry repeats an attempt for as long as the daemon's absence makes it fail.

@@ -187,11 +187,7 @@ func TestRefusedEntriesFailTheRequestButNotTheRest(t *testing.T) {
 
 func TestNothingIsWishedForThatCannotBeWritten(t *testing.T) {
 	r := newRig(t)
-	huge := File("")
-	huge[0].Size = 1 << 62
-	r.Offer("huge", huge)
 	r.Offer("d", Folder())
-	r.get(Request{}, "huge").fails("not enough space")
 	r.get(Request{Out: new(screen)}, "d").fails("is a folder")
 	r.called()
 }

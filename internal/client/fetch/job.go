@@ -33,9 +33,8 @@ type job struct {
 }
 
 // newJob prepares the destination, so that nothing is wished for that cannot be
-// written. The disk must also have room for the jobs beside it, which start at
-// the same time. It returns nil for a share that already has a job.
-func (g *getter) newJob(offer api.Offer, waited bool, beside []*job) (*job, error) {
+// written. It returns nil for a share that already has a job.
+func (g *getter) newJob(offer api.Offer, waited bool) (*job, error) {
 	j := &job{getter: g, offer: offer, place: place{name: string(offer.Name)}, out: resumable{w: g.Out}}
 	j.wish = api.Wish{ID: offer.ID, Name: offer.Name, FromStart: waited}
 	if g.Out != nil && offer.Kind == api.Folder {
@@ -50,11 +49,7 @@ func (g *getter) newJob(offer api.Offer, waited bool, beside []*job) (*job, erro
 		if j.why != "" {
 			g.report.Note(fmt.Sprintf("writing %s as %q: %s", offer.ID.Short(), j.name, j.why))
 		}
-		room := offer.Size
-		for _, other := range beside {
-			room += other.offer.Size
-		}
-		if err := j.openStage(room); err != nil {
+		if err := j.openStage(); err != nil {
 			return nil, g.explain(err, j.name, "", "")
 		}
 		j.wish.ManifestOnly = j.canAbsorb()
@@ -65,11 +60,11 @@ func (g *getter) newJob(offer api.Offer, waited bool, beside []*job) (*job, erro
 
 func (j *job) path() string { return filepath.Join(j.Dir, j.name) }
 
-func (j *job) openStage(room int64) (err error) {
+func (j *job) openStage() (err error) {
 	if j.stage != nil {
 		j.stage.Close()
 	}
-	opts := tree.StageOptions{Size: room, Refused: func(err error) { j.refused = append(j.refused, err) }}
+	opts := tree.StageOptions{Refused: func(err error) { j.refused = append(j.refused, err) }}
 	if j.Force {
 		opts.Existing = tree.Overwrite
 	}
@@ -120,7 +115,7 @@ func (j *job) restart(ctx context.Context) error {
 	if j.stage == nil {
 		return nil
 	}
-	return j.openStage(j.offer.Size)
+	return j.openStage()
 }
 
 // absorb hands the daemon what is at the destination, then wishes for the rest.

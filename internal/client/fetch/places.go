@@ -9,8 +9,6 @@ import (
 	"strings"
 	"sync"
 
-	"golang.org/x/text/unicode/norm"
-
 	"swapcast/internal/api"
 	"swapcast/internal/tree"
 )
@@ -20,7 +18,7 @@ import (
 type places struct {
 	claimed map[claim]bool
 	taken   map[string]bool
-	// variants is keyed by a name in lower case and in Unicode's normal form C.
+	// variants is keyed by a name's folded form.
 	variants map[string]*variants
 }
 
@@ -69,7 +67,7 @@ func (p *places) claim(o api.Offer) (at place, ok bool) {
 	}
 	p.taken[at.name] = true
 
-	folded := norm.NFC.String(strings.ToLower(at.name))
+	folded := tree.Fold(at.name)
 	if p.variants[folded] == nil {
 		p.variants[folded] = new(variants)
 	}

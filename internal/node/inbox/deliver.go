@@ -33,7 +33,9 @@ func (in *Inbox) pursue(ctx context.Context, listing wire.Listing) {
 	var logged string
 	for pause := firstRetry; ; pause = min(2*pause, lastRetry) {
 		began := time.Now()
+		freeBefore := in.free()
 		err := in.deliver(ctx, listing)
+		freeAfter := in.free()
 		if err == nil {
 			in.release()
 			return
@@ -45,6 +47,32 @@ func (in *Inbox) pursue(ctx context.Context, listing wire.Listing) {
 		longest := max(cheapRetry, restFactor*time.Since(began))
 		select {
 		case <-time.After(min(pause, longest)):
+		case <-ctx.Done():
+		}
+		if errors.Is(err, tree.ErrNoSpace) {
+			in.awaitRoom(ctx, min(freeBefore, freeAfter))
+		}
+		if ctx.Err() != nil {
+			return
+		}
+	}
+}
+
+// free returns the free space on the inbox's disk, or 0 if that is unknown.
+func (in *Inbox) free() uint64 {
+	free, _ := tree.FreeSpace(in.Folder)
+	return free
+}
+
+// awaitRoom waits until the disk has more free space than was too little, since a
+// try may fill the disk before it fails. It gives up after lastRetry, because a
+// quota can be raised with no change in the free space.
+func (in *Inbox) awaitRoom(ctx context.Context, tooLittle uint64) {
+	ctx, cancel := context.WithTimeout(ctx, lastRetry)
+	defer cancel()
+	for in.free() <= tooLittle {
+		select {
+		case <-time.After(firstRetry):
 		case <-ctx.Done():
 			return
 		}
@@ -94,7 +122,7 @@ func (in *Inbox) write(ctx context.Context, listing wire.Listing) error {
 	in.writing.Lock()
 	defer in.writing.Unlock()
 	name := listing.Name
-	stage, err := tree.NewStage(in.Folder, name, tree.StageOptions{Size: int64(listing.Size), Existing: tree.Swap})
+	stage, err := tree.NewStage(in.Folder, name, tree.StageOptions{Existing: tree.Swap})
 	if err != nil {
 		return err
 	}

@@ -31,19 +31,24 @@ func (d digester) Write(p []byte) (int, error) {
 
 func (d digester) digest() string { return hex.EncodeToString(d.hash.Sum(nil)) }
 
-// A tee passes entries to two sinks.
-type tee struct{ first, second tree.Sink }
+// A tee passes entries to a stage and to a digester. It is a tree.Planner.
+type tee struct {
+	stage *tree.Stage
+	sum   digester
+}
+
+func (t tee) Expect(dense int64) { t.stage.Expect(dense) }
 
 func (t tee) Begin(e tree.Entry) error {
-	if err := t.first.Begin(e); err != nil {
+	if err := t.stage.Begin(e); err != nil {
 		return err
 	}
-	return t.second.Begin(e)
+	return t.sum.Begin(e)
 }
 
 func (t tee) Write(p []byte) (int, error) {
-	if n, err := t.first.Write(p); err != nil {
+	if n, err := t.stage.Write(p); err != nil {
 		return n, err
 	}
-	return t.second.Write(p)
+	return t.sum.Write(p)
 }

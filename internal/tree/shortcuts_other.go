@@ -12,3 +12,5 @@ import (
 func startWriteback(*os.File)                 {}
 func syncDisk(*os.Root) error                 { return errors.ErrUnsupported }
 func exchange(*os.Root, string, string) error { return errors.ErrUnsupported }
+func reflink(_, _ *os.File) error             { return errors.ErrUnsupported }
+func punchHole(*os.File, int64, int64) error  { return errors.ErrUnsupported }

@@ -36,3 +36,13 @@ func exchange(root *os.Root, folder, name string) error {
 	defer to.Close()
 	return unix.Renameat2(int(from.Fd()), name, int(to.Fd()), name, unix.RENAME_EXCHANGE)
 }
+
+// reflink makes dst a copy of src that shares its blocks.
+func reflink(dst, src *os.File) error {
+	return unix.IoctlFileClone(int(dst.Fd()), int(src.Fd()))
+}
+
+// punchHole turns a part of f into zeros, and frees its blocks.
+func punchHole(f *os.File, offset, length int64) error {
+	return unix.Fallocate(int(f.Fd()), unix.FALLOC_FL_PUNCH_HOLE|unix.FALLOC_FL_KEEP_SIZE, offset, length)
+}
