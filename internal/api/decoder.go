@@ -15,8 +15,12 @@ import (
 type recordReader struct {
 	r    *bufio.Reader
 	data int64  // So many bytes of the current data record are unread.
+	hole bool   // That record is a hole, so its bytes are zeros that were never sent.
 	body []byte // This is the body of the last record of another type.
 	err  error  // This is the first error, after which nothing is read.
+
+	// planner, if not nil, hears of a room record.
+	planner tree.Planner
 }
 
 func newRecordReader(r io.Reader) *recordReader {
@@ -43,6 +47,7 @@ func (r *recordReader) read() (byte, error) {
 	_, _ = r.r.Discard(recordHeader)
 	if kind == dataRecord {
 		r.data = int64(size)
+		r.hole = false
 		return kind, nil
 	}
 	if size > maxRecord {
@@ -57,6 +62,16 @@ func (r *recordReader) read() (byte, error) {
 		return 0, io.EOF
 	case errorRecord:
 		return 0, parseFailure(r.body)
+	case holeRecord:
+		r.data, err = parseNumber(r.body)
+		r.hole = true
+		return dataRecord, err
+	case roomRecord:
+		dense, err := parseNumber(r.body)
+		if err == nil && r.planner != nil {
+			r.planner.Expect(dense)
+		}
+		return kind, err
 	}
 	return kind, nil
 }
@@ -70,7 +85,13 @@ func (r *recordReader) Read(p []byte) (int, error) {
 	if r.err != nil {
 		return 0, r.err
 	}
-	n, err := r.r.Read(p[:min(int64(len(p)), r.data)])
+	p = p[:min(int64(len(p)), r.data)]
+	if r.hole {
+		clear(p)
+		r.data -= int64(len(p))
+		return len(p), nil
+	}
+	n, err := r.r.Read(p)
 	r.data -= int64(n)
 	if err != nil && n == 0 {
 		r.err = errCut

@@ -138,7 +138,7 @@ func serveAbsorb(b Backend, id ID, w http.ResponseWriter, r *http.Request) error
 
 func serveExport(b Backend, id ID, w http.ResponseWriter, r *http.Request) error {
 	enc := newEncoder(content(w))
-	_ = enc.finish(b.Export(r.Context(), id, enc))
+	_ = enc.finish(b.Export(r.Context(), id, enc.sinkFor(r)))
 	return nil
 }
 

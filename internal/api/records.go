@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"io"
 	"math"
+	"net/http"
 	"time"
 
 	"swapcast/internal/tree"
@@ -20,6 +21,12 @@ const (
 	dataRecord  = 'D'
 	errorRecord = 'X'
 	endRecord   = 'Z'
+
+	// These two go only to a client that asks for them, and each holds one number.
+	holeRecord = 'H' // It stands for a data record of that many zeros.
+	roomRecord = 'R' // It is the argument of [tree.Planner.Expect].
+	// numberSize is the length of their number.
+	numberSize = 8
 
 	// recordHeader is the size of a record's type and length.
 	recordHeader = 1 + 4
@@ -84,6 +91,45 @@ func (e *encoder) Write(p []byte) (int, error) {
 		n += len(part)
 	}
 	return len(p), nil
+}
+
+// sparseParameter is the part of a query by which a client asks for hole and room records.
+const sparseParameter = "sparse"
+
+// sinkFor returns a sink that writes only the records which r's client knows.
+func (e *encoder) sinkFor(r *http.Request) tree.Sink {
+	if r.URL.Query().Get(sparseParameter) == "true" {
+		return sparseEncoder{e}
+	}
+	return e
+}
+
+// A sparseEncoder also writes hole and room records. It is a tree.Planner.
+type sparseEncoder struct{ *encoder }
+
+func (e sparseEncoder) Expect(dense int64) { _ = e.number(roomRecord, dense) }
+
+func (e sparseEncoder) Write(p []byte) (int, error) {
+	if len(p) <= numberSize || !tree.IsZero(p) {
+		return e.encoder.Write(p)
+	}
+	if err := e.number(holeRecord, int64(len(p))); err != nil {
+		return 0, err
+	}
+	// These records are so short that gigabytes would otherwise wait in the buffer.
+	return len(p), e.w.Flush()
+}
+
+func (e sparseEncoder) number(kind byte, n int64) error {
+	e.scratch = binary.BigEndian.AppendUint64(e.scratch[:0], uint64(n))
+	return e.record(kind, e.scratch)
+}
+
+func parseNumber(b []byte) (int64, error) {
+	if len(b) != numberSize || binary.BigEndian.Uint64(b) > math.MaxInt64 {
+		return 0, malformed("a record has an impossible number")
+	}
+	return int64(binary.BigEndian.Uint64(b)), nil
 }
 
 // finish ends the content: as whole if cause is nil, and otherwise with cause.

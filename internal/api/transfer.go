@@ -25,14 +25,16 @@ func (c *Client) Absorb(ctx context.Context, id ID, fill func(tree.Sink) error) 
 }
 
 // Export passes a file or folder to dst as it arrives, and returns nil only
-// after all of it.
+// after all of it. If dst is a [tree.Planner], it hears what the daemon can tell.
 func (c *Client) Export(ctx context.Context, id ID, dst tree.Sink) error {
-	body, err := c.open(ctx, http.MethodGet, "/v1/shares/"+id.String()+"/content", nil)
+	body, err := c.open(ctx, http.MethodGet, "/v1/shares/"+id.String()+"/content?"+sparseParameter+"=true", nil)
 	if err != nil {
 		return err
 	}
 	defer body.Close()
-	return orDone(ctx, tree.Copy(dst, newDecoder(body)))
+	src := newDecoder(body)
+	src.records.planner, _ = dst.(tree.Planner)
+	return orDone(ctx, tree.Copy(dst, src))
 }
 
 // Play writes a live stream to dst, and returns nil only at its end.

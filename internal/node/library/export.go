@@ -65,6 +65,13 @@ func (l *Library) export(ctx context.Context, id store.ID, dst tree.Sink) error 
 	if err != nil {
 		return err
 	}
+	if planner, ok := dst.(tree.Planner); ok {
+		state, err := l.store.State(id)
+		if err != nil {
+			return err
+		}
+		planner.Expect(denseBytes(state))
+	}
 	r := l.store.NewReader(id)
 	buf := make([]byte, store.ChunkSize)
 	for {
@@ -89,6 +96,19 @@ func (l *Library) export(ctx context.Context, id store.ID, dst tree.Sink) error 
 			return err
 		}
 	}
+}
+
+// denseBytes returns how much of a share shows no sign of being holes. A long hole
+// shows in the manifest as a piece that repeats, and the piece at each of its ends
+// may be nearly all zeros too.
+func denseBytes(state *store.State) int64 {
+	const endsOfAHole = 2
+	var distinct int64
+	for index := state.Meta; index < state.Chunks; index++ {
+		distinct += int64(state.Length(index))
+	}
+	repeated := state.Size - distinct
+	return max(0, distinct-endsOfAHole*repeated)
 }
 
 // copyFile passes on the next size bytes of r as they arrive, by way of buf.
