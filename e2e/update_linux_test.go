@@ -216,3 +216,16 @@ func TestAChangedFileSharesItsOtherBlocks(t *testing.T) {
 	}
 	n.received("old", old)
 }
+
+func TestGetWritesHolesWithAReleasedDaemon(t *testing.T) {
+	forEachRelease(t, func(t *testing.T, released programs) {
+		n := newGroup(t).prepare()
+		n.programs.peerd = released.peerd
+		n.start()
+		newDisk(t, n.path("got"), "16m")
+		image := sparseImage(1)
+		n.get(n.share("image", image)).succeeds()
+		n.received("image", image)
+		n.get(n.share("big", randomFile(17*mib))).exits(exitFailure, "the disk is full")
+	})
+}

@@ -101,7 +101,8 @@ func (s *Stage) dateFolders() error {
 	return nil
 }
 
-// syncContent makes durable whatever the stage has written.
+// syncContent makes durable whatever the stage has written. Kept files count towards
+// syncing the whole disk, since whoever put them there may not have synced them.
 func (s *Stage) syncContent() error {
 	var entries []Entry
 	for _, e := range s.entries {
@@ -109,13 +110,14 @@ func (s *Stage) syncContent() error {
 			entries = append(entries, e.Entry)
 		}
 	}
-	return s.sync(entries, s.staged)
+	return s.sync(entries, s.staged, len(s.entries) > fewEntries)
 }
 
 // sync makes durable the content of the files and the names in the folders among
 // entries. The function at gives an entry's place below the destination.
-func (s *Stage) sync(entries []Entry, at func(path string) string) error {
-	if len(entries) > fewEntries {
+// With wholeDisk it syncs all of the disk in their stead, where the system can.
+func (s *Stage) sync(entries []Entry, at func(path string) string, wholeDisk bool) error {
+	if wholeDisk {
 		err := syncDisk(s.dest)
 		if err == nil {
 			return nil

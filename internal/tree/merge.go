@@ -47,7 +47,7 @@ func (s *Stage) merge() error {
 			toSync = append(toSync, st.Entry)
 		}
 	}
-	return s.sync(toSync, s.final)
+	return s.sync(toSync, s.final, len(toSync) > fewEntries)
 }
 
 // plan compares the share with what is there, and changes nothing. It fails if
