@@ -23,6 +23,8 @@ type Importer struct {
 	index index
 	// uses is the encoded list of the current file's pieces.
 	uses []byte
+	// draft is set if the pieces are only listed.
+	draft bool
 	// err is the first error, or errFinished after Commit or Abort.
 	err error
 }
@@ -101,6 +103,9 @@ func (im *Importer) keep(pc piece) error {
 	if err := im.table.append(appendRef(nil, pc.ref)); err != nil {
 		return explain(err)
 	}
+	if im.draft {
+		return nil
+	}
 	return im.intake.add(pc)
 }
 
@@ -164,31 +169,39 @@ func (im *Importer) Commit(label Label) (ID, error) {
 	return id, nil
 }
 
-// seal stores the manifest and the root.
-func (im *Importer) seal() (ID, error) {
-	im.index = index{} // It has done its job, and may be large.
-	whole := io.MultiReader(im.table.reader(), im.entries.reader())
+func (im *Importer) manifest() io.Reader {
+	return io.MultiReader(im.table.reader(), im.entries.reader())
+}
+
+// makeRoot returns the root. It passes to keep each piece of a manifest that does not fit in that.
+func (im *Importer) makeRoot(keep func(piece) error) (piece, error) {
 	var body []byte
-	err := im.intake.cut(whole, func(pc piece) error {
+	err := im.intake.cut(im.manifest(), func(pc piece) error {
 		if im.summary.inline() {
 			body = append(body, pc.data...)
 			return nil
 		}
 		body = append(body, pc.hash[:]...)
-		return im.keep(pc)
+		return keep(pc)
 	})
+	b := encodeRoot(im.summary, body)
+	return piece{refOf(b), b}, err
+}
+
+// seal stores the manifest and the root.
+func (im *Importer) seal() (ID, error) {
+	im.index = index{} // It has done its job, and may be large.
+	root, err := im.makeRoot(im.keep)
 	if err != nil {
 		return ID{}, err
 	}
-	b := encodeRoot(im.summary, body)
-	root := piece{refOf(b), b}
 	if err := im.keep(root); err != nil {
 		return ID{}, err
 	}
 	if err := im.intake.flush(); err != nil {
 		return ID{}, err
 	}
-	parsed, err := parseRoot(b)
+	parsed, err := parseRoot(root.data)
 	if err != nil {
 		return ID{}, err
 	}

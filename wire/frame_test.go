@@ -52,6 +52,9 @@ func TestFramesSurviveSealing(t *testing.T) {
 
 func TestLaterFieldsAreSkipped(t *testing.T) {
 	forEachType(t, func(s source, f Frame) {
+		if p, ok := f.(*Pull); ok {
+			p.Missing = max(p.Missing, 1) // Later fields come after this optional one.
+		}
 		b, later := Append(nil, f), s.bytes(1, 6)
 		if d, ok := f.(*Data); ok {
 			b[1] |= extended
@@ -95,6 +98,8 @@ func TestTruncatedFramesAreRefused(t *testing.T) {
 			b = b[:len(b)-len(f.Payload)]
 		case *Probe, *Trial:
 			b = b[:len(b)-len(probePadding)]
+		case *Pull:
+			b = Append(nil, &Pull{Number: f.Number, First: f.First, Count: f.Count})
 		}
 		if _, err := Parse(b[:s.in(0, len(b)-1)], new(Data)); !errors.Is(err, ErrMalformed) {
 			s.Fatalf("error %v", err)

@@ -81,6 +81,12 @@ func (s source) holding() Holding {
 	if s.flag() {
 		h.Pulled = h.Runs
 	}
+	if s.flag() {
+		for range h.Partials {
+			h.Compressed = append(h.Compressed, uint8(s.in(0, MaxSymbols-1)))
+		}
+	}
+	h.Step = s.u8()
 	return h
 }
 
@@ -103,7 +109,7 @@ func (s source) frame(frameType int) Frame {
 	case typeCatalog:
 		return s.catalog()
 	case typeReport:
-		return &Report{Digest: s.u32(), Loss: s.u8(), Full: s.flag(), Holdings: listOf(s, 8, s.holding), Number: s.u16()}
+		return &Report{Digest: s.u32(), Loss: s.u8(), Full: s.flag(), Holdings: listOf(s, 8, s.holding), Number: s.u16(), TakesCompressed: s.flag()}
 	case typeOffer:
 		return &Offer{Round: s.u16(), Bid: s.bid()}
 	case typeClaim:
@@ -120,7 +126,7 @@ func (s source) frame(frameType int) Frame {
 	case typeAck:
 		return &Ack{Seq: s.u16(), Delay: s.duration(), Silence: s.duration()}
 	case typePull:
-		return &Pull{Number: s.u16(), First: s.term(), Count: uint8(s.in(1, MaxSymbols))}
+		return &Pull{Number: s.u16(), First: s.term(), Count: uint8(s.in(1, MaxSymbols)), Missing: uint8(s.in(0, MaxSymbols))}
 	case typeRefusal:
 		return &Refusal{Number: s.u16()}
 	case typeProbe:

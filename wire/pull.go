@@ -9,6 +9,9 @@ type Pull struct {
 	First Term
 	// Count is the length of the run, from 1 to MaxSymbols.
 	Count uint8
+	// Missing, if it is not 0, is how many symbols of the chunk the asker needs in all. The
+	// holder may then answer from the start of a compressed form that has fewer.
+	Missing uint8
 }
 
 func (*Pull) frameType() byte { return typePull }
@@ -16,7 +19,11 @@ func (*Pull) frameType() byte { return typePull }
 func (p *Pull) append(b []byte) []byte {
 	b = be.AppendUint16(b, p.Number)
 	b = p.First.append(b)
-	return append(b, p.Count)
+	b = append(b, p.Count)
+	if p.Missing != 0 {
+		b = append(b, p.Missing)
+	}
+	return b
 }
 
 func (p *Pull) parse(r *reader) {
@@ -24,6 +31,9 @@ func (p *Pull) parse(r *reader) {
 	p.First = r.term()
 	p.Count = r.u8()
 	r.require(p.Count > 0 && p.Count <= MaxSymbols)
+	if len(r.rest) > 0 && r.rest[0] <= MaxSymbols {
+		p.Missing = r.u8()
+	}
 }
 
 // Refusal answers a Pull that its receiver cannot or will not serve.

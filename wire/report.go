@@ -13,6 +13,8 @@ type Report struct {
 	// Number counts the sender's reports, since one may overtake another by a faster way.
 	// It is 0 if the sender does not count them.
 	Number uint16
+	// TakesCompressed says that bursts may carry compressed chunks for the sender.
+	TakesCompressed bool
 }
 
 // Holding describes a range of one share's chunks. Of the chunks outside the
@@ -33,6 +35,12 @@ type Holding struct {
 	// lengths of the runs of chunks, from First on, that are not pulled, pulled, not
 	// pulled and so on. The chunks after the last run are not pulled.
 	Pulled []uint32
+	// Compressed is empty, or has an entry for each partial. That is the number of data
+	// symbols in the chunk's compressed form if the sender has begun that form, and else 0.
+	Compressed []uint8
+	// Step is not 0 while the sender is searching its own files for parts of the share.
+	// It rises as the search goes on, so that searchers can ask for the rest together.
+	Step uint8
 }
 
 // Partial is a chunk that a node has begun.
@@ -52,7 +60,7 @@ func (h *Holding) Len() int { return len(appendEntry(nil, h.append)) }
 
 func (h *Holding) append(b []byte) []byte {
 	b = appendTag(b, h.Share)
-	b = append(b, flags(h.Pulling, len(h.Pulled) > 0))
+	b = append(b, flags(h.Pulling, len(h.Pulled) > 0, len(h.Compressed) > 0, h.Step != 0))
 	b = appendVarint(b, h.First)
 	b = appendRuns(b, h.Runs)
 	b = appendVarint(b, len(h.Partials))
@@ -64,6 +72,10 @@ func (h *Holding) append(b []byte) []byte {
 	}
 	if len(h.Pulled) > 0 {
 		b = appendRuns(b, h.Pulled)
+	}
+	b = append(b, h.Compressed...)
+	if h.Step != 0 {
+		b = append(b, h.Step)
 	}
 	return b
 }
@@ -90,8 +102,8 @@ func (r *reader) runs(first, limit uint32) (runs []uint32, end uint32) {
 
 func (h *Holding) parse(r *reader) {
 	h.Share = r.tag()
-	var pullsSome bool
-	r.flags(&h.Pulling, &pullsSome)
+	var pullsSome, compressed, searching bool
+	r.flags(&h.Pulling, &pullsSome, &compressed, &searching)
 	h.First = r.index()
 	runs, end := r.runs(h.First, MaxChunks)
 	h.Runs = runs
@@ -107,13 +119,23 @@ func (h *Holding) parse(r *reader) {
 	if pullsSome {
 		h.Pulled, _ = r.runs(h.First, end)
 	}
+	if compressed {
+		for range h.Partials {
+			symbols := r.u8()
+			r.require(symbols < MaxSymbols)
+			h.Compressed = append(h.Compressed, symbols)
+		}
+	}
+	if searching {
+		h.Step = r.u8()
+	}
 }
 
 func (*Report) frameType() byte { return typeReport }
 
 func (p *Report) append(b []byte) []byte {
 	b = be.AppendUint32(b, p.Digest)
-	b = append(b, p.Loss, flags(p.Full, p.Number != 0))
+	b = append(b, p.Loss, flags(p.Full, p.Number != 0, p.TakesCompressed))
 	b = appendVarint(b, len(p.Holdings))
 	for i := range p.Holdings {
 		b = appendEntry(b, p.Holdings[i].append)
@@ -128,7 +150,7 @@ func (p *Report) parse(r *reader) {
 	p.Digest = r.u32()
 	p.Loss = r.u8()
 	var numbered bool
-	r.flags(&p.Full, &numbered)
+	r.flags(&p.Full, &numbered, &p.TakesCompressed)
 	for n := r.count(); n > 0 && !r.failed; n-- {
 		var h Holding
 		r.entry(h.parse)

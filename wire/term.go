@@ -17,7 +17,8 @@ type Term struct {
 	Chunk uint32
 	// Symbol is a data symbol if it is below Symbols, and a parity symbol if not.
 	Symbol uint8
-	// Symbols is how many data symbols the chunk has.
+	// Symbols is how many data symbols the chunk has. A number below the chunk's
+	// true one names the chunk's compressed form, which has that many.
 	Symbols uint8
 }
 

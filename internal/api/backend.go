@@ -24,6 +24,7 @@ type Backend interface {
 
 	Import(ctx context.Context, name string, src tree.Source) (Share, error)
 	Wish(ctx context.Context, wishes []Wish) error
+	Search(ctx context.Context, w Wish, files Files) (int64, error)
 	Absorb(ctx context.Context, id ID, src tree.Source) (int64, error)
 	Export(ctx context.Context, id ID, dst tree.Sink) error
 	Remove(ctx context.Context, id ID) error

@@ -61,6 +61,7 @@ var routes = map[string]handler{
 	"POST /v1/shares":             serveImport,
 	"GET /v1/shares/{id}/content": withID(serveExport),
 	"POST /v1/shares/{id}/absorb": withID(serveAbsorb),
+	"POST /v1/shares/{id}/search": withID(serveSearch),
 	"DELETE /v1/shares/{id}":      withID(serveRemove),
 	"POST /v1/streams":            servePublish,
 	"GET /v1/streams/{id}":        withID(servePlay),

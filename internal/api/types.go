@@ -53,6 +53,12 @@ type Rounds = node.Rounds
 // Frames counts data frames.
 type Frames = node.Frames
 
+// Saved counts what has not had to be sent.
+type Saved = node.Saved
+
+// Files passes old files to a search.
+type Files = node.Files
+
 // Channel is what is known of the network.
 type Channel = node.Channel
 

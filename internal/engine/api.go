@@ -48,6 +48,9 @@ type Config struct {
 	Trace bool
 	// Rate caps the data that is sent, in bit/s. Zero means that there is no cap.
 	Rate float64
+	// CompressTime is how long this host takes to compress a symbol. With zero, the node
+	// neither sends nor takes compressed chunks.
+	CompressTime time.Duration
 	// Burst fixes the frames in a burst, for experiments. Zero follows the channel.
 	Burst int
 }

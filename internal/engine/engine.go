@@ -96,6 +96,9 @@ func New(c Config, now time.Time) *Engine {
 		puller:      delivery.NewPuller(c.policy(), rng),
 		server:      delivery.NewServer(c.policy()),
 	}
+	if c.CompressTime > 0 {
+		e.inventory.EnableCompression()
+	}
 	e.rounds = rounds.New(e.roundsView(), c.ID, c.Strategy, c.Trace)
 	return e
 }

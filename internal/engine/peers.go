@@ -66,7 +66,7 @@ func (e *Engine) onHello(from origin, h *wire.Hello) {
 		e.forget(from.path)
 		return
 	}
-	e.inventory.Rename(from.inventory, h.Name)
+	e.inventory.OnHello(from.inventory, h)
 	asked := slices.Contains(h.Asks, e.config.ID.Short())
 	named := asked || slices.Contains(h.Greets, e.config.ID.Short())
 	joined := named && e.peers.Admit(from.path)

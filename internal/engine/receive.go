@@ -148,6 +148,7 @@ func (e *Engine) onData(from origin, d *wire.Data, busy bool) (take Take, keep b
 		e.pull()
 	}
 	if keep {
+		e.countCompressed(d.Mix[take.Term], 1)
 		e.reporter.OnNews()
 	}
 	return take, keep

@@ -49,15 +49,16 @@ func (e *Engine) deliveryScene() delivery.Scene {
 func (e *Engine) roundsView() rounds.View {
 	return rounds.View{
 		Demand: schedule.Demand{
-			Now:       e.now,
-			Timing:    e.timing(),
-			Inventory: &e.inventory,
-			Peers:     &e.peers,
-			History:   &e.history,
-			Coding:    e.config.Coding,
-			Barter:    e.config.Barter,
-			Handicap:  e.channel.Handicap(),
-			Rand:      e.rng,
+			Now:          e.now,
+			Timing:       e.timing(),
+			Inventory:    &e.inventory,
+			Peers:        &e.peers,
+			History:      &e.history,
+			Coding:       e.config.Coding,
+			Barter:       e.config.Barter,
+			CompressTime: e.config.CompressTime,
+			Handicap:     e.channel.Handicap(),
+			Rand:         e.rng,
 		},
 		Own: rounds.Progress{Left: e.broadcaster.Left(), Arrival: e.broadcaster.Arrival()},
 	}
@@ -68,5 +69,5 @@ func (e *Engine) air() announce.Air {
 }
 
 func (c Config) policy() delivery.Policy {
-	return delivery.Policy{BroadcastOnly: c.BroadcastOnly, Barter: c.Barter, Mixing: c.Coding != CodeOff}
+	return delivery.Policy{BroadcastOnly: c.BroadcastOnly, Barter: c.Barter, Mixing: c.Coding != CodeOff, CompressTime: c.CompressTime}
 }

@@ -76,6 +76,9 @@ func (e *Engine) sendCopies(hellos []path.Send) {
 // sendRun sends data frames, and counts them.
 func (e *Engine) sendRun(run delivery.Run) {
 	e.send(run.To, run.First, run.Frames)
+	for _, term := range run.First.Mix {
+		e.countCompressed(term, run.Frames)
+	}
 	terms := len(run.First.Mix)
 	switch {
 	case run.To != path.Everyone:
@@ -85,5 +88,13 @@ func (e *Engine) sendRun(run delivery.Run) {
 		e.frames.Broadcast += int64(run.Frames)
 		e.frames.Saved += int64(saved)
 		e.frames.SavedAir += e.timing().Airtime(saved)
+	}
+}
+
+// countCompressed counts what so many symbols from the given term on spare, if it is compressed.
+func (e *Engine) countCompressed(term wire.Term, symbols int) {
+	if s := e.inventory.Share(term.Share); s != nil && term.Symbols < s.Symbols(term.Chunk) {
+		spared := s.Symbols(term.Chunk) - term.Symbols
+		e.frames.Compressed += float64(symbols) * float64(spared) / float64(term.Symbols)
 	}
 }

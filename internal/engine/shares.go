@@ -15,7 +15,9 @@ func (e *Engine) SetShare(t time.Time, in Share) error {
 		return err
 	}
 	e.onChange(change)
-	e.reporter.Soon(e.announceScene())
+	if !change.Private {
+		e.reporter.Soon(e.announceScene())
+	}
 	e.puller.Wake(e.now)
 	if change.New && len(change.Share.Lack()) > 0 {
 		e.greeter.Hurry(e.announceScene())
@@ -44,6 +46,26 @@ func (e *Engine) Stored(t time.Time, c Chunk, symbols int) {
 func (e *Engine) Rejected(t time.Time, c Chunk) {
 	e.setTime(t)
 	e.onChange(e.inventory.Rejected(e.now, c))
+}
+
+// AvoidCompressed says that a compressed chunk has failed. That may be nobody's fault, as two
+// hosts might compress differently, so the node asks for plain chunks for a while.
+func (e *Engine) AvoidCompressed(t time.Time) {
+	e.setTime(t)
+	e.inventory.AvoidCompressed(e.now)
+	e.reporter.Soon(e.announceScene())
+	e.puller.Wake(e.now)
+}
+
+// Supplied reports whether a peer holds a chunk that this node wants of a share.
+func (e *Engine) Supplied(tag wire.Tag) bool {
+	s := e.inventory.Share(tag)
+	return s != nil && e.inventory.Available(s)
+}
+
+// SearchersBefore reports whether a peer's search for a share has yet to reach the given step.
+func (e *Engine) SearchersBefore(tag wire.Tag, step uint8) bool {
+	return e.inventory.SearchersBefore(e.now, tag, step, e.timing().WishLifetime())
 }
 
 // Lost says that a held chunk cannot be read, or that a partial one could not be kept.

@@ -93,6 +93,8 @@ type FrameCounts struct {
 	Saved int64
 	// SavedAir is what those would have taken, at the pace of their time.
 	SavedAir time.Duration
+	// Compressed counts the symbols that compression has spared, of those sent and taken.
+	Compressed float64
 }
 
 // A ChannelStatus is what is known of the segment.

@@ -18,16 +18,18 @@ func (h host) AppendChunk(dst []byte, tag wire.Tag, index uint32) ([]byte, error
 	return h.node.library.AppendChunk(dst, tag, index)
 }
 
-func (h host) Keep(c engine.Chunk, padded []byte) (int, error) {
+func (h host) Keep(c engine.Chunk, padded, compressed []byte) (int, error) {
 	if h.node.streams.Has(c.Share) {
 		return h.node.streams.Keep(c, padded)
 	}
-	return h.node.library.Keep(c, padded)
+	return h.node.library.Keep(c, padded, compressed)
 }
 
 func (h host) Known(c engine.Chunk, add func(symbol int, b []byte)) error {
 	return h.node.library.Known(c, add)
 }
+
+func (h host) Vouch(c engine.Chunk, form []byte) bool { return h.node.library.Vouch(c, form) }
 
 func (h host) Hear(event engine.Event) {
 	switch event.Kind {

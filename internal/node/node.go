@@ -24,6 +24,7 @@ import (
 	"swapcast/internal/config"
 	"swapcast/internal/engine"
 	"swapcast/internal/node/catalog"
+	"swapcast/internal/node/compression"
 	"swapcast/internal/node/driver"
 	"swapcast/internal/node/inbox"
 	"swapcast/internal/node/library"
@@ -131,6 +132,7 @@ func (n *Node) driverConfig(key wire.Key) driver.Config {
 			Coding:        engine.Coding(c.Coding),
 			Barter:        c.Barter,
 			Rate:          c.Rate,
+			CompressTime:  compression.Speed(),
 			BroadcastOnly: c.Delivery == config.DeliverBroadcast,
 			Trace:         n.log.Core().Enabled(zap.DebugLevel),
 		},

@@ -43,6 +43,11 @@ func (n *Node) Status(context.Context) (Status, error) {
 			Saved:        uint64(v.Frames.Saved),
 			SavedAirtime: v.Frames.SavedAir.Seconds(),
 		},
+		Saved: Saved{
+			Coding:      uint64(v.Frames.Saved) * wire.SymbolSize,
+			Compression: uint64(v.Frames.Compressed * wire.SymbolSize),
+			Deltas:      uint64(n.library.Reused()),
+		},
 		Channel:  channelOf(v.main().Engine, n.config),
 		Strategy: v.strategy(shares),
 		Store:    n.storeStatus(),

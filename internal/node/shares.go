@@ -46,6 +46,17 @@ func (n *Node) Wish(_ context.Context, wishes []Wish) error {
 	return n.library.Wish(stored...)
 }
 
+// Search wishes for a file or folder, and keeps the wish waiting while it looks for the share's
+// parts in old files, at any offset. It calls files each time that it needs to read those, and
+// returns the bytes that it has found. However it ends, the rest is then fetched.
+func (n *Node) Search(ctx context.Context, w Wish, files Files) (int64, error) {
+	listing, found := n.catalog().Index().Find(wire.ShareID(w.ID), string(w.Name))
+	if !found || listing.Kind == wire.Stream {
+		return 0, n.Wish(ctx, []Wish{w})
+	}
+	return n.library.Search(ctx, library.Wish{Listing: listing}, library.Basis{Files: files})
+}
+
 // Absorb waits for the manifest of a share that is wished for, then keeps
 // those pieces of src that the share lacks. It returns their size in bytes.
 func (n *Node) Absorb(ctx context.Context, id ID, src tree.Source) (int64, error) {

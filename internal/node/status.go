@@ -25,6 +25,7 @@ type Status struct {
 	SentBytes     uint64   `json:"sent_bytes"`
 	ReceivedBytes uint64   `json:"received_bytes"`
 	Frames        Frames   `json:"frames"`
+	Saved         Saved    `json:"saved"`
 	Channel       Channel  `json:"channel"`
 	Strategy      Strategy `json:"strategy"`
 	Store         Store    `json:"store"`
@@ -108,6 +109,13 @@ type Frames struct {
 	Saved uint64 `json:"saved"` // It would have sent so many more without coding.
 	// SavedAirtime is how long those would have taken, in seconds.
 	SavedAirtime float64 `json:"saved_seconds"`
+}
+
+// Saved says how many bytes have not had to cross the network since the node's start, and why.
+type Saved struct {
+	Coding      uint64 `json:"coding_bytes"`      // Its frames served several wishes at once.
+	Compression uint64 `json:"compression_bytes"` // The chunks that it sent or fetched were compressed.
+	Deltas      uint64 `json:"delta_bytes"`       // It found them in old files and earlier versions.
 }
 
 // Channel is what the node has learnt about the network.

@@ -71,6 +71,9 @@ type ID = ident.ID
 // A Name is a share's top-level name, which need not be UTF-8.
 type Name = ident.Name
 
+// Files passes old files to a search, afresh each time that it is called.
+type Files = library.Files
+
 // Verification is the outcome of checking the store.
 type Verification = library.Verification
 

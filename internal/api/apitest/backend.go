@@ -142,6 +142,21 @@ func (b *Backend) Wish(_ context.Context, wishes []api.Wish) error {
 	return nil
 }
 
+// Search implements api.Backend. It reads the files twice, and claims to have use for every byte.
+func (b *Backend) Search(_ context.Context, w api.Wish, files api.Files) (int64, error) {
+	var first, second treetest.Tree
+	for _, content := range []*treetest.Tree{&first, &second} {
+		if err := files(func(src tree.Source) error { return tree.Copy(content, src) }); err != nil {
+			return 0, err
+		}
+	}
+	b.change(func() {
+		b.share(w.ID).own = true
+		b.log("search [%s] %d %d", w.Name, first.Size(), second.Size())
+	})
+	return first.Size(), nil
+}
+
 // Absorb implements api.Backend. It claims to have use for every byte.
 func (b *Backend) Absorb(_ context.Context, _ api.ID, src tree.Source) (int64, error) {
 	var content treetest.Tree

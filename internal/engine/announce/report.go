@@ -23,6 +23,11 @@ func chooseShares(inv *inventory.Inventory, catalog *Catalog, rng *rand.Rand) (s
 	if inv.HasStreams() {
 		shares = inv.Shares((*inventory.Share).Joined)
 	}
+	if inv.HasSearches() {
+		shares = append(shares, inv.Shares(func(s *inventory.Share) bool { return s.Searching() && len(s.Lack()) == 0 })...)
+		// Searches must leave room for the wishes that they are waiting for.
+		shares = shares[:min(len(shares), maxHoldings/2)]
+	}
 	var waiting []*inventory.Share
 	for _, s := range inv.Wishes() {
 		available := inv.Available(s)
@@ -48,7 +53,7 @@ func chooseShares(inv *inventory.Inventory, catalog *Catalog, rng *rand.Rand) (s
 // otherwise learn. They are not being fetched, and not announced as complete.
 func unlisted(inv *inventory.Inventory, catalog *Catalog) []*inventory.Share {
 	return inv.Shares(func(s *inventory.Share) bool {
-		if s.Live() || len(s.Lack()) > 0 || catalog.ListsComplete(s.Tag()) {
+		if s.Live() || s.IsSums() || s.Searching() || len(s.Lack()) > 0 || catalog.ListsComplete(s.Tag()) {
 			return false
 		}
 		return slices.ContainsFunc(inv.Peers(), func(p *inventory.Peer) bool {
@@ -63,6 +68,7 @@ func unlisted(inv *inventory.Inventory, catalog *Catalog) []*inventory.Share {
 func buildReport(s Scene, digest uint32, shares []*inventory.Share) *wire.Report {
 	lossIn256ths := min(math.Round(s.Channel.Loss()*256), math.MaxUint8)
 	report := &wire.Report{Digest: digest, Loss: uint8(lossIn256ths), Full: s.Inventory.Full()}
+	report.TakesCompressed = s.Inventory.AsksCompressed(s.Now)
 	room := wire.MaxFrame - reportHeader
 	for n, share := range shares {
 		later := len(shares) - n - 1

@@ -95,8 +95,10 @@ func (r *Reporter) Deadline(s Scene, air Air) clock.Moment {
 	return max(min(r.early, r.due(s, air)), s.Channel.ReadyAt())
 }
 
-// inPlay reports whether this node wants anything, or has a part in a stream.
-func inPlay(inv *inventory.Inventory) bool { return len(inv.Wishes()) > 0 || inv.HasStreams() }
+// inPlay reports whether this node wants anything, soon will, or has a part in a stream.
+func inPlay(inv *inventory.Inventory) bool {
+	return len(inv.Wishes()) > 0 || inv.HasSearches() || inv.HasStreams()
+}
 
 func (r *Reporter) due(s Scene, air Air) clock.Moment {
 	// The interval varies by a quarter either way.

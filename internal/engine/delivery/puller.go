@@ -218,7 +218,7 @@ func (u *Puller) pullShare(s Scene, share *inventory.Share, holder *inventory.Pe
 			if count == 0 {
 				return pulls
 			}
-			reserved, pull, ok := s.Inventory.Reserve(share, i, count)
+			reserved, pull, ok := s.Inventory.Reserve(s.Now, share, i, holder, count)
 			if !ok {
 				break
 			}

@@ -2,6 +2,7 @@ package delivery
 
 import (
 	"slices"
+	"time"
 
 	"swapcast/internal/engine/clock"
 	"swapcast/internal/engine/flow"
@@ -20,6 +21,14 @@ type Policy struct {
 	Barter bool
 	// Mixing is set if a broadcast may mix chunks.
 	Mixing bool
+	// CompressTime is how long this host takes to compress a symbol, or zero if it does not.
+	CompressTime time.Duration
+}
+
+// compresses reports whether a chunk is sooner compressed than it is sent plain by unicast.
+func (p Policy) compresses(s Scene) bool {
+	frame := s.Channel.Probed().Unicast
+	return p.CompressTime > 0 && (frame == 0 || p.CompressTime < max(frame, s.Timing.Ceiling))
 }
 
 // A Server answers pulls, in the order in which they came.
@@ -44,7 +53,7 @@ func (v *Server) OnPull(s Scene, from *inventory.Peer, pull *wire.Pull) (accepte
 	first := pull.First
 	count := int(pull.Count)
 	share := s.Inventory.Share(first.Share)
-	if v.policy.BroadcastOnly || len(v.queue) >= maxServing || share == nil || !share.Have().Has(first.Chunk) {
+	if v.policy.BroadcastOnly || len(v.queue) >= maxServing || share == nil || !share.Offered().Has(first.Chunk) {
 		return false
 	}
 	symbols := share.Symbols(first.Chunk)
@@ -54,7 +63,12 @@ func (v *Server) OnPull(s Scene, from *inventory.Peer, pull *wire.Pull) (accepte
 		first.Symbols = symbols
 		count = min(count, int(symbols))
 	}
-	if first.Symbols != symbols {
+	if k := share.Compressed(first.Chunk); k > 0 && k < pull.Missing && v.policy.compresses(s) {
+		first.Symbol = 0
+		first.Symbols = k
+		count = min(count, int(k))
+	}
+	if !s.Inventory.CanMake(share, first.Chunk, first.Symbols) {
 		return false
 	}
 	if share.Content(first.Chunk) {

@@ -48,7 +48,7 @@ func TestLongNamesAreLimitedAndNotAskedForAgain(t *testing.T) {
 func TestAPageReplacesOnlyItsRangeAndKeepsWhenAListingWasFirstHeard(t *testing.T) {
 	inv := New()
 	p := inv.AddPeer(1)
-	inv.Rename(p, "ada")
+	inv.OnHello(p, &wire.Hello{Name: "ada"})
 	inv.OnCatalog(now, p, whole(listing(1), listing(2), listing(3)))
 	equal(t, "a withdrawal is news", inv.OnCatalog(now+1, p, &wire.Catalog{From: 2, To: 3}), true)
 	equal(t, "a repeat is news", inv.OnCatalog(now+2, p, whole(listing(1))), false)

@@ -29,6 +29,11 @@ type Take struct {
 	First bool
 	// Last is set if the chunk can now be decoded. Answer with Stored, Rejected or Lost.
 	Last bool
+	// Plain is the chunk's true number of data symbols if the symbol is of its compressed form,
+	// and otherwise zero.
+	Plain uint8
+	// Compressed is set if any term of the mix is of a compressed form.
+	Compressed bool
 }
 
 // A suspicion follows a chunk that failed its hash. Taking it from one sender at
@@ -78,6 +83,10 @@ func (inv *Inventory) Take(now clock.Moment, from *Peer, mix []wire.Term, patien
 	if !ok {
 		return Take{}, false
 	}
+	compressed := inv.anyCompressed(mix)
+	if compressed && !inv.TakesCompressed(now) {
+		return Take{}, false
+	}
 	term := mix[place]
 	s := inv.shares[term.Share]
 	if !inv.Begin(now, s, term.Chunk) {
@@ -96,10 +105,17 @@ func (inv *Inventory) Take(now clock.Moment, from *Peer, mix []wire.Term, patien
 			return Take{}, false
 		}
 	}
+	var plain uint8
+	if s.isCompressed(term.Chunk, term.Symbols) {
+		plain = s.Symbols(term.Chunk)
+		if p.symbols == plain && int(term.Symbols) < p.missing {
+			p.restart(term.Symbols)
+		}
+	}
 	if !p.add(term) {
 		return Take{}, false
 	}
-	take := Take{Term: place, Slot: p.slot, First: !p.filled, Last: p.missing == 0}
+	take := Take{Term: place, Slot: p.slot, First: !p.filled, Last: p.missing == 0, Plain: plain, Compressed: compressed}
 	p.filled = true
 	p.touched = now
 	s.fedAt = now
@@ -117,7 +133,7 @@ func (inv *Inventory) lackingTerm(mix []wire.Term) (place int, found bool) {
 		case s == nil:
 			return 0, false
 		case s.have.Has(t.Chunk):
-			if s.Symbols(t.Chunk) != t.Symbols {
+			if !inv.CanMake(s, t.Chunk, t.Symbols) {
 				return 0, false
 			}
 		case found || !s.lack.Has(t.Chunk):

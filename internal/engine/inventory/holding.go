@@ -17,10 +17,20 @@ type Holding struct {
 	// awaited has the lacking chunks that the peer wants by broadcast. It pulls the rest.
 	awaited  Set
 	partials []wire.Partial
+	// These are as in a [wire.Holding].
+	compressed []uint8
+	step       uint8
+}
+
+// A Begun is a peer's word on a chunk that it has begun.
+type Begun struct {
+	wire.Partial
+	// Compressed is the number of data symbols in the form that it has begun, or zero for the plain.
+	Compressed uint8
 }
 
 func newHolding(said *wire.Holding) *Holding {
-	h := &Holding{tag: said.Share, first: said.First, partials: said.Partials}
+	h := &Holding{tag: said.Share, first: said.First, partials: said.Partials, compressed: said.Compressed, step: said.Step}
 	h.have, h.lack = fromRuns(said.First, said.Runs)
 	if !said.Pulling {
 		_, pulled := fromRuns(said.First, said.Pulled)
@@ -78,13 +88,17 @@ func (h *Holding) Pulls() bool { return !slices.Equal(h.lack, h.awaited) }
 func (h *Holding) Partials() []wire.Partial { return h.partials }
 
 // Partial returns the state of a chunk, if the peer has begun it.
-func (h *Holding) Partial(i uint32) (wire.Partial, bool) {
+func (h *Holding) Partial(i uint32) (Begun, bool) {
 	byChunk := func(p wire.Partial, i uint32) int { return cmp.Compare(p.Chunk, i) }
 	n, found := slices.BinarySearchFunc(h.partials, i, byChunk)
 	if !found {
-		return wire.Partial{}, false
+		return Begun{}, false
 	}
-	return h.partials[n], true
+	begun := Begun{Partial: h.partials[n]}
+	if n < len(h.compressed) {
+		begun.Compressed = h.compressed[n]
+	}
+	return begun, true
 }
 
 // MinDescription is the room, in bytes, in which any share can be described.
@@ -98,6 +112,9 @@ func (s *Share) Describe(room int) wire.Holding {
 	if len(s.lack) == 0 && len(s.have) > 0 && !s.Live() {
 		// Nothing is wanted, and a gap would read as a wish.
 		end = s.have[0].To
+	}
+	if len(s.lack) == 0 && s.Searching() {
+		return wire.Holding{Share: s.tag, Step: s.step}
 	}
 	for {
 		var h wire.Holding
@@ -117,7 +134,7 @@ func (s *Share) Describe(room int) wire.Holding {
 // describeUpTo describes the chunks before end. It stops earlier at a chunk that
 // is neither held nor wanted, and returns where it has stopped.
 func (s *Share) describeUpTo(end uint32, partials []wire.Partial) (wire.Holding, uint32) {
-	h := wire.Holding{Share: s.tag, Pulling: s.PullsAll(), First: s.first}
+	h := wire.Holding{Share: s.tag, Pulling: s.PullsAll(), First: s.first, Step: s.step}
 	at := s.first
 	for _, gap := range s.have.Gaps(s.first, end) {
 		if !s.lack.Has(gap.From) {
@@ -134,23 +151,45 @@ func (s *Share) describeUpTo(end uint32, partials []wire.Partial) (wire.Holding,
 		partials = partials[:len(partials)-1]
 	}
 	h.Partials = partials
+	h.Compressed = s.formsOf(partials)
 	if !h.Pulling {
 		h.Pulled = toRuns(s.first, s.Pulled().Without(end, wire.MaxChunks))
 	}
 	return h, end
 }
 
-// partials lists the chunks of s that are begun, or of which symbols are on hand.
-func (s *Share) partials() (partials []wire.Partial) {
-	all := maps.Clone(s.begun)
-	for i, known := range s.known {
-		if all[i] == nil && s.lack.Has(i) {
-			all[i] = newPartial(s.Symbols(i), known)
+// formsOf returns what a holding says of the forms of its partial chunks.
+func (s *Share) formsOf(partials []wire.Partial) (forms []uint8) {
+	for n, part := range partials {
+		p := s.begun[part.Chunk]
+		if p == nil || !s.isCompressed(part.Chunk, p.symbols) {
+			continue
 		}
+		if forms == nil {
+			forms = make([]uint8, len(partials))
+		}
+		forms[n] = p.symbols
 	}
-	for _, i := range slices.Sorted(maps.Keys(all)) {
-		if p := all[i]; p.missing < int(p.symbols) {
+	return forms
+}
+
+// maxDescribed is more partial chunks than fit in a report, where each takes three bytes.
+const maxDescribed = wire.MaxFrame/3 + 1
+
+// partials lists the first chunks of s that are begun, or of which symbols are on hand.
+func (s *Share) partials() (partials []wire.Partial) {
+	chunks := slices.AppendSeq(s.Begun(), maps.Keys(s.known))
+	slices.Sort(chunks)
+	for _, i := range slices.Compact(chunks) {
+		p := s.begun[i]
+		if p == nil && s.lack.Has(i) {
+			p = newPartial(s.Symbols(i), s.known[i])
+		}
+		if p != nil && p.missing < int(p.symbols) {
 			partials = append(partials, wire.Partial{Chunk: i, Missing: uint8(p.missing), Next: p.resume()})
+		}
+		if len(partials) == maxDescribed {
+			break
 		}
 	}
 	return partials

@@ -52,7 +52,7 @@ func TestADescriptionIsTrueInAnyRoomAndHasTheFirstWish(t *testing.T) {
 		equal(t, "pulls", h.Pulls(), told&lacking&pulled != 0)
 		for _, p := range h.Partials() {
 			got, _ := h.Partial(p.Chunk)
-			equal(t, "partial", got, wire.Partial{Chunk: p.Chunk, Missing: 3, Next: 4})
+			equal(t, "partial", got.Partial, wire.Partial{Chunk: p.Chunk, Missing: 3, Next: 4})
 			equal(t, "is begun", begun>>p.Chunk&1, 1)
 		}
 	}

@@ -39,8 +39,12 @@ type Inventory struct {
 	shares map[wire.Tag]*Share
 	// wishes has the shares that lack chunks, in the order of [CompareShares].
 	wishes []*Share
-	// streams counts the shares that are streams.
-	streams int
+	// These count the shares that are streams, that are sums, and that are being searched for.
+	streams, sums, searches int
+	// compresses is set if this node can make and read compressed chunks. It takes none
+	// before plainUntil.
+	compresses bool
+	plainUntil clock.Moment
 
 	// slots has the partial chunks of all shares, and begun counts them.
 	slots [MaxPartials]*partial
@@ -56,6 +60,8 @@ type Inventory struct {
 	listings, names int
 	// wishing counts the peers that want something, and pullers those that pull something.
 	wishing, pullers int
+	// plainListeners counts those that listen, and do not take compressed bursts.
+	plainListeners int
 	// peerStreams is set if some peer listens to a stream.
 	peerStreams bool
 	// starvedUntil is the latest moment until which any peer counts as starved.

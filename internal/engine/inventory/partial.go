@@ -42,6 +42,16 @@ func newPartial(symbols uint8, known [2]uint64) *partial {
 	return p
 }
 
+// restart begins the chunk afresh in another form. The pulls on their way are answered from
+// the start of that form.
+func (p *partial) restart(symbols uint8) {
+	p.symbols = symbols
+	p.missing = int(symbols)
+	p.held = [4]uint64{}
+	p.filled = false
+	p.next = uint8(min(p.reserved, int(symbols)))
+}
+
 func (p *partial) decoding() bool { return p.symbols > 0 && p.missing == 0 }
 
 func (p *partial) has(symbol uint8) bool { return p.held[symbol/64]&(1<<(symbol%64)) != 0 }

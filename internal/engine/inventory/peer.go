@@ -12,6 +12,8 @@ import (
 type Peer struct {
 	id   wire.NodeID
 	name string
+	// extended is set if the peer's version knows compressed chunks and shares of checksums.
+	extended bool
 
 	catalog map[wire.Tag]listed
 	// digest is that of catalog, and stated is the one that the peer last sent.
@@ -30,6 +32,8 @@ type Peer struct {
 	progressed clock.Moment
 	// full is set if the peer has no room to begin another chunk.
 	full bool
+	// takesCompressed is set if bursts may carry compressed chunks for it.
+	takesCompressed bool
 	// starvedUntil is until when the peer goes first, because it was left waiting.
 	starvedUntil clock.Moment
 
@@ -82,6 +86,8 @@ func (p *Peer) Wishing(now clock.Moment, lifetime time.Duration) bool {
 func (p *Peer) Held(s *Share) Set {
 	l, inCatalog := p.catalog[s.tag]
 	switch {
+	case s.IsSums():
+		return p.holdsSums(s)
 	case inCatalog && l.ID != s.listing.ID:
 		// The peer has another share with the same tag.
 		return nil
@@ -101,6 +107,7 @@ func (p *Peer) apply(now clock.Moment, r *wire.Report) (newWish bool) {
 	lacked := p.lacking
 	p.reported = now
 	p.full = r.Full
+	p.takesCompressed = r.TakesCompressed
 	p.holdings = make(map[wire.Tag]*Holding, len(r.Holdings))
 	p.wishes = nil
 	p.group = 0

@@ -50,8 +50,11 @@ func (inv *Inventory) AddPeer(id wire.NodeID) *Peer {
 	return p
 }
 
-// Rename takes the name in a peer's hello.
-func (inv *Inventory) Rename(p *Peer, name string) { p.name = name }
+// OnHello takes what a peer's hello says of the peer itself.
+func (inv *Inventory) OnHello(p *Peer, h *wire.Hello) {
+	p.name = h.Name
+	p.extended = h.Reach != nil
+}
 
 // RemovePeer forgets a peer.
 func (inv *Inventory) RemovePeer(p *Peer) {
@@ -69,8 +72,9 @@ func (inv *Inventory) RemovePeer(p *Peer) {
 func (inv *Inventory) OnReport(now clock.Moment, p *Peer, r *wire.Report) (newWish bool) {
 	group := p.group
 	pulled := p.pulls()
+	neededPlain := p.needsPlain()
 	newWish = p.apply(now, r)
-	if newWish || p.group != group || p.pulls() != pulled {
+	if newWish || p.group != group || p.pulls() != pulled || p.needsPlain() != neededPlain {
 		inv.recount()
 	}
 	return newWish
@@ -80,6 +84,7 @@ func (inv *Inventory) OnReport(now clock.Moment, p *Peer, r *wire.Report) (newWi
 func (inv *Inventory) recount() {
 	inv.wishing = 0
 	inv.pullers = 0
+	inv.plainListeners = 0
 	inv.peerStreams = false
 	for _, p := range inv.arrivals {
 		if len(p.wishes) == 0 {
@@ -88,6 +93,9 @@ func (inv *Inventory) recount() {
 		inv.wishing++
 		if p.pulls() {
 			inv.pullers++
+		}
+		if p.needsPlain() {
+			inv.plainListeners++
 		}
 		for _, h := range p.wishes {
 			if p.catalog[h.tag].Kind == wire.Stream {

@@ -39,9 +39,19 @@ func (r Reservation) Symbols() int { return r.symbols }
 // number, or false if there are none.
 //
 // A chunk of unknown length is asked for whole, and counts as limit symbols until
-// its first frame tells.
-func (inv *Inventory) Reserve(s *Share, i uint32, limit int) (Reservation, wire.Pull, bool) {
+// its first frame tells. The holder chooses the form of a chunk of which no symbol has come,
+// so a second pull of that waits for the answer to the first.
+func (inv *Inventory) Reserve(now clock.Moment, s *Share, i uint32, holder *Peer, limit int) (Reservation, wire.Pull, bool) {
 	p := s.begun[i]
+	if !holder.extended && s.isCompressed(i, p.symbols) && p.reserved == 0 && !p.decoding() {
+		inv.discard(s, i)
+		inv.Begin(now, s, i)
+		p = s.begun[i]
+	}
+	eitherForm := holder.extended && inv.TakesCompressed(now) && !p.filled && s.isCompressed(i, uint8(max(p.missing-1, 0)))
+	if eitherForm && p.reserved > 0 {
+		return Reservation{}, wire.Pull{}, false
+	}
 	count := min(p.missing-p.reserved, limit)
 	if p.symbols == 0 && p.reserved == 0 {
 		count = wire.MaxSymbols
@@ -58,7 +68,11 @@ func (inv *Inventory) Reserve(s *Share, i uint32, limit int) (Reservation, wire.
 	}
 	r := Reservation{slot: p.slot, serial: p.serial}
 	inv.Resize(&r, min(count, limit))
-	return r, wire.Pull{First: first, Count: uint8(count)}, true
+	pull := wire.Pull{First: first, Count: uint8(count)}
+	if eitherForm {
+		pull.Missing = uint8(p.missing)
+	}
+	return r, pull, true
 }
 
 // Resize says how many of a reservation's symbols are still to come. Zero ends it.

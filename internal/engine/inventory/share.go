@@ -17,6 +17,9 @@ type Spec struct {
 	// Symbols has the number of data symbols in each chunk known so far, or zero
 	// where that is unknown. The engine keeps the slice.
 	Symbols []uint8
+	// Compressed has the same for the chunks' compressed forms, and may be shorter. A chunk that
+	// does not shrink has its plain number. The engine keeps this slice too.
+	Compressed []uint8
 	// Uncounted says that the manifest has yet to tell how many more chunks there are.
 	Uncounted bool
 	// Held reports whether a chunk is held. It is called only during SetShare.
@@ -31,6 +34,10 @@ type Spec struct {
 	Fetched bool
 	// FromStart listens to a stream from its first chunk, and not from the live edge.
 	FromStart bool
+	// SumsOf is the share whose checksums this one has, or zero.
+	SumsOf wire.ShareID
+	// Step says how far this node has come in searching its files for the share, or is zero.
+	Step uint8
 }
 
 // A Share is this node's side of one share.
@@ -42,6 +49,10 @@ type Share struct {
 	// counted is set once symbols has an entry for every chunk.
 	counted bool
 	symbols []uint8
+	// These are as in the Spec.
+	compressed []uint8
+	sumsOf     wire.ShareID
+	step       uint8
 	// free and want are as in the Spec. The chunks below first have left a stream's window.
 	free, want, first uint32
 
@@ -65,16 +76,19 @@ type Share struct {
 
 func newShare(in Spec) *Share {
 	s := &Share{
-		tag:     in.Listing.ID.Tag(),
-		listing: in.Listing,
-		listed:  in.Listed,
-		fetched: in.Fetched,
-		counted: !in.Uncounted,
-		symbols: in.Symbols,
-		free:    in.Free,
-		want:    in.Want,
-		known:   in.Known,
-		begun:   map[uint32]*partial{},
+		tag:        in.Listing.ID.Tag(),
+		listing:    in.Listing,
+		listed:     in.Listed,
+		fetched:    in.Fetched,
+		counted:    !in.Uncounted,
+		symbols:    in.Symbols,
+		compressed: in.Compressed,
+		sumsOf:     in.SumsOf,
+		step:       in.Step,
+		free:       in.Free,
+		want:       in.Want,
+		known:      in.Known,
+		begun:      map[uint32]*partial{},
 	}
 	s.listing.Name = s.listing.Name[:min(len(s.listing.Name), wire.MaxName)]
 	for i := range uint32(len(in.Symbols)) {

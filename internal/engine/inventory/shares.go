@@ -13,6 +13,8 @@ type Change struct {
 	Share *Share
 	// New is set if the share was not known before.
 	New bool
+	// Private is set if no peer is acting on a picture that the change makes wrong.
+	Private bool
 	// Satisfied is set if the share awaited chunks by broadcast and now awaits none.
 	Satisfied bool
 	// Joined is set if a listener has chosen First as its first chunk of a stream.
@@ -52,10 +54,16 @@ func (inv *Inventory) Group() (sum wire.Tag) {
 // SetShare adds a share, or replaces what is known of it.
 func (inv *Inventory) SetShare(in Spec) (Change, error) {
 	old := inv.shares[in.Listing.ID.Tag()]
+	isSums := in.SumsOf != wire.ShareID{}
+	if old != nil && old.IsSums() && !isSums {
+		// Checksums are only a short cut, so they give way to a share with the same tag.
+		inv.RemoveShare(old.listing.ID)
+		old = nil
+	}
 	switch {
 	case old != nil && old.listing.ID != in.Listing.ID:
 		return Change{}, fmt.Errorf("its ID starts like that of %q, and frames cannot tell the two apart: remove that share first", old.listing.Name)
-	case old == nil && len(inv.shares) >= MaxShares:
+	case old == nil && !isSums && len(inv.shares)-inv.sums >= MaxShares:
 		return Change{}, fmt.Errorf("this node has %d shares, which is the limit: remove one, or share a folder in place of many files", MaxShares)
 	}
 	s := newShare(in)
@@ -64,12 +72,11 @@ func (inv *Inventory) SetShare(in Spec) (Change, error) {
 		inv.inherit(s, old)
 	}
 	inv.shares[s.tag] = s
-	if s.Live() {
-		inv.streams++
-	}
+	inv.count(s, 1)
 	joined := inv.join(s)
 	change := inv.changed(s)
 	change.New = old == nil
+	change.Private = old != nil && old.step == s.step && len(old.lack) == 0 && len(s.lack) == 0 && !s.Live()
 	change.Joined = joined
 	change.First = s.first
 	return change, nil
@@ -107,10 +114,21 @@ func (inv *Inventory) RemoveShare(id wire.ShareID) bool {
 
 func (inv *Inventory) unlink(s *Share) {
 	delete(inv.shares, s.tag)
-	if s.Live() {
-		inv.streams--
-	}
+	inv.count(s, -1)
 	inv.wishes = slices.DeleteFunc(inv.wishes, func(t *Share) bool { return t == s })
+}
+
+// count adds a share to the counts of its kinds, or with -1 takes it off.
+func (inv *Inventory) count(s *Share, change int) {
+	if s.Live() {
+		inv.streams += change
+	}
+	if s.IsSums() {
+		inv.sums += change
+	}
+	if s.Searching() {
+		inv.searches += change
+	}
 }
 
 // Stored notes that a chunk of so many data symbols has been verified and kept.
@@ -120,6 +138,9 @@ func (inv *Inventory) Stored(c Chunk, symbols int) Change {
 		return Change{}
 	}
 	if p := s.begun[c.Index]; p != nil && p.decoding() {
+		if s.isCompressed(c.Index, p.symbols) && int64(c.Index) < int64(len(s.compressed)) {
+			s.compressed[c.Index] = p.symbols
+		}
 		inv.discard(s, c.Index)
 	}
 	delete(inv.suspects, c)

@@ -9,6 +9,7 @@ import (
 	"iter"
 	"math"
 	"math/rand/v2"
+	"time"
 
 	"swapcast/internal/engine/clock"
 	"swapcast/internal/engine/inventory"
@@ -26,6 +27,10 @@ const (
 	CodeOff
 )
 
+// A burst is compressed only if that takes under one part in compressMargin of the time in which
+// it could be sent plain, since a frame may mix several chunks.
+const compressMargin = 2
+
 // A Demand is a view of what the group needs at one moment. It is made for one
 // call, and changes nothing that it points to, except that it draws from Rand.
 type Demand struct {
@@ -37,6 +42,8 @@ type Demand struct {
 	Coding    Coding
 	// Barter is set if this node sends content only in trade.
 	Barter bool
+	// CompressTime is how long this host takes to compress a symbol, or zero if it does not.
+	CompressTime time.Duration
 	// Handicap is how many times slower than usual this node's bursts are. Below 1 it counts as 1.
 	Handicap float64
 	// Rand chooses among the receivers when a plan cannot count them all.
@@ -66,6 +73,8 @@ type receiver struct {
 	loss float64
 	// covered is the moment before which its report accounts for everything sent.
 	covered clock.Moment
+	// hasPlace is set if it has room for the chunk in question, even if it is full.
+	hasPlace bool
 }
 
 func (d Demand) receiver(p *inventory.Peer) receiver {
@@ -76,6 +85,8 @@ func (d Demand) receiver(p *inventory.Peer) receiver {
 type need struct {
 	share *inventory.Share
 	index uint32
+	// form is the number of data symbols in the form that is to be sent.
+	form uint8
 	// symbols is how many are probably still missing.
 	symbols float64
 	// repair is set if the chunk has been begun, or sent.
@@ -85,30 +96,71 @@ type need struct {
 // tradable reports whether a need is worth a trade. Manifests and repairs are free.
 func (n need) tradable() bool { return !n.repair && n.share.Content(n.index) }
 
-// needOf judges what a receiver needs of a chunk that its holding lacks.
-func (r receiver) needOf(sentHistory *History, h *inventory.Holding, s *inventory.Share, i uint32) need {
-	missing := s.Symbols(i)
-	past := sentHistory.of(s, i)
-	sent := past.since(r.covered)
+// needOf judges what a receiver needs of a chunk that its holding lacks, and in which form.
+func (d Demand) needOf(r receiver, h *inventory.Holding, s *inventory.Share, i uint32) need {
 	part, begun := h.Partial(i)
-	switch {
-	case begun:
-		missing = part.Missing
-		if sent > 0 {
-			cycle := wire.Term{Symbols: s.Symbols(i)}.Cycle()
-			sent = min(sent, distance(part.Next, past.next, cycle))
+	if part.Compressed != 0 {
+		if !d.Inventory.CanMake(s, i, part.Compressed) {
+			return need{}
 		}
-	case r.Full():
+		return d.needIn(part.Compressed, r, s, i, &part)
+	}
+	var progress *inventory.Begun
+	if begun {
+		progress = &part
+	}
+	plain := d.needIn(s.Symbols(i), r, s, i, progress)
+	form := d.compressedForm(r, s, i)
+	if form == 0 || float64(form) >= plain.symbols {
+		return plain
+	}
+	// A chunk that is begun has its place at the receiver, however full that is.
+	r.hasPlace = begun
+	return d.needIn(form, r, s, i, nil)
+}
+
+// compressedForm returns the number of data symbols in the compressed form of a chunk, if
+// that is already on its way to a receiver or is worth sending. Otherwise it returns zero.
+func (d Demand) compressedForm(r receiver, s *inventory.Share, i uint32) uint8 {
+	if !r.TakesCompressed() {
+		return 0
+	}
+	for past := d.History.of(s, i); past != nil; past = past.other {
+		if past.symbols < s.Symbols(i) && past.since(r.covered) > 0 && d.Inventory.CanMake(s, i, past.symbols) {
+			return past.symbols
+		}
+	}
+	quickEnough := d.CompressTime > 0 && compressMargin*d.CompressTime < d.Timing.Airtime(1)
+	if quickEnough && d.Inventory.AllTakeCompressed() {
+		return s.Compressed(i)
+	}
+	return 0
+}
+
+// needIn judges what a receiver needs of the form of a chunk that has so many data symbols.
+// Progress is nil unless it has begun that form.
+func (d Demand) needIn(form uint8, r receiver, s *inventory.Share, i uint32, progress *inventory.Begun) need {
+	missing := form
+	past := d.History.of(s, i).form(form)
+	sent := past.since(r.covered)
+	switch {
+	case progress != nil:
+		missing = progress.Missing
+		if sent > 0 {
+			cycle := wire.Term{Symbols: form}.Cycle()
+			sent = min(sent, distance(progress.Next, past.next, cycle))
+		}
+	case r.Full() && !r.hasPlace:
 		missing = 0
 	}
-	return need{share: s, index: i, symbols: shortfall(float64(missing), sent, r.loss), repair: begun || sent > 0}
+	symbols := shortfall(float64(missing), sent, r.loss)
+	return need{share: s, index: i, form: form, symbols: symbols, repair: progress != nil || sent > 0}
 }
 
 // needs yields what a receiver wants by broadcast, of one share, that this node could
 // send. It stops once that would fill a burst, except for the chunks that are begun.
 func (d Demand) needs(r receiver, h *inventory.Holding) iter.Seq[need] {
 	s := d.Inventory.Share(h.Tag())
-	history := d.History
 	burst := float64(d.Timing.BurstFrames())
 	return func(yield func(need) bool) {
 		if s == nil || !h.Listens() || r.MeansOther(s) {
@@ -116,22 +168,22 @@ func (d Demand) needs(r receiver, h *inventory.Holding) iter.Seq[need] {
 		}
 		room := burst
 		var unseen uint32
-		for i := range h.Awaited().Common(s.Have()) {
+		for i := range h.Awaited().Common(s.Offered()) {
 			if room <= 0 || r.Full() {
 				break
 			}
 			unseen = i + 1
-			n := r.needOf(history, h, s, i)
+			n := d.needOf(r, h, s, i)
 			room -= n.symbols
 			if n.symbols > 0 && !yield(n) {
 				return
 			}
 		}
 		for _, part := range h.Partials() {
-			if part.Chunk < unseen || !s.Have().Has(part.Chunk) || !h.Awaited().Has(part.Chunk) {
+			if part.Chunk < unseen || !s.Offered().Has(part.Chunk) || !h.Awaited().Has(part.Chunk) {
 				continue
 			}
-			n := r.needOf(history, h, s, part.Chunk)
+			n := d.needOf(r, h, s, part.Chunk)
 			if n.symbols > 0 && !yield(n) {
 				return
 			}

@@ -30,8 +30,11 @@ type History struct {
 	swept   clock.Moment
 }
 
-// A record is the history of one chunk. A nil record says that nothing was sent.
+// A record is the history of one form of a chunk. A nil record says that nothing was sent.
 type record struct {
+	// symbols tells the form that was sent. The record of the chunk's other form is in other.
+	symbols uint8
+	other   *record
 	// next is the symbol after the last one sent.
 	next uint8
 	// began is when the first symbols that were recorded arrived.
@@ -84,15 +87,20 @@ func (h *History) Overheard(inv *inventory.Inventory, mix []wire.Term, at clock.
 // moment. A pause longer than lag starts a new batch.
 func (h *History) sent(first wire.Term, symbols int, at clock.Moment, lag time.Duration) {
 	chunk := inventory.ChunkOf(first)
-	r := h.records[chunk]
+	earlier := h.records[chunk]
+	r := earlier.form(first.Symbols)
 	if r == nil {
-		if len(h.records) >= maxRecords {
+		if earlier == nil && len(h.records) >= maxRecords {
 			return
 		}
 		if h.records == nil {
 			h.records = map[inventory.Chunk]*record{}
 		}
-		r = &record{began: at}
+		if earlier != nil {
+			// A chunk has only two forms, whatever a peer sends.
+			earlier.other = nil
+		}
+		r = &record{symbols: first.Symbols, other: earlier, began: at}
 		h.records[chunk] = r
 	}
 	r.add(first.Plus(symbols).Symbol, symbols, at, lag)
@@ -100,7 +108,7 @@ func (h *History) sent(first wire.Term, symbols int, at clock.Moment, lag time.D
 
 // heard records another node's symbol, and those before it that were missed.
 func (h *History) heard(term wire.Term, at clock.Moment, lag time.Duration) {
-	r := h.records[inventory.ChunkOf(term)]
+	r := h.records[inventory.ChunkOf(term)].form(term.Symbols)
 	if r == nil {
 		symbols := 1
 		if term.Symbol < term.Symbols {
@@ -125,7 +133,7 @@ func (h *History) heard(term wire.Term, at clock.Moment, lag time.Duration) {
 // Prolong notes that the chunks of a mix are on the air for longer than was planned.
 func (h *History) Prolong(mix []wire.Term, until clock.Moment) {
 	for _, term := range mix {
-		if r := h.records[inventory.ChunkOf(term)]; r != nil {
+		if r := h.records[inventory.ChunkOf(term)].form(term.Symbols); r != nil {
 			r.latest.end = max(r.latest.end, until)
 		}
 	}
@@ -137,11 +145,24 @@ func (h *History) Forget(now clock.Moment, lifetime time.Duration) {
 		return
 	}
 	h.swept = now
-	maps.DeleteFunc(h.records, func(_ inventory.Chunk, r *record) bool { return r.latest.end < now-lifetime })
+	maps.DeleteFunc(h.records, func(_ inventory.Chunk, r *record) bool { return !r.sentSince(now - lifetime) })
 }
 
 func (h *History) of(s *inventory.Share, i uint32) *record {
 	return h.records[inventory.Chunk{Share: s.Tag(), Index: i}]
+}
+
+// form returns the record of the form that has so many data symbols, or nil.
+func (r *record) form(symbols uint8) *record {
+	for r != nil && r.symbols != symbols {
+		r = r.other
+	}
+	return r
+}
+
+// sentSince reports whether symbols of either form may have been sent after the given moment.
+func (r *record) sentSince(m clock.Moment) bool {
+	return r != nil && (r.latest.end > m || r.other.sentSince(m))
 }
 
 func (r *record) add(next uint8, symbols int, at clock.Moment, lag time.Duration) {

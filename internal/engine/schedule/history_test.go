@@ -110,7 +110,7 @@ func TestOtherNodesSharesAreNotRecorded(t *testing.T) {
 func TestARecordLastsForItsLifetime(t *testing.T) {
 	s := oneWish()
 	s.overhear(29)
-	s.History.Forget(s.Now+time.Second, time.Second)
+	s.History.Forget(s.Now+time.Second-1, time.Second)
 	s.wantRun(t, 30, 70)
 	s.History.Forget(s.Now+2*time.Second, time.Second)
 	s.wantRun(t, 0, 100)

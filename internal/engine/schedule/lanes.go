@@ -61,11 +61,11 @@ func (l *lane) tier() tier {
 // neededChunks returns the chunks that some member needs soon. Among equals the
 // earliest chunk wins a place in a mix, so they are sorted, and files arrive in order.
 func (d Demand) neededChunks(members []member) (chunks []need) {
-	seen := map[inventory.Chunk]bool{}
+	seen := map[wire.Term]bool{}
 	for _, m := range members {
 		for _, h := range m.Wishes() {
 			for n := range d.needs(m.receiver, h) {
-				chunk := inventory.Chunk{Share: h.Tag(), Index: n.index}
+				chunk := wire.Term{Share: h.Tag(), Chunk: n.index, Symbols: n.form}
 				if !seen[chunk] && m.entitled.covers(n) && len(chunks) < maxLanes {
 					seen[chunk] = true
 					chunks = append(chunks, n)
@@ -74,40 +74,46 @@ func (d Demand) neededChunks(members []member) (chunks []need) {
 		}
 	}
 	slices.SortFunc(chunks, func(a, b need) int {
-		return cmp.Or(inventory.CompareShares(a.share, b.share), cmp.Compare(a.index, b.index))
+		return cmp.Or(inventory.CompareShares(a.share, b.share), cmp.Compare(a.index, b.index), cmp.Compare(a.form, b.form))
 	})
 	return chunks
 }
 
-// newLane returns a chunk's lane, and the chunk as a candidate for a mix.
-func (d Demand) newLane(members []member, s *inventory.Share, i uint32) (lane, coding.Candidate) {
+// newLane returns the lane for one form of a chunk, and that as a candidate for a mix.
+func (d Demand) newLane(members []member, chunk need) (lane, coding.Candidate) {
+	s := chunk.share
+	i := chunk.index
 	l := lane{
-		next:    wire.Term{Share: s.Tag(), Chunk: i, Symbols: s.Symbols(i)},
+		next:    wire.Term{Share: s.Tag(), Chunk: i, Symbols: chunk.form},
 		content: s.Content(i),
 		urgent:  s.Live() || !s.Content(i),
 		missing: make([]float64, len(members)),
 		sent:    make([]int, len(members)),
 	}
 	c := coding.Candidate{Size: l.next.Len()}
-	past := d.History.of(s, i)
+	past := d.History.of(s, i).form(chunk.form)
 	waitedEnough := past == nil || d.Now-past.began > overdueAfter+d.Timing.ReportInterval()
 	furthestAsked := nobodyAsks
 	for n, m := range members {
 		if m.Held(s).Has(i) {
-			c.Held.Add(n)
+			// Sums are made on demand, and need not be the same at every holder.
+			if !s.IsSums() && (chunk.form == s.Symbols(i) || m.TakesCompressed()) {
+				c.Held.Add(n)
+			}
 			continue
 		}
 		h := m.Holding(s.Tag())
 		if h == nil || !h.Awaited().Has(i) {
 			continue
 		}
-		needed := m.needOf(d.History, h, s, i)
-		if needed.symbols == 0 || !m.entitled.covers(needed) {
+		needed := d.needOf(m.receiver, h, s, i)
+		if needed.symbols == 0 || needed.form != chunk.form || !m.entitled.covers(needed) {
 			continue
 		}
 		c.Wanted.Add(n)
 		l.missing[n] = needed.symbols
 		part, begun := h.Partial(i)
+		begun = begun && cmp.Or(part.Compressed, s.Symbols(i)) == chunk.form
 		if begun {
 			furthestAsked = max(furthestAsked, int(part.Next)%l.next.Cycle())
 		}

@@ -88,7 +88,7 @@ func (d Demand) newPlanner(stage wire.Stage, partner wire.NodeID) *planner {
 		pl.room = wire.MaxMix
 	}
 	for _, chunk := range d.neededChunks(pl.members) {
-		l, candidate := d.newLane(pl.members, chunk.share, chunk.index)
+		l, candidate := d.newLane(pl.members, chunk)
 		pl.lanes = append(pl.lanes, l)
 		pl.candidates = append(pl.candidates, candidate)
 	}

@@ -78,7 +78,7 @@ func (d Demand) CanGet(p *inventory.Peer) (wire.Tag, bool) {
 	recent := d.Now - d.Timing.Lag()
 	for _, s := range d.Inventory.Wishes() {
 		for i := range s.Awaited().Common(p.Held(s)) {
-			if s.Content(i) && s.Untouched(i) && d.History.of(s, i).since(recent) == 0 {
+			if s.Content(i) && s.Untouched(i) && !d.History.of(s, i).sentSince(recent) {
 				return s.Tag(), true
 			}
 		}

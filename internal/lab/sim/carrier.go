@@ -37,6 +37,9 @@ func (c *carrier) AppendChunk(dst []byte, share wire.Tag, index uint32) ([]byte,
 	return append(dst, r.chunk(index)...), nil
 }
 
+// Vouch makes the carrier a payload.Source. Its chunks are random, and have no compressed form.
+func (c *carrier) Vouch(engine.Chunk, []byte) bool { return false }
+
 func (c *carrier) fill(d *wire.Data) bool { return c.mixer.Fill(d) == nil }
 
 func (c *carrier) take(from wire.NodeID, d *wire.Data, take engine.Take) {

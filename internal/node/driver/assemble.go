@@ -4,7 +4,10 @@ import (
 	"errors"
 	"time"
 
+	"go.uber.org/zap"
+
 	"swapcast/internal/engine"
+	"swapcast/internal/node/compression"
 	"swapcast/internal/node/payload"
 	"swapcast/wire"
 )
@@ -19,6 +22,9 @@ func (d *driver) assemble(symbols <-chan *packet, jobs chan<- *payload.Job) {
 	for p := range symbols {
 		job, err := assembler.Take(p.From, &p.data, p.take)
 		if err != nil {
+			if errors.Is(err, payload.ErrOtherForm) {
+				d.avoidCompressed()
+			}
 			d.reportUnreadable(err)
 			d.reportLost(engine.ChunkOf(p.data.Mix[p.take.Term]))
 		} else if job != nil {
@@ -42,18 +48,26 @@ func (d *driver) finish(job *payload.Job) {
 	var length int
 	padded, err := job.Decode(func(add func(int, []byte)) error { return d.pool.host.Known(chunk, add) })
 	if err == nil {
-		length, err = d.pool.host.Keep(chunk, padded)
+		length, err = d.pool.host.Keep(chunk, padded, job.Compressed())
 	}
 	switch {
 	case err == nil:
 		d.reportLiars(d.blame.Verified(job.Chunk, padded[:length]))
 		d.pool.stored(chunk, length)
+	case job.Doubtful && (errors.Is(err, ErrWrong) || errors.Is(err, compression.ErrMalformed)):
+		d.avoidCompressed()
+		d.reportLost(chunk)
 	case errors.Is(err, ErrWrong):
 		d.reportLiars(d.blame.Failed(job))
 		d.post(func(now time.Time, e *engine.Engine) { e.Rejected(now, chunk) })
 	default:
 		d.reportLost(chunk)
 	}
+}
+
+func (d *driver) avoidCompressed() {
+	d.log.add(zap.WarnLevel, "a compressed chunk did not check out; asking for plain ones for a while")
+	d.post(func(now time.Time, e *engine.Engine) { e.AvoidCompressed(now) })
 }
 
 func (d *driver) reportLiars(liars []wire.NodeID) {

@@ -54,7 +54,7 @@ func (n *node) AppendChunk(dst []byte, _ wire.Tag, index uint32) ([]byte, error)
 	return append(dst, truth[index]...), nil
 }
 
-func (n *node) Keep(c engine.Chunk, padded []byte) (int, error) {
+func (n *node) Keep(c engine.Chunk, padded, _ []byte) (int, error) {
 	n.disk.RLock()
 	defer n.disk.RUnlock()
 	if !bytes.Equal(padded, truth[c.Index]) {
@@ -63,6 +63,8 @@ func (n *node) Keep(c engine.Chunk, padded []byte) (int, error) {
 	n.held[c.Index].Store(true)
 	return chunkSize, nil
 }
+
+func (n *node) Vouch(engine.Chunk, []byte) bool { return true }
 
 func (n *node) Known(engine.Chunk, func(int, []byte)) error { return nil }
 

@@ -3,6 +3,7 @@ package driver
 import (
 	"maps"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"swapcast/coding"
@@ -44,6 +45,7 @@ func (p *Pool) SetShares(describe func() []engine.Share) (refusals []error, err 
 // copyOf returns a description that one engine may keep and change.
 func copyOf(share engine.Share) engine.Share {
 	share.Symbols = slices.Clone(share.Symbols)
+	share.Compressed = slices.Clone(share.Compressed)
 	share.Known = maps.Clone(share.Known)
 	return share
 }
@@ -111,6 +113,27 @@ func (p *Pool) Lead(tag wire.Tag) (int, error) {
 		return 0, err
 	}
 	return slices.Min(leads), nil
+}
+
+// Supplied reports whether a peer holds a chunk that this node wants of a share.
+func (p *Pool) Supplied(tag wire.Tag) bool {
+	return p.anyEngine(func(e *engine.Engine) bool { return e.Supplied(tag) })
+}
+
+// SearchersBefore reports whether a peer's search for a share has yet to reach the given step.
+func (p *Pool) SearchersBefore(tag wire.Tag, step uint8) bool {
+	return p.anyEngine(func(e *engine.Engine) bool { return e.SearchersBefore(tag, step) })
+}
+
+// anyEngine reports whether some engine says yes. One that has stopped does not.
+func (p *Pool) anyEngine(ask func(*engine.Engine) bool) bool {
+	var yes atomic.Bool
+	_ = p.do(func(_ time.Time, e *engine.Engine) {
+		if ask(e) {
+			yes.Store(true)
+		}
+	})
+	return yes.Load()
 }
 
 // Announcements returns a copy of the peers' catalogs, and how long the loops

@@ -44,7 +44,8 @@ type Host interface {
 	Known(c engine.Chunk, add func(symbol int, b []byte)) error
 	// Keep verifies and stores a decoded chunk, and returns its length without
 	// the padding. After any error the engine may ask for the chunk again.
-	Keep(c engine.Chunk, padded []byte) (int, error)
+	// Compressed is the form in which the chunk came, or nil if it came plain.
+	Keep(c engine.Chunk, padded, compressed []byte) (int, error)
 
 	// The methods below may run on a loop, so they must not wait or call the Pool.
 

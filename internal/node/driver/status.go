@@ -54,6 +54,7 @@ func (t *Totals) add(more Totals) {
 	t.Frames.Unicast += more.Frames.Unicast
 	t.Frames.Saved += more.Frames.Saved
 	t.Frames.SavedAir += more.Frames.SavedAir
+	t.Frames.Compressed += more.Frames.Compressed
 }
 
 // Status returns a snapshot. It fails only if the pool has been closed.

@@ -10,13 +10,14 @@ import (
 
 	"swapcast/coding"
 	"swapcast/internal/engine"
+	"swapcast/internal/node/delta"
 	"swapcast/internal/node/driver"
 	"swapcast/store"
 	"swapcast/wire"
 )
 
-// A symbolSet has a bit for each data symbol of a chunk.
-type symbolSet = [2]uint64
+// errFalseFind says that a chunk has failed its hash, and that a search may be at fault.
+var errFalseFind = errors.New("a symbol that was found for the chunk may not be its own")
 
 var chunkBuffers = sync.Pool{New: func() any { return new([store.ChunkSize]byte) }}
 
@@ -34,6 +35,9 @@ func (l *Library) byTag(tag wire.Tag) (*share, *store.State, error) {
 // AppendChunk is part of [driver.Host]. The store checks what it reads, so a
 // chunk that has rotted is never sent.
 func (l *Library) AppendChunk(dst []byte, tag wire.Tag, index uint32) ([]byte, error) {
+	if sh := l.bySumsTag(tag); sh != nil {
+		return l.appendSums(dst, sh, index)
+	}
 	sh, st, err := l.byTag(tag)
 	if err != nil {
 		return nil, err
@@ -48,21 +52,39 @@ func (l *Library) AppendChunk(dst []byte, tag wire.Tag, index uint32) ([]byte, e
 		l.log.Warn("cannot read a chunk", named(st.Info), zap.Uint32("chunk", index), zap.Error(err))
 	}
 	// The engine is about to take the chunk for lost, but the fault may pass.
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	sh.stale = true
+	l.markStale(sh)
 	return nil, err
 }
 
+func (l *Library) markStale(sh *share) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	sh.stale = true
+}
+
 // Keep is part of [driver.Host].
-func (l *Library) Keep(c engine.Chunk, padded []byte) (int, error) {
+func (l *Library) Keep(c engine.Chunk, padded, compressed []byte) (int, error) {
+	if sh := l.bySumsTag(c.Share); sh != nil {
+		l.keepSums(sh, c.Index, padded)
+		return len(padded), nil
+	}
 	sh, st, err := l.byTag(c.Share)
 	if err != nil {
 		return 0, err
 	}
 	err = l.store.Put(sh.id, c.Index, padded)
-	if errors.Is(err, store.ErrMismatch) {
+	mismatch := errors.Is(err, store.ErrMismatch)
+	if mismatch && sh.found.Drop(c.Index) {
+		l.markStale(sh)
+		_ = l.refresh() // The engine must now ask for all of the chunk.
+		return 0, errFalseFind
+	}
+	if mismatch {
 		return 0, driver.ErrWrong
+	}
+	if err == nil {
+		sh.found.Drop(c.Index)
+		l.noteArrival(sh, c.Index, padded, compressed)
 	}
 	in, _ := l.store.Info(sh.id)
 	l.noteWrite(sh, in, err)
@@ -86,36 +108,68 @@ func (l *Library) Known(c engine.Chunk, add func(symbol int, b []byte)) error {
 	if err != nil {
 		return err
 	}
-	buf := chunkBuffers.Get().(*[store.ChunkSize]byte)
-	defer chunkBuffers.Put(buf)
-	ranges, err := l.store.Fill(sh.id, c.Index, buf[:])
-	length := st.Length(c.Index)
-	for symbol := range covered(ranges, length) {
-		start := symbol * coding.SymbolSize
-		add(symbol, buf[start:min(start+coding.SymbolSize, length)])
-	}
-	return err
+	return l.eachOnHand(sh, st, c.Index, add)
 }
 
-// symbolsOnHand returns, for each chunk that is held in part, the data symbols
+// eachOnHand passes to add the data symbols of a chunk that are in its held pieces, and then
+// the others that a search has found.
+func (l *Library) eachOnHand(sh *share, st *store.State, index uint32, add func(symbol int, b []byte)) error {
+	buf := chunkBuffers.Get().(*[store.ChunkSize]byte)
+	defer chunkBuffers.Put(buf)
+	var held delta.Set
+	if length := st.Length(index); length > 0 {
+		ranges, err := l.store.Fill(sh.id, index, buf[:])
+		if err != nil {
+			return err
+		}
+		for symbol := range covered(ranges, length) {
+			start := symbol * coding.SymbolSize
+			add(symbol, buf[start:min(start+coding.SymbolSize, length)])
+			held.Add(symbol)
+		}
+	}
+	for symbol := range sh.found.Read(index, buf[:]).All() {
+		if !held.Has(symbol) {
+			add(symbol, buf[symbol*coding.SymbolSize:][:coding.SymbolSize])
+		}
+	}
+	return nil
+}
+
+// symbolsOnHand returns, for each chunk that is held or found in part, the data symbols
 // that need not be fetched.
-func (l *Library) symbolsOnHand(id store.ID) map[uint32]symbolSet {
-	st, err := l.store.State(id)
+func (l *Library) symbolsOnHand(sh *share) map[uint32][2]uint64 {
+	st, err := l.store.State(sh.id)
 	if err != nil {
 		return nil
 	}
-	known := map[uint32]symbolSet{}
-	for _, index := range st.Partial() {
-		ranges, _ := l.store.OnHand(id, index) // Without them the chunk is fetched whole.
-		var set symbolSet
-		for symbol := range covered(ranges, st.Length(index)) {
-			set[symbol/64] |= 1 << (symbol % 64)
+	known := map[uint32][2]uint64{}
+	for index, set := range sh.found.All() {
+		if st.Held(index) {
+			sh.found.Drop(index)
+		} else {
+			known[index] = set
 		}
-		if set != (symbolSet{}) {
+	}
+	for _, index := range st.Partial() {
+		ranges, _ := l.store.OnHand(sh.id, index) // Without them the chunk is fetched whole.
+		set := delta.Set(known[index])
+		for symbol := range covered(ranges, st.Length(index)) {
+			set.Add(symbol)
+		}
+		if set != (delta.Set{}) {
 			known[index] = set
 		}
 	}
 	return known
+}
+
+// foundBytes returns the size of the symbols that were found of chunks which are not whole yet.
+func (sh *share) foundBytes() (size int64) {
+	for _, set := range sh.found.All() {
+		size += int64(set.Count()) * coding.SymbolSize
+	}
+	return size
 }
 
 // covered yields the data symbols that lie wholly within the ranges of a chunk

@@ -65,7 +65,7 @@ func (l *Library) commit(im *store.Importer, label store.Label, times *timesWrit
 	if err != nil {
 		return in, err
 	}
-	l.track(id, nil)
+	l.beginOutline(id)
 	if err := l.refresh(); err != nil {
 		return in, err
 	}
@@ -73,6 +73,15 @@ func (l *Library) commit(im *store.Importer, label store.Label, times *timesWrit
 		return in, err
 	}
 	return l.store.Info(id)
+}
+
+// beginOutline tracks a share that has been imported, and works on its outline for a moment.
+// Receivers may be waiting for it, and would otherwise be sent its first chunks plain.
+func (l *Library) beginOutline(id store.ID) {
+	l.mu.Lock()
+	sh := l.tracked(id)
+	l.mu.Unlock()
+	l.outlineSome(sh)
 }
 
 func (l *Library) importTimes(blob []byte) (store.ID, error) {
@@ -83,7 +92,7 @@ func (l *Library) importTimes(blob []byte) (store.ID, error) {
 	}
 	id, err := im.Commit(store.Label{Hidden: true})
 	if err == nil {
-		l.track(id, nil)
+		l.beginOutline(id)
 	}
 	return id, err
 }

@@ -10,11 +10,14 @@ import (
 	"errors"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
+	"golang.org/x/sync/semaphore"
 
 	"swapcast/internal/engine"
+	"swapcast/internal/node/delta"
 	"swapcast/internal/node/fault"
 	"swapcast/internal/node/ident"
 	"swapcast/internal/node/wakeup"
@@ -34,26 +37,39 @@ type Network interface {
 	SetShares(describe func() []engine.Share) (refusals []error, err error)
 	RemoveShare(wire.ShareID) error
 	Forget(wire.Tag)
+	Supplied(wire.Tag) bool
+	SearchersBefore(tag wire.Tag, step uint8) bool
 }
 
 // A Library is safe for concurrent use. None of its code runs on the network loop.
 type Library struct {
 	store    *store.Store
 	snapshot func(store.ID) (*store.State, error) // It is the store's State, which a test can hold up.
+	dir      string
 	dates    dates
 	network  Network
 	log      *zap.Logger
 	listed   *wakeup.Signal // It is raised when List has a different answer, progress aside.
 	progress wakeup.Signal  // It is raised when a share has gained or lost something.
 
+	becameWhole  wakeup.Flag         // A share may need its outline.
+	searchQueued wakeup.Flag         // There is a search in unattended.
+	sought       *semaphore.Weighted // It counts the chunks whose symbols are being looked for.
+	reused       atomic.Int64
+
 	// The locks are taken in the order in which they appear.
 
-	editing sync.Mutex // It allows one change to the shares and their labels at a time.
-	telling sync.Mutex // It allows one message to the engine at a time.
+	editing   sync.Mutex // It allows one change to the shares and their labels at a time.
+	outlining sync.Mutex // It allows work on one outline at a time, and guards each outlinedUpTo.
+	telling   sync.Mutex // It allows one message to the engine at a time.
 
 	mu     sync.Mutex // It is never held while waiting for the store or the engine.
 	shares map[store.ID]*share
 	tags   map[wire.Tag]*share // These are the shares that the engine may ask about.
+	// sumsTags has the same shares, by the tags of their sums.
+	sumsTags map[wire.Tag]*share
+	// unattended has the searches that have yet to be run, and that no caller will.
+	unattended []*search
 }
 
 // A share is what is remembered only while the daemon runs. Library.mu guards it.
@@ -71,6 +87,15 @@ type share struct {
 	writeErr  error     // The latest write failed with this.
 	resume    time.Time // Writing is tried again then. It is zero once that time has come.
 	refusal   error     // The engine would not take the share, for this reason.
+
+	outline      delta.Outline
+	outlined     bool   // The outline is whole.
+	outlinedUpTo uint32 // It is whole below this chunk.
+	unreadable   bool   // Work on it has met a chunk that cannot be read.
+
+	search      *search      // It holds the wish back, or is nil.
+	found       *delta.Found // It never changes, and has a lock of its own.
+	rootSymbols uint8        // A peer's sums have stated this length for the root.
 }
 
 func (sh *share) tag() wire.Tag { return wire.ShareID(sh.id).Tag() }
@@ -79,17 +104,22 @@ func (sh *share) tag() wire.Tag { return wire.ShareID(sh.id).Tag() }
 // listed whenever one comes, goes, is renamed or becomes complete.
 func New(s *store.Store, dir string, network Network, listed *wakeup.Signal, log *zap.Logger) *Library {
 	l := &Library{
-		store:    s,
-		snapshot: s.State,
-		dates:    dates(filepath.Join(dir, datesFile)),
-		network:  network,
-		log:      log,
-		listed:   listed,
-		shares:   map[store.ID]*share{},
-		tags:     map[wire.Tag]*share{},
+		store:        s,
+		snapshot:     s.State,
+		dates:        dates(filepath.Join(dir, datesFile)),
+		dir:          dir,
+		network:      network,
+		becameWhole:  wakeup.NewFlag(),
+		searchQueued: wakeup.NewFlag(),
+		sought:       semaphore.NewWeighted(maxSought),
+		sumsTags:     map[wire.Tag]*share{},
+		log:          log,
+		listed:       listed,
+		shares:       map[store.ID]*share{},
+		tags:         map[wire.Tag]*share{},
 	}
 	for _, in := range s.List() {
-		l.shares[in.ID] = &share{id: in.ID, stale: true, whole: in.Complete}
+		l.track(in.ID, func(sh *share) { sh.whole = in.Complete })
 	}
 	return l
 }
@@ -161,15 +191,19 @@ func listingOf(in store.Info) wire.Listing {
 func (l *Library) track(id store.ID, change func(*share)) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	sh := l.shares[id]
-	if sh == nil {
-		sh = &share{id: id}
-		l.shares[id] = sh
-	}
+	sh := l.tracked(id)
 	sh.stale = true
 	if change != nil {
 		change(sh)
 	}
+}
+
+// tracked returns the record of a share, which it makes if need be. The caller holds l.mu.
+func (l *Library) tracked(id store.ID) *share {
+	if l.shares[id] == nil {
+		l.shares[id] = &share{id: id, found: delta.NewFound(filepath.Join(l.dir, foundDir, id.String()))}
+	}
+	return l.shares[id]
 }
 
 // explain gives an error of the store the kind by which callers know it.

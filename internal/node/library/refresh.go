@@ -2,6 +2,7 @@ package library
 
 import (
 	"context"
+	"sync"
 	"time"
 
 	"go.uber.org/zap"
@@ -29,11 +30,20 @@ func (l *Library) Start() error {
 	l.editing.Lock()
 	defer l.editing.Unlock()
 	l.dropOrphans()
+	l.removeScraps()
 	return l.refresh()
 }
 
-// Run follows the store's changes until ctx ends.
+// Run does the library's own work until ctx ends.
 func (l *Library) Run(ctx context.Context) {
+	var work sync.WaitGroup
+	defer work.Wait()
+	work.Go(func() { l.outlineShares(ctx) })
+	work.Go(func() { l.runUnattendedSearches(ctx) })
+	l.followStore(ctx)
+}
+
+func (l *Library) followStore(ctx context.Context) {
 	review := time.NewTicker(reviewInterval)
 	defer review.Stop()
 	for {
@@ -47,10 +57,7 @@ func (l *Library) Run(ctx context.Context) {
 		if l.refresh() != nil {
 			return
 		}
-		select {
-		case <-time.After(restAfter(time.Since(began))):
-		case <-ctx.Done():
-		}
+		pause(ctx, restAfter(time.Since(began)))
 	}
 }
 
@@ -104,36 +111,45 @@ func (l *Library) takeStale(changes []store.ID) (stale []*share) {
 // tell describes shares to the engine, and notes which of them it refuses.
 func (l *Library) tell(shares []*share) error {
 	// Finding these may take the disk, so it is done before the decoders have to wait.
-	onHand := make([]map[uint32]symbolSet, len(shares))
+	onHand := make([]map[uint32][2]uint64, len(shares))
 	for i, sh := range shares {
-		onHand[i] = l.symbolsOnHand(sh.id)
+		onHand[i] = l.symbolsOnHand(sh)
 	}
 	var told []*share
 	refusals, err := l.network.SetShares(func() (descriptions []engine.Share) {
+		var sums []engine.Share
 		for i, sh := range shares {
 			st, err := l.snapshot(sh.id)
 			if err != nil || st.Label.Note == noteUnannounced {
 				continue
 			}
-			want := l.adopt(sh, st)
-			descriptions = append(descriptions, describe(st, onHand[i], want))
+			description := describe(st, onHand[i])
+			sums = append(sums, l.adopt(sh, st, &description))
+			descriptions = append(descriptions, description)
 			told = append(told, sh)
 		}
-		return descriptions
+		return append(descriptions, sums...)
 	})
-	for i, refusal := range refusals {
+	// A share whose sums are refused merely travels whole.
+	for i, refusal := range refusals[:min(len(refusals), len(told))] {
 		l.noteAnswer(told[i], refusal)
 	}
 	return err
 }
 
-// describe returns a share as the engine is to see it.
-func describe(st *store.State, onHand map[uint32]symbolSet, want uint32) engine.Share {
+// symbolsIn returns the number of data symbols in a chunk, or zero if that is not known yet.
+func symbolsIn(st *store.State, index uint32) int {
+	if length := st.Length(index); length > 0 {
+		return coding.Symbols(length)
+	}
+	return 0
+}
+
+// describe returns what the store says of a share, as the engine is to see it.
+func describe(st *store.State, onHand map[uint32][2]uint64) engine.Share {
 	symbols := make([]uint8, st.Chunks)
 	for i := range symbols {
-		if length := st.Length(uint32(i)); length > 0 {
-			symbols[i] = uint8(coding.Symbols(length))
-		}
+		symbols[i] = uint8(symbolsIn(st, uint32(i)))
 	}
 	free := st.Meta
 	if st.Label.Hidden {
@@ -148,14 +164,14 @@ func describe(st *store.State, onHand map[uint32]symbolSet, want uint32) engine.
 		Held:      st.Held, // It reads only the snapshot, and takes no lock.
 		Known:     onHand,
 		Free:      free,
-		Want:      want,
 	}
 }
 
-// adopt makes st the share's state, and returns how many of its chunks are wanted.
+// adopt makes st the share's state, adds to its description what only the library
+// knows, and returns the description of its sums.
 // The share takes its tag at once if that is free, because the engine may ask
 // for a chunk before the library has heard its answer.
-func (l *Library) adopt(sh *share, st *store.State) (want uint32) {
+func (l *Library) adopt(sh *share, st *store.State, description *engine.Share) (sums engine.Share) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	sh.state = st
@@ -163,7 +179,17 @@ func (l *Library) adopt(sh *share, st *store.State) (want uint32) {
 		l.tags[sh.tag()] = sh
 	}
 	l.noteWhole(sh, st.Info)
-	return sh.want(st.Info)
+	description.Want = sh.want(st.Info)
+	description.Compressed = sh.compressedSymbols(st.Chunks)
+	if !st.HasRoot && len(description.Known) > 0 {
+		description.Symbols[0] = sh.rootSymbols
+	}
+	if sh.search != nil && !st.Complete {
+		description.Step = sh.search.step
+	}
+	sums = sh.describeSums(st.Info)
+	l.sumsTags[sums.Listing.ID.Tag()] = sh
+	return sums
 }
 
 // noteAnswer records whether the engine took a share, which settles who has its tag.
@@ -194,6 +220,8 @@ func (sh *share) want(in store.Info) uint32 {
 	switch {
 	case in.Err != nil || !sh.resume.IsZero() || implausibleTimes(in):
 		return 0
+	case !in.Complete && sh.search != nil:
+		return min(sh.search.want, in.Meta)
 	case !in.Complete && (sh.heldBack() || !sh.admitted):
 		return in.Meta
 	}
@@ -206,6 +234,8 @@ func (l *Library) noteWhole(sh *share, in store.Info) {
 		return
 	}
 	sh.whole = in.Complete
+	sh.unreadable = false
+	l.becameWhole.Set()
 	if sh.whole && in.Label.Fetched && !in.Label.Hidden {
 		l.log.Info("fetched", named(in), zap.Int64("bytes", in.Size))
 	}

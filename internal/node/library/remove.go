@@ -2,6 +2,7 @@ package library
 
 import (
 	"cmp"
+	"os"
 
 	"go.uber.org/zap"
 
@@ -79,19 +80,28 @@ func (l *Library) remove(id store.ID) error {
 func (l *Library) withdraw(id store.ID) error {
 	l.telling.Lock()
 	defer l.telling.Unlock()
-	if err := l.network.RemoveShare(wire.ShareID(id)); err != nil {
+	if err := cmp.Or(l.network.RemoveShare(wire.ShareID(id)), l.network.RemoveShare(sumsID(id))); err != nil {
 		return err
 	}
-	l.untrack(id)
+	if sh := l.untrack(id); sh != nil {
+		sh.found.Clear()
+	}
+	_ = os.Remove(l.outlinePath(id)) // If it stays, the next start removes it.
 	l.network.Forget(wire.ShareID(id).Tag())
+	l.network.Forget(sumsID(id).Tag())
 	return nil
 }
 
-func (l *Library) untrack(id store.ID) {
+// untrack returns the record that it has dropped, or nil.
+func (l *Library) untrack(id store.ID) *share {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if sh := l.shares[id]; sh != nil {
-		l.releaseTag(sh)
+	dropped := l.shares[id]
+	if dropped != nil {
+		l.releaseTag(dropped)
+	}
+	if tag := sumsID(id).Tag(); l.sumsTags[tag] == dropped {
+		delete(l.sumsTags, tag)
 	}
 	delete(l.shares, id)
 	for _, sh := range l.shares {
@@ -99,4 +109,5 @@ func (l *Library) untrack(id store.ID) {
 			sh.stale = true // The engine may have room for it now.
 		}
 	}
+	return dropped
 }

@@ -16,6 +16,8 @@ type Wish struct {
 	Unannounced  bool         // There is none yet, so Listing has only the ID and perhaps a name.
 	ManifestOnly bool
 	Unattended   bool // No user asked, so Release may drop the share.
+
+	search *search // It is set by [Library.Search].
 }
 
 // Wish records the wishes durably, and then starts on all of them together.
@@ -44,29 +46,40 @@ func (l *Library) record(w Wish) error {
 	if err == nil {
 		label = w.relabel(old.Label)
 	}
-	if err := l.recordTimes(label.Times); err != nil {
+	s := l.searchFor(w, !old.HasRoot)
+	newTimes, err := l.recordTimes(label.Times)
+	if err != nil {
 		return err
+	}
+	// The times are tracked last, so that the engine cannot hear of them before their search.
+	if newTimes {
+		defer l.track(label.Times, nil)
 	}
 	if err := l.store.Wish(id, label); err != nil && (w.Unattended || !servesAnyway(old, label, err)) {
 		return err
 	}
-	l.track(id, func(sh *share) { sh.manifestOnly = w.ManifestOnly })
+	l.track(id, func(sh *share) {
+		sh.manifestOnly = w.ManifestOnly
+		if s == nil {
+			return
+		}
+		var times *share
+		if newTimes {
+			times = l.tracked(label.Times)
+		}
+		s.attach(sh, times, w.search == nil)
+	})
 	return nil
 }
 
-// recordTimes wishes for a folder's times, if it has any that the store does not know.
-func (l *Library) recordTimes(id store.ID) error {
-	if id == (store.ID{}) {
-		return nil
+// recordTimes wishes for a folder's times, and reports whether it has any that the store
+// did not know.
+func (l *Library) recordTimes(id store.ID) (isNew bool, err error) {
+	if _, err := l.store.Info(id); err == nil || id == (store.ID{}) {
+		return false, nil
 	}
-	if _, err := l.store.Info(id); err == nil {
-		return nil
-	}
-	if err := l.store.Wish(id, store.Label{Hidden: true, Fetched: true}); err != nil {
-		return err
-	}
-	l.track(id, nil)
-	return nil
+	err = l.store.Wish(id, store.Label{Hidden: true, Fetched: true})
+	return err == nil, err
 }
 
 // servesAnyway reports whether a user gets what they asked for although the disk

@@ -29,11 +29,18 @@ type node struct {
 
 func (*node) Known(engine.Chunk, func(int, []byte)) error { return nil }
 
+func (*node) Vouch(engine.Chunk, []byte) bool { return true }
+
 func (*node) Renewed() {}
+
+// A host has the Keep that a driver needs, which a node's would hide.
+type host struct{ *node }
+
+func (h host) Keep(c engine.Chunk, padded, _ []byte) (int, error) { return h.node.Keep(c, padded) }
 
 func newNode(t *testing.T) *node {
 	n := &node{t: t}
-	d, err := driver.Start(driver.Config{Interface: "unplugged0", Log: zap.NewNop()}, n)
+	d, err := driver.Start(driver.Config{Interface: "unplugged0", Log: zap.NewNop()}, host{n})
 	n.must(err)
 	n.Streams = New(d, new(wakeup.Signal), zap.NewNop())
 	t.Cleanup(d.Close)

@@ -26,8 +26,8 @@ func NewAssembler(cache *Cache) *Assembler { return &Assembler{cache: cache} }
 //
 // After an error the caller tells the engine that the chunk is lost. Until the
 // engine starts the slot afresh, further symbols for it are dropped. A
-// [*ReadError] names a held chunk that is lost too, and the only other error is
-// [ErrMisfit].
+// [*ReadError] names a held chunk that is lost too, and the other errors are
+// [ErrMisfit] and [ErrOtherForm].
 func (a *Assembler) Take(from wire.NodeID, d *wire.Data, take engine.Take) (*Job, error) {
 	term := d.Mix[take.Term]
 	if take.First {
@@ -38,12 +38,13 @@ func (a *Assembler) Take(from wire.NodeID, d *wire.Data, take engine.Take) (*Job
 		return nil, ErrMisfit
 	}
 	if take.First {
-		a.slots[take.Slot] = newJob(engine.ChunkOf(term), int(term.Symbols))
+		a.slots[take.Slot] = newJob(engine.ChunkOf(term), int(term.Symbols), int(take.Plain))
 	}
 	job := a.slots[take.Slot]
 	if job == nil {
 		return nil, nil
 	}
+	job.Doubtful = job.Doubtful || take.Compressed
 	if err := a.add(job, from, d, take.Term); err != nil {
 		a.empty(take.Slot)
 		return nil, err

@@ -5,6 +5,7 @@ import (
 
 	"swapcast/coding"
 	"swapcast/internal/engine"
+	"swapcast/internal/node/compression"
 	"swapcast/wire"
 )
 
@@ -13,9 +14,16 @@ import (
 type Job struct {
 	Chunk   engine.Chunk
 	Symbols int // The chunk has so many data symbols, by the word of its senders.
+	// Doubtful is set if a compressed form had a part in any symbol. Two honest hosts might
+	// compress differently, so nobody is to blame if the chunk then fails.
+	Doubtful bool
 
-	decoder coding.Decoder
-	origins []origin
+	// plain is the chunk's true number of symbols if the job collects its compressed form.
+	plain int
+	// expanded is the memory for such a chunk.
+	expanded []byte
+	decoder  coding.Decoder
+	origins  []origin
 }
 
 // An origin records who sent one of the symbols in use.
@@ -31,10 +39,12 @@ type Known func(add func(symbol int, b []byte)) error
 
 var jobs = sync.Pool{New: func() any { return new(Job) }}
 
-func newJob(chunk engine.Chunk, symbols int) *Job {
+func newJob(chunk engine.Chunk, symbols, plain int) *Job {
 	j := jobs.Get().(*Job)
 	j.Chunk = chunk
 	j.Symbols = symbols
+	j.Doubtful = false
+	j.plain = plain
 	j.origins = j.origins[:0]
 	j.decoder.Reset(symbols)
 	return j
@@ -42,14 +52,41 @@ func newJob(chunk engine.Chunk, symbols int) *Job {
 
 // Decode rebuilds the chunk, padded to whole symbols, not yet verified, and
 // valid until Release. It calls known, which may be nil, only if the received
-// symbols are not enough. The error is known's or [coding.ErrTooFew].
+// symbols are not enough. The error is known's, [coding.ErrTooFew] or
+// [compression.ErrMalformed].
 func (j *Job) Decode(known Known) ([]byte, error) {
+	if j.plain > 0 {
+		return j.expand()
+	}
 	if known != nil && j.decoder.Lacks() > 0 {
 		if err := known(func(symbol int, b []byte) { j.decoder.Add(symbol, b) }); err != nil {
 			return nil, err
 		}
 	}
 	return j.decoder.Decode()
+}
+
+func (j *Job) expand() ([]byte, error) {
+	form, err := j.decoder.Decode()
+	if err != nil {
+		return nil, err
+	}
+	padded, err := compression.Expand(j.expanded, form, j.plain)
+	if err == nil {
+		j.expanded = padded
+	}
+	return padded, err
+}
+
+// Compressed returns the compressed form in which a decoded chunk came, or nil if it came plain.
+func (j *Job) Compressed() []byte {
+	if j.plain == 0 {
+		return nil
+	}
+	// Decode has met any error of these two.
+	form, _ := j.decoder.Decode()
+	form, _ = compression.Trim(form)
+	return form
 }
 
 // Release gives the job's memory back for another chunk.

@@ -18,8 +18,8 @@ type Mixer struct {
 func NewMixer(cache *Cache) *Mixer { return &Mixer{cache: cache} }
 
 // Fill sets d.Payload to the XOR of the symbols in d.Mix, without its trailing
-// zeros. The payload is valid until the next call. The error is a [*ReadError]
-// or [ErrMisfit], and then the frame must not be sent.
+// zeros. The payload is valid until the next call. The error is a [*ReadError],
+// [ErrMisfit] or [ErrOtherForm], and then the frame must not be sent.
 func (m *Mixer) Fill(d *wire.Data) error {
 	d.Payload = nil
 	clear(m.symbol[:])

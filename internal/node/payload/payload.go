@@ -22,6 +22,10 @@ import (
 // The fault is its sender's, and no held chunk is in doubt.
 var ErrMisfit = errors.New("data frame does not fit its chunks")
 
+// ErrOtherForm means that a frame names a compressed form of a held chunk that this node
+// cannot make. That need be nobody's fault.
+var ErrOtherForm = errors.New("this node does not compress the chunk to that form")
+
 // A ReadError says which held chunk could not be read.
 type ReadError struct {
 	Chunk engine.Chunk

@@ -17,8 +17,9 @@ import (
 
 // heldChunks is a Source in memory. Each share has one chunk, whatever the index.
 type heldChunks struct {
-	chunks map[wire.Tag][]byte
-	reads  int
+	differs bool // Its compressed forms are not those of the share's source.
+	chunks  map[wire.Tag][]byte
+	reads   int
 }
 
 // newHeldChunks holds chunks of the given sizes, as shares 0, 1 and so on.
@@ -31,6 +32,8 @@ func newHeldChunks(sizes ...int) *heldChunks {
 	}
 	return s
 }
+
+func (s *heldChunks) Vouch(engine.Chunk, []byte) bool { return !s.differs }
 
 func (s *heldChunks) AppendChunk(dst []byte, share wire.Tag, _ uint32) ([]byte, error) {
 	s.reads++

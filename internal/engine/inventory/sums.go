@@ -1,0 +1,49 @@
+package inventory
+
+import (
+	"time"
+
+	"swapcast/internal/engine/clock"
+	"swapcast/wire"
+)
+
+// The checksums by which a node searches its own files for parts of a share travel as a share
+// of their own. That is never listed, since whoever has all of a share can make its sums.
+
+// IsSums reports whether the share has the checksums of another.
+func (s *Share) IsSums() bool { return s.sumsOf != wire.ShareID{} }
+
+// Offered returns the chunks that this node can send.
+func (s *Share) Offered() Set {
+	if s.IsSums() && s.want > 0 {
+		// A searcher counts as held the sums that it does not need.
+		return nil
+	}
+	return s.have
+}
+
+// holdsSums returns the chunks that the peer can send of a share of checksums.
+func (p *Peer) holdsSums(s *Share) Set {
+	if l := p.catalog[s.sumsOf.Tag()]; p.extended && l.Complete && l.ID == s.sumsOf {
+		return Everything
+	}
+	return nil
+}
+
+// Searching reports whether this node is searching its own files for parts of the share.
+func (s *Share) Searching() bool { return s.step > 0 }
+
+// HasSearches reports whether this node is searching for any share.
+func (inv *Inventory) HasSearches() bool { return inv.searches > 0 }
+
+// SearchersBefore reports whether a peer's search for a share has yet to reach the given step.
+// A report stands for the given lifetime.
+func (inv *Inventory) SearchersBefore(now clock.Moment, tag wire.Tag, step uint8, lifetime time.Duration) bool {
+	for _, p := range inv.arrivals {
+		h := p.holdings[tag]
+		if h != nil && h.step > 0 && h.step < step && now-p.reported < lifetime {
+			return true
+		}
+	}
+	return false
+}
