@@ -135,7 +135,9 @@ func (g *getter) admit(ctx context.Context, refs []string, offers []api.Offer, w
 	}
 	roomy, tight := g.sortByRoom(jobs)
 	for _, j := range roomy {
-		wishes = append(wishes, j.wish)
+		if !j.searches {
+			wishes = append(wishes, j.wish)
+		}
 	}
 	g.watch.setWaiting(len(waiting) > 0)
 	if len(wishes) > 0 {

@@ -158,12 +158,12 @@ func TestAnUnusableNameGivesWayToTheID(t *testing.T) {
 	Expect(t, r.dir, Folder(FileAt(id.Short(), "1")))
 }
 
-func TestWhatIsThereIsAbsorbedBeforeTheRestIsWishedFor(t *testing.T) {
+func TestWhatIsThereIsSearchedBeforeTheRestIsFetched(t *testing.T) {
 	r := newRig(t)
 	r.has("d", Folder(FileAt("a", "had"), FileAt("own", "x")))
 	r.Offer("d", Folder(FileAt("a", "had"), FileAt("b", "new")))
 	r.get(Request{}, "d").succeeds()
-	r.called("wish [d manifest]", "absorb 4", "wish [d]", "export")
+	r.called("search [d] 4 4", "export")
 	Expect(t, filepath.Join(r.dir, "d"), Folder(FileAt("a", "had"), FileAt("b", "new"), FileAt("own", "x")))
 }
 

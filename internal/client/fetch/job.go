@@ -6,16 +6,12 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"time"
 
 	"github.com/dustin/go-humanize"
 
 	"swapcast/internal/api"
 	"swapcast/internal/tree"
 )
-
-// cleanupTimeout bounds a request that is made after the user has given up.
-const cleanupTimeout = time.Second
 
 // A job takes one share from its announcement to its place.
 type job struct {
@@ -24,6 +20,8 @@ type job struct {
 	offer    api.Offer
 	wish     api.Wish
 	progress *progress
+	// searches is set if the wish is to wait for a search of what is at the destination.
+	searches bool
 
 	// stage is nil if the share goes to Out.
 	stage *tree.Stage
@@ -52,7 +50,7 @@ func (g *getter) newJob(offer api.Offer, waited bool) (*job, error) {
 		if err := j.openStage(); err != nil {
 			return nil, g.explain(err, j.name, "", "")
 		}
-		j.wish.ManifestOnly = j.canAbsorb()
+		j.searches = j.hasOldContent()
 	}
 	j.progress = g.watch.follow(offer, j.name)
 	return j, nil
@@ -73,9 +71,9 @@ func (j *job) openStage() (err error) {
 	return err
 }
 
-// canAbsorb reports whether the destination has something that may spare the
-// network some of the share.
-func (j *job) canAbsorb() bool {
+// hasOldContent reports whether the destination has something that may spare
+// the network some of the share.
+func (j *job) hasOldContent() bool {
 	info, err := os.Stat(j.path())
 	return err == nil && (info.IsDir() || info.Mode().IsRegular()) && !j.offer.Complete && j.offer.Kind != api.Stream
 }
@@ -87,19 +85,13 @@ func (j *job) run(ctx context.Context) error {
 				return err
 			}
 		}
-		if j.wish.ManifestOnly {
-			if err := j.absorb(ctx); err != nil {
+		if j.searches {
+			if err := j.search(ctx); err != nil {
 				return err
 			}
 		}
 		return j.transfer(ctx)
 	})
-	if j.wish.ManifestOnly && ctx.Err() != nil {
-		// A wish outlives its get, and must not stay held back when that has gone.
-		cleanup, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanupTimeout)
-		defer cancel()
-		_ = j.wishForAll(cleanup)
-	}
 	if err != nil || j.stage == nil {
 		return err
 	}
@@ -109,7 +101,7 @@ func (j *job) run(ctx context.Context) error {
 // restart resumes with a daemon that may have forgotten the wish. What it has
 // verified is in its store, so exporting afresh costs the network nothing.
 func (j *job) restart(ctx context.Context) error {
-	if err := j.client.Wish(ctx, j.wish); err != nil {
+	if err := j.makeWish(ctx); err != nil {
 		return err
 	}
 	if j.stage == nil {
@@ -118,33 +110,33 @@ func (j *job) restart(ctx context.Context) error {
 	return j.openStage()
 }
 
-// absorb hands the daemon what is at the destination, then wishes for the rest.
-func (j *job) absorb(ctx context.Context) error {
-	n, err := j.client.Absorb(ctx, j.offer.ID, func(dst tree.Sink) error {
+// makeWish wishes for the share, unless a search is going to.
+func (j *job) makeWish(ctx context.Context) error {
+	if j.searches {
+		return nil
+	}
+	return j.client.Wish(ctx, j.wish)
+}
+
+// search wishes for the share, and has the daemon look for its parts at the destination first.
+func (j *job) search(ctx context.Context) error {
+	found, err := j.client.Search(ctx, j.wish, func(dst tree.Sink) error {
 		return tree.Walk(j.path(), dst, tree.WalkOptions{SkipUnreadable: true})
 	})
 	switch {
 	case ctx.Err() != nil:
 		return context.Cause(ctx)
-	case errors.Is(err, api.Unavailable), errors.Is(err, api.NotFound):
+	case errors.Is(err, api.Unavailable):
 		return err
 	case err != nil:
-		// Absorbing is only a short cut, so the job goes on without it.
+		// A search is only a short cut, so the job goes on without it.
 		j.report.Note(fmt.Sprintf("fetching all that is left of %q: %v", j.name, err))
-	case n > 0:
-		j.report.Note(fmt.Sprintf("took in %s from %q, which need not be fetched", humanize.IBytes(uint64(n)), j.path()))
+		j.searches = false
+		return j.makeWish(ctx)
+	case found > 0:
+		j.report.Note(fmt.Sprintf("took in %s from %q, which need not be fetched", humanize.IBytes(uint64(found)), j.path()))
 	}
-	return j.wishForAll(ctx)
-}
-
-func (j *job) wishForAll(ctx context.Context) error {
-	all := j.wish
-	all.ManifestOnly = false
-	err := j.client.Wish(ctx, all)
-	if err == nil {
-		j.wish = all
-	}
-	return err
+	return nil
 }
 
 // advice says what the user can do after giving up on the job.

@@ -31,7 +31,7 @@ func (g *getter) sortByRoom(jobs []*job) (roomy, tight []*job) {
 }
 
 // runAll runs the roomy jobs at once, and then the tight ones in turn, so that none
-// takes the room that another counts on. The roomy ones have been wished for.
+// takes the room that another counts on. The roomy ones have been wished for, or will search.
 func runAll(ctx context.Context, roomy, tight []*job) {
 	var files, streams sync.WaitGroup
 	defer streams.Wait()
@@ -59,7 +59,7 @@ func (j *job) runTight(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	err = j.retry(ctx, func(bool) error { return j.client.Wish(ctx, j.wish) })
+	err = j.retry(ctx, func(bool) error { return j.makeWish(ctx) })
 	if err != nil {
 		return err
 	}

@@ -93,16 +93,20 @@ func (in *Inbox) deliver(ctx context.Context, listing wire.Listing) error {
 		return in.ledger.set(name, record{Written: &copyOf{v, written.Digest}})
 	}
 	// Nothing is fetched that could not be delivered.
-	if _, err := in.owns(ctx, name); err != nil {
+	exists, err := in.owns(ctx, name)
+	if err != nil {
 		return err
 	}
 	if written := in.ledger.get(name).Written; written != nil && !v.after(written.version) {
 		return nil // It was in place when the last run ended.
 	}
-	if err := in.Shares.Wish(wish); err != nil {
-		return err
+	var basis library.Basis
+	if exists {
+		// The folder has all that the older version in the store could give.
+		basis.Files = library.FilesAt(filepath.Join(in.Folder, name))
+		basis.Listed = func() { in.supersede(name) }
 	}
-	if err := in.Shares.AwaitManifest(ctx, listing.ID); err != nil {
+	if _, err := in.Shares.Search(ctx, wish, basis); err != nil {
 		return err
 	}
 	in.supersede(name)

@@ -24,7 +24,7 @@ const maxJobs = 256
 // Shares is the part of a [library.Library] that an inbox uses.
 type Shares interface {
 	Wish(...library.Wish) error
-	AwaitManifest(context.Context, wire.ShareID) error
+	Search(context.Context, library.Wish, library.Basis) (int64, error)
 	Await(context.Context, wire.ShareID) error
 	Export(context.Context, wire.ShareID, tree.Sink) error
 	Release(obsolete func(wire.Listing) bool) error

@@ -112,7 +112,9 @@ func (f *fleet) Wish(wishes ...library.Wish) error {
 	return nil
 }
 
-func (f *fleet) AwaitManifest(ctx context.Context, id wire.ShareID) error { return f.Await(ctx, id) }
+func (f *fleet) Search(ctx context.Context, w library.Wish, _ library.Basis) (int64, error) {
+	return 0, errors.Join(f.Wish(w), f.Await(ctx, w.Listing.ID))
+}
 
 func (f *fleet) Await(ctx context.Context, id wire.ShareID) error {
 	f.mu.Lock()

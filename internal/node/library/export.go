@@ -17,12 +17,6 @@ func (l *Library) Export(ctx context.Context, id wire.ShareID, dst tree.Sink) er
 	return explain(l.export(ctx, store.ID(id), dst))
 }
 
-// AwaitManifest returns once the store knows which pieces a share has.
-func (l *Library) AwaitManifest(ctx context.Context, id wire.ShareID) error {
-	_, err := l.await(ctx, store.ID(id), hasManifest)
-	return explain(err)
-}
-
 // Await returns once all of a share is held.
 func (l *Library) Await(ctx context.Context, id wire.ShareID) error {
 	release := l.demand(store.ID(id))
