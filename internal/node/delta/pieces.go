@@ -139,8 +139,8 @@ func (p *Pieces) matchShifted(sum uint32, window []byte) bool {
 
 // use notes that a chunk begins at the given offset.
 func (p *Pieces) use(start int64) {
-	if last := len(p.used) - 1; last >= 0 && p.used[last].End == start {
-		p.used[last].End += ChunkSize
+	if last := len(p.used) - 1; last >= 0 && p.used[last].End >= start {
+		p.used[last].End = start + ChunkSize
 		return
 	}
 	p.used = append(p.used, Span{Start: start, End: start + ChunkSize})

@@ -54,8 +54,9 @@ func (f filter) has(sum uint32) bool { return f[int(sum/64)&(len(f)-1)]&(1<<(sum
 // minScan is the least room that a scanner has for new bytes, which makes it rare to move the old.
 const minScan = 64 << 10
 
-// A scanner slides a window over the bytes that are written to it. It offers match each window
-// whose sum passes the filter and is not zero, and goes on after the end of one that is accepted.
+// A scanner slides a window over the bytes that are written to it, and offers match each window
+// whose sum passes the filter and is not zero. Matches come in runs, so after one it leaps to the
+// window that follows. Where a run ends it goes back, since the next may overlap the last match.
 type scanner struct {
 	window  int
 	leaving [256]uint32
@@ -68,6 +69,8 @@ type scanner struct {
 	// sum is that of the window, if summed is set.
 	sum    uint32
 	summed bool
+	// matched is set if the window is a match, and the one that follows has yet to be tried.
+	matched bool
 }
 
 func newScanner(window int, f filter, match func(sum uint32, window []byte) bool) *scanner {
@@ -76,12 +79,17 @@ func newScanner(window int, f filter, match func(sum uint32, window []byte) bool
 		leaving: leavingTable(window),
 		filter:  f,
 		match:   match,
-		buf:     make([]byte, 0, window+max(window, minScan)),
+		buf:     make([]byte, 0, 2*window+max(window, minScan)),
 	}
 }
 
-// reset forgets the bytes so far, so that no window spans a gap.
+// reset looks at the windows that are left, and forgets the bytes so far, so that no window
+// spans a gap.
 func (s *scanner) reset() {
+	for s.matched {
+		s.matched = false
+		s.scan()
+	}
 	s.buf = s.buf[:0]
 	s.start = 0
 	s.summed = false
@@ -101,14 +109,36 @@ func (s *scanner) take(p []byte) int {
 	return n
 }
 
-// scan looks at every window that has become whole.
+// scan looks at the windows that have become whole.
 func (s *scanner) scan() {
-	for s.next() {
-		if s.sum != 0 && s.filter.has(s.sum) && s.match(s.sum, s.buf[s.start:][:s.window]) {
-			s.start += s.window
-			s.summed = false
+	for {
+		switch {
+		case s.matched && s.pending() >= 2*s.window:
+			s.matched = s.leap()
+		case !s.matched && s.next():
+			s.matched = s.matches()
+		default:
+			return
 		}
 	}
+}
+
+func (s *scanner) matches() bool {
+	return s.sum != 0 && s.filter.has(s.sum) && s.match(s.sum, s.buf[s.start:][:s.window])
+}
+
+// leap moves on by a whole window if that one is a match too, and reports whether it is.
+func (s *scanner) leap() bool {
+	start := s.start
+	sum := s.sum
+	s.start += s.window
+	s.sum = Sum(s.buf[s.start:][:s.window])
+	if s.matches() {
+		return true
+	}
+	s.start = start
+	s.sum = sum
+	return false
 }
 
 // next moves on to a window that may match, and reports false if the bytes end first.

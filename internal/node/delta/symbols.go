@@ -130,6 +130,9 @@ func (s *Symbols) Write(b []byte) (int, error) {
 	return len(b), nil
 }
 
+// Close looks at the last bytes.
+func (s *Symbols) Close() { s.scanner.reset() }
+
 // search scans or skips the start of b, and returns its length.
 func (s *Symbols) search(b []byte) int {
 	for len(s.skip) > 0 && s.skip[0].End <= s.passed {

@@ -191,6 +191,7 @@ func (s *search) findSymbols(ctx context.Context, chunks []uint32, skip []delta.
 		found += coding.SymbolSize
 	})
 	err = writeOld(wanted)
+	wanted.Close()
 	s.storeWhole(chunks)
 	return found, err
 }
