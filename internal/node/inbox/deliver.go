@@ -33,7 +33,9 @@ func (in *Inbox) pursue(ctx context.Context, listing wire.Listing) {
 	var logged string
 	for pause := firstRetry; ; pause = min(2*pause, lastRetry) {
 		began := time.Now()
+		freeBefore := in.free()
 		err := in.deliver(ctx, listing)
+		freeAfter := in.free()
 		if err == nil {
 			in.release()
 			return
@@ -45,6 +47,32 @@ func (in *Inbox) pursue(ctx context.Context, listing wire.Listing) {
 		longest := max(cheapRetry, restFactor*time.Since(began))
 		select {
 		case <-time.After(min(pause, longest)):
+		case <-ctx.Done():
+		}
+		if errors.Is(err, tree.ErrNoSpace) {
+			in.awaitRoom(ctx, min(freeBefore, freeAfter))
+		}
+		if ctx.Err() != nil {
+			return
+		}
+	}
+}
+
+// free returns the free space on the inbox's disk, or 0 if that is unknown.
+func (in *Inbox) free() uint64 {
+	free, _ := tree.FreeSpace(in.Folder)
+	return free
+}
+
+// awaitRoom waits until the disk has more free space than was too little, since a
+// try may fill the disk before it fails. It gives up after lastRetry, because a
+// quota can be raised with no change in the free space.
+func (in *Inbox) awaitRoom(ctx context.Context, tooLittle uint64) {
+	ctx, cancel := context.WithTimeout(ctx, lastRetry)
+	defer cancel()
+	for in.free() <= tooLittle {
+		select {
+		case <-time.After(firstRetry):
 		case <-ctx.Done():
 			return
 		}
@@ -65,16 +93,20 @@ func (in *Inbox) deliver(ctx context.Context, listing wire.Listing) error {
 		return in.ledger.set(name, record{Written: &copyOf{v, written.Digest}})
 	}
 	// Nothing is fetched that could not be delivered.
-	if _, err := in.owns(ctx, name); err != nil {
+	exists, err := in.owns(ctx, name)
+	if err != nil {
 		return err
 	}
 	if written := in.ledger.get(name).Written; written != nil && !v.after(written.version) {
 		return nil // It was in place when the last run ended.
 	}
-	if err := in.Shares.Wish(wish); err != nil {
-		return err
+	var basis library.Basis
+	if exists {
+		// The folder has all that the older version in the store could give.
+		basis.Files = library.FilesAt(filepath.Join(in.Folder, name))
+		basis.Listed = func() { in.supersede(name) }
 	}
-	if err := in.Shares.AwaitManifest(ctx, listing.ID); err != nil {
+	if _, err := in.Shares.Search(ctx, wish, basis); err != nil {
 		return err
 	}
 	in.supersede(name)
@@ -94,7 +126,7 @@ func (in *Inbox) write(ctx context.Context, listing wire.Listing) error {
 	in.writing.Lock()
 	defer in.writing.Unlock()
 	name := listing.Name
-	stage, err := tree.NewStage(in.Folder, name, tree.StageOptions{Size: int64(listing.Size), Existing: tree.Swap})
+	stage, err := tree.NewStage(in.Folder, name, tree.StageOptions{Existing: tree.Swap})
 	if err != nil {
 		return err
 	}
