@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -51,6 +52,7 @@ func forEachScript(t *testing.T, test func(t *testing.T, run script, newDisk fun
 	t.Run("copies", func(t *testing.T) { test(t, (*history).runCopies, newMemFS) })
 	t.Run("copies without holes", func(t *testing.T) { test(t, (*history).runCopies, withoutHoles) })
 	t.Run("in place", func(t *testing.T) { test(t, (*history).runInPlace, newMemFS) })
+	t.Run("a draft", func(t *testing.T) { test(t, (*history).runDraft, newMemFS) })
 	t.Run("format 1", func(t *testing.T) {
 		test(t, (*history).runUpgrade, func() *memFS { return loadDisk(t, "testdata/v1") })
 	})
@@ -153,6 +155,32 @@ func (h *history) runInPlace(t *testing.T, disk *memFS) {
 	do(func() error { _, err := third.commit(s.ImportInPlace(at3), label); return err })
 	do(func() error { _, err := third.commit(s.ImportFrom(at3), label); return err })
 	h.copies[v3] = true
+}
+
+// runDraft lists so many files that the manifest goes to the disk, and keeps none.
+func (h *history) runDraft(t *testing.T, disk *memFS) {
+	many := smallFiles(spoolMemory/refSize+1, 10)
+	id := h.share(t, many)
+	h.promises[id] = gone
+	var s *Store
+	persist(t, func() (err error) { s, err = open(disk, Options{syncDelay: -1}); return err })
+	persist(t, func() error {
+		d := s.Draft()
+		defer d.Discard()
+		for _, it := range many {
+			if err := d.Add(it.Entry, bytes.NewReader(it.data)); err != nil {
+				return err
+			}
+		}
+		if spools, _ := disk.List(importsDir); len(spools) == 0 {
+			t.Fatal("the draft has written nothing")
+		}
+		drafted, err := d.ID()
+		if err == nil && drafted != id {
+			t.Fatalf("the draft has the ID %v, and the share %v", drafted, id)
+		}
+		return err
+	})
 }
 
 // runUpgrade gives a store of format 1 its first slab, and frees a loose piece.

@@ -100,6 +100,9 @@ func (s *Store) load() error {
 	}
 	clear(s.changes)
 	removeSpools(s.fs)
+	if _, err := s.fs.Size(formatFile + durable.DraftSuffix); err == nil {
+		_ = s.fs.Remove(formatFile + durable.DraftSuffix)
+	}
 
 	// What a killed run did must be durable before anything is built on it.
 	flushErr := s.fs.Flush(nil, []string{sharesDir, packsDir, slabsDir})

@@ -26,11 +26,9 @@ func (s *Store) loansOf(id ID) []*site {
 	return slices.DeleteFunc(s.sitesOf(id), func(st *site) bool { return !st.isLoan })
 }
 
-// uninstall removes sites, durably. It never touches their files.
+// uninstall removes sites, durably. It never touches their files. It flushes even
+// if there are none, since an earlier call may have failed at that last step.
 func (s *Store) uninstall(sites []*site) error {
-	if len(sites) == 0 {
-		return nil
-	}
 	for _, st := range sites {
 		if err := removeFile(s.fs, st.path()); err != nil {
 			return explain(err)
