@@ -1,23 +1,27 @@
 package store
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"io"
 	"sort"
 )
 
-// A position is where a piece has its first use among a share's files.
+// A position is a use of a piece among a share's files. Unless it says otherwise,
+// a function that takes or returns one means the piece's first use.
 type position struct {
 	// number is the piece's number in the table.
-	number int
-	// file is the entry of the file, and first is the number of the first piece
-	// that has its first use there.
+	number     int
+	length     int
+	isFirstUse bool
+	// file is the entry of the file, and entry is that entry's number. first is the
+	// number of the first piece that has its first use there.
 	file  Entry
+	entry int
 	first int
-	// offset is where the piece starts in the file, and end is where it ends in the
-	// content of all files together.
+	// offset is where the piece starts in the file.
 	offset int64
-	end    int64
 }
 
 // A walker goes through the positions of a manifest's pieces, in the order of
@@ -34,28 +38,53 @@ func newWalker(m manifest) walker { return walker{decoder: newDecoder(m)} }
 // next returns the next piece's position, or io.EOF.
 func (w *walker) next() (position, error) {
 	for {
-		isFirstUse, err := w.step()
-		if isFirstUse || err != nil {
+		err := w.step()
+		if w.at.isFirstUse || err != nil {
 			return w.at, err
 		}
 	}
 }
 
-// step reads one entry or one use of a piece, and reports whether it is a first use.
-func (w *walker) step() (isFirstUse bool, err error) {
+// nextFile moves to the start of the next file that has content, or returns io.EOF.
+func (w *walker) nextFile() error {
+	for {
+		readsEntry := w.decoder.left == 0
+		if err := w.step(); err != nil || readsEntry && w.decoder.left > 0 {
+			return err
+		}
+	}
+}
+
+// eachUse calls f for every use of a piece in the rest of the current file, until f fails.
+// It leaves the caller's walker where it is.
+func (w walker) eachUse(ctx context.Context, f func(position) error) error {
+	for w.decoder.left > 0 {
+		if err := cmp.Or(context.Cause(ctx), w.step()); err != nil {
+			return err
+		}
+		if err := f(w.at); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// step reads one entry or one use of a piece.
+func (w *walker) step() (err error) {
 	d := &w.decoder
 	w.steps++
+	w.at.isFirstUse = false
 	if d.left == 0 {
-		w.at.file, err = d.entry()
+		w.at.entry = d.order.count
 		w.at.first = d.used
-		return false, err
+		w.at.file, err = d.entry()
+		return err
 	}
 	w.at.offset = w.at.file.Size - d.left
 	used := d.used
-	number, length, err := d.piece()
-	w.at.number = number
-	w.at.end += int64(length)
-	return d.used > used, err
+	w.at.number, w.at.length, err = d.piece()
+	w.at.isFirstUse = d.used > used
+	return err
 }
 
 // bookmarkSteps is how far apart an atlas's bookmarks are. At that distance they
@@ -77,7 +106,7 @@ func newAtlas(m manifest) (atlas, error) {
 			bookmark.decoder.order.detours = nil
 			a = append(a, bookmark)
 		}
-		_, err := w.step()
+		err := w.step()
 		if errors.Is(err, io.EOF) {
 			return a, nil
 		}
@@ -108,7 +137,7 @@ func (a atlas) endOfFile(at position) (int, error) {
 	var w walker
 	_, err := a.seek(&w, at.number)
 	for err == nil && w.decoder.left > 0 {
-		_, err = w.step()
+		err = w.step()
 	}
 	return w.decoder.used, err
 }

@@ -35,6 +35,25 @@ func BenchmarkPut(b *testing.B) {
 	}
 }
 
+// BenchmarkReceive includes the handing over, but no sync.
+func BenchmarkReceive(b *testing.B) {
+	from, s, sm, at := openMem(b), openDisk(b), benchFile(), newPlace(b)
+	id := sm.importTo(b, from)
+	b.SetBytes(sm[0].Size)
+	for b.Loop() {
+		b.StopTimer()
+		_ = s.Remove(id)
+		fetch(b, from, s, id, hasManifest)
+		b.StartTimer()
+		check(b, s.Receive(b.Context(), id, at))
+		for i := range benchChunks {
+			check(b, s.Put(id, uint32(1+i), sm[0].data[i*ChunkSize:][:ChunkSize]))
+		}
+		_, err := s.HandOver(b.Context(), id, at)
+		check(b, err)
+	}
+}
+
 func BenchmarkReadChunk(b *testing.B) {
 	for name, sm := range map[string]sample{"full": benchFile(), "packed": smallFiles(10000, 1700)} {
 		b.Run(name, func(b *testing.B) {
@@ -72,7 +91,7 @@ func BenchmarkPlace(b *testing.B) {
 		b.StopTimer()
 		id := sm.importTo(b, s)
 		b.StartTimer()
-		check(b, s.Place(b.Context(), id, at, sm[0].Size))
+		check(b, s.Place(b.Context(), id, at))
 	}
 }
 

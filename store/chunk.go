@@ -87,9 +87,13 @@ func (s *Store) parts(id ID, index uint32) ([]part, int, error) {
 // [Store.Changes] then lists the share, as it does any other that gained by this call.
 //
 // The errors to expect are ErrMismatch, ErrInvalid, ErrNotHeld for an index of
-// Info.Chunks or more, ErrCap, ErrDiskFull and ErrReadOnly.
+// Info.Chunks or more, ErrCap, ErrDiskFull and ErrReadOnly, and a [*PlaceError]
+// for a share that is being received.
 func (s *Store) Put(id ID, index uint32, data []byte) error {
 	batch, err := s.verify(id, index, data)
+	if err == nil && index != rootChunk {
+		batch, err = s.land(id, batch, true)
+	}
 	if err != nil {
 		return err
 	}

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"fmt"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"slices"
 	"testing"
 )
@@ -27,10 +29,12 @@ type history struct {
 	synced   map[ID][]uint32 // of them, those that Sync has
 	// copies are the shares that must not depend on a user's files.
 	copies map[ID]bool
+	// received is the place at which a share is received, or zero.
+	received Place
 }
 
 func newHistory(t tester) *history {
-	return &history{openMem(t), map[ID]sample{}, map[ID]promise{}, map[ID][]uint32{}, map[ID][]uint32{}, map[ID]bool{}}
+	return &history{openMem(t), map[ID]sample{}, map[ID]promise{}, map[ID][]uint32{}, map[ID][]uint32{}, map[ID]bool{}, Place{}}
 }
 
 func (h *history) share(t *testing.T, sm sample) ID {
@@ -115,14 +119,15 @@ func (h *history) runCopies(t *testing.T, disk *memFS) {
 	do(s.Close)
 }
 
-// runInPlace shares a version in place, updates it twice, and ends with a copy.
+// runInPlace shares a version in place, places a second, receives a third, and ends with a copy.
 func (h *history) runInPlace(t *testing.T, disk *memFS) {
 	kept := fileItem("a", noise(1, slabMin))
 	first := folder(kept, fileItem("b", []byte("first")))
 	second := folder(kept, fileItem("b", noise(2, slabMin)), fileItem("c", []byte("second")))
 	third := oneFile(noise(3, ChunkSize))
 	v1, v2, v3 := h.share(t, first), h.share(t, second), h.share(t, third)
-	at1, at2, at3 := first.writeOut(t), second.writeOut(t), third.writeOut(t)
+	at1, at2, at3 := first.writeOut(t), second.writeOut(t), newPlace(t)
+	h.received = at3
 	label := Label{Name: "sample"}
 	var s *Store
 	do := func(f func() error) { persist(t, f) }
@@ -142,15 +147,21 @@ func (h *history) runInPlace(t *testing.T, disk *memFS) {
 	do(s.Sync)
 	h.promises[v2] = complete
 	h.promises[v1] = either
-	do(removal(s, v1)) // This lends its files to v2.
+	do(removal(s, v1)) // This copies the file that v2 has too.
 	h.promises[v1] = gone
-	do(func() error { return s.Place(t.Context(), v2, at2, 2*slabMin) })
-	do(func() error { return s.Place(t.Context(), v2, at2, infoOf(t, s, v2).Size) })
-	moved := second.writeOut(t)
-	do(func() error { return s.Move(t.Context(), v2, moved.Path) })
+	do(func() error { return s.Place(t.Context(), v2, at2) })
 
 	wish(v3, hasManifest)
-	do(func() error { return folder(fileItem("x", third[0].data)).lend(t, s, v3) })
+	do(func() error { return s.Receive(t.Context(), v3, at3) })
+	do(func() error { _, err := tryFetch(h.source, s, v3, isComplete); return err })
+	// A hand-over that fails is not repeated. The caller then reads the share out.
+	if landing, err := s.HandOver(t.Context(), v3, at3); err == nil {
+		third.takeFrom(t, landing, at3)
+	} else {
+		check(t, os.WriteFile(at3.Path, third[0].data, 0o644))
+	}
+	do(func() error { return s.Place(t.Context(), v3, at3) })
+	third.expectAt(t, at3)
 	h.promises[v3] = complete
 	do(func() error { _, err := third.commit(s.ImportInPlace(at3), label); return err })
 	do(func() error { _, err := third.commit(s.ImportFrom(at3), label); return err })
@@ -199,6 +210,22 @@ func (h *history) runUpgrade(t *testing.T, disk *memFS) {
 	h.promises[old] = gone
 }
 
+// keepLanding returns a function that puts the landing back as it is now. It lies on a real
+// disk, which an audit has in common with the run that it interrupts.
+func (h *history) keepLanding(t *testing.T) (restore func()) {
+	if h.received == (Place{}) || len(landingsBeside(h.received)) == 0 {
+		return func() {}
+	}
+	landing := landingsBeside(h.received)[0]
+	kept := filepath.Join(filepath.Dir(landing), "kept")
+	check(t, os.Rename(landing, kept))
+	check(t, os.CopyFS(landing, os.DirFS(kept)))
+	return func() {
+		check(t, os.RemoveAll(landing))
+		check(t, os.Rename(kept, landing))
+	}
+}
+
 // audit opens a disk and checks it against the promises.
 func (h *history) audit(t *testing.T, when string, disk *memFS, chunks map[ID][]uint32) {
 	t.Helper()
@@ -207,8 +234,10 @@ func (h *history) audit(t *testing.T, when string, disk *memFS, chunks map[ID][]
 			t.Log("after", when)
 		}
 	}()
+	defer h.keepLanding(t)()
 	s, err := open(disk, Options{syncDelay: -1})
 	check(t, err)
+	check(t, s.Recheck(t.Context()))
 	check(t, s.Sync()) // A slab that was copied goes with the Sync after that.
 	if version, _ := readFormat(disk); version < formatVersion && len(s.pieces.slabs) > 0 {
 		t.Fatalf("a store of format %d has a slab", version)
@@ -238,6 +267,9 @@ func (h *history) audit(t *testing.T, when string, disk *memFS, chunks map[ID][]
 	}
 	for _, in := range s.List() {
 		check(t, s.Remove(in.ID))
+	}
+	if h.received != (Place{}) {
+		expectNoLanding(t, h.received)
 	}
 	if names, _ := disk.files(); len(names) > 0 {
 		t.Fatalf("leaked %v", names)

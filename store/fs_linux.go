@@ -16,6 +16,12 @@ func syncFileSystem(path string) error {
 	return os.NewSyscallError("syncfs", unix.Syncfs(int(f.Fd())))
 }
 
+// startWriteback has the disk start on a file's pages, without waiting for it. It is
+// only a hint: errors surface in the sync that follows.
+func startWriteback(f *os.File) {
+	_ = unix.SyncFileRange(int(f.Fd()), 0, 0, unix.SYNC_FILE_RANGE_WRITE)
+}
+
 // punchHole frees the blocks of a part of a file, which keeps its size.
 func punchHole(f *os.File, hole extent) error {
 	const mode = unix.FALLOC_FL_PUNCH_HOLE | unix.FALLOC_FL_KEEP_SIZE

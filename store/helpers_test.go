@@ -134,16 +134,6 @@ func (sm sample) shareInPlace(t testing.TB, s *Store) (ID, Place) {
 	return id, at
 }
 
-// lend writes the sample out and lends its files to a share.
-func (sm sample) lend(t testing.TB, s *Store, to ID) error {
-	im := s.ImportInPlace(sm.writeOut(t))
-	defer im.Abort()
-	if err := sm.addTo(im); err != nil {
-		return err
-	}
-	return im.Lend(to)
-}
-
 func (sm sample) importTo(t tester, s *Store) ID {
 	t.Helper()
 	id, err := sm.tryImport(s, Label{Name: "sample"})

@@ -13,6 +13,11 @@ func (s *Store) keep(batch []piece, putter *share, from *origin) error {
 	if err := s.pieces.put(batch, from); err != nil {
 		return err
 	}
+	return s.creditAll(batch, putter)
+}
+
+// creditAll is keep for pieces that have been written.
+func (s *Store) creditAll(batch []piece, putter *share) error {
 	for _, sh := range s.shares {
 		if sh.complete() || sh.err != nil {
 			continue

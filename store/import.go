@@ -87,6 +87,9 @@ func (im *Importer) addContent(path string, content io.Reader) error {
 	im.source.begin(path)
 	err := im.intake.cut(content, func(pc piece) error {
 		im.intake.origin = im.source.next(pc)
+		if im.inPlace() && im.source.file == nil {
+			return im.source.end() // The file cannot be opened, which says nothing of its content.
+		}
 		return im.addPiece(pc)
 	})
 	im.intake.origin = nil

@@ -1,7 +1,5 @@
 package store
 
-import "errors"
-
 // ImportFrom is Import for content that the caller reads from the files at a place.
 // The share is a full copy all the same. Where the store may open those files and
 // the disk can clone them, the copy takes no room until they change.
@@ -25,19 +23,44 @@ func (s *Store) importAt(at Place, inPlace bool) *Importer {
 
 func (im *Importer) inPlace() bool { return im.source != nil && im.source.inPlace }
 
-// site returns the files of a sealed import as a site in which nothing is checked.
-func (im *Importer) site(key siteKey) (*site, error) {
-	l, err := im.intake.store.storedLayout(key.root)
+// home returns the files of a sealed import as a site, with all its pieces present.
+func (im *Importer) home(id ID) (*site, error) {
+	l, err := im.intake.store.storedLayout(id)
 	if err != nil {
 		return nil, err
 	}
-	st, err := newSite(key, im.source.files.place, l)
+	st, err := newSite(id, im.source.files.place, l)
 	if err != nil {
 		return nil, err
 	}
-	st.written = l.size
 	st.newest = im.source.newest
+	for number := range l.pieces {
+		st.found(number)
+	}
 	return st, nil
+}
+
+// storedLayout returns the layout of a manifest that is in the store, whether or
+// not it is a share's.
+func (s *Store) storedLayout(id ID) (*layout, error) {
+	if l, err := s.layoutOf(id); err == nil {
+		return l, nil
+	}
+	s.pieces.mu.RLock()
+	r, ok := s.pieces.lookup(digest(id))
+	s.pieces.mu.RUnlock()
+	if !ok {
+		return nil, ErrNotHeld
+	}
+	b, err := s.pages.get(r)
+	if err != nil {
+		return nil, err
+	}
+	root, err := parseRoot(b)
+	if err != nil {
+		return nil, err
+	}
+	return newLayout(manifest{root, s.pages.get})
 }
 
 // record makes a sealed and synced import a share, which lives in the store or in
@@ -46,12 +69,10 @@ func (im *Importer) record(id ID, label Label) (existed bool, err error) {
 	s := im.intake.store
 	var home *site
 	if im.inPlace() {
-		home, err = im.site(homeKey(id))
+		home, err = im.home(id)
 		if err != nil {
 			return false, err
 		}
-		home.checked = fullBitset(home.layout.pieces)
-		copy(home.present, home.checked)
 	}
 	s.recording.Lock()
 	defer s.recording.Unlock()
@@ -61,48 +82,4 @@ func (im *Importer) record(id ID, label Label) (existed bool, err error) {
 		return existed, s.recordCopy(id, label)
 	}
 	return existed, s.recordHome(home, label)
-}
-
-// Lend ends an import in place without making a share. Another share, whose
-// manifest is held, gains the pieces that it has in common with the files. This
-// is what an [Absorber] does, except that nothing is copied. No other piece of
-// the files is ever served.
-//
-// The loan lasts until the share is removed, imported, or wholly placed. A Lend
-// that fails aborts the import.
-func (im *Importer) Lend(to ID) error {
-	defer im.Abort()
-	if im.err == nil && !im.inPlace() {
-		return errors.New("only an import in place can be lent: start it with ImportInPlace")
-	}
-	root, err := im.sealAndSync()
-	if err != nil {
-		return err
-	}
-	loan, err := im.site(loanKey(to, root))
-	if err != nil {
-		return err
-	}
-	s := im.intake.store
-	l, err := s.layoutOf(to)
-	if err != nil {
-		return err
-	}
-	eachNamed(loan, fullBitset(loan.layout.pieces), []*share{{layout: l}}, func(_ *share, n namedPiece) {
-		loan.present.set(n.inSite, true)
-	})
-	copy(loan.checked, loan.present)
-	if !loan.present.any() {
-		return nil
-	}
-	s.recording.Lock()
-	defer s.recording.Unlock()
-	if _, err := s.Info(to); err != nil {
-		return err
-	}
-	if err := s.install(loan); err != nil {
-		return err
-	}
-	im.finish()
-	return nil
 }

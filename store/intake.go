@@ -10,6 +10,8 @@ import (
 // until they fill a pack.
 type intake struct {
 	store *Store
+	// share is the share that the pieces are for, or zero if they are an import's.
+	share ID
 	// buf holds the piece that is being cut.
 	buf []byte
 	// origin is where that piece may be cloned from, or nil.
@@ -90,6 +92,10 @@ func (in *intake) flush() error {
 // it, since the user may well delete the original next.
 func (in *intake) keep(from *origin, batch ...piece) error {
 	s := in.store
+	batch, err := s.land(in.share, batch, false)
+	if err != nil {
+		return err
+	}
 	return s.write(func() error {
 		for _, pc := range batch {
 			if !s.pieces.has(pc.ref) {
@@ -105,10 +111,7 @@ func (in *intake) keep(from *origin, batch ...piece) error {
 
 // An Absorber takes from local files the pieces that a share lacks, so that they
 // need not be fetched. It is not safe for concurrent use.
-type Absorber struct {
-	intake intake
-	id     ID
-}
+type Absorber struct{ intake intake }
 
 // Absorb returns an Absorber for a share, and the caller must close it. It fails
 // with ErrNotHeld until the share's manifest is held.
@@ -116,25 +119,26 @@ func (s *Store) Absorb(id ID) (*Absorber, error) {
 	if _, err := s.layoutOf(id); err != nil {
 		return nil, err
 	}
-	return &Absorber{intake{store: s}, id}, nil
+	return &Absorber{intake{store: s, share: id}}, nil
 }
 
 // Add reads one file to its end. Its name and place do not matter.
 func (a *Absorber) Add(r io.Reader) error {
 	s := a.intake.store
+	id := a.intake.share
 	return a.intake.cut(r, func(pc piece) error {
-		l, err := s.layoutOf(a.id)
+		l, err := s.layoutOf(id)
 		if err != nil {
 			return err
 		}
 		number, err := l.index.find(pc.ref)
 		if err != nil {
-			return s.failedRead(a.id, err)
+			return s.failedRead(id, err)
 		}
 		if number < 0 {
 			return nil // The share has no such piece.
 		}
-		if err := s.checkHeld(a.id, number); !errors.Is(err, ErrNotHeld) {
+		if err := s.checkHeld(id, number); !errors.Is(err, ErrNotHeld) {
 			return err
 		}
 		return a.intake.add(pc)

@@ -32,8 +32,6 @@ const (
 const (
 	// maxShares bounds the shares in a store, wishes included.
 	maxShares = 4096
-	// maxLoans bounds the places from which one share borrows pieces.
-	maxLoans = 16
 	// maxName bounds the bytes of Label.Name, whose length a record keeps in a byte.
 	maxName = 255
 	// maxNote bounds the bytes of Label.Note.

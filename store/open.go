@@ -83,7 +83,7 @@ func (s *Store) load() error {
 	for _, name := range names {
 		base, isDraft := strings.CutSuffix(name, durable.DraftSuffix)
 		id, isRecord := parseDigest(base)
-		_, isSite := parseSiteName(base)
+		_, isSite := parseHomeName(base)
 		if isDraft && (isRecord || isSite) {
 			_ = s.fs.Remove(join(sharesDir, name))
 		}

@@ -5,11 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"path/filepath"
 	"strings"
 )
 
-// A Place is a user's file or folder. The store only ever reads there.
+// A Place is a user's file or folder. The store never changes what is there.
 type Place struct {
 	// Path is absolute, and passes through no symbolic link.
 	Path string
@@ -51,22 +52,18 @@ type PlaceError struct {
 }
 
 func (e *PlaceError) Error() string {
-	return fmt.Sprintf("cannot serve %q in place: %v; put that right, or share it again", e.Path, e.Err)
+	return fmt.Sprintf("cannot serve %q in place: %v", e.Path, e.Err)
 }
 
 func (e *PlaceError) Unwrap() error { return e.Err }
 
-// Place makes a share live in the files to which the caller has written it, and
-// frees the store's own copy. It compares the files with the share first. If one
-// differs it fails with a [*PlaceError], and the share stays where it was.
-//
-// Only the first written bytes of the content count, in the order of the entries.
-// Pass Info.Size for the whole. A caller that is short of room repeats the call
-// as it writes, and each call reads only what is new. A file must have its full
-// size from the start, and the caller must have synced what it has written.
+// Place makes a share live in the files to which the caller has written and synced it, and
+// frees the store's own copy. It compares the files with the share first, unless they have
+// been handed over for that place. If one differs or may not be read, it fails with a
+// [*PlaceError], and the share stays where it was.
 //
 // The share's manifest must be held, but its content need not be.
-func (s *Store) Place(ctx context.Context, id ID, at Place, written int64) error {
+func (s *Store) Place(ctx context.Context, id ID, at Place) error {
 	if err := at.check(); err != nil {
 		return err
 	}
@@ -74,16 +71,17 @@ func (s *Store) Place(ctx context.Context, id ID, at Place, written int64) error
 	if err != nil {
 		return err
 	}
-	var home *site
-	if old := s.siteAt(homeKey(id)); old != nil && old.place == at && old.layout != nil {
-		home = old.derive(old.siteKey, at, s.findingsOf(old))
-	} else {
-		home, err = newSite(homeKey(id), at, l)
-		if err != nil {
-			return s.failedRead(id, err)
+	home, err := newSite(id, at, l)
+	if err != nil {
+		return s.failedRead(id, err)
+	}
+	if old := s.homeOf(id); old != nil && old.place == at && old.layout != nil && s.phaseOf(old) == readOnly {
+		home.findings = s.findingsOf(old)
+		if old.landing != "" {
+			home.newest = math.MaxInt64 // The caller has given the files their times since.
 		}
 	}
-	home.findings, err = s.survey(ctx, home, min(max(written, home.written), l.size), readAll)
+	home.findings, err = s.survey(ctx, home, readAll)
 	if err != nil {
 		return s.failedRead(id, err)
 	}
@@ -104,53 +102,8 @@ func (s *Store) adopt(home *site) error {
 	}
 	s.recording.Lock()
 	defer s.recording.Unlock()
-	if _, err := s.Info(home.owner); err != nil {
+	if _, err := s.Info(home.id); err != nil {
 		return err
 	}
-	isWhole := home.written == home.layout.size
-	if old := s.siteAt(home.siteKey); old != nil && old.place != home.place && !isWhole {
-		// The rest of the content may be only at the old home.
-		loan := old.derive(loanKey(old.owner, old.root), old.place, s.findingsOf(old))
-		if err := s.install(loan); err != nil {
-			return err
-		}
-	}
-	if err := s.install(home); err != nil || !isWhole {
-		return err
-	}
-	return s.uninstall(s.loansOf(home.owner))
-}
-
-// Move tells the store that the caller has renamed the file or folder in which a
-// share lives. It reads only the files that have been modified since they were
-// checked. Info.PlaceErr then names any that is not as it should be.
-func (s *Store) Move(ctx context.Context, id ID, path string) error {
-	if _, err := s.layoutOf(id); err != nil {
-		return err
-	}
-	old := s.siteAt(homeKey(id))
-	if old == nil || old.layout == nil {
-		return errors.New("the share does not live in place: place it first")
-	}
-	at := Place{Path: path, User: old.place.User}
-	if err := at.check(); err != nil {
-		return err
-	}
-	home := old.derive(old.siteKey, at, s.findingsOf(old))
-	f, err := s.survey(ctx, home, home.written, readAll)
-	if err != nil {
-		return s.failedRead(id, err)
-	}
-	home.findings = f
-	return s.replaceSite(old, home)
-}
-
-// replaceSite installs a site in the stead of old, unless that has gone meanwhile.
-func (s *Store) replaceSite(old, st *site) error {
-	s.recording.Lock()
-	defer s.recording.Unlock()
-	if s.siteAt(old.siteKey) != old {
-		return nil
-	}
-	return s.install(st)
+	return s.install(home)
 }

@@ -3,7 +3,6 @@ package store
 import (
 	"bytes"
 	"errors"
-	"io"
 	"io/fs"
 	"os"
 	"strings"
@@ -160,7 +159,7 @@ func TestRightAndWrongGuessesGetTheSameAnswer(t *testing.T) {
 		}
 		answers[err.Error()] = true
 		id := oneFile(guess).importTo(t, s)
-		err = s.Place(t.Context(), id, at, int64(len(guess)))
+		err = s.Place(t.Context(), id, at)
 		expectFault(t, err, at.Path, ErrChanged)
 		answers[err.Error()] = true
 		oneFile(guess).expectIn(t, s, id)
@@ -180,90 +179,33 @@ func TestAPlaceMustBeAbsolute(t *testing.T) {
 	}
 }
 
-func TestPlacingFreesPiecesAsTheExportPasses(t *testing.T) {
-	const chunks = 12
-	from, sm := openMem(t), oneFile(noise(1, chunks*ChunkSize))
-	id := sm.importTo(t, from)
-	s, err := Open(t.TempDir(), Options{Cap: 2*ChunkSize + bookkeeping, syncDelay: -1})
-	check(t, err)
-	defer s.Close()
-	fetch(t, from, s, id, hasManifest)
-	stage := newPlace(t)
-	f, err := os.Create(stage.Path)
-	check(t, err)
-	check(t, f.Truncate(sm[0].Size))
-	r := s.NewReader(id)
-	_, err = r.Next()
-	check(t, err)
-	for i := range uint32(chunks) {
-		check(t, pass(from, s, id, 1+i))
-		_, err := io.CopyN(f, r, ChunkSize)
-		check(t, err)
-		check(t, s.Place(t.Context(), id, stage, int64(i+1)*ChunkSize))
-	}
-	check(t, f.Close())
-	final := newPlace(t)
-	check(t, os.Rename(stage.Path, final.Path))
-	check(t, s.Move(t.Context(), id, final.Path))
+func TestPlacingFreesTheCopy(t *testing.T) {
+	s, sm := openMem(t), twoFiles()
+	id := sm.importTo(t, s)
+	check(t, s.Place(t.Context(), id, sm.writeOut(t)))
 	expectNoCopy(t, s)
 	sm.expectIn(t, s, id)
 }
 
-func TestAnUpdateCopiesOnlyWhatIsNew(t *testing.T) {
+func TestAFetchedCopyOutlivesTheFilesThatItDrewOn(t *testing.T) {
 	old := append(twoFiles(), fileItem("e", []byte("kept")))
 	next := folder(fileItem("0", noise(3, ChunkSize)), old[1], old[4], fileItem("f", []byte("new")))
-	from, disk := openMem(t), newMemFS()
-	s := openOn(t, disk)
-	oldID, at := old.shareInPlace(t, s)
-	id := next.importTo(t, from)
-	fetch(t, from, s, id, isComplete)
-	check(t, s.Remove(oldID))
-	if n := used(t, s); n > ChunkSize+bookkeeping {
-		t.Errorf("the store holds %d bytes", n)
-	}
-	s = openOn(t, disk.kill())
-	next.expectIn(t, s, id)
-
-	stage := next.writeOut(t)
-	check(t, s.Place(t.Context(), id, stage, infoOf(t, s, id).Size))
-	check(t, os.RemoveAll(at.Path))
-	check(t, os.Rename(stage.Path, at.Path))
-	_, err := s.ReadChunk(id, 1, make([]byte, ChunkSize))
-	wantError(t, err, ErrDamaged)
-	check(t, s.Move(t.Context(), id, at.Path))
-	expectNoCopy(t, s)
-	next.expectIn(t, s, id)
-	if n := len(s.allSites()); n != 1 {
-		t.Errorf("there are %d sites", n)
-	}
-}
-
-func TestAShareCanBeWrittenAgainFromItsOldHome(t *testing.T) {
-	s, sm := openMem(t), twoFiles()
-	id, _ := sm.shareInPlace(t, s)
-	check(t, s.Place(t.Context(), id, sm.writeOut(t), ChunkSize))
-	expectNoCopy(t, s)
-	sm.expectIn(t, s, id)
-}
-
-func TestALoanOffersOnlyWhatTheShareNames(t *testing.T) {
-	from, disk, sm := openMem(t), newMemFS(), twoFiles()
-	s := openOn(t, disk)
-	private := oneFile(noise(9, ChunkSize))
-	id, privateID := sm.importTo(t, from), private.importTo(t, from)
-	fetch(t, from, s, id, hasManifest)
-	check(t, folder(fileItem("private", private[0].data), fileItem("renamed", sm[1].data)).lend(t, s, id))
-	expectNoCopy(t, s)
-	for _, s := range []*Store{openOn(t, disk.kill()), s} {
-		check(t, s.Recheck(t.Context()))
-		fetch(t, from, s, privateID, hasManifest)
-		if have := infoOf(t, s, privateID).Have; have != 0 {
-			t.Errorf("%d bytes of the other file are on offer", have)
-		}
-		if n := fetch(t, from, s, id, isComplete); n != 3 {
-			t.Errorf("the rest took %d chunks", n)
-		}
-		sm.expectIn(t, s, id)
+	for name, part := range map[string]func(s *Store, oldID, id ID) error{
+		"Remove": func(s *Store, oldID, _ ID) error { return s.Remove(oldID) },
+		"Gather": func(s *Store, _, id ID) error { return s.Gather(t.Context(), id) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			from, disk := openMem(t), newMemFS()
+			s := openOn(t, disk)
+			oldID, at := old.shareInPlace(t, s)
+			id := next.importTo(t, from)
+			if n := fetch(t, from, s, id, isComplete); n != 3 {
+				t.Errorf("the root and the new files took %d chunks", n)
+			}
+			check(t, part(s, oldID, id))
+			check(t, os.RemoveAll(at.Path))
+			next.expectIn(t, openOn(t, disk.kill()), id)
+		})
 	}
 }
 
@@ -337,16 +279,16 @@ func TestReadsGoOnWhileAShareChangesItsPlace(t *testing.T) {
 	defer close(done)
 	for range 10 {
 		sm.importTo(t, s)
-		check(t, s.Place(t.Context(), id, at, infoOf(t, s, id).Size))
+		check(t, s.Place(t.Context(), id, at))
 	}
 }
 
 func FuzzSiteRecord(f *testing.F) {
-	record := encodeSite(Place{Path: "/a", User: "1"}, findings{written: 1, checked: fullBitset(70)})
+	record := encodeSite(&site{place: Place{Path: "/a", User: "1"}, landing: newLandingName()}, receiving, findings{checked: bitset{1, 2}})
 	f.Add(record[:len(record)-4])
 	f.Fuzz(func(t *testing.T, b []byte) {
 		b = appendChecksum(b)
-		if st, err := parseSite(siteKey{}, b); err == nil && !bytes.Equal(encodeSite(st.place, st.findings), b) {
+		if st, err := parseSite(ID{}, b); err == nil && !bytes.Equal(encodeSite(st, st.phase, st.findings), b) {
 			t.Errorf("%x was read as %+v", b, st)
 		}
 	})

@@ -72,13 +72,13 @@ type fileFault struct {
 func (r *siteReader) read(st *site, number int, pc piece) error {
 	if r.site != st {
 		r.files.close()
-		*r = siteReader{site: st, files: userFiles{place: st.place}}
+		*r = siteReader{site: st, files: st.files()}
 	}
 	at, err := st.atlas.seek(&r.walker, number)
 	if err != nil {
 		return err
 	}
-	f, err := r.files.openEntry(at.file)
+	f, err := r.files.openEntry(at)
 	if isPassing(err) {
 		return err
 	}
@@ -124,6 +124,9 @@ func (s *Store) failedSiteRead(id ID, st *site, err error) error {
 		}
 		f.fault = cmp.Or(f.fault, st.place.fault(fault.at.file.Path, fault.error))
 		s.revise(st, f)
+		if st.phase == receiving {
+			s.changePhase(st, suspended)
+		}
 		s.announce(s.shares[id])
 		return ErrDamaged
 	})

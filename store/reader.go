@@ -2,6 +2,7 @@ package store
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"io"
 )
 
@@ -68,6 +69,26 @@ func (r *Reader) Read(p []byte) (int, error) {
 	n := copy(p, r.unread)
 	r.unread = r.unread[n:]
 	return n, nil
+}
+
+// Skip passes over the current file's next piece, which need not be held, and returns its
+// SHA-256. It returns io.EOF after the file's last piece.
+func (r *Reader) Skip() ([sha256.Size]byte, error) {
+	if r.decoder.left == 0 {
+		return digest{}, io.EOF
+	}
+	d := r.decoder
+	var next ref
+	number, _, err := d.piece()
+	if err == nil {
+		next, err = d.ref(number)
+	}
+	if err != nil {
+		return digest{}, r.store.failedRead(r.id, err)
+	}
+	r.decoder = d
+	r.unread = nil
+	return next.hash, nil
 }
 
 // nextPiece reads the current file's next piece into buf, which has its length.

@@ -89,15 +89,6 @@ func (b bitset) count(first, n int) (set int) {
 	return set
 }
 
-// fullBitset returns n flags that are all set.
-func fullBitset(n int) bitset {
-	b := newBitset(n)
-	for i := range n {
-		b.set(i, true)
-	}
-	return b
-}
-
 // any reports whether a flag is set.
 func (b bitset) any() bool {
 	return slices.ContainsFunc(b, func(word uint64) bool { return word != 0 })

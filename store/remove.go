@@ -7,11 +7,12 @@ import (
 
 // Remove drops a share or a wish, and frees the pieces that no other share or
 // import names. It leaves alone the share that the label's Times points to,
-// and every file of a user's. Other shares keep the pieces that they have there.
+// and every file of a user's. Other shares get a copy of the pieces that they have there.
 //
 // While any share's [Info.LostManifest] is set, the freeing waits. It follows
 // with the first Sync after that share is mended, or with its removal.
 func (s *Store) Remove(id ID) error {
+	s.bequeath(id)
 	if err := s.forget(id); err != nil {
 		return err
 	}
@@ -26,14 +27,15 @@ func (s *Store) forget(id ID) error {
 	if _, err := s.Info(id); err != nil {
 		return err
 	}
-	if err := s.bequeath(id); err != nil {
-		return err
-	}
 	if err := removeFile(s.fs, recordPath(id)); err != nil {
 		return explain(err)
 	}
 	if err := s.fs.Flush(nil, []string{sharesDir}); err != nil {
 		return explain(err)
+	}
+	home := s.homeOf(id)
+	if home != nil {
+		s.removeLanding(home)
 	}
 	return s.write(func() error {
 		_ = removeFile(s.fs, listedPath(id)) // If this fails, the next Open removes it.
@@ -41,9 +43,9 @@ func (s *Store) forget(id ID) error {
 			delete(s.shares, id)
 			delete(s.changes, id)
 		})
-		for _, st := range s.sitesOf(id) {
-			_ = removeFile(s.fs, st.path()) // If this fails, the next Open removes it.
-			s.detach(st)
+		if home != nil {
+			_ = removeFile(s.fs, homePath(id)) // If this fails, the next Open removes it.
+			s.detach(home)
 		}
 		return nil
 	})
@@ -143,7 +145,7 @@ func (s *Store) markWanted() (marks, error) {
 	}
 	for _, st := range s.sites {
 		if st.layout != nil {
-			m.addRoot(st.root, st.layout.root)
+			m.addRoot(st.id, st.layout.root)
 		}
 	}
 	for im := range s.imports {

@@ -86,7 +86,7 @@ func (s *Store) wish(id ID, label Label) error {
 func (s *Store) add(id ID, label Label) error {
 	sh := s.shares[id]
 	if sh == nil {
-		sh = &share{id: id, home: s.siteAt(homeKey(id))}
+		sh = &share{id: id, home: s.homeOf(id)}
 	}
 	s.update(func() {
 		s.shares[id] = sh

@@ -5,16 +5,15 @@ import (
 	"sync"
 )
 
-// A site is a user's file or folder in which the store can read pieces. A manifest
-// describes the files, and the pieces are numbered as in its table.
-//
-// A share has at most one site that is its home: the place where it lives. Its
-// other sites are loans: files of other content that have some of its pieces.
+// A site is the user's file or folder in which a share lives, and so the share's home.
+// The share's manifest describes the files, and the pieces are numbered as in its table.
 type site struct {
-	siteKey
+	id    ID
 	place Place
-	// layout and atlas are those of the manifest that describes the files. They are
-	// nil for a site that waits for its manifest to be mended.
+	// landing is the name of the folder beside the place into which the share is
+	// received. It is empty once the site has settled.
+	landing string
+	// layout and atlas are nil for a site that waits for its manifest to be mended.
 	layout *layout
 	atlas  atlas
 
@@ -23,28 +22,28 @@ type site struct {
 	// by the number of its first piece.
 	surveying sync.Mutex
 	tried     map[int]int64
+	// filling is shared by those who write in the landing. It is taken before Store.writing.
+	filling sync.RWMutex
 
-	// findings changes as the shares do, under both Store.writing and Store.mu.
+	// The rest changes as the shares do, under both Store.writing and Store.mu.
+	phase phase
 	findings
 }
 
-// A siteKey tells a site from all others.
-type siteKey struct {
-	// owner is the share that keeps the site in the store.
-	owner ID
-	// root is the ID of the content of the files. For a home it is the owner's.
-	root   ID
-	isLoan bool
-}
+// A phase says whether the store may write in a site's landing.
+type phase uint8
 
-func homeKey(id ID) siteKey       { return siteKey{owner: id, root: id} }
-func loanKey(id, root ID) siteKey { return siteKey{owner: id, root: root, isLoan: true} }
+const (
+	// readOnly means that there is no landing, or that its files have been handed over.
+	readOnly phase = iota
+	// suspended means that the landing has to be read through before it takes more.
+	suspended
+	// receiving means that the share's pieces go to the landing.
+	receiving
+)
 
 // findings are what is known of a site's files.
 type findings struct {
-	// written is how many bytes of the content, in the order of the entries, are in
-	// the files. It is less than the whole while the files are being written.
-	written int64
 	// checked says which pieces were right when they were last read, and newest is
 	// the latest modification time that any file had then.
 	checked bitset
@@ -57,27 +56,38 @@ type findings struct {
 	fault error
 }
 
+func newFindings(l *layout) findings {
+	return findings{checked: newBitset(l.pieces), present: newBitset(l.pieces)}
+}
+
 func (f findings) clone() findings {
 	f.checked = slices.Clone(f.checked)
 	f.present = slices.Clone(f.present)
 	return f
 }
 
+// found notes that a piece is right.
+func (f findings) found(number int) {
+	f.checked.set(number, true)
+	f.present.set(number, true)
+}
+
 // newSite returns a site of which nothing has been checked.
-func newSite(key siteKey, place Place, l *layout) (*site, error) {
+func newSite(id ID, place Place, l *layout) (*site, error) {
 	a, err := newAtlas(l.manifest)
 	if err != nil {
 		return nil, err
 	}
-	st := &site{siteKey: key, place: place, layout: l, atlas: a}
-	st.checked = newBitset(l.pieces)
-	st.present = newBitset(l.pieces)
-	return st, nil
+	return &site{id: id, place: place, layout: l, atlas: a, findings: newFindings(l)}, nil
 }
 
-// derive returns a site with the same content as st, and the findings f.
-func (st *site) derive(key siteKey, place Place, f findings) *site {
-	return &site{siteKey: key, place: place, layout: st.layout, atlas: st.atlas, findings: f}
+// files returns a way to the site's files, which the caller must close.
+func (st *site) files() userFiles {
+	u := userFiles{place: st.place}
+	if st.landing != "" {
+		u.landing = st.landingPath()
+	}
+	return u
 }
 
 // findingsOf returns a copy of what is known of a site now.
@@ -85,6 +95,12 @@ func (s *Store) findingsOf(st *site) findings {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return st.clone()
+}
+
+func (s *Store) phaseOf(st *site) phase {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return st.phase
 }
 
 // allSites returns the store's sites. The list is replaced and never changed, so
@@ -95,20 +111,10 @@ func (s *Store) allSites() []*site {
 	return s.sites
 }
 
-// sitesOf returns a share's home and its loans.
-func (s *Store) sitesOf(id ID) (sites []*site) {
+// homeOf returns the site in which a share lives, or nil.
+func (s *Store) homeOf(id ID) *site {
 	for _, st := range s.allSites() {
-		if st.owner == id {
-			sites = append(sites, st)
-		}
-	}
-	return sites
-}
-
-// siteAt returns the site with a key, or nil.
-func (s *Store) siteAt(key siteKey) *site {
-	for _, st := range s.allSites() {
-		if st.siteKey == key {
+		if st.id == id {
 			return st
 		}
 	}
@@ -122,15 +128,16 @@ func (s *Store) numberIn(st *site, r ref) int {
 		return -1
 	}
 	number, err := st.layout.index.find(r)
-	if err != nil || number < 0 {
-		return -1
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if !st.present.has(number) {
+	if err != nil || number < 0 || !s.isPresent(st, number) {
 		return -1
 	}
 	return number
+}
+
+func (s *Store) isPresent(st *site, number int) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return st.present.has(number)
 }
 
 // findSite returns a site in which a piece is present and its number there, or nil.

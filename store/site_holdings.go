@@ -8,10 +8,10 @@ import (
 // The methods in this file keep every share in step as sites come, go and change.
 // Only the writer, who holds Store.writing, may call them.
 
-// attach enters a site in memory, in the stead of any with the same key.
+// attach enters a site in memory, in the stead of any that its share had.
 func (s *Store) attach(st *site) {
-	old := s.siteAt(st.siteKey)
-	s.setSite(st.siteKey, st)
+	old := s.homeOf(st.id)
+	s.setHome(st.id, st)
 	s.gain(st, st.present, s.incompleteShares())
 	if old != nil {
 		s.lose(old, old.present.without(st.present))
@@ -20,18 +20,18 @@ func (s *Store) attach(st *site) {
 
 // detach takes a site out of memory.
 func (s *Store) detach(st *site) {
-	s.setSite(st.siteKey, nil)
+	s.setHome(st.id, nil)
 	s.lose(st, st.present)
 }
 
-// setSite gives a key to a site, or to none if st is nil.
-func (s *Store) setSite(key siteKey, st *site) {
-	sites := slices.DeleteFunc(slices.Clone(s.sites), func(other *site) bool { return other.siteKey == key })
+// setHome gives a share a home, or none if st is nil.
+func (s *Store) setHome(id ID, st *site) {
+	sites := slices.DeleteFunc(slices.Clone(s.sites), func(other *site) bool { return other.id == id })
 	if st != nil {
 		sites = append(sites, st)
 	}
 	s.update(func() { s.sites = sites })
-	if sh := s.shares[key.owner]; sh != nil && !key.isLoan {
+	if sh := s.shares[id]; sh != nil {
 		s.update(func() { sh.home = st })
 		s.announce(sh)
 	}
@@ -46,7 +46,7 @@ func (s *Store) revise(st *site, f findings) {
 	s.update(func() { st.findings = f })
 	s.gain(st, f.present.without(old.present), s.incompleteShares())
 	s.lose(st, old.present.without(f.present))
-	if sh := s.shares[st.owner]; sh != nil && errorText(old.fault) != errorText(f.fault) {
+	if sh := s.shares[st.id]; sh != nil && errorText(old.fault) != errorText(f.fault) {
 		s.announce(sh)
 	}
 }
@@ -87,16 +87,16 @@ func (s *Store) lose(st *site, numbers bitset) {
 
 func (s *Store) markAndAnnounce(sh *share, n namedPiece, held bool) {
 	var changed bool
-	s.update(func() { changed = sh.markContent(n.inShare, n.length, held) })
+	s.update(func() { changed = sh.markContent(n.number, n.length, held) })
 	if changed {
 		s.announce(sh)
 	}
 }
 
-// A namedPiece is a piece of a site that a share names, with its number in each.
+// A namedPiece is a piece of a site that a share names, with its number in the share.
 type namedPiece struct {
 	ref
-	inSite, inShare int
+	number int
 }
 
 // eachNamed calls f for each of a site's pieces that has one of the numbers, with
@@ -116,34 +116,8 @@ func eachNamed(st *site, numbers bitset, shares []*share, f func(*share, namedPi
 				continue
 			}
 			if inShare, err := sh.layout.index.find(r); err == nil && inShare >= 0 {
-				f(sh, namedPiece{r, inSite, inShare})
+				f(sh, namedPiece{r, inShare})
 			}
 		}
 	}
-}
-
-// bequests returns loans of a site for the other shares that have a piece only there.
-func (s *Store) bequests(st *site) []*site {
-	others := slices.Collect(maps.Values(s.shares))
-	others = slices.DeleteFunc(others, func(sh *share) bool { return sh.id == st.owner })
-	loans := make(map[ID]*site)
-	eachNamed(st, st.present, others, func(sh *share, n namedPiece) {
-		if s.numberIn(sh.home, n.ref) >= 0 || s.pieces.has(n.ref) {
-			return
-		}
-		loan := loans[sh.id]
-		if loan == nil {
-			none := newBitset(st.layout.pieces)
-			f := findings{written: st.written, newest: st.newest, checked: none, present: slices.Clone(none)}
-			loan = st.derive(loanKey(sh.id, st.root), st.place, f)
-			loans[sh.id] = loan
-		}
-		loan.checked.set(n.inSite, true)
-		loan.present.set(n.inSite, true)
-	})
-	var ordered []*site
-	for _, id := range sortedIDs(loans) {
-		ordered = append(ordered, loans[id])
-	}
-	return ordered
 }

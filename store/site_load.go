@@ -3,21 +3,23 @@ package store
 import (
 	"context"
 	"errors"
-	"slices"
 )
 
 // loadSites reads the records of sites among the names in sharesDir, and removes
-// those that are damaged or have outlived their owners. It reads no content.
+// those that are damaged or have outlived their shares. It reads no content.
 func (s *Store) loadSites(names []string) error {
 	var sites []*site
 	for _, name := range names {
-		key, ok := parseSiteName(name)
+		id, ok := parseHomeName(name)
 		if !ok {
 			continue
 		}
-		st, err := readSite(s.fs, key)
-		if errors.Is(err, errBadRecord) || s.shares[key.owner] == nil {
-			_ = s.fs.Remove(key.path()) // Even if the file stays, it is never used.
+		st, err := readSite(s.fs, id)
+		if err == nil && s.shares[id] == nil {
+			s.removeLanding(st)
+		}
+		if errors.Is(err, errBadRecord) || s.shares[id] == nil {
+			_ = s.fs.Remove(homePath(id)) // Even if the file stays, it is never used.
 			continue
 		}
 		if err != nil {
@@ -30,13 +32,11 @@ func (s *Store) loadSites(names []string) error {
 		sites = append(sites, st)
 	}
 	s.sites = sites
-	// Each site serves its owner first. That leaves few shares that lack anything,
+	// Each site serves its own share first. That leaves few shares that lack anything,
 	// and only they have to be compared with every site.
 	for _, st := range sites {
-		owner := s.shares[st.owner]
-		if !st.isLoan {
-			owner.home = st
-		}
+		owner := s.shares[st.id]
+		owner.home = st
 		s.gain(st, st.present, []*share{owner})
 	}
 	incomplete := s.incompleteShares()
@@ -50,10 +50,10 @@ func (s *Store) loadSites(names []string) error {
 // pieces that are present by the look of their files. If the manifest is not to
 // be had, it returns the site as it is.
 func (s *Store) wake(st *site) (*site, error) {
-	l, err := s.storedLayout(st.root)
+	l, err := s.layoutOf(st.id)
 	var woken *site
 	if err == nil {
-		woken, err = newSite(st.siteKey, st.place, l)
+		woken, err = newSite(st.id, st.place, l)
 	}
 	if errors.Is(err, ErrNotHeld) || errors.Is(err, ErrInvalid) || errors.As(err, new(rotError)) {
 		return st, nil
@@ -61,36 +61,29 @@ func (s *Store) wake(st *site) (*site, error) {
 	if err != nil {
 		return nil, err
 	}
-	woken.written = st.written
+	woken.landing = st.landing
+	woken.phase = st.phase
+	if woken.phase == suspended {
+		return woken, nil
+	}
 	woken.newest = st.newest
 	copy(woken.checked, st.checked)
-	woken.findings, err = s.survey(context.Background(), woken, woken.written, readNothing)
+	woken.findings, err = s.survey(context.Background(), woken, readNothing)
 	return woken, err
 }
 
-// storedLayout returns the layout of a manifest that is in the store, whether or
-// not it is a share's.
-func (s *Store) storedLayout(id ID) (*layout, error) {
-	if l, err := s.layoutOf(id); err == nil {
-		return l, nil
+// awakeHome returns a share's home, or nil if it has none. It gives the home its layout
+// if the manifest has been mended.
+func (s *Store) awakeHome(id ID) (*site, error) {
+	s.recording.Lock()
+	defer s.recording.Unlock()
+	st := s.homeOf(id)
+	if st == nil || st.layout != nil {
+		return st, nil
 	}
-	sites := s.allSites()
-	if i := slices.IndexFunc(sites, func(st *site) bool { return st.root == id && st.layout != nil }); i >= 0 {
-		return sites[i].layout, nil
+	woken, err := s.wake(st)
+	if err != nil || woken == st {
+		return st, err
 	}
-	s.pieces.mu.RLock()
-	r, ok := s.pieces.lookup(digest(id))
-	s.pieces.mu.RUnlock()
-	if !ok {
-		return nil, ErrNotHeld
-	}
-	b, err := s.pages.get(r)
-	if err != nil {
-		return nil, err
-	}
-	root, err := parseRoot(b)
-	if err != nil {
-		return nil, err
-	}
-	return newLayout(manifest{root, s.pages.get})
+	return woken, s.install(woken)
 }

@@ -8,17 +8,16 @@ import (
 	"strings"
 )
 
-// A site's record lies beside its owner's. Its name holds its key.
-const (
-	homeSuffix = ".home"
-	loanSuffix = ".loan"
-)
+// homeSuffix ends the name of a site's record, which lies beside its share's.
+const homeSuffix = ".home"
 
-// siteHeader is the start of a site's record. The user, the path, the bitset of
-// checked pieces and a checksum follow.
+// siteHeader is the start of a site's record. The user, the path, the landing's
+// name, the bitset of checked pieces and a checksum follow.
 type siteHeader struct {
-	Written, Newest        int64
-	UserLength, PathLength uint16
+	// Phase is readOnly or suspended, since no landing takes pieces straight after Open.
+	Phase                                 phase
+	Newest                                int64
+	UserLength, PathLength, LandingLength uint16
 }
 
 // bitsetWordSize is the number of bytes in which a record keeps 64 flags.
@@ -27,31 +26,27 @@ const bitsetWordSize = 8
 // maxSiteRecordSize bounds a read. It is ample for the bitset of the largest share.
 const maxSiteRecordSize = 2 << 20
 
-func (k siteKey) path() string {
-	if k.isLoan {
-		return recordPath(k.owner) + "." + k.root.String() + loanSuffix
-	}
-	return recordPath(k.owner) + homeSuffix
+func homePath(id ID) string { return recordPath(id) + homeSuffix }
+
+// parseHomeName accepts only the last element of what homePath returns.
+func parseHomeName(name string) (ID, bool) {
+	base, isHome := strings.CutSuffix(name, homeSuffix)
+	id, ok := parseDigest(base)
+	return ID(id), isHome && ok
 }
 
-// parseSiteName accepts only the last element of what siteKey.path returns.
-func parseSiteName(name string) (siteKey, bool) {
-	if base, isHome := strings.CutSuffix(name, homeSuffix); isHome {
-		id, ok := parseDigest(base)
-		return homeKey(ID(id)), ok
+func encodeSite(st *site, p phase, f findings) []byte {
+	h := siteHeader{
+		Phase:         min(p, suspended),
+		Newest:        f.newest,
+		UserLength:    uint16(len(st.place.User)),
+		PathLength:    uint16(len(st.place.Path)),
+		LandingLength: uint16(len(st.landing)),
 	}
-	base, isLoan := strings.CutSuffix(name, loanSuffix)
-	first, second, _ := strings.Cut(base, ".")
-	owner, hasOwner := parseDigest(first)
-	root, hasRoot := parseDigest(second)
-	return loanKey(ID(owner), ID(root)), isLoan && hasOwner && hasRoot
-}
-
-func encodeSite(place Place, f findings) []byte {
-	h := siteHeader{f.written, f.newest, uint16(len(place.User)), uint16(len(place.Path))}
 	b, _ := binary.Append(nil, binary.BigEndian, h) // It fails only for a type without a fixed size.
-	b = append(b, place.User...)
-	b = append(b, place.Path...)
+	b = append(b, st.place.User...)
+	b = append(b, st.place.Path...)
+	b = append(b, st.landing...)
 	for _, word := range f.checked {
 		b = binary.BigEndian.AppendUint64(b, word)
 	}
@@ -59,22 +54,24 @@ func encodeSite(place Place, f findings) []byte {
 }
 
 // parseSite returns a site without its layout, in which nothing is present yet.
-func parseSite(key siteKey, b []byte) (*site, error) {
+func parseSite(id ID, b []byte) (*site, error) {
 	if !hasChecksum(b) {
 		return nil, errBadRecord
 	}
 	rest := bytes.NewBuffer(b[:len(b)-crc32.Size])
 	var h siteHeader
 	err := binary.Read(rest, binary.BigEndian, &h)
-	if err != nil || int(h.UserLength)+int(h.PathLength) > rest.Len() {
+	if err != nil || int(h.UserLength)+int(h.PathLength)+int(h.LandingLength) > rest.Len() {
 		return nil, errBadRecord
 	}
-	st := &site{siteKey: key}
-	st.written = h.Written
+	st := &site{id: id, phase: h.Phase}
 	st.newest = h.Newest
 	st.place.User = string(rest.Next(int(h.UserLength)))
 	st.place.Path = string(rest.Next(int(h.PathLength)))
-	if st.place.check() != nil || rest.Len()%bitsetWordSize != 0 {
+	st.landing = string(rest.Next(int(h.LandingLength)))
+	isSettled := st.landing == "" && st.phase == readOnly
+	hasLanding := isLandingName(st.landing) && st.phase <= suspended
+	if st.place.check() != nil || !isSettled && !hasLanding || rest.Len()%bitsetWordSize != 0 {
 		return nil, errBadRecord
 	}
 	for rest.Len() > 0 {
@@ -85,39 +82,39 @@ func parseSite(key siteKey, b []byte) (*site, error) {
 }
 
 // readSite returns errBadRecord for a record that is missing or damaged.
-func readSite(fsys fileSystem, key siteKey) (*site, error) {
-	b, err := readFile(fsys, key.path(), maxSiteRecordSize)
+func readSite(fsys fileSystem, id ID) (*site, error) {
+	b, err := readFile(fsys, homePath(id), maxSiteRecordSize)
 	if isLost(err) {
 		return nil, errBadRecord
 	}
 	if err != nil {
 		return nil, err
 	}
-	return parseSite(key, b)
+	return parseSite(id, b)
 }
 
-// writeSite records a site with the findings f, durably. The caller holds s.recording.
-func (s *Store) writeSite(st *site, f findings) error {
+// writeSite records a site with the phase p and the findings f, durably. The caller
+// holds s.recording.
+func (s *Store) writeSite(st *site, p phase, f findings) error {
 	if s.isClosed() {
 		return ErrClosed
 	}
 	if err := s.pieces.format.raise(); err != nil {
 		return explain(err)
 	}
-	return explain(replaceFile(s.fs, st.path(), encodeSite(st.place, f)))
+	return explain(replaceFile(s.fs, homePath(st.id), encodeSite(st, p, f)))
 }
 
-// verifySites writes the records of a share's sites anew, from memory, if they
-// are damaged. The caller holds s.recording.
-func (s *Store) verifySites(id ID) error {
-	for _, st := range s.sitesOf(id) {
-		_, err := readSite(s.fs, st.siteKey)
-		if errors.Is(err, errBadRecord) {
-			err = s.writeSite(st, s.findingsOf(st))
-		}
-		if err != nil {
-			return err
-		}
+// verifyHome writes the record of a share's home anew, from memory, if it is
+// damaged. The caller holds s.recording.
+func (s *Store) verifyHome(id ID) error {
+	st := s.homeOf(id)
+	if st == nil {
+		return nil
 	}
-	return nil
+	_, err := readSite(s.fs, id)
+	if errors.Is(err, errBadRecord) {
+		return s.writeSite(st, s.phaseOf(st), s.findingsOf(st))
+	}
+	return err
 }

@@ -38,6 +38,10 @@ type Info struct {
 
 	// Place is where the share lives, or zero if it lives in the store.
 	Place Place
+	// Receiving says that its pieces go to that place's disk, as [Store.Receive] describes.
+	Receiving bool
+	// Unsettled says that some of its files are still in the folder where they were received.
+	Unsettled bool
 	// PlaceErr is a [*PlaceError] for a file there that has been found to be changed
 	// or gone, or nil. The share lacks that file's pieces until it comes back or
 	// they are fetched.
@@ -51,6 +55,8 @@ func (sh *share) info() Info {
 	in := Info{ID: sh.id, Label: sh.label, Meta: 1, Chunks: 1, LostManifest: sh.lostManifest(), Err: sh.err}
 	if sh.home != nil {
 		in.Place = sh.home.place
+		in.Receiving = sh.home.phase == receiving
+		in.Unsettled = sh.home.landing != ""
 		in.PlaceErr = sh.home.fault
 	}
 	if sh.root == nil {

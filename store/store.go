@@ -10,7 +10,7 @@
 // [Store.ReadChunk]. Everything is checked against its hash in both directions.
 //
 // A share's content may stay in a user's files, which the store then serves from
-// and never changes: see [Store.ImportInPlace] and [Store.Place].
+// and never changes: see [Store.ImportInPlace], [Store.Receive] and [Store.Place].
 //
 // The formats, and the invariants from which the order of writes follows, are
 // in docs/store.md.

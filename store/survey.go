@@ -26,8 +26,6 @@ type surveyor struct {
 	site  *site
 	depth depth
 	files userFiles
-	// wanted lists the pieces that a loan is for. It is nil for a home.
-	wanted *layout
 	// before is what was known, and after is what has been found.
 	before, after findings
 
@@ -42,24 +40,15 @@ type surveyor struct {
 	buf, stored []byte
 }
 
-// survey returns the findings of a site whose files hold so many bytes of content.
-// It takes no lock of the store's while it reads. The caller holds st.surveying,
-// unless nobody else knows the site yet.
-func (s *Store) survey(ctx context.Context, st *site, written int64, d depth) (findings, error) {
-	v := &surveyor{store: s, site: st, depth: d, files: userFiles{place: st.place}, tried: make(map[int]int64)}
+// survey returns a site's findings. It takes no lock of the store's while it reads.
+// The caller holds st.surveying, unless nobody else knows the site yet.
+func (s *Store) survey(ctx context.Context, st *site, d depth) (findings, error) {
+	v := &surveyor{store: s, site: st, depth: d, files: st.files(), tried: make(map[int]int64)}
 	defer v.files.close()
 	defer v.closeFile()
 	v.before = s.findingsOf(st)
-	v.after = findings{
-		written: written,
-		checked: slices.Clone(v.before.checked),
-		newest:  v.before.newest,
-		present: newBitset(st.layout.pieces),
-	}
-	if st.isLoan {
-		// Without the owner's manifest, the loan keeps what it has and gains nothing.
-		v.wanted, _ = s.layoutOf(st.owner)
-	}
+	v.after = newFindings(st.layout)
+	copy(v.after.checked, v.before.checked)
 	if err := v.walk(ctx); err != nil {
 		return findings{}, err
 	}
@@ -77,9 +66,6 @@ func (v *surveyor) walk(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if at.end > v.after.written {
-			return nil
-		}
 		if at.number == at.first {
 			if err := v.openFile(at); err != nil {
 				return err
@@ -95,7 +81,7 @@ func (v *surveyor) walk(ctx context.Context) error {
 // openFile moves on to the file of a position.
 func (v *surveyor) openFile(at position) error {
 	v.closeFile()
-	f, err := v.files.openEntry(at.file)
+	f, err := v.files.openEntry(at)
 	if isPassing(err) {
 		return err
 	}
@@ -105,9 +91,7 @@ func (v *surveyor) openFile(at position) error {
 		return nil
 	}
 	v.file = f
-	// The time of a file that is still being written says nothing.
-	wasWhole := v.before.written >= v.site.layout.size
-	v.modified = wasWhole && f.modified > v.before.newest
+	v.modified = f.modified > v.before.newest
 	v.after.newest = max(v.after.newest, f.modified)
 	last, wasTried := v.site.tried[at.first]
 	isKnownFaulty := wasTried && last == f.modified
@@ -136,16 +120,12 @@ func (v *surveyor) lookAt(at position) error {
 	if err != nil {
 		return err
 	}
-	if !v.wants(r) {
-		return nil
-	}
 	fault := ErrChanged
 	if !v.skip {
 		fault = v.read(at, r)
 	}
 	if fault == nil {
-		v.after.checked.set(at.number, true)
-		v.after.present.set(at.number, true)
+		v.after.found(at.number)
 		return nil
 	}
 	v.noteFault(at, fault)
@@ -153,19 +133,6 @@ func (v *surveyor) lookAt(at position) error {
 		v.tried[at.first] = v.file.modified
 	}
 	return nil
-}
-
-// wants reports whether the site may offer a piece. A loan offers only its owner's,
-// since the user has not shared the rest of those files.
-func (v *surveyor) wants(r ref) bool {
-	if !v.site.isLoan {
-		return true
-	}
-	if v.wanted == nil {
-		return false
-	}
-	number, err := v.wanted.index.find(r)
-	return err == nil && number >= 0
 }
 
 // read returns nil if the open file has a piece at its position. A stored copy was
@@ -196,7 +163,7 @@ func (v *surveyor) noteFault(at position, err error) {
 }
 
 // readFromFile fills buf from a user's file.
-func readFromFile(f *userFile, offset int64, buf []byte) error {
+func readFromFile(f io.ReaderAt, offset int64, buf []byte) error {
 	_, err := f.ReadAt(buf, offset)
 	if errors.Is(err, io.EOF) {
 		return ErrChanged

@@ -25,6 +25,8 @@ func (forbiddenError) Unwrap() error { return fs.ErrPermission }
 // way to a user's files. It is not safe for concurrent use, and must be closed.
 type userFiles struct {
 	place Place
+	// landing is the path of the folder whose files stand for those of the place, or empty.
+	landing string
 	// folder is the last folder that was opened, since neighbours are read together.
 	folder     *userFolder
 	folderPath string
@@ -43,7 +45,11 @@ func (u *userFiles) open(entry string) (*userFile, error) {
 	if !isLocalEntry(entry) {
 		return nil, errNotPlain
 	}
-	folderPath, name := filepath.Split(u.place.pathOf(entry))
+	return u.openPath(u.place.pathOf(entry))
+}
+
+func (u *userFiles) openPath(path string) (*userFile, error) {
+	folderPath, name := filepath.Split(path)
 	if u.folder == nil || u.folderPath != folderPath {
 		u.close()
 		folder, err := openUserFolder(folderPath, u.place.User)
@@ -64,14 +70,19 @@ func (u *userFiles) open(entry string) (*userFile, error) {
 	return &userFile{f, info.Size(), info.ModTime().UnixNano()}, nil
 }
 
-// openEntry opens a file only if it has its entry's size. So nobody can learn
-// whether a file starts with certain bytes.
-func (u *userFiles) openEntry(e Entry) (*userFile, error) {
-	f, err := u.open(e.Path)
+// openEntry opens the file of a position, but only if it has its entry's size. So nobody
+// can learn whether a file starts with certain bytes.
+func (u *userFiles) openEntry(at position) (f *userFile, err error) {
+	if u.landing != "" {
+		f, err = u.openPath(filepath.Join(u.landing, landedName(at.entry)))
+	}
+	if u.landing == "" || errors.Is(err, fs.ErrNotExist) {
+		f, err = u.open(at.file.Path)
+	}
 	if err != nil {
 		return nil, err
 	}
-	if f.size != e.Size {
+	if f.size != at.file.Size {
 		_ = f.Close()
 		return nil, ErrChanged
 	}

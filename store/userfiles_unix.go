@@ -74,7 +74,7 @@ func (d *userFolder) check(fd int, kind, everyone uint32) error {
 		return errNotPlain
 	}
 	// Root and the daemon's own user gain nothing by asking the daemon.
-	privileged := d.user == "0" || d.user == daemonUser
+	privileged := d.user == "0" || isOwnUser(d.user)
 	owns := d.user == strconv.FormatUint(uint64(st.Uid), 10)
 	if !privileged && !owns && mode&everyone != everyone {
 		return errForbidden
@@ -83,6 +83,9 @@ func (d *userFolder) check(fd int, kind, everyone uint32) error {
 }
 
 var daemonUser = strconv.Itoa(os.Geteuid())
+
+// isOwnUser reports whether a place's user is the one as whom this process runs.
+func isOwnUser(user string) bool { return user == daemonUser }
 
 // openChecked opens a file by its name, and keeps it only if it is plain and the
 // user may read it. It looks first, since opening a device can have effects.

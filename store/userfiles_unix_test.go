@@ -44,6 +44,15 @@ func TestOnlyPlainFilesAreOpened(t *testing.T) {
 	}
 }
 
+func TestNothingIsWrittenForAnotherUser(t *testing.T) {
+	from, s, at := openMem(t), openMem(t), newPlace(t)
+	at.User = strconv.Itoa(os.Geteuid() + 1)
+	id := twoFiles().importTo(t, from)
+	fetch(t, from, s, id, hasManifest)
+	wantError(t, s.Receive(t.Context(), id, at), ErrNotReceiving)
+	expectNoLanding(t, at)
+}
+
 func TestOnlyWhatTheUserMayReadIsOpened(t *testing.T) {
 	sm := folder(fileItem("a", []byte("content")))
 	at := sm.writeOut(t)

@@ -22,6 +22,10 @@ func isPassing(err error) bool {
 	return errors.Is(err, windows.ERROR_TOO_MANY_OPEN_FILES) || errors.Is(err, windows.ERROR_NOT_ENOUGH_MEMORY)
 }
 
+// isOwnUser reports whether a place's user is the one as whom this process runs. Only
+// that user can reach the daemon.
+func isOwnUser(string) bool { return true }
+
 // A userFolder is a folder to which no link leads. The user's rights are not checked.
 type userFolder struct{ path string }
 

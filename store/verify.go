@@ -115,7 +115,7 @@ func (s *Store) verifyRecord(id ID) error {
 	if err != nil {
 		return err
 	}
-	if err := s.verifySites(id); err != nil {
+	if err := s.verifyHome(id); err != nil {
 		return err
 	}
 	if _, err := readRecord(s.fs, id); !errors.Is(err, errBadRecord) {
