@@ -23,9 +23,10 @@ type node struct {
 	*group
 	programs  programs
 	name, dir string
-	namespace string   // Without one, the daemon uses only the machine's loopback.
-	extra     []string // These settings override the group's.
-	env       []string // These variables are added to the daemon's environment.
+	namespace string              // Without one, the daemon uses only the machine's loopback.
+	extra     []string            // These settings override the group's.
+	env       []string            // These variables are added to the daemon's environment.
+	user      *syscall.Credential // The daemon runs as this user, if it is set.
 	daemon    *process
 	client    *api.Client
 }
@@ -47,6 +48,7 @@ func (n *node) peerd(flags ...string) *process {
 	}
 	cmd := command(n.dir, n.namespace, n.programs.peerd, append(args, flags...)...)
 	cmd.Env = append(cmd.Env, n.env...)
+	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: n.user}
 	return spawn(n.t, cmd)
 }
 

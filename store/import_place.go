@@ -1,8 +1,10 @@
 package store
 
+import "cmp"
+
 // ImportFrom is Import for content that the caller reads from the files at a place.
 // The share is a full copy all the same. Where the store may open those files and
-// the disk can clone them, the copy takes no room until they change.
+// the disk can clone them, the copy takes no room until they change. The place may be zero.
 func (s *Store) ImportFrom(from Place) *Importer { return s.importAt(from, false) }
 
 // ImportInPlace is Import for content that stays in the files at a place. The
@@ -14,9 +16,10 @@ func (s *Store) ImportInPlace(at Place) *Importer { return s.importAt(at, true) 
 
 func (s *Store) importAt(at Place, inPlace bool) *Importer {
 	im := s.Import()
-	im.source = &source{files: userFiles{place: at}, inPlace: inPlace}
-	if im.err == nil {
-		im.err = at.check()
+	if err := at.check(); err == nil {
+		im.source = &source{files: userFiles{place: at}, inPlace: inPlace}
+	} else if inPlace {
+		im.err = cmp.Or(im.err, err)
 	}
 	return im
 }

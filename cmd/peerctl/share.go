@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"slices"
 
@@ -15,17 +14,22 @@ import (
 
 func (a *app) share() *cobra.Command {
 	var name string
-	var stream bool
+	var stream, inPlace bool
 	cmd := &cobra.Command{
 		Use:   "share PATH...",
 		Short: "Offer files, folders or a live stream to the group",
 		Long: `Share copies files and folders into the daemon's store and announces them.
 It prints a line for each that starts with its ID. The same content has the
-same ID on every host.`,
+same ID on every host. With --in-place the daemon keeps no copy, and serves the
+files themselves for as long as they stay as they are.`,
 		Example: `  peerctl share slides.pdf photos/
+  peerctl share --in-place ~/Videos/holiday
   peerctl share build/out.img --name firmware.img
   ffmpeg -re -i talk.mp4 -f mpegts - | peerctl share --stream --name talk -`,
 		Args: func(cmd *cobra.Command, paths []string) error {
+			if stream && inPlace {
+				return errors.New("a stream is never stored, so --in-place does not go with --stream")
+			}
 			return checkShare(paths, name, cmd.Flags().Changed("name"), stream)
 		},
 		RunE: func(cmd *cobra.Command, paths []string) error {
@@ -33,11 +37,20 @@ same ID on every host.`,
 			if stream {
 				return a.client.Publish(ctx, name, a.in, func(s api.Share) { _ = display.Share(a.out, s.ID, s.Name) })
 			}
-			return a.each(ctx, paths, func(path string) error { return a.sharePath(ctx, path, name) })
+			sharer := &share.Sharer{Client: a.client, Report: a.console, InPlace: inPlace}
+			defer sharer.Finish()
+			return a.each(ctx, paths, func(path string) error {
+				made, err := sharer.Path(ctx, path, name)
+				if err != nil {
+					return err
+				}
+				return display.Share(a.out, made.ID, made.Name)
+			})
 		},
 	}
 	cmd.Flags().StringVar(&name, "name", "", "announce it as `NAME` (default: the last part of the path)")
 	cmd.Flags().BoolVar(&stream, "stream", false, "publish standard input live, until it ends")
+	cmd.Flags().BoolVar(&inPlace, "in-place", false, "serve from the files themselves, with no copy")
 	return cmd
 }
 
@@ -55,12 +68,4 @@ func checkShare(paths []string, name string, named, stream bool) error {
 		return tree.CheckName(name)
 	}
 	return nil
-}
-
-func (a *app) sharePath(ctx context.Context, path, name string) error {
-	made, err := share.Path(ctx, a.client, path, name, a.console)
-	if err != nil {
-		return err
-	}
-	return display.Share(a.out, made.ID, made.Name)
 }

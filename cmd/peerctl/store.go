@@ -14,7 +14,8 @@ func (a *app) rm() *cobra.Command {
 		Use:   "rm ID|NAME...",
 		Short: "Drop shares, or the wishes for them",
 		Long: `Rm stops serving or fetching a share, and frees the space that no other share
-uses. It touches no file outside the daemon's store, and no other peer's copy.`,
+uses. It deletes none of your files, not even those of a share that is served
+in place, and no other peer's copy.`,
 		Args: func(_ *cobra.Command, refs []string) error {
 			if len(refs) == 0 {
 				return errors.New("name a share to drop, by its ID or its name")

@@ -1,9 +1,10 @@
 // Package api is the daemon's API: versioned HTTP and JSON on a Unix
 // socket. It holds both ends, [Serve] over a node and a typed [Client].
 //
-// The daemon never opens a user's path. Content crosses the socket as a
-// sequence of entries, so that the service can stay in its sandbox and files
-// get the permissions of whoever asked for them.
+// Content crosses the socket as a sequence of entries, so that the service can stay
+// in its sandbox and files get the permissions of whoever asked for them. A request
+// may also name the path of those files. The daemon uses it with no more rights than
+// the user has who is at the other end of the socket.
 package api
 
 import (
@@ -22,11 +23,12 @@ type Backend interface {
 	Survey(ctx context.Context) (Survey, error)
 	Offers(ctx context.Context) (offers []Offer, changed <-chan struct{}, err error)
 
-	Import(ctx context.Context, name string, src tree.Source) (Share, error)
+	Import(ctx context.Context, name string, src tree.Source, from Origin) (Share, error)
 	Wish(ctx context.Context, wishes []Wish) error
 	Search(ctx context.Context, w Wish, files Files) (int64, error)
 	Absorb(ctx context.Context, id ID, src tree.Source) (int64, error)
-	Export(ctx context.Context, id ID, dst tree.Sink) error
+	Export(ctx context.Context, id ID, dst tree.Sink, at Place) error
+	Place(ctx context.Context, id ID, at Place) error
 	Remove(ctx context.Context, id ID) error
 	Verify(ctx context.Context) (Verification, error)
 

@@ -68,7 +68,7 @@ func TestAFailedImportKeepsNothing(t *testing.T) {
 
 type fullBackend struct{ api.Backend }
 
-func (fullBackend) Import(context.Context, string, tree.Source) (api.Share, error) {
+func (fullBackend) Import(context.Context, string, tree.Source, api.Origin) (api.Share, error) {
 	return api.Share{}, api.Errorf(api.NoSpace, "the store is full")
 }
 

@@ -21,6 +21,9 @@ type recordReader struct {
 
 	// planner, if not nil, hears of a room record.
 	planner tree.Planner
+	// takesFiles says that file records count, and received is the body of one that awaits its entry.
+	takesFiles bool
+	received   string
 }
 
 func newRecordReader(r io.Reader) *recordReader {
@@ -66,6 +69,10 @@ func (r *recordReader) read() (byte, error) {
 		r.data, err = parseNumber(r.body)
 		r.hole = true
 		return dataRecord, err
+	case fileRecord:
+		if r.takesFiles {
+			r.received = string(r.body)
+		}
 	case roomRecord:
 		dense, err := parseNumber(r.body)
 		if err == nil && r.planner != nil {
@@ -143,7 +150,11 @@ func (d *decoder) Next() (tree.Entry, error) {
 	if err != nil {
 		return tree.Entry{}, d.fail(err)
 	}
-	d.left = e.Size
+	e.Received = d.records.received
+	d.records.received = ""
+	if e.Received == "" {
+		d.left = e.Size
+	}
 	d.started = true
 	return e, nil
 }

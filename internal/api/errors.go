@@ -15,12 +15,13 @@ type Code string
 
 // These are the codes of errors.
 const (
-	Failed      Code = "failed"      // The error has no code of its own.
-	Invalid     Code = "invalid"     // The request makes no sense.
-	NotFound    Code = "not_found"   // There is no such share or route.
-	NoSpace     Code = "no_space"    // The store's disk is full, or its limit is reached.
-	Lagged      Code = "lagged"      // A listener fell out of a stream's window.
-	Unavailable Code = "unavailable" // The daemon is stopping or gone, so try again.
+	Failed      Code = "failed"       // The error has no code of its own.
+	Invalid     Code = "invalid"      // The request makes no sense.
+	NotFound    Code = "not_found"    // There is no such share or route.
+	NoSpace     Code = "no_space"     // The store's disk is full, or its limit is reached.
+	Lagged      Code = "lagged"       // A listener fell out of a stream's window.
+	NotInPlace  Code = "not_in_place" // The daemon cannot serve from the user's files.
+	Unavailable Code = "unavailable"  // The daemon is stopping or gone, so try again.
 )
 
 func (c Code) Error() string { return string(c) }
@@ -35,6 +36,8 @@ func (c Code) status() int {
 		return http.StatusInsufficientStorage
 	case Lagged:
 		return http.StatusGone
+	case NotInPlace:
+		return http.StatusConflict
 	case Unavailable:
 		return http.StatusServiceUnavailable
 	default:
@@ -64,6 +67,7 @@ var codes = []struct {
 	{node.ErrNotFound, NotFound},
 	{node.ErrNoSpace, NoSpace},
 	{node.ErrLagged, Lagged},
+	{node.ErrNotInPlace, NotInPlace},
 	{node.ErrStopping, Unavailable},
 }
 

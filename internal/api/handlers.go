@@ -101,10 +101,15 @@ func serveWish(b Backend, w http.ResponseWriter, r *http.Request) error {
 	if err := readJSON(w, r, &list); err != nil {
 		return err
 	}
-	for _, wish := range list.Wishes {
+	for i, wish := range list.Wishes {
 		if wish.ID == (ID{}) || len(wish.Name) > tree.MaxName {
 			return Errorf(Invalid, "every wish needs an id, and a name of at most %d bytes", tree.MaxName)
 		}
+		at, err := callersPlace(r, string(wish.Place))
+		if err != nil {
+			return err
+		}
+		list.Wishes[i].User = at.User
 	}
 	if err := b.Wish(r.Context(), list.Wishes); err != nil {
 		return err
@@ -117,9 +122,17 @@ func serveImport(b Backend, w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+	from := Origin{InPlace: r.URL.Query().Get(inPlaceParameter) == "true"}
+	from.Place, err = placeOf(r)
+	if err != nil {
+		return err
+	}
+	if from.InPlace && from.Place.Path == "" {
+		return errNoPlace
+	}
 	stop := acceptUpload(w, r)
 	defer stop()
-	share, err := b.Import(r.Context(), name, newDecoder(r.Body))
+	share, err := b.Import(r.Context(), name, newDecoder(r.Body), from)
 	if err != nil {
 		return err
 	}
@@ -137,8 +150,12 @@ func serveAbsorb(b Backend, id ID, w http.ResponseWriter, r *http.Request) error
 }
 
 func serveExport(b Backend, id ID, w http.ResponseWriter, r *http.Request) error {
+	at, err := placeOf(r)
+	if err != nil {
+		return err
+	}
 	enc := newEncoder(content(w))
-	_ = enc.finish(b.Export(r.Context(), id, enc.sinkFor(r)))
+	_ = enc.finish(b.Export(r.Context(), id, enc.sinkFor(r), at))
 	return nil
 }
 

@@ -22,6 +22,9 @@ const (
 	errorRecord = 'X'
 	endRecord   = 'Z'
 
+	// fileRecord has the Received of the next entry. It goes only to a client that names a place.
+	fileRecord = 'F'
+
 	// These two go only to a client that asks for them, and each holds one number.
 	holeRecord = 'H' // It stands for a data record of that many zeros.
 	roomRecord = 'R' // It is the argument of [tree.Planner.Expect].
@@ -77,6 +80,9 @@ func (e *encoder) record(kind byte, body []byte) error {
 func (e *encoder) Begin(entry tree.Entry) error {
 	if entryFixed+len(entry.Path)+len(entry.Target) > maxRecord {
 		return Errorf(Invalid, "the path %.80q... is too long; flatten the folder", entry.Path)
+	}
+	if entry.Received != "" {
+		_ = e.record(fileRecord, []byte(entry.Received))
 	}
 	e.scratch = appendEntry(e.scratch[:0], entry)
 	return e.record(entryRecord, e.scratch)

@@ -26,12 +26,17 @@ func serveSearch(b Backend, id ID, w http.ResponseWriter, r *http.Request) error
 	if len(name) > tree.MaxName {
 		return Errorf(Invalid, "a name has at most %d bytes", tree.MaxName)
 	}
+	at, err := placeOf(r)
+	if err != nil {
+		return err
+	}
 	stop := acceptUpload(w, r)
 	defer stop()
 	// The server notices that a client has gone only while it reads the body.
 	ctx, body, stopWatching := watchBody(r)
 	defer stopWatching()
-	found, err := b.Search(ctx, Wish{ID: id, Name: Name(name)}, func(read func(tree.Source) error) error {
+	wish := Wish{ID: id, Name: Name(name), Place: Name(at.Path), User: at.User}
+	found, err := b.Search(ctx, wish, func(read func(tree.Source) error) error {
 		_ = reply(w, searchLine{SendFiles: true})
 		_ = http.NewResponseController(w).Flush()
 		files := newDecoder(body)
@@ -83,7 +88,7 @@ func (c *Client) Search(ctx context.Context, w Wish, fill func(tree.Sink) error)
 	// The transport does not give up on a request while it is reading the body.
 	stop := context.AfterFunc(ctx, func() { _ = body.Close() })
 	defer stop()
-	path := "/v1/shares/" + w.ID.String() + "/search?name=" + url.QueryEscape(string(w.Name))
+	path := "/v1/shares/" + w.ID.String() + "/search?name=" + url.QueryEscape(string(w.Name)) + placeQuery(string(w.Place))
 	answer, err := c.open(ctx, http.MethodPost, path, body)
 	if err != nil {
 		return 0, err

@@ -14,7 +14,7 @@ import (
 const (
 	// maxRequest is the size of a request in JSON, and holds thousands of wishes.
 	maxRequest = 4 << 20
-	// maxHeader has ample room for the longest name of a share, escaped.
+	// maxHeader has ample room for the longest name of a share and its path, escaped.
 	maxHeader = 16 << 10
 	// headerTimeout frees a connection on which no request comes.
 	headerTimeout = 10 * time.Second
@@ -30,6 +30,7 @@ func Serve(ctx context.Context, l net.Listener, b Backend) error {
 	srv := &http.Server{
 		Handler:           newHandler(b),
 		BaseContext:       func(net.Listener) context.Context { return ctx },
+		ConnContext:       withCaller,
 		ReadHeaderTimeout: headerTimeout,
 		MaxHeaderBytes:    maxHeader,
 	}
@@ -62,6 +63,7 @@ var routes = map[string]handler{
 	"GET /v1/shares/{id}/content": withID(serveExport),
 	"POST /v1/shares/{id}/absorb": withID(serveAbsorb),
 	"POST /v1/shares/{id}/search": withID(serveSearch),
+	"POST /v1/shares/{id}/place":  withID(servePlace),
 	"DELETE /v1/shares/{id}":      withID(serveRemove),
 	"POST /v1/streams":            servePublish,
 	"GET /v1/streams/{id}":        withID(servePlay),

@@ -26,7 +26,7 @@ var image = treetest.Folder(treetest.FileAt("a", strings.Repeat("\x00", holeSize
 // An imageBackend exports image, whatever is asked for.
 type imageBackend struct{ api.Backend }
 
-func (imageBackend) Export(_ context.Context, _ api.ID, dst tree.Sink) error {
+func (imageBackend) Export(_ context.Context, _ api.ID, dst tree.Sink, _ api.Place) error {
 	if planner, ok := dst.(tree.Planner); ok {
 		planner.Expect(denseSize)
 	}

@@ -14,7 +14,18 @@ import (
 // Import shares the file or folder that fill passes to its sink. If fill fails,
 // so does Import, with the same error, and the daemon keeps nothing.
 func (c *Client) Import(ctx context.Context, name string, fill func(tree.Sink) error) (Share, error) {
-	return send[Share](ctx, c, "/v1/shares?name="+url.QueryEscape(name), fill)
+	return c.ImportFrom(ctx, name, "", false, fill)
+}
+
+// ImportFrom is Import for content that fill reads at a path, which must be absolute and pass
+// through no symbolic link. With inPlace the daemon serves it from there, or fails with
+// [NotInPlace]. Otherwise it makes its copy as a clone if the disk can.
+func (c *Client) ImportFrom(ctx context.Context, name, path string, inPlace bool, fill func(tree.Sink) error) (Share, error) {
+	query := "name=" + url.QueryEscape(name) + placeQuery(path)
+	if inPlace {
+		query += "&" + inPlaceParameter + "=true"
+	}
+	return send[Share](ctx, c, "/v1/shares?"+query, fill)
 }
 
 // Absorb offers local files towards a share that is wished for, and returns how
@@ -27,13 +38,22 @@ func (c *Client) Absorb(ctx context.Context, id ID, fill func(tree.Sink) error) 
 // Export passes a file or folder to dst as it arrives, and returns nil only
 // after all of it. If dst is a [tree.Planner], it hears what the daemon can tell.
 func (c *Client) Export(ctx context.Context, id ID, dst tree.Sink) error {
-	body, err := c.open(ctx, http.MethodGet, "/v1/shares/"+id.String()+"/content?"+sparseParameter+"=true", nil)
+	return c.ExportTo(ctx, id, "", dst)
+}
+
+// ExportTo is Export for a dst that writes to the place of a wish, after which the caller will
+// call [Client.Place]. A file that the daemon has received for that place comes as an entry
+// with Received, and without its content.
+func (c *Client) ExportTo(ctx context.Context, id ID, place string, dst tree.Sink) error {
+	query := sparseParameter + "=true" + placeQuery(place)
+	body, err := c.open(ctx, http.MethodGet, "/v1/shares/"+id.String()+"/content?"+query, nil)
 	if err != nil {
 		return err
 	}
 	defer body.Close()
 	src := newDecoder(body)
 	src.records.planner, _ = dst.(tree.Planner)
+	src.records.takesFiles = place != ""
 	return orDone(ctx, tree.Copy(dst, src))
 }
 

@@ -56,6 +56,12 @@ type Frames = node.Frames
 // Saved counts what has not had to be sent.
 type Saved = node.Saved
 
+// A Place is a file or folder of a user's.
+type Place = node.Place
+
+// An Origin says where the content of an import is read from.
+type Origin = node.Origin
+
 // Files passes old files to a search.
 type Files = node.Files
 

@@ -50,6 +50,8 @@ type Config struct {
 	Metrics string
 	// StoreLimit is in bytes, or 0 for none.
 	StoreLimit int64
+	// InPlace has shares served from the inbox and from the users' own files where they can be.
+	InPlace bool
 	// LogLevel is "debug", "info", "warn" or "error".
 	LogLevel string
 	// LogFormat is "text" or "json".

@@ -34,6 +34,7 @@ func (c *Config) keys(folder string) setting.Keys {
 		setting.List("follow", &c.Follow, checkPattern),
 		setting.String("metrics", &c.Metrics, tidyAddress),
 		setting.Size("store_limit", &c.StoreLimit),
+		setting.Bool("in_place", &c.InPlace),
 		setting.Choice("log_level", &c.LogLevel, "debug", "info", "warn", "error"),
 		setting.Choice("log_format", &c.LogFormat, "text", "json"),
 	})

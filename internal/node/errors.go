@@ -10,6 +10,8 @@ var (
 	ErrNoSpace = fault.ErrNoSpace
 	// ErrLagged means that a listener fell out of a stream's window.
 	ErrLagged = fault.ErrLagged
+	// ErrNotInPlace means that the node cannot serve a share from the user's files.
+	ErrNotInPlace = fault.ErrNotInPlace
 	// ErrStopping means that the node is being closed.
 	ErrStopping = fault.ErrStopping
 )

@@ -51,7 +51,7 @@ type Options struct {
 //
 // The text of an error is meant for the user, and names the cause and the fix in
 // one line. A caller can act on those that match [ErrNotFound], [ErrNoSpace],
-// [ErrLagged] or [ErrStopping].
+// [ErrLagged], [ErrNotInPlace] or [ErrStopping].
 type Node struct {
 	config  config.Config
 	version string
@@ -150,6 +150,7 @@ func (n *Node) startTasks(ctx context.Context) error {
 			Folder:  n.config.Inbox,
 			Ledger:  filepath.Join(n.config.Dir, ledgerFile),
 			Follows: n.config.Follows,
+			InPlace: n.config.InPlace,
 			Shares:  n.library,
 			Offers:  n.obtainable,
 			Log:     n.log,

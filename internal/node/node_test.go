@@ -69,17 +69,17 @@ func TestWishMadeBeforeItsAnnouncementIsFetched(t *testing.T) {
 	text := strings.Repeat("several chunks of text, ", 20_000)
 	port := freePort(t)
 	elsewhere := start(t, "elsewhere", port, 0)
-	share, err := elsewhere.Import(ctx, "notes", newFile(text))
+	share, err := elsewhere.Import(ctx, "notes", newFile(text), node.Origin{})
 	must(t, err)
 	elsewhere.Close()
 
 	taker := start(t, "taker", port, 0)
 	must(t, taker.Wish(ctx, []node.Wish{{ID: share.ID}}))
-	_, err = start(t, "giver", port, 0).Import(ctx, "notes", newFile(text))
+	_, err = start(t, "giver", port, 0).Import(ctx, "notes", newFile(text), node.Origin{})
 	must(t, err)
 
 	var got treetest.Tree
-	must(t, taker.Export(ctx, share.ID, &got))
+	must(t, taker.Export(ctx, share.ID, &got, node.Place{}))
 	if len(got) != 1 || got[0].Data != text {
 		t.Errorf("got %d entries of %d bytes, want the file", len(got), got.Size())
 	}
@@ -100,10 +100,10 @@ func TestErrorsHaveTheirKinds(t *testing.T) {
 		}
 	}
 	unknown := node.ID{1}
-	expect("Export", n.Export(ctx, unknown, new(treetest.Tree)), node.ErrNotFound)
+	expect("Export", n.Export(ctx, unknown, new(treetest.Tree), node.Place{}), node.ErrNotFound)
 	expect("Play", n.Play(ctx, unknown, io.Discard), node.ErrNotFound)
 	expect("Remove", n.Remove(ctx, unknown), node.ErrNotFound)
-	_, err := n.Import(ctx, "big", newFile(strings.Repeat("x", 1<<20)))
+	_, err := n.Import(ctx, "big", newFile(strings.Repeat("x", 1<<20)), node.Origin{})
 	expect("Import", err, node.ErrNoSpace)
 
 	n.Close()

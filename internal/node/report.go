@@ -25,6 +25,7 @@ func (n *Node) Status(context.Context) (Status, error) {
 		Version: n.version,
 		Port:    n.config.Port,
 		Keyed:   n.config.KeyFile != "",
+		InPlace: n.config.InPlace,
 		Uptime:  time.Since(n.started).Seconds(),
 		Links:   v.links(),
 		Named:   v.named(),
@@ -133,6 +134,10 @@ func (v view) storedShare(held library.Share, announced map[wire.ShareID]wire.Li
 			s.Kind = kinds[claim.Kind]
 			s.Size = int64(claim.Size)
 		}
+	}
+	s.Place = Name(held.Place)
+	if held.PlaceErr != nil {
+		s.PlaceError = held.PlaceErr.Error()
 	}
 	s.Reason = held.Reason
 	if s.Reason == "" && !s.Complete {

@@ -10,11 +10,16 @@ import (
 )
 
 // Import stores and announces a file or folder. It keeps nothing unless src
-// ends with io.EOF.
-func (n *Node) Import(_ context.Context, name string, src tree.Source) (Share, error) {
+// ends with io.EOF. An import in place fails with [ErrNotInPlace] unless the
+// node finds the same content at its origin, and the user may read it there.
+func (n *Node) Import(_ context.Context, name string, src tree.Source, from Origin) (Share, error) {
 	shared := n.catalog().NextDate(name, time.Now().UnixNano())
-	listing, err := n.library.Import(name, shared, src)
-	return shareOf(listing, int64(listing.Size)), err
+	listing, err := n.library.Import(name, shared, src, from)
+	s := shareOf(listing, int64(listing.Size))
+	if from.InPlace {
+		s.Place = Name(from.Place.Path)
+	}
+	return s, err
 }
 
 // Wish records all the wishes at once, announced or not, and returns without
@@ -33,7 +38,7 @@ func (n *Node) Wish(_ context.Context, wishes []Wish) error {
 			defer n.heardOutdated.Set()
 		}
 		if listing.Kind != wire.Stream {
-			stored = append(stored, library.Wish{Listing: listing, Unannounced: !found, ManifestOnly: w.ManifestOnly})
+			stored = append(stored, library.Wish{Listing: listing, Unannounced: !found, ManifestOnly: w.ManifestOnly, Place: w.place()})
 			continue
 		}
 		if err := n.streams.Listen(listing, w.FromStart); err != nil {
@@ -54,7 +59,7 @@ func (n *Node) Search(ctx context.Context, w Wish, files Files) (int64, error) {
 	if !found || listing.Kind == wire.Stream {
 		return 0, n.Wish(ctx, []Wish{w})
 	}
-	return n.library.Search(ctx, library.Wish{Listing: listing}, library.Basis{Files: files})
+	return n.library.Search(ctx, library.Wish{Listing: listing, Place: w.place()}, library.Basis{Files: files})
 }
 
 // Absorb waits for the manifest of a share that is wished for, then keeps
@@ -67,8 +72,18 @@ func (n *Node) Absorb(ctx context.Context, id ID, src tree.Source) (int64, error
 // waiting for the manifest and for each piece that has yet to arrive. While
 // it runs the content is fetched, even if the latest wish is ManifestOnly.
 // It fails with [ErrNotFound] if the share is unknown or is removed meanwhile.
-func (n *Node) Export(ctx context.Context, id ID, dst tree.Sink) error {
-	return n.library.Export(ctx, wire.ShareID(id), dst)
+//
+// Unless at is zero, dst writes there, and Place is to follow. A file that was
+// received for that place comes as an entry with Received, and without content.
+func (n *Node) Export(ctx context.Context, id ID, dst tree.Sink, at Place) error {
+	return n.library.Export(ctx, wire.ShareID(id), dst, at)
+}
+
+// Place has a share served from the files to which it has been exported, and frees its
+// copy. The shares that were served from there before are dropped. It fails with
+// [ErrNotInPlace] unless the files have the share's content, and the user may read them.
+func (n *Node) Place(ctx context.Context, id ID, at Place) error {
+	return n.library.Place(ctx, wire.ShareID(id), at)
 }
 
 // Remove drops a share, or the wish for one, and frees what no other uses.

@@ -11,7 +11,8 @@ type Status struct {
 	Why       string  `json:"interface_reason"` // This says why it was chosen, or why there is none.
 	Address   string  `json:"address"`
 	Port      int     `json:"port"`
-	Keyed     bool    `json:"keyed"` // It is false in the open group.
+	Keyed     bool    `json:"keyed"`    // It is false in the open group.
+	InPlace   bool    `json:"in_place"` // This is the setting.
 	Uptime    float64 `json:"uptime_seconds"`
 
 	Links  []Link      `json:"links"`

@@ -5,6 +5,7 @@ import (
 
 	"swapcast/internal/node/ident"
 	"swapcast/internal/node/library"
+	"swapcast/store"
 	"swapcast/wire"
 )
 
@@ -50,7 +51,13 @@ type Wish struct {
 	// FromStart plays a stream from its first byte rather than from the live
 	// edge. It is set by a listener that was waiting before the announcement.
 	FromStart bool `json:"from_start,omitempty"`
+	// Place is the absolute path to which the share is going to be written, if it is then
+	// to be served from there. User is the ID of the user who asks, which no client can set.
+	Place Name   `json:"place,omitempty"`
+	User  string `json:"-"`
 }
+
+func (w Wish) place() Place { return Place{Path: string(w.Place), User: w.User} }
 
 // A Share is something that this node holds or wishes for.
 type Share struct {
@@ -63,6 +70,10 @@ type Share struct {
 	// Reason says why an incomplete share might not be moving, as a clause such
 	// as "no peer has the missing chunks". Clients show it once Have stands still.
 	Reason string `json:"reason,omitempty"`
+	// Place is the path from which it is served. It is empty if the store has a copy.
+	Place Name `json:"place,omitempty"`
+	// PlaceError says which file there has changed or gone, if one has.
+	PlaceError string `json:"place_error,omitempty"`
 }
 
 // An ID names a share.
@@ -70,6 +81,12 @@ type ID = ident.ID
 
 // A Name is a share's top-level name, which need not be UTF-8.
 type Name = ident.Name
+
+// A Place is a file or folder, with the user on whose behalf the node may read it.
+type Place = store.Place
+
+// An Origin says where the content of an import is read from.
+type Origin = library.Origin
 
 // Files passes old files to a search, afresh each time that it is called.
 type Files = library.Files

@@ -34,6 +34,9 @@ type Entry struct {
 	store.Entry
 	// Modified is zero if the time is unknown.
 	Modified time.Time
+	// Received, if it is set, is the path from the destination folder to a file in which
+	// the daemon has received the entry's content. No content follows such an entry.
+	Received string
 }
 
 // A Sink takes a sequence of entries, as a tar.Writer does: Begin, then, for a

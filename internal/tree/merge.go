@@ -86,9 +86,9 @@ func (s *Stage) plan() ([]step, error) {
 	return steps, nil
 }
 
-// foresee finds a conflict over the top entry that needs no content to tell,
+// Foresee finds a conflict over the top entry that needs no content to tell,
 // and so spares the user the wait.
-func (s *Stage) foresee(e Entry) error {
+func (s *Stage) Foresee(e Entry) error {
 	there, _ := s.dest.Lstat(s.name)
 	if there == nil || s.Existing == Swap || alike(e, there) {
 		return nil

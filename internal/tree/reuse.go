@@ -26,8 +26,9 @@ func (s *Stage) add(e Entry) error {
 	if err != nil {
 		return s.create(e)
 	}
-	// A recording is always written, since nothing could supply it again.
-	if e.Kind == File && e.Size != unknownSize && there.Mode().IsRegular() {
+	// A recording is always written, since nothing could supply it again. A file that
+	// was received has been written already.
+	if e.Kind == File && e.Size != unknownSize && e.Received == "" && there.Mode().IsRegular() {
 		return s.beginComparing(e, openOriginal(parent, name))
 	}
 	sameFolder := e.Kind == Folder && there.IsDir()

@@ -59,6 +59,8 @@ type Stage struct {
 	folders map[string]*folder
 	file    incoming
 	room    forecast
+	// widestMode has the permissions that the user's umask allows, once they are known.
+	widestMode fs.FileMode
 	// buf holds what is read from the disk to be compared.
 	buf []byte
 }
@@ -150,11 +152,14 @@ func (s *Stage) Begin(e Entry) error {
 	}
 	// Until add succeeds, the content is discarded and a folder counts as refused.
 	s.file = incoming{entry: e, left: e.Size}
+	if e.Received != "" {
+		s.file.left = 0
+	}
 	if e.Kind == Folder {
 		s.folders[e.Path] = new(folder)
 	}
 	if e.Path == Top {
-		if err := s.foresee(e); err != nil {
+		if err := s.Foresee(e); err != nil {
 			return err
 		}
 		return s.add(e)
@@ -176,7 +181,7 @@ func (s *Stage) Begin(e Entry) error {
 // fits reports whether e may come next. Asking that its parent be an earlier
 // folder is what rules out "..", absolute paths and paths through links.
 func (s *Stage) fits(e Entry) bool {
-	if e.Kind > Link || e.Size < 0 || (e.Kind != File && e.Size != 0) {
+	if e.Kind > Link || e.Size < 0 || (e.Kind != File && (e.Size != 0 || e.Received != "")) {
 		return false
 	}
 	if len(s.entries) == 0 {
@@ -197,7 +202,11 @@ func (s *Stage) create(e Entry) error {
 	}
 	switch e.Kind {
 	case File:
-		err = s.file.out.create(parent, name, e)
+		if e.Received != "" {
+			err = s.takeReceived(e)
+		} else {
+			err = s.file.out.create(parent, name, e)
+		}
 	case Folder:
 		err = parent.Mkdir(name, 0o777)
 		s.folders[e.Path].staged = err == nil

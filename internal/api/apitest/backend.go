@@ -106,7 +106,7 @@ func (b *Backend) Offers(context.Context) ([]api.Offer, <-chan struct{}, error) 
 }
 
 // Import implements api.Backend.
-func (b *Backend) Import(_ context.Context, name string, src tree.Source) (s api.Share, err error) {
+func (b *Backend) Import(_ context.Context, name string, src tree.Source, from api.Origin) (s api.Share, err error) {
 	var content treetest.Tree
 	if err := tree.Copy(&content, src); err != nil {
 		return s, err
@@ -117,6 +117,9 @@ func (b *Backend) Import(_ context.Context, name string, src tree.Source) (s api
 		offer.Complete = true
 		offer.Holders = nil
 		b.shares[id].own = true
+		if from.InPlace {
+			b.shares[id].Place = api.Name(from.Place.Path)
+		}
 		s = b.shares[id].Share
 	})
 	return s, nil
@@ -166,7 +169,7 @@ func (b *Backend) Absorb(_ context.Context, _ api.ID, src tree.Source) (int64, e
 }
 
 // Export implements api.Backend.
-func (b *Backend) Export(ctx context.Context, id api.ID, dst tree.Sink) error {
+func (b *Backend) Export(ctx context.Context, id api.ID, dst tree.Sink, _ api.Place) error {
 	var s share
 	b.change(func() {
 		b.log("export")
@@ -194,6 +197,15 @@ func (b *Backend) Export(ctx context.Context, id api.ID, dst tree.Sink) error {
 	if !s.own {
 		return errUnknown
 	}
+	return nil
+}
+
+// Place implements api.Backend.
+func (b *Backend) Place(_ context.Context, id api.ID, at api.Place) error {
+	b.change(func() {
+		b.share(id).Place = api.Name(at.Path)
+		b.log("place for %s", at.User)
+	})
 	return nil
 }
 

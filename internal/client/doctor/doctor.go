@@ -83,7 +83,7 @@ func Judge(s api.Survey) Report {
 		findings = slices.Concat(findings,
 			checkFirewall(s), checkNamed(s), checkPeers(s), checkWays(s), checkChannel(s), checkPower(s), checkMTU(s), checkBuffer(s))
 	}
-	r := Report{Result: OK, Findings: append(findings, checkDisk(s)...), Survey: &s}
+	r := Report{Result: OK, Findings: slices.Concat(findings, checkDisk(s), checkPlaces(s)), Survey: &s}
 	for _, f := range r.Findings {
 		if f.Level != OK && r.Result != Fault {
 			r.Result = f.Level

@@ -212,7 +212,8 @@ func checkDisk(s api.Survey) []Finding {
 			more,
 		},
 	}
-	if i := slices.IndexFunc(s.Status.Shares, func(sh api.Share) bool { return sh.Size-sh.Have > store.Room }); i >= 0 {
+	doesNotFit := func(sh api.Share) bool { return sh.Place == "" && sh.Size-sh.Have > store.Room }
+	if i := slices.IndexFunc(s.Status.Shares, doesNotFit); i >= 0 {
 		share := s.Status.Shares[i]
 		f.Level = Fault
 		f.Text += fmt.Sprintf(", and %q lacks %s", share.Name, display.Size(share.Size-share.Have))

@@ -16,6 +16,8 @@ import (
 	"time"
 
 	"swapcast/internal/api"
+	"swapcast/internal/client/copies"
+	"swapcast/internal/tree"
 )
 
 // A Request says what to get and where to put it.
@@ -28,6 +30,8 @@ type Request struct {
 	Out io.Writer
 	// Force replaces files that differ.
 	Force bool
+	// InPlace has the daemon serve from what is written, as its setting in_place does.
+	InPlace bool
 	// Timeout limits the whole request, unless it is 0.
 	Timeout time.Duration
 }
@@ -57,7 +61,10 @@ const retryInterval = 50 * time.Millisecond
 type getter struct {
 	Request
 	client *api.Client
+	// daemon is how the daemon stood at the start.
+	daemon api.Status
 	report Reporter
+	copies copies.Tally
 	watch  *watcher
 	places *places
 	missed missed
@@ -77,6 +84,9 @@ func Get(ctx context.Context, c *api.Client, req Request, report Reporter) error
 	stopWatching := g.watch.start(ctx, c)
 	defer stopWatching()
 	catalog, err := c.Offers(ctx, "")
+	if err == nil {
+		g.daemon, err = c.Status(ctx)
+	}
 	if errors.Is(err, errTimeout) {
 		return fmt.Errorf("timed out after %v: peerd does not answer; allow more with --timeout, or restart it", req.Timeout)
 	}
@@ -84,6 +94,7 @@ func Get(ctx context.Context, c *api.Client, req Request, report Reporter) error
 		return err
 	}
 
+	g.InPlace = (g.InPlace || g.daemon.InPlace) && g.Out == nil
 	g.missed = missedAmong(catalog.Offers)
 	waiting, err := g.admit(ctx, req.Refs, catalog.Offers, false)
 	for len(waiting) > 0 && err == nil {
@@ -100,6 +111,7 @@ func Get(ctx context.Context, c *api.Client, req Request, report Reporter) error
 		g.fail(g.explain(err, ref, g.watch.waitingState(), "run the command again to go on"))
 	}
 	g.jobs.Wait()
+	g.copies.Tell(g.daemon.Keyed, report.Note)
 	if g.failed.Load() {
 		return ErrReported
 	}
@@ -118,7 +130,8 @@ func (g *getter) admit(ctx context.Context, refs []string, offers []api.Offer, w
 			if !waited {
 				g.report.Note(waitingFor(ref, offers))
 				if id, err := api.ParseID(ref); err == nil {
-					wishes = append(wishes, api.Wish{ID: id, FromStart: true})
+					// Content that is to be received in place waits until its name is known.
+					wishes = append(wishes, api.Wish{ID: id, FromStart: true, ManifestOnly: g.InPlace})
 				}
 			}
 			continue
@@ -178,6 +191,8 @@ func (g *getter) fail(err error) {
 // state and the advice are for a wait that the user ended or limited.
 func (g *getter) explain(err error, name, state, advice string) error {
 	switch {
+	case errors.Is(err, tree.ErrConflict):
+		return fmt.Errorf("%w; use --force to replace it, or another --output", err)
 	case errors.Is(err, errTimeout):
 		return fmt.Errorf("timed out after %v on %q: %s; %s", g.Timeout, name, state, advice)
 	case errors.Is(err, context.Canceled):

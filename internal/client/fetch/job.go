@@ -50,6 +50,12 @@ func (g *getter) newJob(offer api.Offer, waited bool) (*job, error) {
 		if err := j.openStage(); err != nil {
 			return nil, g.explain(err, j.name, "", "")
 		}
+		if g.InPlace && offer.Kind != api.Stream {
+			if err := j.askForPlace(); err != nil {
+				j.stage.Close()
+				return nil, g.explain(err, j.name, "", "")
+			}
+		}
 		j.searches = j.hasOldContent()
 	}
 	j.progress = g.watch.follow(offer, j.name)
@@ -92,10 +98,13 @@ func (j *job) run(ctx context.Context) error {
 		}
 		return j.transfer(ctx)
 	})
-	if err != nil || j.stage == nil {
-		return err
+	if err == nil && j.stage != nil {
+		err = j.variants.commit(j.stage, j.path())
 	}
-	return j.variants.commit(j.stage, j.path())
+	if err == nil {
+		j.settle(ctx)
+	}
+	return err
 }
 
 // restart resumes with a daemon that may have forgotten the wish. What it has
@@ -166,8 +175,6 @@ func (j *job) finish(err error) {
 	}
 	state := j.watch.drop(j.progress)
 	switch {
-	case errors.Is(err, tree.ErrConflict):
-		j.fail(fmt.Errorf("%w; use --force to replace it, or another --output", err))
 	case err != nil:
 		j.fail(j.explain(err, j.name, state, j.advice()))
 	case len(j.refused) > 0:

@@ -17,7 +17,7 @@ func (j *job) transfer(ctx context.Context) error {
 	case j.stage != nil && live:
 		return j.stage.Record(func(w io.Writer) error { return j.play(ctx, w) })
 	case j.stage != nil:
-		return j.client.Export(ctx, j.offer.ID, j.stage)
+		return j.export(ctx)
 	case live:
 		return abandonable(ctx, func() error { return j.play(ctx, j.Out) })
 	default:

@@ -5,16 +5,16 @@ package share
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
-	"time"
 
 	"swapcast/internal/api"
+	"swapcast/internal/client/copies"
 	"swapcast/internal/tree"
 )
 
-// hintTimeout bounds the wait for a status that serves only for a hint.
-const hintTimeout = 3 * time.Second
+var errOldDaemon = errors.New("this peerd cannot serve in place, so upgrade it")
 
 // A Reporter hears how sharing goes. All the text may contain a peer's.
 type Reporter interface {
@@ -28,9 +28,24 @@ type Reporter interface {
 	ClearBars()
 }
 
-// Path copies the file or folder at path into the daemon's store, which
-// announces it. An empty name stands for the last part of the path.
-func Path(ctx context.Context, c *api.Client, path, name string, report Reporter) (api.Share, error) {
+// A Sharer shares the paths of one command.
+type Sharer struct {
+	Client *api.Client
+	Report Reporter
+	// InPlace has the daemon serve from the files themselves, or else fail. With its own
+	// setting in_place, it does so where it can.
+	InPlace bool
+
+	copies copies.Tally
+	keyed  bool
+}
+
+// Finish tells the user of the copies that the daemon keeps.
+func (s *Sharer) Finish() { s.copies.Tell(s.keyed, s.Report.Note) }
+
+// Path gives the file or folder at path to the daemon, which announces it. An
+// empty name stands for the last part of the path.
+func (s *Sharer) Path(ctx context.Context, path, name string) (api.Share, error) {
 	if name == "" {
 		var err error
 		name, err = defaultName(path)
@@ -38,24 +53,65 @@ func Path(ctx context.Context, c *api.Client, path, name string, report Reporter
 			return api.Share{}, err
 		}
 	}
-	before := ownShares(ctx, c)
-	made, err := c.Import(ctx, name, func(dst tree.Sink) error {
-		return tree.Walk(path, report.Metered(name, dst), tree.WalkOptions{Skipped: report.Failed})
-	})
-	report.ClearBars()
+	before, err := s.Client.Status(ctx)
 	if err != nil {
 		return api.Share{}, err
 	}
-	for _, old := range before {
+	s.keyed = before.Keyed
+	made, err := s.give(ctx, path, name, s.InPlace || before.InPlace)
+	s.Report.ClearBars()
+	if err != nil {
+		return api.Share{}, err
+	}
+	for _, old := range before.Shares {
 		if old.ID == made.ID && old.Name != made.Name && old.Name != "" {
-			report.Note(fmt.Sprintf("%q had the same content, so this node now offers that only as %q", old.Name, name))
+			s.Report.Note(fmt.Sprintf("%q had the same content, so this node now offers that only as %q", old.Name, name))
 		}
 	}
-	if older, ok := namesake(ctx, c, made); ok {
-		report.Note(fmt.Sprintf("this node still offers an older %q, so the name is ambiguous; "+
+	if older, ok := namesake(ctx, s.Client, made); ok {
+		s.Report.Note(fmt.Sprintf("this node still offers an older %q, so the name is ambiguous; "+
 			"'peerctl rm %s' drops it here, but not on peers that fetched it", name, older.Short()))
 	}
 	return made, nil
+}
+
+// give passes a file or folder to the daemon, and counts the copy if that keeps one.
+func (s *Sharer) give(ctx context.Context, path, name string, inPlace bool) (api.Share, error) {
+	// A path that cannot be resolved may still be read, as /dev/stdin can. If not, the walk says why.
+	resolved, err := tree.Resolve(path)
+	if err != nil && s.InPlace {
+		return api.Share{}, err
+	}
+	// A second walk meets the same entries that must be left out.
+	told := map[string]bool{}
+	skipped := func(err error) {
+		if !told[err.Error()] {
+			told[err.Error()] = true
+			s.Report.Failed(err)
+		}
+	}
+	walk := func(dst tree.Sink) error {
+		return tree.Walk(path, s.Report.Metered(name, dst), tree.WalkOptions{Skipped: skipped})
+	}
+	var why error
+	if inPlace && resolved != "" {
+		var made api.Share
+		made, why = s.Client.ImportFrom(ctx, name, resolved, true, walk)
+		switch {
+		case why == nil && made.Place == "":
+			s.copies.Add(errOldDaemon)
+			return made, nil
+		case !errors.Is(why, api.NotInPlace):
+			return made, why
+		case s.InPlace:
+			return made, fmt.Errorf("%w, or leave out --in-place", why)
+		}
+	}
+	made, err := s.Client.ImportFrom(ctx, name, resolved, false, walk)
+	if err == nil {
+		s.copies.Add(why)
+	}
+	return made, err
 }
 
 // defaultName returns the last part of the absolute path, so that "." has a name too.
@@ -69,14 +125,6 @@ func defaultName(path string) (string, error) {
 		return "", fmt.Errorf("%w; choose another with --name", err)
 	}
 	return name, nil
-}
-
-// ownShares returns the daemon's shares, or none if it does not answer soon.
-func ownShares(ctx context.Context, c *api.Client) []api.Share {
-	ctx, cancel := context.WithTimeout(ctx, hintTimeout)
-	defer cancel()
-	status, _ := c.Status(ctx)
-	return status.Shares
 }
 
 // namesake finds another share that the daemon holds under the name of s. It

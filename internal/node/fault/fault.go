@@ -10,10 +10,11 @@ import (
 
 // These are the kinds of error, for use with [errors.Is].
 var (
-	ErrNotFound = errors.New("no such share")
-	ErrNoSpace  = errors.New("no room in the store")
-	ErrLagged   = errors.New("fell out of a stream's window")
-	ErrStopping = errors.New("peerd is stopping; try again once it runs")
+	ErrNotFound   = errors.New("no such share")
+	ErrNoSpace    = errors.New("no room in the store")
+	ErrLagged     = errors.New("fell out of a stream's window")
+	ErrNotInPlace = errors.New("cannot serve from those files")
+	ErrStopping   = errors.New("peerd is stopping; try again once it runs")
 )
 
 // Errorf returns an error of the given kind. Its text is only the given text,

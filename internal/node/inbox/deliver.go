@@ -13,6 +13,7 @@ import (
 
 	"swapcast/internal/node/library"
 	"swapcast/internal/tree"
+	"swapcast/store"
 	"swapcast/wire"
 )
 
@@ -98,8 +99,11 @@ func (in *Inbox) deliver(ctx context.Context, listing wire.Listing) error {
 		return err
 	}
 	if written := in.ledger.get(name).Written; written != nil && !v.after(written.version) {
-		return nil // It was in place when the last run ended.
+		// It was under its name when the last run ended.
+		in.serveInPlace(ctx, name, written.ID)
+		return nil
 	}
+	wish.Place = in.placeOf(name)
 	var basis library.Basis
 	if exists {
 		// The folder has all that the older version in the store could give.
@@ -113,16 +117,17 @@ func (in *Inbox) deliver(ctx context.Context, listing wire.Listing) error {
 	if err := in.Shares.Await(ctx, listing.ID); err != nil {
 		return err
 	}
-	if err := in.write(ctx, listing); err != nil {
+	if err := in.write(ctx, listing, wish.Place); err != nil {
 		return err
 	}
+	in.serveInPlace(ctx, name, v.ID)
 	in.Log.Info("delivered to the inbox", zap.String("name", name))
 	return nil
 }
 
 // write records what it is about to put in place before it does, so that after
 // a crash at any point it still knows its own work.
-func (in *Inbox) write(ctx context.Context, listing wire.Listing) error {
+func (in *Inbox) write(ctx context.Context, listing wire.Listing, at store.Place) error {
 	in.writing.Lock()
 	defer in.writing.Unlock()
 	name := listing.Name
@@ -131,8 +136,11 @@ func (in *Inbox) write(ctx context.Context, listing wire.Listing) error {
 		return err
 	}
 	defer stage.Close()
+	if err := in.Shares.Export(ctx, listing.ID, stage, at); err != nil {
+		return err
+	}
 	sum := newDigester(ctx)
-	if err := in.Shares.Export(ctx, listing.ID, tee{stage, sum}); err != nil {
+	if err := in.Shares.Hashes(listing.ID, sum.addEntry, sum.addPiece); err != nil {
 		return err
 	}
 	exists, err := in.owns(ctx, name)
@@ -167,17 +175,16 @@ func (in *Inbox) owns(ctx context.Context, name string) (exists bool, err error)
 	if r == (record{}) || info.Mode()&fs.ModeSymlink != 0 {
 		return true, fmt.Errorf("%q is someone else's; move it away, and the share takes its place", path)
 	}
-	sum := newDigester(ctx)
-	plain := true
-	if err := tree.Walk(path, sum, tree.WalkOptions{Skipped: func(error) { plain = false }}); err != nil {
+	same, err := r.Writing.isAt(ctx, path)
+	if err != nil {
 		return true, err
 	}
-	found := sum.digest()
-	switch {
-	case plain && r.Writing != nil && found == r.Writing.Digest:
+	if same {
 		return true, in.ledger.set(name, record{Written: r.Writing})
-	case plain && r.Written != nil && found == r.Written.Digest:
-		return true, nil
+	}
+	same, err = r.Written.isAt(ctx, path)
+	if err != nil || same {
+		return true, err
 	}
 	return true, fmt.Errorf("%q has been changed since it was delivered; move it away, and the newer share takes its place", path)
 }

@@ -15,6 +15,7 @@ import (
 	"swapcast/internal/node/library"
 	"swapcast/internal/node/wakeup"
 	"swapcast/internal/tree"
+	"swapcast/store"
 	"swapcast/wire"
 )
 
@@ -26,7 +27,9 @@ type Shares interface {
 	Wish(...library.Wish) error
 	Search(context.Context, library.Wish, library.Basis) (int64, error)
 	Await(context.Context, wire.ShareID) error
-	Export(context.Context, wire.ShareID, tree.Sink) error
+	Export(context.Context, wire.ShareID, tree.Sink, store.Place) error
+	Hashes(id wire.ShareID, entry func(store.Entry), piece func(hash []byte)) error
+	Place(context.Context, wire.ShareID, store.Place) error
 	Release(obsolete func(wire.Listing) bool) error
 }
 
@@ -35,6 +38,7 @@ type Config struct {
 	Folder  string
 	Ledger  string // This file remembers what was written.
 	Follows func(name string) bool
+	InPlace bool // Deliveries are served from the folder, and the store keeps no copy.
 	Shares  Shares
 	// Offers returns the announcements that can be had, and a channel that is
 	// closed once there may be others.
@@ -73,6 +77,7 @@ func (in *Inbox) Run(ctx context.Context) {
 	var running sync.WaitGroup
 	defer running.Wait()
 	in.release() // The last run may have ended just before it could do this.
+	in.serveEarlierInPlace(ctx)
 	finished := wakeup.NewFlag()
 	for {
 		offers, changed := in.Offers()

@@ -126,7 +126,7 @@ func (f *fleet) Await(ctx context.Context, id wire.ShareID) error {
 	return ctx.Err()
 }
 
-func (f *fleet) Export(_ context.Context, id wire.ShareID, dst tree.Sink) error {
+func (f *fleet) Export(_ context.Context, id wire.ShareID, dst tree.Sink, _ store.Place) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.exports++
@@ -136,6 +136,19 @@ func (f *fleet) Export(_ context.Context, id wire.ShareID, dst tree.Sink) error 
 	}
 	_, err := io.WriteString(dst, text)
 	return err
+}
+
+func (f *fleet) Hashes(id wire.ShareID, entry func(store.Entry), piece func([]byte)) error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	entry(store.Entry{Path: tree.Top, Size: int64(len(f.content[id]))})
+	piece(id[:]) // The text is one piece, and its hash is the ID.
+	return nil
+}
+
+func (f *fleet) Place(context.Context, wire.ShareID, store.Place) error {
+	f.t.Error("a share was placed, though the inbox is to leave copies")
+	return nil
 }
 
 func (f *fleet) Release(obsolete func(wire.Listing) bool) error {

@@ -108,6 +108,19 @@ func (l *ledger) namesOf(id wire.ShareID) (names []string) {
 	return names
 }
 
+// written returns the share that each name was last given.
+func (l *ledger) written() map[string]ident.ID {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	ids := map[string]ident.ID{}
+	for name, r := range l.records {
+		if r.Written != nil {
+			ids[name] = r.Written.ID
+		}
+	}
+	return ids
+}
+
 // set changes a record durably, or not at all.
 func (l *ledger) set(name string, r record) error {
 	l.mu.Lock()

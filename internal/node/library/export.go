@@ -10,11 +10,44 @@ import (
 	"swapcast/wire"
 )
 
-// Export passes a share to dst, waiting for whatever has yet to arrive.
-func (l *Library) Export(ctx context.Context, id wire.ShareID, dst tree.Sink) error {
+// Export passes a share to dst, waiting for whatever has yet to arrive. Unless at is zero,
+// dst writes there and the caller will call [Library.Place]. The files that have been
+// received for that place then come as entries with Received, and without their content.
+func (l *Library) Export(ctx context.Context, id wire.ShareID, dst tree.Sink, at store.Place) error {
 	release := l.demand(store.ID(id))
 	defer release()
-	return explain(l.export(ctx, store.ID(id), dst))
+	if err := l.export(ctx, store.ID(id), dst, at); err != nil {
+		return explain(err)
+	}
+	if at == (store.Place{}) {
+		// The caller may be about to replace files from which the share has drawn pieces.
+		_ = l.store.Gather(ctx, store.ID(id)) // Pieces that are lost that way are fetched again.
+	}
+	return nil
+}
+
+// Hashes calls entry for each entry of a share whose manifest is held, and then piece with
+// the hash of each of that entry's pieces.
+func (l *Library) Hashes(id wire.ShareID, entry func(store.Entry), piece func(hash []byte)) error {
+	r := l.store.NewReader(store.ID(id))
+	for {
+		hash, err := r.Skip()
+		if err == nil {
+			piece(hash[:])
+			continue
+		}
+		if !errors.Is(err, io.EOF) {
+			return explain(err)
+		}
+		e, err := r.Next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
+			return explain(err)
+		}
+		entry(e)
+	}
 }
 
 // Await returns once all of a share is held.
@@ -38,11 +71,12 @@ func (l *Library) demand(id store.ID) (release func()) {
 }
 
 // countExports changes a share's number of exports. The engine hears of that if
-// the wish alone would hold the content back.
+// the wish alone, or the share's place, would hold the content back.
 func (l *Library) countExports(sh *share, change int) {
+	in, _ := l.store.Info(sh.id) // A share that has gone lives nowhere.
 	l.mu.Lock()
 	sh.exports += change
-	matters := sh.manifestOnly
+	matters := sh.manifestOnly || !in.Complete && in.Place != store.Place{}
 	sh.stale = sh.stale || matters
 	l.mu.Unlock()
 	if matters {
@@ -50,7 +84,7 @@ func (l *Library) countExports(sh *share, change int) {
 	}
 }
 
-func (l *Library) export(ctx context.Context, id store.ID, dst tree.Sink) error {
+func (l *Library) export(ctx context.Context, id store.ID, dst tree.Sink, at store.Place) error {
 	in, err := l.await(ctx, id, hasManifest)
 	if err != nil {
 		return err
@@ -59,7 +93,11 @@ func (l *Library) export(ctx context.Context, id store.ID, dst tree.Sink) error 
 	if err != nil {
 		return err
 	}
-	if planner, ok := dst.(tree.Planner); ok {
+	landing, err := l.awaitLanding(ctx, id, at)
+	if err != nil {
+		return err
+	}
+	if planner, ok := dst.(tree.Planner); ok && landing == (store.Landing{}) {
 		state, err := l.store.State(id)
 		if err != nil {
 			return err
@@ -68,7 +106,7 @@ func (l *Library) export(ctx context.Context, id store.ID, dst tree.Sink) error 
 	}
 	r := l.store.NewReader(id)
 	buf := make([]byte, store.ChunkSize)
-	for {
+	for number := 0; ; number++ {
 		e, err := awaitChunks(ctx, l, r.Next)
 		if errors.Is(err, io.EOF) {
 			return nil
@@ -76,7 +114,7 @@ func (l *Library) export(ctx context.Context, id store.ID, dst tree.Sink) error 
 		if err != nil {
 			return err
 		}
-		entry := tree.Entry{Entry: e}
+		entry := tree.Entry{Entry: e, Received: landing.File(number)}
 		if in.Kind == store.File {
 			entry.Modified = instant(in.Label.Modified)
 			entry.Executable = in.Label.Executable
@@ -85,6 +123,9 @@ func (l *Library) export(ctx context.Context, id store.ID, dst tree.Sink) error 
 		}
 		if err := dst.Begin(entry); err != nil {
 			return err
+		}
+		if entry.Received != "" {
+			continue
 		}
 		if err := l.copyFile(ctx, dst, r, e.Size, buf); err != nil {
 			return err

@@ -14,11 +14,23 @@ import (
 	"swapcast/wire"
 )
 
+// An Origin says where the content of an import is read from.
+type Origin struct {
+	// Place is zero if that is unknown. A copy is cloned from there if the disk can do that.
+	Place store.Place
+	// InPlace has the share served from there, with no copy.
+	InPlace bool
+}
+
 // Import stores and announces a file or folder, as shared at the given Unix
 // time in nanoseconds, or after any version that was removed here. It keeps
 // nothing unless src ends with io.EOF.
-func (l *Library) Import(name string, shared int64, src tree.Source) (wire.Listing, error) {
-	im := l.store.Import()
+func (l *Library) Import(name string, shared int64, src tree.Source, from Origin) (wire.Listing, error) {
+	start := l.store.ImportFrom
+	if from.InPlace {
+		start = l.store.ImportInPlace
+	}
+	im := start(from.Place)
 	defer im.Abort()
 	label := store.Label{Name: name, Shared: l.dates.after(name, shared)}
 	var times *timesWriter
@@ -41,13 +53,16 @@ func (l *Library) Import(name string, shared int64, src tree.Source) (wire.Listi
 		err = l.store.Sync() // This slow part of a commit is done before others have to wait.
 	}
 	if err != nil {
-		return wire.Listing{}, explain(err)
+		return wire.Listing{}, explainPlace(err)
 	}
 	in, err := l.commit(im, label, times)
 	if err != nil {
-		return wire.Listing{}, explain(err)
+		return wire.Listing{}, explainPlace(err)
 	}
 	l.log.Info("sharing", named(in), zap.Int64("bytes", in.Size))
+	if from.InPlace {
+		l.dropReplaced(in, from.Place)
+	}
 	return listingOf(in), nil
 }
 

@@ -54,6 +54,7 @@ type Library struct {
 
 	becameWhole  wakeup.Flag         // A share may need its outline.
 	searchQueued wakeup.Flag         // There is a search in unattended.
+	destined     wakeup.Flag         // A wish with a place has its manifest.
 	sought       *semaphore.Weighted // It counts the chunks whose symbols are being looked for.
 	reused       atomic.Int64
 
@@ -81,6 +82,10 @@ type share struct {
 
 	manifestOnly bool // The latest wish asked for no content.
 	exports      int  // So many are under way, and any of them overrides manifestOnly.
+
+	destination  store.Place // It is to be received there, and waits until that is prepared.
+	preparing    bool        // That is under way.
+	placeTrouble string      // This was last logged of the files that it is served from.
 
 	admitted  bool      // There was room for its content.
 	shortfall string    // This says why there is no room.
@@ -111,6 +116,7 @@ func New(s *store.Store, dir string, network Network, listed *wakeup.Signal, log
 		network:      network,
 		becameWhole:  wakeup.NewFlag(),
 		searchQueued: wakeup.NewFlag(),
+		destined:     wakeup.NewFlag(),
 		sought:       semaphore.NewWeighted(maxSought),
 		sumsTags:     map[wire.Tag]*share{},
 		log:          log,
@@ -130,6 +136,8 @@ type Share struct {
 	Known        bool // The root is held.
 	Have         int64
 	Reason       string // This says why this node is not fetching it, if it is not.
+	Place        string // It is served from this path, or else from the store.
+	PlaceErr     error  // This says which file there it has lost, if any.
 }
 
 // List returns every share but the hidden ones, in the order of their IDs.
@@ -140,7 +148,7 @@ func (l *Library) List() []Share {
 	var shares []Share
 	for _, in := range infos {
 		if sh := l.shares[in.ID]; sh != nil && !in.Label.Hidden {
-			shares = append(shares, Share{listingOf(in), in.HasRoot, in.Have, sh.reason(in)})
+			shares = append(shares, Share{listingOf(in), in.HasRoot, in.Have, sh.reason(in), placeOf(in), placeErr(in)})
 		}
 	}
 	return shares
@@ -155,6 +163,8 @@ func (sh *share) reason(in store.Info) string {
 		return ""
 	case in.Err != nil:
 		return in.Err.Error() + "; remove it, and ask its owner to share it afresh"
+	case in.PlaceErr != nil && sh.waitsForPlace(in):
+		return in.PlaceErr.Error() + "; put it back, share it again, or drop the share with 'peerctl rm'"
 	case sh.writeErr != nil:
 		return sh.writeErr.Error()
 	case in.LostManifest:

@@ -40,6 +40,8 @@ func (l *Library) Run(ctx context.Context) {
 	defer work.Wait()
 	work.Go(func() { l.outlineShares(ctx) })
 	work.Go(func() { l.runUnattendedSearches(ctx) })
+	work.Go(func() { l.receiveWishes(ctx) })
+	work.Go(func() { l.recheckPlaces(ctx) })
 	l.followStore(ctx)
 }
 

@@ -216,6 +216,9 @@ func (s *search) run(ctx context.Context) (found int64, err error) {
 		return 0, err
 	}
 	listed, err := l.await(ctx, id, hasManifest)
+	if err == nil {
+		err = l.awaitDestination(ctx, id)
+	}
 	if err != nil {
 		return 0, err
 	}

@@ -36,12 +36,20 @@ func (l *Library) allot(now time.Time) {
 			sh.resume = time.Time{}
 			sh.stale = true
 		}
+		l.notePlace(sh, in)
+		if sh.awaitsLanding(in) {
+			l.destined.Set()
+		}
 		switch {
 		case in.Complete || !in.HasManifest || in.Err != nil || implausibleTimes(in):
 			sh.admitted = false
 			sh.shortfall = ""
+		case sh.waitsForPlace(in):
+			sh.stale = sh.stale || sh.admitted
+			sh.admitted = false
+			sh.shortfall = ""
 		case sh.admitted:
-			promised += in.Missing
+			promised += roomFor(in)
 		case sh.resume.IsZero():
 			waiting = append(waiting, in)
 		}
@@ -50,11 +58,11 @@ func (l *Library) allot(now time.Time) {
 		sh := l.shares[in.ID]
 		room := max(0, usage.Room()-promised)
 		// Where the disk will not say how much it has, a write will.
-		if in.Missing <= room || err != nil {
+		if roomFor(in) <= room || err != nil {
 			sh.admitted = true
 			sh.shortfall = ""
 			sh.stale = true
-			promised += in.Missing
+			promised += roomFor(in)
 			continue
 		}
 		why := shortfall(in.Missing, room, usage)
@@ -63,6 +71,14 @@ func (l *Library) allot(now time.Time) {
 		}
 		sh.shortfall = why
 	}
+}
+
+// roomFor returns how much more of the store a share is going to take.
+func roomFor(in store.Info) int64 {
+	if in.Receiving {
+		return 0
+	}
+	return in.Missing
 }
 
 // shortfall tells the user why a wish does not fit.

@@ -16,6 +16,9 @@ type Wish struct {
 	Unannounced  bool         // There is none yet, so Listing has only the ID and perhaps a name.
 	ManifestOnly bool
 	Unattended   bool // No user asked, so Release may drop the share.
+	// Place, if it is not zero, is where the share is going to be exported and served from.
+	// It is received on that disk if the store may write there.
+	Place store.Place
 
 	search *search // It is set by [Library.Search].
 }
@@ -60,6 +63,7 @@ func (l *Library) record(w Wish) error {
 	}
 	l.track(id, func(sh *share) {
 		sh.manifestOnly = w.ManifestOnly
+		sh.destination = cmp.Or(w.Place, sh.destination)
 		if s == nil {
 			return
 		}

@@ -1,0 +1,6 @@
+//go:build !linux && !darwin && !freebsd
+
+package api
+
+// peerUser returns "", since this system does not say who has connected to a socket.
+func peerUser(int) string { return "" }
