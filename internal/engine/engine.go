@@ -108,6 +108,9 @@ func (e *Engine) setTime(t time.Time) { e.now = max(e.now, e.moment(t)) }
 
 func (e *Engine) moment(t time.Time) clock.Moment { return clock.Start + t.Sub(e.epoch) }
 
+// time returns the time of a moment, or the present if that has passed.
+func (e *Engine) time(m clock.Moment) time.Time { return e.epoch.Add(max(m, e.now) - clock.Start) }
+
 // Distrust ignores a peer that sent wrong symbols, for as long as it stays known.
 func (e *Engine) Distrust(t time.Time, id wire.NodeID) {
 	e.setTime(t)

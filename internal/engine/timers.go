@@ -3,7 +3,6 @@ package engine
 import (
 	"time"
 
-	"swapcast/internal/engine/clock"
 	"swapcast/internal/engine/delivery"
 )
 
@@ -40,7 +39,7 @@ func (e *Engine) Deadline() time.Time {
 		e.acker.Deadline(),
 		e.server.Deadline(&e.rateCap),
 	)
-	return e.epoch.Add(max(next, e.now) - clock.Start)
+	return e.time(next)
 }
 
 // Advance does whatever has become due.

@@ -14,7 +14,6 @@ package link
 import (
 	"errors"
 	"fmt"
-	"io"
 	"net/netip"
 	"slices"
 	"sync/atomic"
@@ -32,11 +31,12 @@ type Link struct {
 	groupPort, ownPort uint16
 	groups             wire.WaySet
 	omitted            error
+	receiveBuffer      int
 
 	endpoints    []*endpoint // They are in the order of their addresses.
 	main4, main6 *endpoint   // Each is nil if the Link lacks its family.
 
-	sockets    []io.Closer
+	sockets    []*socket
 	readers    []*Reader
 	exceptions atomic.Pointer[Exceptions]
 }
@@ -64,17 +64,7 @@ func (l *Link) Readers() []*Reader { return l.readers }
 
 // ReceiveBuffer returns the size in bytes that the system granted each socket's
 // receive buffer, on the scale of net.core.rmem_max, or 0 if it will not say.
-func (l *Link) ReceiveBuffer() int {
-	var size int
-	err := control(l.endpoints[0].conn, func(fd uintptr) (err error) {
-		size, err = receiveBufferSize(fd)
-		return err
-	})
-	if err != nil {
-		return 0
-	}
-	return size
-}
+func (l *Link) ReceiveBuffer() int { return l.receiveBuffer }
 
 // Close closes every socket, which ends any Read or Write with [net.ErrClosed].
 func (l *Link) Close() (err error) {

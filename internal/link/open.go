@@ -52,11 +52,16 @@ func Open(ifc Interface, port int) (*Link, error) {
 			_ = f.group.Close()
 		}
 	}
+	for _, e := range l.endpoints {
+		if err == nil {
+			e.socket, err = l.use(e.conn)
+		}
+		if err != nil {
+			_ = e.conn.Close()
+		}
+	}
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("cannot set up sockets on %s: %w", ifc, err), l.Close())
-	}
-	for _, e := range l.endpoints {
-		l.read(e.conn)
 	}
 	l.listenForGreetings()
 	return l, nil
@@ -103,9 +108,9 @@ func (l *Link) openEndpoints(families []family) error {
 		return err
 	}
 	l.ownPort = portOf(conns[0])
+	l.receiveBuffer = receiveBufferOf(conns[0])
 	for i, p := range addrs {
 		l.addEndpoint(&endpoint{addr: p, conn: conns[i], sender: newSender(conns[i], l.ifc, p.Addr())})
-		l.sockets = append(l.sockets, conns[i])
 	}
 	return nil
 }
@@ -143,13 +148,8 @@ func (l *Link) join(f family) error {
 		l.addWay(wire.Multicast6, l.joinMulticast6(f.group))
 	}
 	l.filterGroup(f.group, f.addrs)
-	group, err := listenOnly(f.group)
-	if err != nil {
-		return err
-	}
-	l.sockets = append(l.sockets, group)
-	l.read(group)
-	return nil
+	_, err := l.use(f.group)
+	return err
 }
 
 // addWay notes how opening a multicast way has ended.
@@ -184,11 +184,22 @@ func (l *Link) joinMulticast6(group *net.UDPConn) error {
 func (l *Link) listenForGreetings() {
 	for _, e := range l.endpoints {
 		conn, err := listen(netip.AddrPortFrom(l.ifc.scoped(e.addr.Addr()), l.groupPort), sharePort)
-		if err == nil {
-			l.sockets = append(l.sockets, conn)
-			l.read(conn)
+		if err != nil {
+			continue
+		}
+		if _, err := l.use(conn); err != nil {
+			_ = conn.Close()
 		}
 	}
 }
 
-func (l *Link) read(conn listener) { l.readers = append(l.readers, newReader(l, conn)) }
+// use takes over a socket that has been set up, and gives it a Reader.
+func (l *Link) use(conn *net.UDPConn) (*socket, error) {
+	s, err := takeOver(conn)
+	if err != nil {
+		return nil, err
+	}
+	l.sockets = append(l.sockets, s)
+	l.readers = append(l.readers, newReader(l, s))
+	return s, nil
+}

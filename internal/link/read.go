@@ -49,34 +49,43 @@ type Reader struct {
 	batch    []Datagram
 }
 
-func newReader(l *Link, conn listener) *Reader {
-	return &Reader{link: l, receiver: newReceiver(conn)}
+func newReader(l *Link, s *socket) *Reader {
+	return &Reader{link: l, receiver: newReceiver(s)}
 }
 
 // Read waits for datagrams and returns one or more, valid until the next call.
 // It leaves out the Link's own echoes and whatever the Link does not admit.
 // It outlasts trouble on the network: its only error is [net.ErrClosed].
 func (r *Reader) Read() ([]Datagram, error) {
-	r.batch = r.batch[:0]
-	for len(r.batch) == 0 {
+	for {
 		messages, err := r.receiver.receive()
 		if errors.Is(err, net.ErrClosed) {
 			return nil, net.ErrClosed
 		}
 		if err != nil {
 			time.Sleep(readPause)
-			continue
 		}
-		now := time.Now()
-		for i := range messages {
-			m := &messages[i]
-			if d, admitted := r.link.admit(m); admitted {
-				d.At = r.clock.arrival(now, m.stamp)
-				r.split(m, d)
-			}
+		if batch := r.unpack(messages); len(batch) > 0 {
+			return batch, nil
 		}
 	}
-	return r.batch, nil
+}
+
+// Poll is like Read, but returns nothing where that would wait or fail, and always unless [CanPoll].
+func (r *Reader) Poll() []Datagram { return r.unpack(r.receiver.poll()) }
+
+// unpack returns the datagrams of the messages that the Link admits.
+func (r *Reader) unpack(messages []message) []Datagram {
+	r.batch = r.batch[:0]
+	now := time.Now()
+	for i := range messages {
+		m := &messages[i]
+		if d, admitted := r.link.admit(m); admitted {
+			d.At = r.clock.arrival(now, m.stamp)
+			r.split(m, d)
+		}
+	}
+	return r.batch
 }
 
 // split adds a message's datagrams to the batch, except those that are too long

@@ -9,6 +9,9 @@ import (
 	"golang.org/x/sys/unix"
 )
 
+// CanPoll says whether [Reader.Poll] works on this system.
+const CanPoll = true
+
 // receiveBatch is the most messages that one system call reads. Any of them may
 // be a run of datagrams that the kernel merged (GRO), so each needs a buffer of
 // maxMessage, and together they take 1 MiB. Most of a link's sockets are never busy,
@@ -31,8 +34,8 @@ type mmsghdr struct {
 // A receiver reads with recvmmsg. It makes the call itself, because ipv4's
 // ReadBatch allocates an address for every message.
 type receiver struct {
-	raw  syscall.RawConn
-	call func(fd uintptr) bool // It is recvmmsg, bound once so that receive does not allocate.
+	socket *socket
+	call   func(fd uintptr) bool // It is recvmmsg, bound once so that receive does not allocate.
 
 	// These are the results of the last call.
 	count int
@@ -48,9 +51,8 @@ type receiver struct {
 	messages [receiveBatch]message
 }
 
-func newReceiver(conn listener) *receiver {
-	r := new(receiver)
-	r.raw, _ = conn.SyscallConn() // This fails only for a nil conn.
+func newReceiver(s *socket) *receiver {
+	r := &receiver{socket: s}
 	r.call = r.recvmmsg
 	r.grow(1)
 	return r
@@ -73,7 +75,15 @@ func (r *receiver) grow(slots int) {
 }
 
 // receive waits for messages, which are valid until the next call.
-func (r *receiver) receive() ([]message, error) {
+func (r *receiver) receive() ([]message, error) { return r.receiveBy(r.socket.read) }
+
+// poll returns the messages that are waiting, which are valid until the next call.
+func (r *receiver) poll() []message {
+	messages, _ := r.receiveBy(r.socket.try) // The next receive meets any lasting error.
+	return messages
+}
+
+func (r *receiver) receiveBy(read func(func(fd uintptr) bool) error) ([]message, error) {
 	if r.count == r.slots {
 		r.grow(min(2*r.slots, receiveBatch))
 	}
@@ -82,7 +92,7 @@ func (r *receiver) receive() ([]message, error) {
 		r.headers[i].Namelen = unix.SizeofSockaddrInet6
 		r.headers[i].SetControllen(controlSpace)
 	}
-	if err := r.raw.Read(r.call); err != nil {
+	if err := read(r.call); err != nil {
 		return nil, err
 	}
 	if r.errno != 0 {

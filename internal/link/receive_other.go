@@ -7,6 +7,9 @@ import (
 	"net/netip"
 )
 
+// CanPoll says whether [Reader.Poll] works on this system.
+const CanPoll = false
+
 // A receiver reads one datagram for each system call.
 type receiver struct {
 	conn            *net.UDPConn
@@ -14,9 +17,9 @@ type receiver struct {
 	messages        [1]message
 }
 
-func newReceiver(conn *net.UDPConn) *receiver {
+func newReceiver(s *socket) *receiver {
 	return &receiver{
-		conn:    conn,
+		conn:    s.UDPConn,
 		buffer:  make([]byte, maxMessage),
 		control: make([]byte, controlSpace),
 	}
@@ -35,3 +38,5 @@ func (r *receiver) receive() ([]message, error) {
 	r.messages[0].parseControls(r.control[:controlLen])
 	return r.messages[:], nil
 }
+
+func (r *receiver) poll() []message { return nil }

@@ -5,6 +5,9 @@ import (
 	"errors"
 	"net"
 	"net/netip"
+	"os"
+	"syscall"
+	"time"
 	"unsafe"
 
 	"golang.org/x/net/ipv4"
@@ -35,34 +38,25 @@ const udpHeaderLen = 8
 // A sender writes with sendmmsg. Where the kernel can segment (GSO), a run of
 // datagrams goes through the network stack as one message.
 type sender struct {
-	conn batchWriter
 	// longestSegment is the longest datagram that may be part of a run, since the kernel
 	// does not cut runs into IP fragments. It is 0 if the kernel cannot segment at all.
 	longestSegment int
 
-	ip       [net.IPv6len]byte // It is the memory of to.IP.
-	to       net.UDPAddr
-	messages [sendBatch]ipv4.Message
+	to       [unix.SizeofSockaddrInet6]byte
+	toLen    uint32
+	headers  [sendBatch]mmsghdr
 	controls [sendBatch][]byte
-	// buffers holds a copy of the caller's list, which can then stay on its stack.
-	buffers [sendBatchDatagrams][]byte
-}
-
-// A batchWriter is a socket of either family. Both have the same type of message.
-type batchWriter interface {
-	WriteBatch(messages []ipv4.Message, flags int) (int, error)
+	vectors  [sendBatchDatagrams]unix.Iovec
 }
 
 func newSender(conn *net.UDPConn, ifc Interface, local netip.Addr) *sender {
-	s := &sender{conn: ipv4.NewPacketConn(conn), longestSegment: ifc.MTU - ipv4.HeaderLen - udpHeaderLen}
+	s := &sender{longestSegment: ifc.MTU - ipv4.HeaderLen - udpHeaderLen}
 	if local.Is6() {
-		s.conn = ipv6.NewPacketConn(conn)
 		s.longestSegment = ifc.MTU - ipv6.HeaderLen - udpHeaderLen
 	}
 	if !canSegment(conn) {
 		s.longestSegment = 0
 	}
-	s.to.IP = s.ip[:]
 	for i := range s.controls {
 		s.controls[i] = make([]byte, unix.CmsgSpace(segmentOptionSize))
 		header := (*unix.Cmsghdr)(unsafe.Pointer(&s.controls[i][0]))
@@ -84,19 +78,17 @@ func canSegment(conn *net.UDPConn) bool {
 }
 
 // send sends the first few datagrams, and returns how many.
-func (s *sender) send(to netip.AddrPort, datagrams [][]byte) (int, error) {
-	s.ip = to.Addr().As16()
-	s.to.Port = int(to.Port())
-	copied := copy(s.buffers[:], datagrams)
-	batch := s.buffers[:copied]
+func (s *sender) send(from *socket, to netip.AddrPort, datagrams [][]byte, deadline time.Time) (int, error) {
+	s.address(to)
+	batch := datagrams[:min(len(datagrams), sendBatchDatagrams)]
 
-	n, err := s.write(batch, s.longestSegment)
+	n, err := s.write(from, s.pack(batch, s.longestSegment), deadline)
 	cannotChecksum := errors.Is(err, unix.EIO)
 	pathIsNarrower := errors.Is(err, unix.EINVAL) || errors.Is(err, unix.EMSGSIZE)
 	if s.longestSegment == 0 || !cannotChecksum && !pathIsNarrower {
 		return n, err
 	}
-	n, err = s.write(batch, 0)
+	n, err = s.write(from, s.pack(batch, 0), deadline)
 	// A narrow path says nothing of other destinations or shorter datagrams, but the
 	// device stays as it is. If plain datagrams fail too, segmenting was not to blame.
 	if cannotChecksum && err == nil {
@@ -105,29 +97,67 @@ func (s *sender) send(to netip.AddrPort, datagrams [][]byte) (int, error) {
 	return n, err
 }
 
-// write makes one system call, and returns how many datagrams the kernel took.
-func (s *sender) write(datagrams [][]byte, longestSegment int) (int, error) {
+// address sets the destination. A socket with a link-local address needs no zone in it.
+func (s *sender) address(to netip.AddrPort) {
+	clear(s.to[:])
+	binary.BigEndian.PutUint16(s.to[sockaddrPortOffset:], to.Port())
+	if to.Addr().Is4() {
+		binary.NativeEndian.PutUint16(s.to[:], unix.AF_INET)
+		*(*[net.IPv4len]byte)(s.to[sockaddrIPv4Offset:]) = to.Addr().As4()
+		s.toLen = unix.SizeofSockaddrInet4
+		return
+	}
+	binary.NativeEndian.PutUint16(s.to[:], unix.AF_INET6)
+	*(*[net.IPv6len]byte)(s.to[sockaddrIPv6Offset:]) = to.Addr().As16()
+	s.toLen = unix.SizeofSockaddrInet6
+}
+
+// pack returns the messages for as many of the datagrams as one system call writes.
+func (s *sender) pack(datagrams [][]byte, longestSegment int) []mmsghdr {
+	for i, d := range datagrams {
+		s.vectors[i].Base = unsafe.SliceData(d)
+		s.vectors[i].SetLen(len(d))
+	}
 	count := 0
-	for count < sendBatch && len(datagrams) > 0 {
-		m := ipv4.Message{Addr: &s.to, Buffers: datagrams[:1]}
-		if len(datagrams[0]) <= longestSegment {
-			m.Buffers = datagrams[:runLength(datagrams)]
+	for next := 0; count < sendBatch && next < len(datagrams); count++ {
+		h := &s.headers[count]
+		h.Msghdr = unix.Msghdr{Name: &s.to[0], Namelen: s.toLen, Iov: &s.vectors[next]}
+		size := len(datagrams[next])
+		run := 1
+		if size <= longestSegment {
+			run = runLength(datagrams[next:])
 		}
-		if len(m.Buffers) > 1 {
-			m.OOB = s.controls[count]
-			value := m.OOB[unix.CmsgLen(0):]
-			binary.NativeEndian.PutUint16(value, uint16(len(datagrams[0])))
+		h.SetIovlen(run)
+		if run > 1 {
+			option := s.controls[count]
+			binary.NativeEndian.PutUint16(option[unix.CmsgLen(0):], uint16(size))
+			h.Control = &option[0]
+			h.SetControllen(len(option))
 		}
-		s.messages[count] = m
-		count++
-		datagrams = datagrams[len(m.Buffers):]
+		next += run
 	}
-	written, err := s.conn.WriteBatch(s.messages[:count], 0)
-	sent := 0
+	return s.headers[:count]
+}
+
+// write makes one system call, and returns how many datagrams the kernel took. The call never
+// blocks, so it is a raw one, like the receiver's.
+func (s *sender) write(from *socket, messages []mmsghdr, deadline time.Time) (sent int, err error) {
+	var written uintptr
+	var errno syscall.Errno
+	err = from.write(deadline, func(fd uintptr) bool {
+		written, _, errno = unix.RawSyscall6(unix.SYS_SENDMMSG, fd, uintptr(unsafe.Pointer(&messages[0])), uintptr(len(messages)), 0, 0, 0)
+		return errno != unix.EAGAIN && errno != unix.EINTR
+	})
+	if err != nil {
+		return 0, err
+	}
+	if errno != 0 {
+		return 0, os.NewSyscallError("sendmmsg", errno)
+	}
 	for i := range written {
-		sent += len(s.messages[i].Buffers)
+		sent += int(messages[i].Iovlen)
 	}
-	return sent, err
+	return sent, nil
 }
 
 // runLength returns how many leading datagrams can go as one message: all must

@@ -52,6 +52,18 @@ func listenOnEach(ifc Interface, addrs []netip.Prefix, port uint16) (conns []*ne
 
 func portOf(conn *net.UDPConn) uint16 { return conn.LocalAddr().(*net.UDPAddr).AddrPort().Port() }
 
+// receiveBufferOf returns the size of a socket's receive buffer, or 0 if the system will not say.
+func receiveBufferOf(conn *net.UDPConn) (size int) {
+	err := control(conn, func(fd uintptr) (err error) {
+		size, err = receiveBufferSize(fd)
+		return err
+	})
+	if err != nil {
+		return 0
+	}
+	return size
+}
+
 // listenOn opens a socket on an address of the interface, and pins it to the interface.
 func listenOn(ifc Interface, addr netip.Addr, port uint16) (*net.UDPConn, error) {
 	return listen(netip.AddrPortFrom(ifc.scoped(addr), port), func(fd uintptr) error {

@@ -46,7 +46,9 @@ type Destination struct {
 // An endpoint is the Link's own socket on one of its addresses.
 type endpoint struct {
 	addr netip.Prefix
-	conn *net.UDPConn
+	// conn serves to set the socket up, and socket takes its place after that.
+	conn   *net.UDPConn
+	socket *socket
 	// subnet and broadcast are zero for IPv6.
 	subnet    SubnetSet
 	broadcast netip.Addr
@@ -115,10 +117,8 @@ func (l *Link) endpointFor(host netip.Addr) *endpoint {
 func (e *endpoint) write(to netip.AddrPort, datagrams [][]byte) (int, error) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	if err := e.conn.SetWriteDeadline(time.Now().Add(writeTimeout)); err != nil {
-		return 0, err
-	}
-	return sendAll(datagrams, func(rest [][]byte) (int, error) { return e.sender.send(to, rest) })
+	deadline := time.Now().Add(writeTimeout)
+	return sendAll(datagrams, func(rest [][]byte) (int, error) { return e.sender.send(e.socket, to, rest, deadline) })
 }
 
 // sendAll calls send, which may take only some, until all datagrams are sent.

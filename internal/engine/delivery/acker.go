@@ -24,6 +24,9 @@ type Acker struct {
 	mark uint16
 	// lastHeard is when the latest broadcast data frame came, from anyone.
 	lastHeard clock.Moment
+	// asked is set if that frame named this node, and left counts those that follow it.
+	asked bool
+	left int
 
 	// sender is the peer that an acknowledgement is owed to, or zero.
 	sender wire.NodeID
@@ -42,7 +45,9 @@ func NewAcker(self wire.NodeID) Acker { return Acker{mark: self.Mark()} }
 func (a *Acker) OnData(s Scene, at clock.Moment, from wire.NodeID, d *wire.Data, missed int) (acks []path.Send) {
 	silence := at - a.lastHeard - s.Timing.Airtime(missed+usualGap)
 	a.lastHeard = at
-	if d.Acker != a.mark {
+	a.asked = d.Acker == a.mark
+	a.left = int(d.Left)
+	if !a.asked {
 		return nil
 	}
 	if a.sender != from {
@@ -68,6 +73,14 @@ func (a *Acker) Deadline() clock.Moment {
 		return clock.Never
 	}
 	return a.due
+}
+
+// Leeway returns when the frame should arrive that completes the next acknowledgement.
+func (a *Acker) Leeway(s Scene) clock.Moment {
+	if !a.asked {
+		return clock.Never
+	}
+	return a.lastHeard + s.Timing.Airtime(min(s.Timing.AckEvery()-a.frames, a.left))
 }
 
 // Flush returns the acknowledgement that is owed, if there is one.

@@ -195,11 +195,25 @@ func (u *Puller) nextCount(s Scene) int {
 		u.flow.resume(s)
 	}
 	route := u.flow.route(s)
-	count := min(u.flow.Window(route)/2, wire.MaxSymbols)
+	count := u.flow.pullSize(route)
 	if u.flow.Room(route) < count {
 		return 0
 	}
 	return count
+}
+
+// Leeway returns when enough of what was asked for should have come to ask for more, or all of it.
+func (u *Puller) Leeway(s Scene) clock.Moment {
+	if len(u.requests) == 0 {
+		return s.Now
+	}
+	route := u.flow.route(s)
+	frames := u.flow.pullSize(route) - u.flow.Room(route)
+	if frames <= 0 {
+		frames = u.flow.InFlight()
+	}
+	// The pace is zero until it has been measured.
+	return u.flow.heard + min(time.Duration(frames)*u.flow.pace, path.Leeway(u.flow.pace))
 }
 
 // pullShare asks a holder for the chunks of a share, in order.

@@ -106,6 +106,9 @@ func (f *pullFlow) route(s Scene) flow.Route {
 	return r
 }
 
+// pullSize returns the most symbols that one pull asks for.
+func (f *pullFlow) pullSize(r flow.Route) int { return min(f.Window(r)/2, wire.MaxSymbols) }
+
 func leastWindow(s Scene) int { return windowAmong(s.Inventory.Pullers() + 1) }
 
 // windowAmong returns the least window of each of so many pullers.

@@ -13,6 +13,10 @@ import (
 // maxServing bounds the pulls that wait for the rate cap. Further ones are refused.
 const maxServing = 256
 
+// For restartAfter from the latest pull, the next waits unread for at most pullLeeway. That is
+// half of what a puller has left on its way when it asks.
+const pullLeeway = pullQueue / 4
+
 // A Policy is what the user has chosen about delivery.
 type Policy struct {
 	// BroadcastOnly is set if data is neither sent nor asked for by unicast.
@@ -35,6 +39,8 @@ func (p Policy) compresses(s Scene) bool {
 type Server struct {
 	policy Policy
 	queue  []answer
+	// asked is when the latest pull came, or zero.
+	asked clock.Moment
 }
 
 // An answer is the rest of the frames for one pull.
@@ -50,6 +56,7 @@ func NewServer(policy Policy) Server { return Server{policy: policy} }
 
 // OnPull queues the answer to a pull, or returns false if the pull is to be refused.
 func (v *Server) OnPull(s Scene, from *inventory.Peer, pull *wire.Pull) (accepted bool) {
+	v.asked = s.Now
 	first := pull.First
 	count := int(pull.Count)
 	share := s.Inventory.Share(first.Share)
@@ -101,6 +108,14 @@ func (v *Server) Deadline(limit *flow.RateCap) clock.Moment {
 		return clock.Never
 	}
 	return limit.Ready()
+}
+
+// Leeway returns until when a further pull may wait unread.
+func (v *Server) Leeway(now clock.Moment) clock.Moment {
+	if v.asked == 0 || now > v.asked+restartAfter {
+		return clock.Never
+	}
+	return now + pullLeeway
 }
 
 // Next returns the next frames to send, if the rate cap allows any.

@@ -31,6 +31,11 @@ const (
 	// QueueTarget is the backlog that keeps the channel busy between two
 	// acknowledgements. It is also what a transfer adds to others' latency.
 	QueueTarget = 40 * time.Millisecond
+	// maxLeeway is how long frames may wait unread. That leaves half of the backlog to a node
+	// which finds among them that it is to acknowledge. No more than maxGathered frames wait,
+	// which the smallest socket buffer holds twice.
+	maxLeeway   = QueueTarget / 2
+	maxGathered = 80
 	// minRadioWindow outlasts an ordinary run of losses at the acknowledging node.
 	minRadioWindow = 16
 	// MaxWindow bounds a window on any link. It is a third of a socket's buffer.
@@ -189,6 +194,9 @@ func (t *Timing) AckEvery() int {
 	}
 	return min(t.Window()/plainAcks, maxAckEvery)
 }
+
+// Leeway returns the longest that frames which come at the given pace may wait unread.
+func Leeway(pace time.Duration) time.Duration { return min(maxLeeway, maxGathered*pace) }
 
 // Transit returns the longest that a broadcast takes to arrive on a quiet channel.
 func (t *Timing) Transit() time.Duration { return t.route.Transit() }

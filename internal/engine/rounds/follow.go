@@ -2,6 +2,7 @@ package rounds
 
 import (
 	"swapcast/internal/engine/clock"
+	"swapcast/internal/engine/path"
 	"swapcast/wire"
 )
 
@@ -54,6 +55,20 @@ func (r *Rounds) OnData(v View, at clock.Moment, from wire.NodeID, d *wire.Data)
 		heard.Alone = true
 	}
 	return heard
+}
+
+// Leeway returns until when the frames of another node's burst may wait unread.
+func (r *Rounds) Leeway(v View) clock.Moment {
+	b := r.air.current
+	if b.sender == r.self {
+		return v.Now
+	}
+	until := b.heard + path.Leeway(v.Timing.Pace)
+	if r.race.standing == Following {
+		// The next round needs nothing from this node.
+		return until
+	}
+	return min(until, r.air.end(v, b))
 }
 
 // takesOver reports whether a burst has a better right than the current one. A later

@@ -2,17 +2,15 @@ package driver
 
 import (
 	"errors"
-	"slices"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"swapcast/internal/engine"
 	"swapcast/internal/link"
 	"swapcast/wire"
 )
 
-// A packet is one frame on its way from a reader through the loop to the
+// A packet is one frame on its way from a socket through the loop to the
 // assembler.
 type packet struct {
 	engine.Arrival
@@ -44,9 +42,9 @@ func (p *packet) release() {
 	packets.Put(p)
 }
 
-// An intake opens and parses datagrams for the loop.
+// An intake tells the loop which sockets have datagrams, and opens those. Only the loop opens.
 type intake struct {
-	arrivals  chan *packet
+	ready     chan *socket
 	received  atomic.Uint64
 	strangers strangers
 	// isOwn reports whether an ID is that of one of this node's engines.
@@ -54,7 +52,6 @@ type intake struct {
 
 	// All sockets share one opener, or a datagram that was heard on one could
 	// be replayed to another.
-	mu     sync.Mutex
 	opener *wire.Opener
 	// offLink opens what comes from outside the link. With the other opener, that would
 	// make a replay of the copy which a host in several subnets sends on the link.
@@ -63,7 +60,7 @@ type intake struct {
 
 func newIntake(key wire.Key, self wire.NodeID, isOwn func(wire.NodeID) bool, log *logQueue) *intake {
 	return &intake{
-		arrivals:  make(chan *packet, maxArrivals),
+		ready:     make(chan *socket, maxReady),
 		strangers: strangers{log: log},
 		isOwn:     isOwn,
 		opener:    wire.NewOpener(key, self),
@@ -71,60 +68,42 @@ func newIntake(key wire.Key, self wire.NodeID, isOwn func(wire.NodeID) bool, log
 	}
 }
 
-// read serves one socket until it is closed.
-func (in *intake) read(r *link.Reader, stopped <-chan struct{}) {
-	var opened []*packet
+// A socket is one of a link's sockets. Its goroutine only waits until something has come. The loop
+// then has the socket, and goes on reading it for as long as frames keep coming.
+type socket struct {
+	reader *link.Reader
+	// first has the datagrams that ended the wait.
+	first []link.Datagram
+	// way is the one by which the latest frame came.
+	way wire.Way
+	// released has room for the loop's word that it has given the socket back.
+	released chan struct{}
+}
+
+// watch serves one socket until it is closed.
+func (in *intake) watch(r *link.Reader, stopped <-chan struct{}) {
+	s := &socket{reader: r, released: make(chan struct{}, 1)}
 	for {
-		datagrams, err := r.Read()
+		var err error
+		s.first, err = r.Read()
 		if err != nil {
 			return
 		}
-		// Opening all before passing any on wakes the loop once for the batch.
-		opened = in.open(opened[:0], datagrams)
-		nap := napAfter(opened)
-		for _, p := range opened {
-			select {
-			case in.arrivals <- p:
-			case <-stopped:
-				return
-			}
+		select {
+		case in.ready <- s:
+		case <-stopped:
+			return
 		}
-		time.Sleep(nap)
+		select {
+		case <-s.released:
+		case <-stopped:
+			return
+		}
 	}
-}
-
-const (
-	// A reader naps for the airtime of napFrames, and no longer than longestNap, which
-	// is small beside the queue that a sender keeps.
-	napFrames  = 12
-	longestNap = 8 * time.Millisecond
-	// It does not nap in a burst's last napMargin frames, since the next sender is
-	// waiting for those.
-	napMargin = 2 * napFrames
-)
-
-// napAfter returns for how long to let the rest of a burst gather in the socket.
-// At Wi-Fi's pace each frame would otherwise wake three goroutines, which costs
-// more than all the work on it. The kernel's timestamps keep the pacing exact.
-func napAfter(opened []*packet) time.Duration {
-	for _, p := range slices.Backward(opened) {
-		d, isData := p.Frame.(*wire.Data)
-		if !isData {
-			continue
-		}
-		if d.Left <= napMargin || d.Pace <= engine.FastestRadio {
-			return 0
-		}
-		// The nap counts from the frame's arrival, so a reader that is behind takes none.
-		return min(d.Pace*napFrames, longestNap) - time.Since(p.At)
-	}
-	return 0
 }
 
 // open appends to opened a packet for each datagram that holds a valid frame.
 func (in *intake) open(opened []*packet, datagrams []link.Datagram) []*packet {
-	in.mu.Lock()
-	defer in.mu.Unlock()
 	for _, d := range datagrams {
 		if d.OffLink {
 			in.noteOffLink(d)
@@ -146,7 +125,7 @@ func (in *intake) open(opened []*packet, datagrams []link.Datagram) []*packet {
 }
 
 // noteOffLink remembers the sender of a datagram from outside the link, if it has the
-// group's key and is not another link of this node. The caller holds in.mu.
+// group's key and is not another link of this node.
 func (in *intake) noteOffLink(d link.Datagram) {
 	p := newPacket()
 	defer p.release()

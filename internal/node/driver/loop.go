@@ -11,14 +11,9 @@ import (
 	"swapcast/wire"
 )
 
-const (
-	// framesPerTurn is how many frames share one reading of the clock. It keeps
-	// a flood of them from holding up the engine's timers.
-	framesPerTurn = 128
-	// sleepGap is a gap between two turns of the loop that only sleep explains,
-	// since the engine has a deadline every second.
-	sleepGap = 5 * time.Second
-)
+// sleepGap is a gap between two turns of the loop that only sleep explains,
+// since the engine has a deadline every second.
+const sleepGap = 5 * time.Second
 
 // A call is work for the loop. It must not wait for anything.
 type call func(now time.Time, e *engine.Engine)
@@ -30,6 +25,12 @@ type loop struct {
 
 	lastTurn     time.Time
 	lastTurnWall time.Time // This is lastTurn by the wall clock alone.
+
+	// sockets has those that the loop reads itself, until it releases them.
+	sockets []*socket
+	opened  []*packet
+	// kept has the symbols that are yet to be passed to the assembler.
+	kept []*packet
 
 	controlFrames *batch
 	runs          chan run
@@ -68,10 +69,10 @@ func (l *loop) run(ctx context.Context) {
 	timer := time.NewTimer(0)
 	defer timer.Stop()
 	for {
-		var firstPacket *packet
+		var firstSocket *socket
 		var firstCall call
 		select {
-		case firstPacket = <-l.intake.arrivals:
+		case firstSocket = <-l.intake.ready:
 		case firstCall = <-l.calls:
 		case <-timer.C:
 		case <-ctx.Done():
@@ -80,15 +81,14 @@ func (l *loop) run(ctx context.Context) {
 			l.controlFrames.flush()
 			return
 		}
-		now := time.Now()
-		l.turn(now, firstPacket, firstCall)
-		timer.Reset(l.engine.Deadline().Sub(now))
+		l.turn(time.Now(), firstSocket, firstCall)
+		timer.Reset(time.Until(l.rest()))
 	}
 }
 
 // turn takes in everything that is waiting before it lets the engine's timers
 // fire, so that none fires for want of a frame that has already arrived.
-func (l *loop) turn(now time.Time, firstPacket *packet, firstCall call) {
+func (l *loop) turn(now time.Time, firstSocket *socket, firstCall call) {
 	if l.outlet.exhausted.Load() {
 		l.renew(now)
 	}
@@ -99,17 +99,18 @@ func (l *loop) turn(now time.Time, firstPacket *packet, firstCall call) {
 	l.lastTurn = now
 	l.lastTurnWall = now.Round(0)
 
+	if firstSocket != nil {
+		l.adopt(now, firstSocket)
+	}
+	for range len(l.intake.ready) {
+		l.adopt(now, <-l.intake.ready)
+	}
+	l.poll()
 	if firstCall != nil {
 		l.serve(now, firstCall)
 	}
 	for range len(l.calls) {
 		l.serve(now, <-l.calls)
-	}
-	if firstPacket != nil {
-		l.receive(now, firstPacket)
-	}
-	for range min(len(l.intake.arrivals), framesPerTurn) {
-		l.receive(now, <-l.intake.arrivals)
 	}
 	l.engine.Advance(now)
 	l.dispatch()
@@ -135,40 +136,10 @@ func (l *loop) renew(now time.Time) {
 }
 
 func (l *loop) serve(now time.Time, c call) {
+	// The call may take away a chunk that is still to be stripped from a symbol.
+	l.passKept()
 	c(now, l.engine)
 	l.dispatch()
-}
-
-func (l *loop) receive(now time.Time, p *packet) {
-	// Another of this node's links may be on the same segment.
-	if l.pool.isOwn(p.From) {
-		p.release()
-		return
-	}
-	// A busy engine takes no symbol, so the send below never waits.
-	p.Busy = len(l.symbols) == cap(l.symbols)
-	take, keep := l.engine.Receive(now, p.Arrival)
-	l.dispatch()
-	if keep {
-		p.take = take
-		l.symbols <- p
-		return
-	}
-	if _, isHello := p.Frame.(*wire.Hello); isHello && l.members.has(p.From) {
-		l.locate(p)
-	}
-	p.release()
-}
-
-// locate notes where a member's hello has come from.
-func (l *loop) locate(hello *packet) {
-	isNew := l.register.heard(hello.From, hello.Addr)
-	if isNew {
-		l.intake.strangers.forget(hello.Addr.Addr())
-	}
-	if hello.Way == wire.Broadcast {
-		l.members.heard(hello.From, hello.subnet)
-	}
 }
 
 // dispatch carries out the engine's effects.

@@ -4,9 +4,8 @@ import "time"
 
 // These are the limits of the queues into the loop. Whoever finds one full waits.
 const (
-	// maxArrivals is in frames from the readers. It is small, because the
-	// socket's buffer is the cheaper place to wait.
-	maxArrivals = 512
+	// maxReady is in sockets that have datagrams. Those wait in the socket's own buffer.
+	maxReady = 8
 	// maxCalls is in operations and in the workers' reports. It holds a report
 	// for every chunk that is queued for decoding, several times over.
 	maxCalls = 64

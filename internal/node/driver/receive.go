@@ -1,0 +1,112 @@
+package driver
+
+import (
+	"slices"
+	"time"
+
+	"swapcast/internal/link"
+	"swapcast/wire"
+)
+
+const (
+	// pollsPerTurn bounds the reads of one socket, so that a flood cannot hold up the engine's timers.
+	pollsPerTurn = 8
+	// shortestRest is about the least that a timer can wait.
+	shortestRest = time.Millisecond
+	// maxKept is how many symbols may wait for the end of their chunk before they wake the assembler.
+	maxKept = wire.MaxSymbols
+)
+
+// adopt takes over a socket on which something has come.
+func (l *loop) adopt(now time.Time, s *socket) {
+	l.sockets = append(l.sockets, s)
+	l.receiveAll(now, s, s.first)
+}
+
+// poll takes in what has gathered in the loop's sockets.
+func (l *loop) poll() {
+	for _, s := range l.sockets {
+		for range pollsPerTurn {
+			datagrams := s.reader.Poll()
+			if len(datagrams) == 0 {
+				break
+			}
+			l.receiveAll(time.Now(), s, datagrams)
+			// Feedback is what keeps the frames coming.
+			l.controlFrames.flush()
+		}
+	}
+}
+
+// rest returns when the next turn is due. The loop keeps the sockets in which frames may gather
+// until then, and releases the others.
+func (l *loop) rest() (until time.Time) {
+	until = l.engine.Deadline()
+	l.sockets = slices.DeleteFunc(l.sockets, func(s *socket) bool {
+		leeway := l.engine.Leeway(s.way)
+		if !link.CanPoll || time.Until(leeway) < shortestRest {
+			s.released <- struct{}{}
+			return true
+		}
+		if leeway.Before(until) {
+			until = leeway
+		}
+		return false
+	})
+	return until
+}
+
+func (l *loop) receiveAll(now time.Time, s *socket, datagrams []link.Datagram) {
+	l.opened = l.intake.open(l.opened[:0], datagrams)
+	for _, p := range l.opened {
+		s.way = p.Way
+		l.receive(now, p)
+	}
+}
+
+func (l *loop) receive(now time.Time, p *packet) {
+	// Another of this node's links may be on the same segment.
+	if l.pool.isOwn(p.From) {
+		p.release()
+		return
+	}
+	// A busy engine takes no symbol, so passing those on never waits.
+	p.Busy = len(l.symbols)+len(l.kept) == cap(l.symbols)
+	take, keep := l.engine.Receive(now, p.Arrival)
+	l.dispatch()
+	if keep {
+		p.take = take
+		l.keep(p)
+		return
+	}
+	if _, isHello := p.Frame.(*wire.Hello); isHello && l.members.has(p.From) {
+		l.locate(p)
+	}
+	p.release()
+}
+
+// keep queues a symbol for the assembler, which can finish nothing before a chunk's last.
+func (l *loop) keep(p *packet) {
+	l.kept = append(l.kept, p)
+	if p.take.Last || len(l.kept) == maxKept {
+		l.passKept()
+	}
+}
+
+func (l *loop) passKept() {
+	for _, p := range l.kept {
+		l.symbols <- p
+	}
+	l.kept = l.kept[:0]
+}
+
+// locate notes where a member's hello has come from.
+func (l *loop) locate(hello *packet) {
+	isNew := l.register.heard(hello.From, hello.Addr)
+	if isNew {
+		l.intake.strangers.forget(hello.Addr.Addr())
+	}
+	if hello.Way == wire.Broadcast {
+		l.members.heard(hello.From, hello.subnet)
+	}
+}
