@@ -1,6 +1,7 @@
 package link
 
 import (
+	"errors"
 	"fmt"
 	"net"
 	"os"
@@ -25,6 +26,45 @@ func TestArrivalIsTheKernels(t *testing.T) {
 		}
 	}
 	t.Error("datagrams bear the time of the Read")
+}
+
+func TestPollReturnsWhatHasGatheredAndNeverWaits(t *testing.T) {
+	a, b := pair(t)
+	r := b.Readers()[0]
+	if got := r.Poll(); len(got) > 0 {
+		t.Errorf("an empty socket gave %v", got)
+	}
+	write(t, a, everyone, sized(5, 6, 7)...)
+	var sizes []int
+	for deadline := time.Now().Add(10 * time.Second); len(sizes) < 3 && time.Now().Before(deadline); {
+		for _, d := range r.Poll() {
+			sizes = append(sizes, len(d.Data))
+		}
+	}
+	if !slices.Equal(sizes, []int{5, 6, 7}) {
+		t.Errorf("got datagrams of %v bytes", sizes)
+	}
+	write(t, a, everyone, sized(5)...)
+	_ = b.Close()
+	if got := r.Poll(); len(got) > 0 {
+		t.Errorf("a closed socket gave %v", got)
+	}
+}
+
+func TestAFullSocketIsWaitedForUntilTheDeadline(t *testing.T) {
+	a, _ := pair(t)
+	tries := 0
+	thirdHasRoom := func(uintptr) bool {
+		tries++
+		return tries == 3
+	}
+	if err := a.main4.socket.write(time.Now().Add(time.Minute), thirdHasRoom); err != nil || tries != 3 {
+		t.Errorf("error %v after %d tries", err, tries)
+	}
+	neverHasRoom := func(uintptr) bool { return false }
+	if err := a.main4.socket.write(time.Now().Add(time.Millisecond), neverHasRoom); !errors.Is(err, os.ErrDeadlineExceeded) {
+		t.Errorf("error %v", err)
+	}
 }
 
 func TestTheKernelDropsEchoes(t *testing.T) {

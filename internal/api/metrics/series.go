@@ -63,6 +63,10 @@ func (out scrape) node(s api.Status) {
 	out.counter("data_frames_total", "Data frames sent.", s.Frames.Data)
 	out.counter("saved_frames_total", "Broadcasts that coding spared this node.", s.Frames.Saved)
 	out.emit(prometheus.CounterValue, "saved_airtime_seconds_total", "The airtime of the spared broadcasts.", s.Frames.SavedAirtime)
+	saved := map[string]uint64{"coding": s.Saved.Coding, "compression": s.Saved.Compression, "deltas": s.Saved.Deltas}
+	for by, bytes := range saved {
+		out.with(prometheus.Labels{"by": by}).counter("saved_bytes_total", "Bytes that did not have to cross the network.", bytes)
+	}
 	rounds := map[string]uint64{"initiated": s.Rounds.Initiated, "responded": s.Rounds.Responded, "overheard": s.Rounds.Overheard}
 	for part, n := range rounds {
 		out.with(prometheus.Labels{"part": part}).counter("rounds_total", "Rounds, by this node's part in them.", n)

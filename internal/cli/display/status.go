@@ -42,6 +42,7 @@ func summary(s api.Status) [][]string {
 	}
 	return slices.Concat(rows, otherLinks(s), omissions(s), groupRows(s), [][]string{
 		{"Traffic", fmt.Sprintf("%s sent, %s received", Size(s.SentBytes), Size(s.ReceivedBytes))},
+		{"Saved", savedBytes(s.Saved)},
 		{"Coding", savings(s.Frames)},
 		{"Rounds", rounds(s.Rounds)},
 		{"Strategy", fmt.Sprintf("γ %.3g after %s", s.Strategy.Gamma, count(s.Strategy.Updates, "update"))},
@@ -145,6 +146,20 @@ func figures(c api.Channel) string {
 		return broadcast + ", no unicast"
 	}
 	return broadcast + ", unicast " + Rate(c.UnicastRate)
+}
+
+// savedBytes says how much has not had to cross the network, and why.
+func savedBytes(s api.Saved) string {
+	var parts []string
+	add := func(bytes uint64, cause string) {
+		if bytes > 0 {
+			parts = append(parts, Size(bytes)+" by "+cause)
+		}
+	}
+	add(s.Compression, "compression")
+	add(s.Deltas, "deltas")
+	add(s.Coding, "coding")
+	return cmp.Or(english.WordSeries(parts, "and"), "nothing yet")
 }
 
 func savings(f api.Frames) string {

@@ -81,6 +81,7 @@ func (h *history) figures(width int) page {
 		page{row("Channel", span{Bold, delivery(s.Channel)}, span{plain, loss})},
 		paragraph(faint, left(captionWidth, ""), s.Channel.Reason, width),
 		page{
+			row("Saved", span{plain, savedBytes(s.Saved)}),
 			row("Coding", span{plain, savings(s.Frames)}),
 			row("Rounds", span{plain, rounds(s.Rounds)}),
 			traffic("Received", h.received, s.ReceivedBytes),

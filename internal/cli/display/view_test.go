@@ -21,6 +21,7 @@ func trade(peers int) *history {
 			ReceivedBytes: uint64(second) << 20, SentBytes: uint64(second/2) << 20,
 			Rounds:   api.Rounds{Initiated: 3, Responded: 2, Overheard: 9},
 			Frames:   api.Frames{Data: 600, Saved: 400, SavedAirtime: 0.3},
+			Saved:    api.Saved{Coding: 400 * 1344, Deltas: 3 << 20},
 			Channel:  api.Channel{Rate: 18e6, Delivery: "broadcast", Reason: "it serves 4", Figures: api.Figures{BroadcastRate: 18e6, Loss: 0.05}},
 			Strategy: api.Strategy{Gamma: float64(second), Updates: 5, Lambda: map[api.ID]float64{{1}: 0.8}},
 			Shares: []api.Share{
@@ -43,6 +44,7 @@ func TestView(t *testing.T) {
 
 Channel   broadcast at 18 Mbit/s, 5% of broadcasts lost here
           it serves 4
+Saved     3.0 MiB by deltas and 525 KiB by coding
 Coding    0.3 s of airtime saved, 40% of what this node would have sent
 Rounds    3 initiated, 2 responded, 9 overheard
 Received  ▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇    8.3 Mbit/s  39 MiB in all

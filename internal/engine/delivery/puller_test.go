@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"swapcast/internal/engine/clock"
 	"swapcast/internal/engine/inventory"
 	"swapcast/internal/engine/path"
 	"swapcast/wire"
@@ -130,4 +131,42 @@ func TestAnAnswerAfterItsTimeOutLengthensTheNext(t *testing.T) {
 	deliver(s, &u, answer[0])
 	u.Fill(s)
 	equal(t, "waits for the queue", u.timeout(s) > s.Now+queue, true)
+}
+
+func TestAPullerThatUsesItsLeewayWakesSeldomAndKeepsTheHolderBusy(t *testing.T) {
+	const pace = ms / 2
+	s := newScene(pace)
+	share := addShare(t, s, 200, 0)
+	u := NewPuller(Policy{}, seeded(1))
+	var queue []wire.Frame
+	frames, wakes := 0, 0
+	// The holder sends back to back, and its latest frame has arrived at the given moment.
+	arrived := s.Now
+	for !share.Complete() {
+		if s.Now >= u.Deadline(s) {
+			u.Advance(s, 0)
+		}
+		if len(queue) == 0 {
+			arrived = s.Now
+		}
+		for _, send := range u.Fill(s) {
+			queue = append(queue, answerTo(send.Frame.(*wire.Pull))...)
+		}
+		s.Now = max(arrived+pace, min(u.Leeway(s), u.Deadline(s)))
+		wakes++
+		for ; len(queue) > 0 && arrived+pace <= s.Now; queue = queue[1:] {
+			arrived += pace
+			frames++
+			d := queue[0].(*wire.Data)
+			take, _ := s.Inventory.Take(s.Now, s.Inventory.Peer(holder), d.Mix, time.Second)
+			u.OnData(s, arrived, holder, d)
+			if take.Last {
+				s.Inventory.Stored(inventory.ChunkOf(d.Mix[0]), 20)
+			}
+		}
+	}
+	equal(t, "the last frame's arrival", arrived-clock.Start, 200*20*pace)
+	if wakes > frames/5 {
+		t.Errorf("woke %d times for %d frames", wakes, frames)
+	}
 }

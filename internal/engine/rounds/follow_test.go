@@ -3,6 +3,7 @@ package rounds
 import (
 	"slices"
 	"testing"
+	"time"
 
 	"swapcast/wire"
 )
@@ -96,4 +97,20 @@ func TestAResponseToAPeerWithTheSameMarkIsNotOwed(t *testing.T) {
 	n.v.Inventory.AddPeer(self + 1<<16)
 	n.hear(other, response(1, self, 10))
 	n.wantState(t, Listening, Open)
+}
+
+func TestFramesGatherPastABurstsEndOnlyIfTheNextRoundIsAnothers(t *testing.T) {
+	n := listener()
+	want := func(leeway time.Duration) {
+		t.Helper()
+		if got := n.Leeway(n.v) - n.v.Now; got != leeway {
+			t.Errorf("the leeway is %v, want %v", got, leeway)
+		}
+	}
+	n.hear(low, data(1, wire.Gift, 100))
+	want(20 * ms)
+	n.hear(low, data(1, wire.Gift, 5))
+	want(5 * ms)
+	n.OnClaim(n.v, low, giftClaim(2, 3))
+	want(20 * ms)
 }

@@ -3,7 +3,7 @@
 // A [Pool] follows the host's interfaces, keeps a driver on each, and presents
 // them to the rest of the node as one network. A driver is one engine with its workers:
 //
-//	readers → loop → assembler → decoders → Host.Keep
+//	sockets → loop → assembler → decoders → Host.Keep
 //	           ├───→ control writer → link
 //	           ├───→ data sender → link
 //	           └───→ log writer
