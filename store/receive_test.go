@@ -161,7 +161,7 @@ func TestAFileThatWasHandedOverIsNeverWrittenAgain(t *testing.T) {
 	landing, err := s.HandOver(t.Context(), id, at)
 	check(t, err)
 	sm.takeFrom(t, landing, at)
-	edited := append(sm[:1:1], fileItem("a", noise(9, len(sm[1].data))))
+	edited := folder(fileItem("a", noise(9, len(sm[1].data))))
 	rewrite(t, at.pathOf("a"), edited[1].data)
 
 	s = openOn(t, disk.kill())

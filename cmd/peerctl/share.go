@@ -38,7 +38,6 @@ files themselves for as long as they stay as they are.`,
 				return a.client.Publish(ctx, name, a.in, func(s api.Share) { _ = display.Share(a.out, s.ID, s.Name) })
 			}
 			sharer := &share.Sharer{Client: a.client, Report: a.console, InPlace: inPlace}
-			defer sharer.Finish()
 			return a.each(ctx, paths, func(path string) error {
 				made, err := sharer.Path(ctx, path, name)
 				if err != nil {

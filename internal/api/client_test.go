@@ -161,7 +161,7 @@ func TestTheAPIIsDocumented(t *testing.T) {
 			return
 		}
 		for field := range typ.Fields() {
-			if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); !field.Anonymous && !strings.Contains(page, "`"+name+"`") {
+			if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); !field.Anonymous && name != "-" && !strings.Contains(page, "`"+name+"`") {
 				t.Errorf("%s of %s is not documented", name, typ.Name())
 			}
 			check(field.Type)

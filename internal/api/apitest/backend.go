@@ -202,10 +202,7 @@ func (b *Backend) Export(ctx context.Context, id api.ID, dst tree.Sink, _ api.Pl
 
 // Place implements api.Backend.
 func (b *Backend) Place(_ context.Context, id api.ID, at api.Place) error {
-	b.change(func() {
-		b.share(id).Place = api.Name(at.Path)
-		b.log("place for %s", at.User)
-	})
+	b.change(func() { b.share(id).Place = api.Name(at.Path) })
 	return nil
 }
 

@@ -64,7 +64,7 @@ type getter struct {
 	// daemon is how the daemon stood at the start.
 	daemon api.Status
 	report Reporter
-	copies copies.Tally
+	copies copies.Notice
 	watch  *watcher
 	places *places
 	missed missed
@@ -111,7 +111,6 @@ func Get(ctx context.Context, c *api.Client, req Request, report Reporter) error
 		g.fail(g.explain(err, ref, g.watch.waitingState(), "run the command again to go on"))
 	}
 	g.jobs.Wait()
-	g.copies.Tell(g.daemon.Keyed, report.Note)
 	if g.failed.Load() {
 		return ErrReported
 	}

@@ -45,7 +45,7 @@ func (j *job) export(ctx context.Context) error {
 }
 
 // settle has a share that has been written served in place, if that was asked for. Otherwise,
-// or if the daemon cannot, it counts the daemon's copy.
+// or if the daemon cannot, it tells the user of the daemon's copy.
 func (j *job) settle(ctx context.Context) {
 	if j.offer.Kind == api.Stream {
 		return
@@ -53,12 +53,12 @@ func (j *job) settle(ctx context.Context) {
 	if j.wish.Place == "" {
 		isInPlace := func(s api.Share) bool { return s.ID == j.offer.ID && s.Complete && s.Place != "" }
 		if !slices.ContainsFunc(j.daemon.Shares, isInPlace) {
-			j.copies.Add(nil)
+			j.copies.Give(j.report.Note, j.daemon.Keyed, nil)
 		}
 		return
 	}
 	err := j.retry(ctx, func(bool) error { return j.client.Place(ctx, j.offer.ID, string(j.wish.Place)) })
 	if err != nil {
-		j.copies.Add(err)
+		j.copies.Give(j.report.Note, j.daemon.Keyed, err)
 	}
 }

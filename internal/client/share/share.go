@@ -36,12 +36,8 @@ type Sharer struct {
 	// setting in_place, it does so where it can.
 	InPlace bool
 
-	copies copies.Tally
-	keyed  bool
+	copies copies.Notice
 }
-
-// Finish tells the user of the copies that the daemon keeps.
-func (s *Sharer) Finish() { s.copies.Tell(s.keyed, s.Report.Note) }
 
 // Path gives the file or folder at path to the daemon, which announces it. An
 // empty name stands for the last part of the path.
@@ -57,9 +53,7 @@ func (s *Sharer) Path(ctx context.Context, path, name string) (api.Share, error)
 	if err != nil {
 		return api.Share{}, err
 	}
-	s.keyed = before.Keyed
-	made, err := s.give(ctx, path, name, s.InPlace || before.InPlace)
-	s.Report.ClearBars()
+	made, err := s.give(ctx, path, name, before)
 	if err != nil {
 		return api.Share{}, err
 	}
@@ -75,8 +69,8 @@ func (s *Sharer) Path(ctx context.Context, path, name string) (api.Share, error)
 	return made, nil
 }
 
-// give passes a file or folder to the daemon, and counts the copy if that keeps one.
-func (s *Sharer) give(ctx context.Context, path, name string, inPlace bool) (api.Share, error) {
+// give passes a file or folder to the daemon, and tells the user if that keeps a copy.
+func (s *Sharer) give(ctx context.Context, path, name string, daemon api.Status) (api.Share, error) {
 	// A path that cannot be resolved may still be read, as /dev/stdin can. If not, the walk says why.
 	resolved, err := tree.Resolve(path)
 	if err != nil && s.InPlace {
@@ -91,15 +85,16 @@ func (s *Sharer) give(ctx context.Context, path, name string, inPlace bool) (api
 		}
 	}
 	walk := func(dst tree.Sink) error {
+		defer s.Report.ClearBars()
 		return tree.Walk(path, s.Report.Metered(name, dst), tree.WalkOptions{Skipped: skipped})
 	}
 	var why error
-	if inPlace && resolved != "" {
+	if (s.InPlace || daemon.InPlace) && resolved != "" {
 		var made api.Share
 		made, why = s.Client.ImportFrom(ctx, name, resolved, true, walk)
 		switch {
 		case why == nil && made.Place == "":
-			s.copies.Add(errOldDaemon)
+			s.copies.Give(s.Report.Note, daemon.Keyed, errOldDaemon)
 			return made, nil
 		case !errors.Is(why, api.NotInPlace):
 			return made, why
@@ -109,7 +104,7 @@ func (s *Sharer) give(ctx context.Context, path, name string, inPlace bool) (api
 	}
 	made, err := s.Client.ImportFrom(ctx, name, resolved, false, walk)
 	if err == nil {
-		s.copies.Add(why)
+		s.copies.Give(s.Report.Note, daemon.Keyed, why)
 	}
 	return made, err
 }
