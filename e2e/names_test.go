@@ -91,9 +91,12 @@ func TestAnnouncedNameCannotLeaveItsFolder(t *testing.T) {
 	byID := n.get(id.String())
 	eventually(t, "the wish", func() bool { return len(n.status().Shares) > 0 })
 	source.start()
-	byID.exits(exitOK, "not a plain file name")
+	byID.succeeds()
+	byID.says("not a plain file name")
 	for _, ref := range []string{"../escaped", n.path("escaped"), ".."} {
-		n.get(ref).exits(exitOK, "not a plain file name")
+		byName := n.get(ref)
+		byName.succeeds()
+		byName.says("not a plain file name")
 	}
 	eventually(t, "the inbox", func() bool { return exists(n.path("inbox", "harmless")) })
 	entries, err := os.ReadDir(n.dir)

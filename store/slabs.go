@@ -23,7 +23,8 @@ func (sb *slab) isLive(position int) bool { return sb != nil && sb.live>>positio
 // An openSlab is the slab to which pieces are being appended.
 type openSlab struct {
 	number uint32
-	file   file
+	// file is nil while the slab rests.
+	file file
 	// slots is how many slots have been filled, and end is where the next piece goes.
 	slots int
 	end   int64
@@ -74,10 +75,8 @@ func (p *pieces) readAddress(a address, hash digest, data []byte) (slot, error) 
 
 // appendToSlab stores a large piece, as a clone if from is not nil and the disk can.
 func (p *pieces) appendToSlab(pc piece, from *origin) error {
-	if p.current == nil {
-		if err := p.startSlab(); err != nil {
-			return err
-		}
+	if err := p.openCurrent(); err != nil {
+		return err
 	}
 	c := p.current
 	sl := slot{pc.ref, c.end}
@@ -121,6 +120,24 @@ func (p *pieces) clone(pc piece, from *origin) bool {
 	return err == nil && bytes.Equal(cloned, pc.data)
 }
 
+// openCurrent sees that there is a current slab, and that its file is open.
+func (p *pieces) openCurrent() error {
+	c := p.current
+	if c == nil {
+		return p.startSlab()
+	}
+	if c.file != nil {
+		return nil
+	}
+	f, err := p.fs.Edit(join(freshDir, slabName(c.number)))
+	if err != nil {
+		p.seal()
+		return p.startSlab()
+	}
+	c.file = f
+	return nil
+}
+
 func (p *pieces) startSlab() error {
 	if p.newestSlab == maxSlab {
 		return errors.New("the store has run out of file numbers: move its shares to a new folder")
@@ -140,12 +157,19 @@ func (p *pieces) startSlab() error {
 	return nil
 }
 
+// rest closes the current slab's file until the next piece comes. A file that is open for
+// writing would keep its disk from being made read-only.
+func (p *pieces) rest() {
+	if c := p.current; c != nil && c.file != nil {
+		_ = c.file.Close() // The next flush of the file reports a failed write.
+		c.file = nil
+	}
+}
+
 // seal ends the appending to the open slab, if there is one.
 func (p *pieces) seal() {
-	if p.current != nil {
-		_ = p.current.file.Close() // The next flush of the file reports a failed write.
-		p.current = nil
-	}
+	p.rest()
+	p.current = nil
 }
 
 func (p *pieces) isOpen(n uint32) bool { return p.current != nil && p.current.number == n }

@@ -153,6 +153,7 @@ func (s *Store) Sync() error {
 		if s.sweepPending {
 			_ = s.sweep() // If this fails, the next collection tries again.
 		}
+		s.pieces.rest()
 		b = s.pieces.unsynced()
 		return nil
 	})

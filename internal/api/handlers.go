@@ -122,13 +122,9 @@ func serveImport(b Backend, w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	from := Origin{InPlace: r.URL.Query().Get(inPlaceParameter) == "true"}
-	from.Place, err = placeOf(r)
+	from, err := originOf(b, r)
 	if err != nil {
 		return err
-	}
-	if from.InPlace && from.Place.Path == "" {
-		return errNoPlace
 	}
 	stop := acceptUpload(w, r)
 	defer stop()

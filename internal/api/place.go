@@ -12,10 +12,20 @@ import (
 const (
 	// placeParameter is the part of a query that has the path of the client's file or folder.
 	placeParameter = "place"
-	// inPlaceParameter asks for an import to be served from there.
+	// inPlaceParameter has an import's [Keeping].
 	inPlaceParameter = "in_place"
 	// maxPlace is the length of the longest path that Linux takes.
 	maxPlace = 4096
+)
+
+// Keeping says how the daemon is to keep what is imported from a place.
+type Keeping string
+
+// These are the ways of keeping.
+const (
+	AsSet   Keeping = ""      // The daemon's setting in_place decides.
+	InPlace Keeping = "true"  // It serves from the place, or fails with [NotInPlace].
+	AsCopy  Keeping = "false" // It makes a copy, as a clone if the disk can.
 )
 
 // callerKey is the key of a connection's user in the contexts of its requests.
@@ -51,6 +61,25 @@ func placeOf(r *http.Request) (Place, error) {
 }
 
 var errNoPlace = Errorf(Invalid, "the request has no place; add place=PATH to its query")
+
+// originOf returns where an import is read from, and whether it is to stay there.
+func originOf(b Backend, r *http.Request) (Origin, error) {
+	at, err := placeOf(r)
+	if err != nil {
+		return Origin{}, err
+	}
+	keeping := Keeping(r.URL.Query().Get(inPlaceParameter))
+	switch {
+	case keeping != AsSet && keeping != InPlace && keeping != AsCopy:
+		return Origin{}, Errorf(Invalid, "in_place is %.80q; make it true or false", keeping)
+	case keeping == InPlace && at.Path == "":
+		return Origin{}, errNoPlace
+	case keeping == AsSet && at.Path != "":
+		status, err := b.Status(r.Context())
+		return Origin{Place: at, InPlace: status.InPlace}, err
+	}
+	return Origin{Place: at, InPlace: keeping == InPlace}, nil
+}
 
 // placeQuery returns the part of a query that names a place, or nothing if path is empty.
 func placeQuery(path string) string {

@@ -14,16 +14,15 @@ import (
 // Import shares the file or folder that fill passes to its sink. If fill fails,
 // so does Import, with the same error, and the daemon keeps nothing.
 func (c *Client) Import(ctx context.Context, name string, fill func(tree.Sink) error) (Share, error) {
-	return c.ImportFrom(ctx, name, "", false, fill)
+	return c.ImportFrom(ctx, name, "", AsSet, fill)
 }
 
 // ImportFrom is Import for content that fill reads at a path, which must be absolute and pass
-// through no symbolic link. With inPlace the daemon serves it from there, or fails with
-// [NotInPlace]. Otherwise it makes its copy as a clone if the disk can.
-func (c *Client) ImportFrom(ctx context.Context, name, path string, inPlace bool, fill func(tree.Sink) error) (Share, error) {
+// through no symbolic link. With an empty path the share is a copy.
+func (c *Client) ImportFrom(ctx context.Context, name, path string, keeping Keeping, fill func(tree.Sink) error) (Share, error) {
 	query := "name=" + url.QueryEscape(name) + placeQuery(path)
-	if inPlace {
-		query += "&" + inPlaceParameter + "=true"
+	if keeping != AsSet {
+		query += "&" + inPlaceParameter + "=" + string(keeping)
 	}
 	return send[Share](ctx, c, "/v1/shares?"+query, fill)
 }

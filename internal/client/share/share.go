@@ -8,11 +8,15 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"time"
 
 	"swapcast/internal/api"
 	"swapcast/internal/client/copies"
 	"swapcast/internal/tree"
 )
+
+// hintTimeout bounds the wait for a status that serves only for a hint.
+const hintTimeout = 3 * time.Second
 
 var errOldDaemon = errors.New("this peerd cannot serve in place, so upgrade it")
 
@@ -49,11 +53,8 @@ func (s *Sharer) Path(ctx context.Context, path, name string) (api.Share, error)
 			return api.Share{}, err
 		}
 	}
-	before, err := s.Client.Status(ctx)
-	if err != nil {
-		return api.Share{}, err
-	}
-	made, err := s.give(ctx, path, name, before)
+	before := status(ctx, s.Client)
+	made, err := s.give(ctx, path, name)
 	if err != nil {
 		return api.Share{}, err
 	}
@@ -70,7 +71,7 @@ func (s *Sharer) Path(ctx context.Context, path, name string) (api.Share, error)
 }
 
 // give passes a file or folder to the daemon, and tells the user if that keeps a copy.
-func (s *Sharer) give(ctx context.Context, path, name string, daemon api.Status) (api.Share, error) {
+func (s *Sharer) give(ctx context.Context, path, name string) (api.Share, error) {
 	// A path that cannot be resolved may still be read, as /dev/stdin can. If not, the walk says why.
 	resolved, err := tree.Resolve(path)
 	if err != nil && s.InPlace {
@@ -88,23 +89,23 @@ func (s *Sharer) give(ctx context.Context, path, name string, daemon api.Status)
 		defer s.Report.ClearBars()
 		return tree.Walk(path, s.Report.Metered(name, dst), tree.WalkOptions{Skipped: skipped})
 	}
-	var why error
-	if (s.InPlace || daemon.InPlace) && resolved != "" {
-		var made api.Share
-		made, why = s.Client.ImportFrom(ctx, name, resolved, true, walk)
-		switch {
-		case why == nil && made.Place == "":
-			s.copies.Give(s.Report.Note, daemon.Keyed, errOldDaemon)
-			return made, nil
-		case !errors.Is(why, api.NotInPlace):
-			return made, why
-		case s.InPlace:
-			return made, fmt.Errorf("%w, or leave out --in-place", why)
-		}
+	keeping := api.AsSet
+	if s.InPlace {
+		keeping = api.InPlace
 	}
-	made, err := s.Client.ImportFrom(ctx, name, resolved, false, walk)
-	if err == nil {
-		s.copies.Give(s.Report.Note, daemon.Keyed, why)
+	made, err := s.Client.ImportFrom(ctx, name, resolved, keeping, walk)
+	var why error
+	switch {
+	case errors.Is(err, api.NotInPlace) && s.InPlace:
+		return made, fmt.Errorf("%w, or leave out --in-place", err)
+	case errors.Is(err, api.NotInPlace):
+		why = err
+		made, err = s.Client.ImportFrom(ctx, name, resolved, api.AsCopy, walk)
+	case s.InPlace:
+		why = errOldDaemon // No other keeps a copy when it is told not to.
+	}
+	if err == nil && made.Place == "" {
+		s.copies.Give(s.Report.Note, status(ctx, s.Client).Keyed, why)
 	}
 	return made, err
 }
@@ -120,6 +121,14 @@ func defaultName(path string) (string, error) {
 		return "", fmt.Errorf("%w; choose another with --name", err)
 	}
 	return name, nil
+}
+
+// status returns the daemon's status, or the zero one if it does not answer soon.
+func status(ctx context.Context, c *api.Client) api.Status {
+	ctx, cancel := context.WithTimeout(ctx, hintTimeout)
+	defer cancel()
+	s, _ := c.Status(ctx)
+	return s
 }
 
 // namesake finds another share that the daemon holds under the name of s. It
