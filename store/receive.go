@@ -27,11 +27,13 @@ func (s *Store) Receive(ctx context.Context, id ID, at Place) error {
 	if err := at.check(); err != nil {
 		return err
 	}
-	old, err := s.awakeHome(id)
-	if err != nil {
-		return err
+	// The user may just have deleted the share's files, in order to get them again.
+	if err := s.recheckHome(ctx, id, readNew); err != nil {
+		return s.failedRead(id, err)
 	}
+	old := s.homeOf(id)
 	st := old
+	var err error
 	if old == nil || old.place != at || s.phaseOf(old) == readOnly {
 		st, err = s.beginLanding(id, at)
 	}
@@ -67,7 +69,9 @@ func (s *Store) beginLanding(id ID, at Place) (*site, error) {
 		return nil, err
 	}
 	old := s.homeOf(id)
-	if !isOwnUser(at.User) || in.Complete || old != nil && (old.place != at || old.landing != "") {
+	// A new landing finds what is at its own place again, and nothing else of an old home's.
+	wouldLose := old != nil && (old.place != at || old.landing != "") && s.findingsOf(old).present.any()
+	if !isOwnUser(at.User) || in.Complete || wouldLose {
 		return nil, ErrNotReceiving
 	}
 	st, err := newSite(id, at, l)
@@ -109,14 +113,14 @@ func (s *Store) makeLanding(st *site) error {
 	return nil
 }
 
-// undoLanding gives a share its old home back, or none if old is nil.
+// undoLanding gives a share its old home back, or none if that was a landing or nil.
 func (s *Store) undoLanding(st, old *site) error {
 	s.recording.Lock()
 	defer s.recording.Unlock()
 	switch {
 	case s.homeOf(st.id) != st:
 		return nil
-	case old == nil:
+	case old == nil || old.landing != "":
 		return s.uninstall(st.id)
 	}
 	return s.install(old)

@@ -204,3 +204,16 @@ func TestALandingThatIsDeletedIsMadeAgainOnlyOnRequest(t *testing.T) {
 	fetch(t, from, s, id, isComplete)
 	sm.settle(t, s, id, at)
 }
+
+func TestAShareWhoseFilesWereDeletedIsReceivedAnew(t *testing.T) {
+	from, s, sm := openMem(t), openMem(t), twoFiles()
+	sm.importTo(t, from)
+	id, first := sm.shareInPlace(t, s)
+	second := newPlace(t)
+	wantError(t, s.Receive(t.Context(), id, second), ErrNotReceiving)
+	check(t, os.RemoveAll(first.Path))
+	check(t, s.Receive(t.Context(), id, second))
+	fetch(t, from, s, id, isComplete)
+	expectNoCopy(t, s)
+	sm.settle(t, s, id, second)
+}
