@@ -4,6 +4,7 @@ import (
 	"errors"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"swapcast/internal/engine"
 	"swapcast/internal/link"
@@ -76,6 +77,9 @@ type socket struct {
 	first []link.Datagram
 	// way is the one by which the latest frame came.
 	way wire.Way
+	// carriesData is set if the latest read had a data frame, and polled is when that was.
+	carriesData bool
+	polled      time.Time
 	// released has room for the loop's word that it has given the socket back.
 	released chan struct{}
 }

@@ -82,7 +82,7 @@ func (l *loop) run(ctx context.Context) {
 			return
 		}
 		l.turn(time.Now(), firstSocket, firstCall)
-		timer.Reset(time.Until(l.rest()))
+		timer.Reset(l.rest(time.Now()))
 	}
 }
 
@@ -105,7 +105,7 @@ func (l *loop) turn(now time.Time, firstSocket *socket, firstCall call) {
 	for range len(l.intake.ready) {
 		l.adopt(now, <-l.intake.ready)
 	}
-	l.poll()
+	l.poll(now)
 	if firstCall != nil {
 		l.serve(now, firstCall)
 	}

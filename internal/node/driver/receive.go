@@ -15,51 +15,67 @@ const (
 	shortestRest = time.Millisecond
 	// maxKept is how many symbols may wait for the end of their chunk before they wake the assembler.
 	maxKept = wire.MaxSymbols
+	// maxStall is how long a socket is left unread while the assembler is behind. That holds back
+	// this node's feedback, and so its senders, where reading on would mean symbols to drop and to
+	// repair. After that the loop reads on all the same, so that a stuck disk does not make it deaf.
+	maxStall = 20 * time.Millisecond
 )
 
 // adopt takes over a socket on which something has come.
 func (l *loop) adopt(now time.Time, s *socket) {
 	l.sockets = append(l.sockets, s)
+	s.polled = now
 	l.receiveAll(now, s, s.first)
 }
 
 // poll takes in what has gathered in the loop's sockets.
-func (l *loop) poll() {
+func (l *loop) poll(now time.Time) {
 	for _, s := range l.sockets {
+		overdue := now.Sub(s.polled) >= maxStall
 		for range pollsPerTurn {
+			if l.behind() && !overdue {
+				break
+			}
+			s.polled = time.Now()
 			datagrams := s.reader.Poll()
 			if len(datagrams) == 0 {
 				break
 			}
-			l.receiveAll(time.Now(), s, datagrams)
+			l.receiveAll(s.polled, s, datagrams)
 			// Feedback is what keeps the frames coming.
 			l.controlFrames.flush()
 		}
 	}
 }
 
-// rest returns when the next turn is due. The loop keeps the sockets in which frames may gather
+// behind reports whether the assembler's queue may lack room for another read.
+func (l *loop) behind() bool { return len(l.symbols) > cap(l.symbols)/2 }
+
+// rest returns the time until the next turn is due. The loop keeps the sockets in which frames may gather
 // until then, and releases the others.
-func (l *loop) rest() (until time.Time) {
-	until = l.engine.Deadline()
+func (l *loop) rest(now time.Time) time.Duration {
+	rest := l.engine.Deadline().Sub(now)
 	l.sockets = slices.DeleteFunc(l.sockets, func(s *socket) bool {
-		leeway := l.engine.Leeway(s.way)
-		if !link.CanPoll || time.Until(leeway) < shortestRest {
+		leeway := l.engine.Leeway(s.way).Sub(now)
+		if s.carriesData && l.behind() {
+			leeway = max(leeway, shortestRest)
+		}
+		if !link.CanPoll || leeway < shortestRest {
 			s.released <- struct{}{}
 			return true
 		}
-		if leeway.Before(until) {
-			until = leeway
-		}
+		rest = min(rest, leeway)
 		return false
 	})
-	return until
+	return rest
 }
 
 func (l *loop) receiveAll(now time.Time, s *socket, datagrams []link.Datagram) {
 	l.opened = l.intake.open(l.opened[:0], datagrams)
+	s.carriesData = false
 	for _, p := range l.opened {
 		s.way = p.Way
+		s.carriesData = s.carriesData || p.Frame == &p.data
 		l.receive(now, p)
 	}
 }
