@@ -18,16 +18,17 @@ const benchTrialCommand = "bench-trial"
 
 func (l *lab) bench() *cobra.Command {
 	var suite bench.Suite
-	var sizes []float64
+	var payload bench.Payload
 	var asJSON bool
 	var chart string
 	cmd := &cobra.Command{
-		Use:     "bench [PROFILE [WORKLOAD...]]...",
+		Use:     "bench [real | PROFILE [WORKLOAD...]]...",
 		Short:   "Time real daemons on an emulated Wi-Fi channel, beside other tools",
 		Long:    benchHelp,
 		Example: benchExamples,
 		Args: func(_ *cobra.Command, words []string) (err error) {
-			suite.Cases, err = bench.Select(words, sizes, suite.Changes)
+			suite.Cases, err = bench.Select(words, payload, suite.Changes)
+			suite.Usual = bench.UsualTools(words)
 			return cmp.Or(err, suite.Check(), checkChartPath(chart))
 		},
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -53,8 +54,10 @@ func (l *lab) bench() *cobra.Command {
 	flags.SortFlags = false
 	flags.StringSliceVar(&suite.Tools, "tools", nil, "the `TOOLS` to time (default: all that are installed)")
 	flags.UintSliceVar(&suite.Seeds, "seeds", []uint{1}, "run a trial with each of these `SEEDS`, such as 1,2,3, and report the median")
-	flags.Float64SliceVar(&sizes, "mib", nil, "the `SIZES` of each file, in MiB; a standard case has its own, and others 16")
+	flags.Float64SliceVar(&payload.Sizes, "mib", nil, "the `SIZES` of each file, in MiB; a standard case has its own, and others 16")
 	flags.Lookup("mib").DefValue = ""
+	flags.StringArrayVar(&payload.Contents, "content", nil, "fill the files with `CONTENT`: noise, text, program or a path; may be repeated")
+	flags.StringSliceVar(&payload.Updates, "update", nil, "receivers have an old version; the `KINDS` are insert, folder, archive and image")
 	flags.StringArrayVar(&suite.Settings, "set", nil, "give every peerd the setting `KEY=VALUE`; may be repeated")
 	flags.BoolVar(&suite.NamePeer, "name-peer", false, "give each peerd the next host's address as its peers setting")
 	flags.DurationVar(&suite.Limit, "limit", 100*time.Second, "give a transfer up after this `TIME`")

@@ -10,6 +10,9 @@ for swapcast alone and over an hour with every tool. A profile alone runs its
 standard cases. Ctrl-C prints what has been measured so far. Everything runs in
 real time, so keep the machine otherwise idle.
 
+The word real runs every content and every update below, on fast fanout:1 and on
+ap fanout:8. That takes a few minutes, and its tools are swapcast and rsync.
+
 Profiles:
   flat      no access point, 24 Mbit/s, no loss: the paper's channel
   lossy     the same with 10% loss: an ad-hoc network
@@ -42,11 +45,30 @@ Workloads:
   gather:N    N hosts have a file each and want all
   patch:NxF   N hosts each lack a random quarter of F files
 
+Content, for --content with any workload:
+  noise     random bytes, which is the default
+  text      the source files of the Go installation
+  program   the programs of the Go installation
+  PATH      your own file, or the files in your folder; write ./text for that name
+
+Real files are joined in an order that the seed decides, and each file of the
+workload takes the next stretch. If Go's run out, they are used again with their
+byte values exchanged. If yours are too few, the workload's files are made smaller.
+
+Updates, for --update with any workload. A host starts with an old version of each
+file that it lacks. Only swapcast and rsync run these.
+  insert    a file gains 128 bytes in each of four places
+  folder    the content is cut into files of up to 64 KiB; one in 64 gains a line,
+            and one is new; the default content is text, here and below
+  archive   a tar archive of that folder
+  image     a sparse ext4 image of that folder, which needs mke2fs (e2fsprogs)
+
 Tools, and the Debian packages that they need:
   swapcast                 built from the source tree, or found, or from --bin
   udpcast, udpcast-tuned   udpcast; a tuned tool is told the channel's exact rate
   uftp, uftp-tuned         uftp
   http                     busybox, curl
+  rsync                    rsync; it runs as rsync -az --sparse, from a daemon
 
 A tuned tool is told its rate once, and does not follow --change. A tool other
 than swapcast fails at once if the channel never passes frames that it needs.
@@ -55,7 +77,10 @@ Figures:
   Floor         the time of ideal coded broadcast or multicast, or ideal unicast,
                 whichever is least within the access point's limits; it follows
                 --change, but not --straggler, --poor or --beside, and takes the
-                senders to be on the cable if any host is
+                senders to be on the cable if any host is; it is for --mib of plain
+                bytes a file, so compression or an old version can beat it
+  Megabytes     of all Ethernet frames that hosts sent, in the trial of median time;
+                a frame counts once, whether it is relayed, copied or dropped
   Target        the most floors that swapcast should take in a standard case
   Broadcast     group frames of every class, counting each converted copy
   Short         frames of up to 750 bytes, which are signalling rather than data
@@ -63,7 +88,7 @@ Figures:
   Filtered      frames that --drop, --group-limit, --no-unicast or the profile stopped
   CPU           of all daemons together, for each GiB delivered to any host
   Peak          resident memory of the largest daemon
-  Others        the time of all hosts but the straggler (swapcast and http)
+  Others        the time of all hosts but the straggler (swapcast, http and rsync)
   TCP's share   of the air, for a download by the first host from an extra one
   Ping          median round trip between those two when idle, and its rise
 
@@ -73,6 +98,9 @@ status is 1 if swapcast fails a trial; a missed target is only marked.`
 const benchExamples = `  peerlab bench --tools swapcast --seeds 1,2,3 --plot speed.svg
   peerlab bench lossy fanout:8 swap:4x2 --tools swapcast,uftp-tuned --mib 4,16
   peerlab bench flat swap:4x2 --tools swapcast --set coding=off
+  peerlab bench real
+  peerlab bench flat swap:4x2 --tools swapcast,rsync --content text
+  peerlab bench ap fanout:8 --content ~/photos --update insert,archive --mib 8
   peerlab bench ap fanout:8 --tools swapcast --change 6@3s --change 24@8s
   peerlab bench ap fanout:8 --change drop=broadcast@2s --change group-limit=100@5s
   peerlab bench closed fanout:4 --tools swapcast,http --name-peer

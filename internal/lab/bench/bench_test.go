@@ -19,7 +19,7 @@ func TestSelect(t *testing.T) {
 		{"flat swap:2x2", []float64{0.5, 4}, "[flat swap:2x2, 0.5 MiB flat swap:2x2, 4 MiB]"},
 		{"flat swap:2x2 swap:2x2", nil, "[flat swap:2x2, 12 MiB]"},
 	} {
-		if got, err := Select(strings.Fields(c.words), c.sizes, Changes{}); err != nil || fmt.Sprint(got) != c.want {
+		if got, err := Select(strings.Fields(c.words), Payload{Sizes: c.sizes}, Changes{}); err != nil || fmt.Sprint(got) != c.want {
 			t.Errorf("%s: got %v (%v), want %s", c.words, got, err, c.want)
 		}
 	}
@@ -30,7 +30,7 @@ func TestSelect(t *testing.T) {
 		13: {Channel: Channel{DTIM: new(0.1)}},
 		5:  {Channel: Channel{Release: new(8)}, Poor: []PoorLink{{Host: 2, Mbit: 2}}},
 	} {
-		if got, err := Select(nil, nil, changes); len(got) != want {
+		if got, err := Select(nil, Payload{}, changes); len(got) != want {
 			t.Errorf("with %q: got %d cases (%v), want %d", changes, len(got), err, want)
 		}
 	}

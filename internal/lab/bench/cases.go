@@ -14,6 +14,7 @@ import (
 	"slices"
 	"strings"
 
+	"swapcast/internal/lab/content"
 	"swapcast/internal/lab/medium"
 	"swapcast/internal/lab/workload"
 )
@@ -34,9 +35,38 @@ type Case struct {
 	Workload string `json:"workload"`
 	// MiB is the size of each file.
 	MiB float64 `json:"mib"`
+	// Content is a built-in kind of content or a path. It is empty for noise.
+	Content string `json:"content,omitempty"`
+	// Update is set if a host starts with an old version of each file that it lacks.
+	Update content.Update `json:"update,omitempty"`
 }
 
-func (c Case) String() string { return fmt.Sprintf("%s %s, %g MiB", c.Profile, c.Workload, c.MiB) }
+// plain returns a case in which the files are noise, and new to their receivers.
+func plain(profile, workload string, mib float64) Case {
+	return Case{Profile: profile, Workload: workload, MiB: mib}
+}
+
+func (c Case) String() string {
+	text := fmt.Sprintf("%s %s, %g MiB", c.Profile, c.Workload, c.MiB)
+	if c.Content != "" {
+		text += " of " + c.Content
+	}
+	if c.Update != content.NoUpdate {
+		text += fmt.Sprintf(", %s update", c.Update)
+	}
+	return text
+}
+
+func (c Case) isPlain() bool { return c.Content == "" && c.Update == content.NoUpdate }
+
+func (c Case) contentName() string { return cmp.Or(c.Content, content.Noise) }
+
+func (c *Case) setContent(name string) {
+	c.Content = name
+	if name == content.Noise {
+		c.Content = ""
+	}
+}
 
 func (c Case) work(seed uint64) (workload.Workload, error) {
 	return workload.Parse(c.Workload, int(c.MiB*(1<<20)), seed)
@@ -49,28 +79,28 @@ type goal struct {
 }
 
 var standard = []goal{
-	{Case{"flat", "swap:2x2", 12}, 1.10},
-	{Case{"flat", "swap:4x2", 16}, 1.13},
-	{Case{"flat", "swap:8x2", 16}, 1.20},
-	{Case{"lossy", "swap:4x2", 16}, 1.17},
-	{Case{"lossy", "fanout:8", 16}, 1.17},
-	{Case{"lossy", "gather:6", 4}, 1.17},
-	{Case{"lossy", "patch:8x32", 2}, 1.28},
-	{Case{"ap", "fanout:8", 16}, 1.15},
-	{Case{"ap", "swap:4x4", 16}, 1.20},
-	{Case{"home", "fanout:1", 48}, 1.10},
-	{Case{"home", "swap:4x2", 8}, 1.10},
-	{Case{"home", "fanout:24", 4}, 1.25},
-	{Case{"fast", "fanout:8", 24}, 1.10},
-	{Case{"old", "fanout:8", 2}, 1.12},
-	{Case{"cabled", "fanout:9", 16}, 1.20},
-	{Case{"convert", "swap:4x2", 8}, 1.15},
-	{Case{"campus", "fanout:8", 12}, 1.25},
-	{Case{"office", "fanout:4", 8}, 1.25},
-	{Case{"policed", "fanout:8", 6}, 1.25},
-	{Case{"trickle", "fanout:8", 6}, 1.25},
+	{plain("flat", "swap:2x2", 12), 1.10},
+	{plain("flat", "swap:4x2", 16), 1.13},
+	{plain("flat", "swap:8x2", 16), 1.20},
+	{plain("lossy", "swap:4x2", 16), 1.17},
+	{plain("lossy", "fanout:8", 16), 1.17},
+	{plain("lossy", "gather:6", 4), 1.17},
+	{plain("lossy", "patch:8x32", 2), 1.28},
+	{plain("ap", "fanout:8", 16), 1.15},
+	{plain("ap", "swap:4x4", 16), 1.20},
+	{plain("home", "fanout:1", 48), 1.10},
+	{plain("home", "swap:4x2", 8), 1.10},
+	{plain("home", "fanout:24", 4), 1.25},
+	{plain("fast", "fanout:8", 24), 1.10},
+	{plain("old", "fanout:8", 2), 1.12},
+	{plain("cabled", "fanout:9", 16), 1.20},
+	{plain("convert", "swap:4x2", 8), 1.15},
+	{plain("campus", "fanout:8", 12), 1.25},
+	{plain("office", "fanout:4", 8), 1.25},
+	{plain("policed", "fanout:8", 6), 1.25},
+	{plain("trickle", "fanout:8", 6), 1.25},
 	// A wired case has no floor, and so no target.
-	{Case{wired, "fanout:4", 256}, 0},
+	{plain(wired, "fanout:4", 256), 0},
 }
 
 func (c Case) target() float64 {
@@ -84,10 +114,10 @@ func profiles() []string { return append(slices.Sorted(maps.Keys(medium.Profiles
 
 // Select reads a list of profiles, each followed by any number of workloads. A
 // profile alone means its standard cases, and an empty list all that the changes
-// can apply to. Each case is repeated at each of the sizes, if there are any.
-func Select(words []string, sizes []float64, changes Changes) ([]Case, error) {
+// can apply to. The word "real" stands for the cases of real content and updates.
+func Select(words []string, payload Payload, changes Changes) ([]Case, error) {
 	named, err := parseCases(words)
-	if err := cmp.Or(err, changes.check()); err != nil {
+	if err := cmp.Or(err, changes.check(), payload.check()); err != nil {
 		return nil, err
 	}
 	if len(words) == 0 {
@@ -96,24 +126,18 @@ func Select(words []string, sizes []float64, changes Changes) ([]Case, error) {
 			return nil, errors.New("these flags fit no standard case; name a profile and a workload, such as ap fanout:8, to see why")
 		}
 	}
-	for _, mib := range sizes {
-		if !(mib >= minMiB && mib <= maxMiB) {
-			return nil, fmt.Errorf("--mib takes sizes from %g to %d, not %g", minMiB, maxMiB, mib)
-		}
-	}
 	var cases []Case
 	for _, c := range named {
 		if err := changes.fit(c); err != nil {
 			return nil, err
 		}
-		each := sizes
-		if len(each) == 0 {
-			each = []float64{c.MiB}
+		variants, err := payload.vary(c)
+		if err != nil {
+			return nil, err
 		}
-		for _, mib := range each {
-			c.MiB = mib
-			if !slices.Contains(cases, c) {
-				cases = append(cases, c)
+		for _, variant := range variants {
+			if !slices.Contains(cases, variant) {
+				cases = append(cases, variant)
 			}
 		}
 	}
@@ -126,6 +150,10 @@ func parseCases(words []string) (cases []Case, err error) {
 	var profile string
 	for i, word := range words {
 		switch {
+		case word == realSet && i+1 < len(words) && isWorkload(words[i+1]):
+			return nil, fmt.Errorf("%s has its own workloads: put a profile before %s", realSet, words[i+1])
+		case word == realSet:
+			cases = append(cases, realCases()...)
 		case slices.Contains(profiles(), word):
 			profile = word
 			if i+1 < len(words) && isWorkload(words[i+1]) {
@@ -138,12 +166,14 @@ func parseCases(words []string) (cases []Case, err error) {
 			cases = append(cases, own...)
 		case slices.Contains(Tools(), word):
 			return nil, fmt.Errorf("%q is a tool: write --tools %s", word, word)
+		case !content.IsPath(word):
+			return nil, fmt.Errorf("%q is a kind of content: write --content %s", word, word)
 		case profile == "" || !isWorkload(word):
 			return nil, fmt.Errorf("%q is not a profile: name one of %s, and then any workloads, such as swap:4x2",
 				word, strings.Join(profiles(), ", "))
 		default:
 			same := standardCases(func(c Case) bool { return c.Profile == profile && c.Workload == word })
-			c := Case{Profile: profile, Workload: word, MiB: defaultMiB}
+			c := plain(profile, word, defaultMiB)
 			if len(same) > 0 {
 				c = same[0]
 			}

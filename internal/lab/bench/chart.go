@@ -8,7 +8,7 @@ import (
 	"swapcast/internal/lab/plot"
 )
 
-var colours = map[string]int{Swapcast: 1, "udpcast": 2, "uftp": 3, "http": 0}
+var colours = map[string]int{Swapcast: 1, "udpcast": 2, "uftp": 3, "http": 0, rsyncTool: 4}
 
 // SaveChart draws each tool's time over the floor into an SVG file, with a line
 // for each case that has a floor.

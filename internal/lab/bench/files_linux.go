@@ -3,12 +3,9 @@ package bench
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"io"
-	"math/rand/v2"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -16,10 +13,13 @@ import (
 	"time"
 
 	"github.com/dustin/go-humanize"
+	"golang.org/x/sys/unix"
+
+	"swapcast/internal/lab/content"
 )
 
 // Each host has a folder. It starts with its files in have, and must end with
-// the rest in got.
+// the rest in got. In an update, got starts with the old versions of those.
 const (
 	have = "have"
 	got  = "got"
@@ -28,13 +28,15 @@ const (
 // drainLimit is how long receivers may go on writing after the transfer is over.
 const drainLimit = 10 * time.Second
 
-func fileName(file int) string { return fmt.Sprintf("file%d.bin", file) }
+func (t *trial) fileName(file int) string { return fmt.Sprint("file", file, t.Case.Update.Suffix()) }
 
 func (t *trial) path(host int, names ...string) string {
 	return filepath.Join(t.Dir, fmt.Sprint("h", host), filepath.Join(names...))
 }
 
-func (t *trial) source(file int) string { return filepath.Join(t.Dir, fileName(file)) }
+func (t *trial) source(file int) string { return filepath.Join(t.Dir, t.fileName(file)) }
+
+func (t *trial) oldSource(file int) string { return t.source(file) + ".old" }
 
 // wanted returns the files that some host lacks.
 func (t *trial) wanted() []int {
@@ -50,21 +52,62 @@ func (t *trial) layOut() error {
 			return err
 		}
 	}
-	var seed [32]byte
-	binary.BigEndian.PutUint64(seed[:], uint64(t.Seed))
-	noise := rand.NewChaCha8(seed)
+	if err := t.makeSources(); err != nil {
+		return err
+	}
 	for file := range t.work.Files {
-		f, err := os.Create(t.source(file))
+		if err := t.handOut(file); err != nil {
+			return err
+		}
+	}
+	// The files are synced now, or a tool's own sync would pay for them.
+	dir, err := os.Open(t.Dir)
+	if err != nil {
+		return err
+	}
+	defer dir.Close()
+	return unix.Syncfs(int(dir.Fd()))
+}
+
+// makeSources writes every file once, and notes how to check its delivery.
+func (t *trial) makeSources() error {
+	source, err := content.Open(t.Case.contentName())
+	if err != nil {
+		return err
+	}
+	maker := content.NewMaker(source, t.Case.Update, int64(t.work.Size), uint64(t.Seed))
+	t.leastSent = math.MaxInt64
+	for file := range t.work.Files {
+		least, err := maker.Make(t.source(file), t.oldSource(file))
 		if err != nil {
 			return err
 		}
-		_, err = io.CopyN(f, noise, int64(t.work.Size))
-		// The file is synced now, or a tool's own sync would pay for it.
-		err = cmp.Or(err, f.Sync(), f.Close())
-		for _, host := range t.work.Holders(file) {
-			err = cmp.Or(err, os.Link(t.source(file), t.path(host, have, fileName(file))))
-		}
+		t.leastSent = min(t.leastSent, least)
+		sum, err := content.Digest(t.source(file))
 		if err != nil {
+			return err
+		}
+		if slices.Contains(t.sums, sum) {
+			return errors.New("the content repeats itself, so two files would be the same; name other content, or change --mib")
+		}
+		t.sums = append(t.sums, sum)
+	}
+	return nil
+}
+
+// handOut gives a file to its holders, and any old version to the other hosts.
+func (t *trial) handOut(file int) error {
+	for _, host := range t.work.Holders(file) {
+		if err := content.Link(t.path(host, have, t.fileName(file)), t.source(file)); err != nil {
+			return err
+		}
+	}
+	if !t.isUpdate() {
+		return nil
+	}
+	// These are copies, because a tool may change an old version where it lies.
+	for _, host := range t.work.Wanters(file) {
+		if err := content.Copy(t.path(host, got, t.fileName(file)), t.oldSource(file)); err != nil {
 			return err
 		}
 	}
@@ -77,11 +120,15 @@ func (t *trial) checkRoom() error {
 		// Every daemon's store ends with a copy of every file.
 		copies += t.work.Files * t.hosts()
 	}
+	if t.isUpdate() {
+		// Each copy may have an old version beside it.
+		copies *= 2
+	}
 	var disk syscall.Statfs_t
 	if err := syscall.Statfs(t.Dir, &disk); err != nil {
 		return err
 	}
-	need := uint64(copies) * uint64(t.work.Size)
+	need := uint64(copies) * uint64(t.Case.Update.Room(int64(t.work.Size)))
 	free := disk.Bavail * uint64(disk.Bsize)
 	if need > free {
 		return fmt.Errorf("its copies take %s, and %s is free; lower --mib, or set TMPDIR", humanize.IBytes(need), humanize.IBytes(free))
@@ -97,26 +144,11 @@ func (t *trial) verify(ctx context.Context) error {
 		return err
 	}
 	for _, file := range t.wanted() {
-		want, err := digest(t.source(file))
-		if err != nil {
-			return err
-		}
 		for _, host := range t.work.Wanters(file) {
-			if sum, err := digest(t.path(host, got, fileName(file))); err != nil || sum != want {
-				return fmt.Errorf("%s is missing or wrong on host %d", fileName(file), host)
+			if sum, err := content.Digest(t.path(host, got, t.fileName(file))); err != nil || sum != t.sums[file] {
+				return fmt.Errorf("%s is missing or wrong on host %d", t.fileName(file), host)
 			}
 		}
 	}
 	return nil
-}
-
-func digest(path string) (string, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer f.Close()
-	hash := sha256.New()
-	_, err = io.Copy(hash, f)
-	return string(hash.Sum(nil)), err
 }

@@ -57,6 +57,25 @@ func (t *trial) spawn(host int, stdout *bytes.Buffer, program string, args ...st
 	return p
 }
 
+// spawnInTurn runs a program with each list of arguments, one run after another.
+// The result ends with the last run, or with the first that fails.
+func (t *trial) spawnInTurn(host int, program string, runs [][]string) *process {
+	all := &process{done: make(chan struct{})}
+	go func() {
+		defer close(all.done)
+		for _, args := range runs {
+			run := t.spawn(host, nil, program, args...)
+			<-run.done
+			all.err = run.err
+			all.exited = run.exited
+			if run.err != nil {
+				return
+			}
+		}
+	}()
+	return all
+}
+
 // failure returns nil for a process that runs, or that has ended well.
 func (p *process) failure() error {
 	select {

@@ -53,6 +53,8 @@ type AirUse struct {
 	ShortUnicast   Frames `json:"short_unicast"`
 	Overflows      int    `json:"overflows"`
 	Filtered       int    `json:"filtered,omitempty"`
+	// Sent is the bytes of all the Ethernet frames that hosts sent, each counted once.
+	Sent int64 `json:"sent_bytes"`
 }
 
 // Frames is how many there were of one kind, and their time on the air.
@@ -89,11 +91,13 @@ func (r Result) String() string {
 	switch {
 	case r.Failure != "":
 		return "failed: " + r.Failure
-	case r.Floor == 0:
+	case r.Air == nil:
 		return fmt.Sprintf("%.2f s", r.Seconds)
 	}
-	return fmt.Sprintf("%.2f s, %.2f × floor", r.Seconds, r.Floors)
+	return fmt.Sprintf("%.2f s, %.2f × floor, %s MB", r.Seconds, r.Floors, megabytes(r.Air.Sent))
 }
+
+func megabytes(bytes int64) string { return fmt.Sprintf("%.3f", float64(bytes)/1e6) }
 
 // median returns the middle trial, or the slower of two. Failures are slowest.
 func median(trials []Result) Result {

@@ -20,7 +20,7 @@ func udpcast(tuned bool) driver {
 			return nil, err
 		}
 		flags := func(file int, folder string) []string {
-			own := []string{"--portbase", fmt.Sprint(firstPort + 2*file), "--file", filepath.Join(folder, fileName(file))}
+			own := []string{"--portbase", fmt.Sprint(firstPort + 2*file), "--file", filepath.Join(folder, t.fileName(file))}
 			return append(own, common...)
 		}
 		for _, file := range t.wanted() {
@@ -82,10 +82,10 @@ func uftp(tuned bool) driver {
 				clients = append(clients, id(host))
 			}
 			args := append([]string{"-I", segment.Interface, "-H", strings.Join(clients, ",")}, t.uftpPace(tuned, holder)...)
-			sender := t.spawn(holder, nil, "uftp", append(args, filepath.Join(have, fileName(file)))...)
+			sender := t.spawn(holder, nil, "uftp", append(args, filepath.Join(have, t.fileName(file)))...)
 			// The sender's long farewell is not held against it.
 			for _, host := range wanters {
-				if err := await(ctx, t.path(host, got, fileName(file)), sender); err != nil {
+				if err := await(ctx, t.path(host, got, t.fileName(file)), sender); err != nil {
 					return err
 				}
 			}
@@ -130,7 +130,7 @@ func http(_ context.Context, t *trial) (transfer, error) {
 	for _, file := range t.wanted() {
 		host := t.work.Holders(file)[0]
 		address := t.net.Hosts[host].Addr.String() + ":8000"
-		urls[file] = "http://" + address + "/" + fileName(file)
+		urls[file] = "http://" + address + "/" + t.fileName(file)
 		if servers[host] == nil {
 			servers[host] = t.spawn(host, nil, "busybox", "httpd", "-f", "-p", address, "-h", have)
 		}

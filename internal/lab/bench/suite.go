@@ -20,9 +20,10 @@ const peersSetting = "peers="
 // A Suite says what to measure.
 type Suite struct {
 	Cases []Case
-	// Tools names the tools to time. If it is empty, all that are installed are
-	// timed.
+	// Tools names the tools to time. If it is empty, those of Usual that are
+	// installed are timed.
 	Tools []string
+	Usual []string
 	Seeds []uint
 	// Settings are given to every peerd, each as KEY=VALUE.
 	Settings []string
@@ -60,6 +61,11 @@ func (s Suite) Check() error {
 			return fmt.Errorf("%q is not a tool: choose from %s", name, strings.Join(Tools(), ", "))
 		}
 	}
+	for _, c := range s.Cases {
+		if len(s.Tools) > 0 && len(toolsFor(c, s.Tools)) == 0 {
+			return fmt.Errorf("only %s and %s run an update; add one of them to --tools", Swapcast, rsyncTool)
+		}
+	}
 	setsPeers := func(setting string) bool { return strings.HasPrefix(setting, peersSetting) }
 	if s.NamePeer && slices.ContainsFunc(s.Settings, setsPeers) {
 		return errors.New("--name-peer and --set peers both set the peers; leave one out")
@@ -83,7 +89,10 @@ func (s Suite) Run(ctx context.Context, note func(string)) (r Report, err error)
 	if err := possible(); err != nil {
 		return r, err
 	}
-	r.Tools, err = installed(s.Tools, note)
+	if err := checkContent(s.Cases); err != nil {
+		return r, err
+	}
+	r.Tools, err = installed(s.Tools, s.Usual, note)
 	if err != nil {
 		return r, err
 	}
@@ -137,10 +146,16 @@ func daemonFlags(settings []string, more ...string) []string {
 
 func (s Suite) runAll(ctx context.Context, r *Report, root string, note func(string)) error {
 	n := 0
-	total := len(s.Cases) * len(r.Tools) * len(s.Seeds)
+	total := 0
+	for _, c := range s.Cases {
+		total += len(toolsFor(c, r.Tools)) * len(s.Seeds)
+	}
+	if total < len(s.Cases)*len(r.Tools)*len(s.Seeds) {
+		note(fmt.Sprintf("only %s and %s run the updates", Swapcast, rsyncTool))
+	}
 	note(fmt.Sprintf("trials to run: %d, each given up after %v", total, s.Limit))
 	for _, c := range s.Cases {
-		for _, tool := range r.Tools {
+		for _, tool := range toolsFor(c, r.Tools) {
 			row := Row{Case: c, Tool: tool}
 			for _, seed := range s.Seeds {
 				n++

@@ -42,7 +42,7 @@ func swapcast(ctx context.Context, t *trial) (transfer, error) {
 	for file := range ids {
 		for _, host := range t.work.Holders(file) {
 			var out bytes.Buffer
-			if err := waitAll(ctx, t.peerctl(host, &out, "share", filepath.Join(have, fileName(file)))); err != nil {
+			if err := waitAll(ctx, t.peerctl(host, &out, "share", filepath.Join(have, t.fileName(file)))); err != nil {
 				return nil, err
 			}
 			ids[file], _, _ = strings.Cut(out.String(), " ")
@@ -51,6 +51,9 @@ func swapcast(ctx context.Context, t *trial) (transfer, error) {
 	time.Sleep(settleTime)
 	return t.fetchOnEach(func(host int, lacks []int) *process {
 		args := []string{"get", "--output", got}
+		if t.isUpdate() {
+			args = append(args, "--force")
+		}
 		for _, file := range lacks {
 			args = append(args, ids[file])
 		}

@@ -15,11 +15,24 @@ import (
 // A line is a row of a table. A cell that does not apply is left out.
 type line map[string]string
 
+// caseColumns name a case in the tables that have a column for each tool.
+var caseColumns = []string{"Profile", "Workload", "Content", "Update"}
+
+const overRsync = Swapcast + " ÷ " + rsyncTool
+
 // Print writes the report as Markdown that also reads well on a terminal.
 func (r Report) Print(w io.Writer) error {
 	var b strings.Builder
 	fmt.Fprintf(&b, "Time over the floor; lower is better. %s\n\n", r.method())
-	writeTable(&b, slices.Concat([]string{"Profile", "Workload", "MiB", "Floor, s"}, r.Tools, []string{"Target"}), 2, r.summary())
+	writeTable(&b, slices.Concat(caseColumns, []string{"MiB", "Floor, s"}, r.Tools, []string{"Target"}), len(caseColumns), r.summary())
+	if !r.allPlain() {
+		b.WriteString("\nThe floor is for plain bytes, sent whole. A tool that compresses or uses an old version can beat it.\n")
+	}
+
+	if traffic := r.traffic(); len(traffic) > 0 {
+		b.WriteString("\nMegabytes that crossed the channel, with headers and feedback.\n\n")
+		writeTable(&b, slices.Concat(caseColumns, []string{"MiB"}, r.Tools, []string{overRsync}), len(caseColumns), traffic)
+	}
 
 	var details []line
 	for _, row := range r.Rows {
@@ -62,9 +75,49 @@ func (r Report) method() string {
 	return text + "."
 }
 
+func (r Report) allPlain() bool {
+	return !slices.ContainsFunc(r.Rows, func(row Row) bool { return !row.isPlain() })
+}
+
+// caseLine returns a line with the cells that describe a case.
+func (r Report) caseLine(c Case) line {
+	l := line{"Profile": c.Profile, "Workload": c.Workload, "Update": string(c.Update), "MiB": fmt.Sprint(c.MiB)}
+	if !r.allPlain() {
+		l["Content"] = c.contentName()
+	}
+	return l
+}
+
+// traffic returns a line of bytes sent for each case that has a channel.
+func (r Report) traffic() (lines []line) {
+	for _, c := range r.cases() {
+		if c.Profile == wired {
+			continue
+		}
+		l := r.caseLine(c)
+		sent := map[string]float64{}
+		for _, tool := range r.Tools {
+			row, ok := r.find(c, tool)
+			switch {
+			case !ok:
+			case row.Median.Failure != "":
+				l[tool] = "failed"
+			default:
+				l[tool] = megabytes(row.Median.Air.Sent)
+				sent[tool] = float64(row.Median.Air.Sent)
+			}
+		}
+		if sent[Swapcast] > 0 && sent[rsyncTool] > 0 {
+			l[overRsync] = fmt.Sprintf("%.2f", sent[Swapcast]/sent[rsyncTool])
+		}
+		lines = append(lines, l)
+	}
+	return lines
+}
+
 func (r Report) summary() (lines []line) {
 	for _, c := range r.cases() {
-		l := line{"Profile": c.Profile, "Workload": c.Workload, "MiB": fmt.Sprint(c.MiB)}
+		l := r.caseLine(c)
 		for _, tool := range r.Tools {
 			row, ok := r.find(c, tool)
 			m := row.Median

@@ -10,7 +10,7 @@ import (
 // checkFloor compares the floor of sending 16 MiB to eight hosts.
 func checkFloor(t *testing.T, profile string, changes Changes, want float64) {
 	t.Helper()
-	c := Case{profile, "fanout:8", 16}
+	c := plain(profile, "fanout:8", 16)
 	work, err := c.work(1)
 	if err != nil {
 		t.Fatal(err)

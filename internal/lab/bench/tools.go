@@ -9,10 +9,14 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"swapcast/internal/lab/content"
 )
 
 // Swapcast is the name of the tool under test.
 const Swapcast = "swapcast"
+
+const rsyncTool = "rsync"
 
 type tool struct {
 	name     string
@@ -28,6 +32,16 @@ var tools = []tool{
 	{"uftp", []string{"uftp", "uftpd"}, "uftp"},
 	{"uftp-tuned", []string{"uftp", "uftpd"}, "uftp"},
 	{"http", []string{"busybox", "curl"}, "busybox curl"},
+	{rsyncTool, []string{"rsync"}, "rsync"},
+}
+
+// toolsFor returns those of the named tools that run a case. An update is left to
+// the two that can use an old version.
+func toolsFor(c Case, names []string) []string {
+	if c.Update == content.NoUpdate {
+		return names
+	}
+	return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name != Swapcast && name != rsyncTool })
 }
 
 // Tools returns the names of all the tools.
@@ -47,10 +61,15 @@ func (t tool) missing() error {
 	return nil
 }
 
-// installed checks the named tools. If none is named, it returns all that can run.
-func installed(named []string, note func(string)) (names []string, err error) {
+// installed checks the named tools. If none is named, it returns those of the
+// usual ones that can run.
+func installed(named, usual []string, note func(string)) (names []string, err error) {
+	wanted := named
+	if len(named) == 0 {
+		wanted = usual
+	}
 	for _, t := range tools {
-		if len(named) > 0 && !slices.Contains(named, t.name) {
+		if !slices.Contains(wanted, t.name) {
 			continue
 		}
 		err := t.missing()

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"swapcast/internal/lab/content"
 	"swapcast/internal/lab/segment"
 	"swapcast/internal/lab/workload"
 )
@@ -19,7 +20,7 @@ type driver func(context.Context, *trial) (transfer, error)
 type transfer func(context.Context) error
 
 var drivers = map[string]driver{
-	Swapcast: swapcast, "http": http,
+	Swapcast: swapcast, "http": http, rsyncTool: rsync,
 	"udpcast": udpcast(false), "udpcast-tuned": udpcast(true),
 	"uftp": uftp(false), "uftp-tuned": uftp(true),
 }
@@ -30,6 +31,11 @@ type trial struct {
 	work   workload.Workload
 	stages stages
 	net    *segment.Segment
+
+	// sums has the digest of each file's source.
+	sums []content.Sum
+	// leastSent is the fewest bytes in which any tool could deliver one of the files.
+	leastSent int64
 
 	// daemons has Swapcast's daemon on each host.
 	daemons []*process
@@ -74,6 +80,8 @@ func runTrial(ctx context.Context, s spec) (r Result, err error) {
 	}
 	return r, nil
 }
+
+func (t *trial) isUpdate() bool { return t.Case.Update != content.NoUpdate }
 
 func (t *trial) hosts() int { return len(t.work.Lacks) }
 
@@ -137,8 +145,9 @@ func (t *trial) measure(ctx context.Context, move transfer, other bystander, r *
 			ShortUnicast:   frames(u.ShortUnicast),
 			Overflows:      u.Overflows,
 			Filtered:       u.Filtered,
+			Sent:           u.Sent,
 		}
-		if err == nil && u.Sent < int64(t.work.Size) {
+		if err == nil && u.Sent < t.leastSent {
 			err = errors.New("the data did not cross the channel")
 		}
 	}

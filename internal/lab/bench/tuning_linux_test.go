@@ -11,7 +11,7 @@ import (
 // plannedTrial returns a trial among nine hosts that has no network yet.
 func plannedTrial(t *testing.T, profile string, changes Changes) *trial {
 	t.Helper()
-	c := Case{profile, "fanout:8", 1}
+	c := plain(profile, "fanout:8", 1)
 	work, err := c.work(1)
 	if err != nil {
 		t.Fatal(err)
