@@ -20,6 +20,12 @@ func TestBenchUsage(t *testing.T) {
 		"flat swap:1x1":                "not a workload",
 		"flat uftp":                    "--tools uftp",
 		"--tools scp":                  "choose from swapcast",
+		"flat text":                    "--content text",
+		"--content txet":               "name noise, text, program",
+		"--content=":                   "--content is empty",
+		"--update zip":                 "choose from insert",
+		"--update folder --tools http": "only swapcast and rsync",
+		"real fanout:2":                "its own workloads",
 		"--mib 0":                      "--mib takes",
 		"--mib NaN":                    "--mib takes",
 		"--loss 10":                    "0.1 or 10%",
@@ -137,6 +143,9 @@ func TestBench(t *testing.T) {
 	if r.Air.Broadcast.Count < 512<<10/1472 || r.Air.Broadcast.Seconds > r.Seconds+0.01 || r.Air.Unicast.Count > r.Air.Broadcast.Count ||
 		r.Floors < 0.5 || r.Others <= 0 || r.Others > r.Seconds || r.Daemons.PeakMemory < 1<<20 || r.Ping.Idle <= 0 {
 		t.Errorf("got %s", out)
+	}
+	if strings.Contains(out, `"content"`) || strings.Contains(out, `"update"`) || r.Air.Sent < 512<<10 {
+		t.Errorf("for plain noise, got %s", out)
 	}
 	wantNoProcess(t, tmp)
 }

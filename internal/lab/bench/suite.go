@@ -23,6 +23,7 @@ type Suite struct {
 	// Tools names the tools to time. If it is empty, those of Usual that are
 	// installed are timed.
 	Tools []string
+	// Usual is what [UsualTools] returns for the cases.
 	Usual []string
 	Seeds []uint
 	// Settings are given to every peerd, each as KEY=VALUE.
