@@ -156,6 +156,9 @@ var cases = []struct {
 	{"a small limit", changes{func(s *survey) { s.Status.Store = api.Store{Limit: 100 << 20, Room: 100 << 20} }}, OK, "", "limit of 100 MiB"},
 	{"a limit nearly reached", changes{func(s *survey) { s.Status.Store = api.Store{Limit: 100, Bytes: 95, Room: 5} }}, Warning, "disk-full", "store_limit="},
 	{"a wish that does not fit", changes{func(s *survey) { s.Status.Shares = []api.Share{{Name: "\x1b[2J", Size: 9 << 30}} }}, Fault, "disk-full", `"\x1b[2J"`},
+	{"a file that is served in place has gone", changes{func(s *survey) {
+		s.Status.Shares = []api.Share{{Name: "film", Size: 9 << 30, Place: "/srv/film", PlaceError: "/srv/film has gone"}}
+	}}, Warning, "file-changed", "/srv/film has gone"},
 	{"another key that is seldom heard", changes{alone, earlierStranger}, Fault, "other-key", "Frames from 10.77.0.9"},
 	{"another key that has been mended", changes{earlierStranger}, OK, "", "1 peer in reach"},
 	{"the only peer left a while ago", changes{alone, leftEarlier}, Fault, "peer-left", "10.77.0.3 stopped answering, so"},
