@@ -63,7 +63,14 @@ type Symbols struct {
 	// passed counts the bytes that have been written, and skip has those that are not to be searched.
 	passed int64
 	skip   []Span
+	// falseAlarms counts the windows that had a wanted sum, and another check.
+	falseAlarms int64
 }
+
+// A sum that a peer has chosen could match at every byte, and each match costs a check. So there
+// may be only spareAlarms false ones, and one more for each symbol's worth of bytes. By chance
+// there is at most a sixth of that.
+const spareAlarms = 1024
 
 type wantedSymbol struct {
 	sum    uint32
@@ -152,7 +159,7 @@ func (s *Symbols) search(b []byte) int {
 
 func (s *Symbols) match(sum uint32, window []byte) bool {
 	first, ok := slices.BinarySearchFunc(s.wanted, sum, func(w wantedSymbol, sum uint32) int { return cmp.Compare(w.sum, sum) })
-	if !ok {
+	if !ok || s.falseAlarms > spareAlarms+s.passed/coding.SymbolSize {
 		return false
 	}
 	check := check(window)
@@ -161,10 +168,14 @@ func (s *Symbols) match(sum uint32, window []byte) bool {
 		first, ok = slices.BinarySearchFunc(alike, check, func(w wantedSymbol, check uint16) int { return w.compare(sum, check) })
 		alike = alike[first:]
 	}
+	if !ok {
+		s.falseAlarms++
+		return false
+	}
 	// Equal symbols are all found together, so the first tells whether there is anything to do.
-	for i := 0; ok && i < len(alike) && alike[i].compare(sum, check) == 0 && !alike[i].found; i++ {
+	for i := 0; i < len(alike) && alike[i].compare(sum, check) == 0 && !alike[i].found; i++ {
 		alike[i].found = true
 		s.keep(alike[i].chunk, int(alike[i].symbol), window)
 	}
-	return ok
+	return true
 }
