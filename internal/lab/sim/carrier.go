@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 
+	"swapcast/coding"
 	"swapcast/internal/engine"
 	"swapcast/internal/node/payload"
 	"swapcast/wire"
@@ -37,8 +38,8 @@ func (c *carrier) AppendChunk(dst []byte, share wire.Tag, index uint32) ([]byte,
 	return append(dst, r.chunk(index)...), nil
 }
 
-// Vouch makes the carrier a payload.Source. Its chunks are random, and have no compressed form.
-func (c *carrier) Vouch(engine.Chunk, []byte) bool { return false }
+// Vouch makes the carrier a payload.Source. All simulated nodes have the same encoder.
+func (c *carrier) Vouch(engine.Chunk, []byte) bool { return true }
 
 func (c *carrier) fill(d *wire.Data) bool { return c.mixer.Fill(d) == nil }
 
@@ -48,6 +49,9 @@ func (c *carrier) take(from wire.NodeID, d *wire.Data, take engine.Take) {
 	term := d.Mix[take.Term]
 	chunk := engine.Chunk{Share: term.Share, Index: term.Chunk}
 	job, err := c.assembler.Take(from, d, take)
+	if errors.Is(err, payload.ErrOtherForm) {
+		e.AvoidCompressed(now)
+	}
 	if err != nil {
 		e.Lost(now, chunk)
 	}
@@ -56,14 +60,18 @@ func (c *carrier) take(from wire.NodeID, d *wire.Data, take engine.Take) {
 	}
 	defer job.Release()
 	data, err := job.Decode(nil)
-	if err != nil {
+	if errors.Is(err, coding.ErrTooFew) {
 		panic("the engine counted symbols that the assembler does not have: " + err.Error())
 	}
 	var liars []wire.NodeID
-	if bytes.Equal(data, c.node.copies[term.Share].chunk(term.Chunk)) {
+	switch {
+	case bytes.Equal(data, c.node.copies[term.Share].chunk(term.Chunk)):
 		liars = c.blame.Verified(job.Chunk, data)
 		c.node.store(term)
-	} else {
+	case job.Doubtful:
+		e.AvoidCompressed(now)
+		e.Lost(now, chunk)
+	default:
 		liars = c.blame.Failed(job)
 		e.Rejected(now, chunk)
 	}

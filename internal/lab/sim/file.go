@@ -1,11 +1,14 @@
 package sim
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/binary"
 	"math/rand/v2"
 	"slices"
 
+	"swapcast/coding"
+	"swapcast/internal/node/compression"
 	"swapcast/wire"
 )
 
@@ -17,6 +20,8 @@ type File struct {
 	Listing wire.Listing
 	// Symbols has the number of symbols in each chunk.
 	Symbols []uint8
+	// compressed has the same for the chunks' shortest forms. It is nil if the content is noise.
+	compressed []uint8
 }
 
 // NewFile returns a file of the given size, in chunks as the store cuts them.
@@ -45,6 +50,19 @@ func NewChunkedFile(name string, chunks int, symbols uint8) *File {
 	return f
 }
 
+// repeats is about how many times smaller a compressible chunk becomes, as text does.
+const repeats = 4
+
+// MakeCompressible gives the file content that shrinks. Call it before any node has the file.
+func (f *File) MakeCompressible() {
+	f.compressed = slices.Clone(f.Symbols)
+	for i := 1; i < len(f.Symbols); i++ {
+		if form, shrinks := compression.Compress(nil, f.chunk(uint32(i))); shrinks {
+			f.compressed[i] = uint8(coding.Symbols(len(form)))
+		}
+	}
+}
+
 // Tag returns the tag by which frames name the file.
 func (f *File) Tag() wire.Tag { return f.Listing.ID.Tag() }
 
@@ -55,5 +73,13 @@ func (f *File) chunk(i uint32) []byte {
 	b := make([]byte, int(f.Symbols[i])*wire.SymbolSize)
 	// Reading from ChaCha8 never fails.
 	_, _ = rand.NewChaCha8(seed).Read(b)
-	return b
+	if f.compressed == nil {
+		return b
+	}
+	// Bytes of seven bits show at a glance that the chunk is worth compressing.
+	part := b[:len(b)/repeats]
+	for i := range part {
+		part[i] >>= 1
+	}
+	return bytes.Repeat(part, repeats)
 }

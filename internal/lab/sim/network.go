@@ -35,6 +35,8 @@ type Options struct {
 	NamePeers bool
 	// Bytes makes the nodes carry and check real content.
 	Bytes bool
+	// Compressible gives the files of a transfer content that shrinks to about a quarter.
+	Compressible bool
 }
 
 // packet is a frame in flight.

@@ -136,6 +136,7 @@ func (n *Node) describe(r *replica) {
 		s.Listed = true
 		s.Symbols = r.Symbols
 		s.Want = uint32(len(r.Symbols))
+		s.Compressed = n.outline(r)
 	}
 	n.Do(func(e *engine.Engine, now time.Time) {
 		if err := e.SetShare(now, s); err != nil {
@@ -144,6 +145,20 @@ func (n *Node) describe(r *replica) {
 			panic(err)
 		}
 	})
+}
+
+// outline returns the lengths of the compressed forms of the chunks that the node holds.
+func (n *Node) outline(r *replica) []uint8 {
+	if n.Config.CompressTime == 0 {
+		return nil
+	}
+	lengths := slices.Clone(r.compressed)
+	for i := range lengths {
+		if !r.held[i] {
+			lengths[i] = 0
+		}
+	}
+	return lengths
 }
 
 func (n *Node) receive(station int, p packet) {
@@ -173,9 +188,15 @@ func (n *Node) receive(station int, p packet) {
 }
 
 func (n *Node) store(t wire.Term) {
-	n.Engine.Stored(n.net.Time(), engine.Chunk{Share: t.Share, Index: t.Chunk}, int(t.Symbols))
 	// A stream has no replica, since its chunks are not kept.
-	if r := n.copies[t.Share]; r != nil {
+	r := n.copies[t.Share]
+	symbols := t.Symbols
+	if r != nil {
+		// The term may name the compressed form.
+		symbols = r.Symbols[t.Chunk]
+	}
+	n.Engine.Stored(n.net.Time(), engine.Chunk{Share: t.Share, Index: t.Chunk}, int(symbols))
+	if r != nil {
 		r.held[t.Chunk] = true
 		r.count++
 		n.lacking--

@@ -41,6 +41,9 @@ func NewTransfer(o Options, work workload.Workload, c engine.Config) *Transfer {
 	}
 	for i := range work.Files {
 		t.Files = append(t.Files, NewFile(fmt.Sprint("file", i), work.Size))
+		if o.Compressible {
+			t.Files[i].MakeCompressible()
+		}
 		for _, host := range work.Holders(i) {
 			t.Nodes[host].Share(t.Files[i])
 		}
