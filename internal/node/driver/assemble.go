@@ -50,14 +50,15 @@ func (d *driver) finish(job *payload.Job) {
 	if err == nil {
 		length, err = d.pool.host.Keep(chunk, padded, job.Compressed())
 	}
+	wrong := errors.Is(err, ErrWrong) || errors.Is(err, compression.ErrMalformed)
 	switch {
 	case err == nil:
 		d.reportLiars(d.blame.Verified(job.Chunk, padded[:length]))
 		d.pool.stored(chunk, length)
-	case job.Doubtful && (errors.Is(err, ErrWrong) || errors.Is(err, compression.ErrMalformed)):
+	case wrong && job.Doubtful:
 		d.avoidCompressed()
 		d.reportLost(chunk)
-	case errors.Is(err, ErrWrong):
+	case wrong:
 		d.reportLiars(d.blame.Failed(job))
 		d.post(func(now time.Time, e *engine.Engine) { e.Rejected(now, chunk) })
 	default:

@@ -44,7 +44,11 @@ func (a *Assembler) Take(from wire.NodeID, d *wire.Data, take engine.Take) (*Job
 	if job == nil {
 		return nil, nil
 	}
-	job.Doubtful = job.Doubtful || take.Compressed
+	stripped := len(d.Mix) > 1
+	secondSender := len(job.origins) > 0 && job.origins[0].sender != from
+	if take.Compressed && (stripped || secondSender) {
+		job.Doubtful = true
+	}
 	if err := a.add(job, from, d, take.Term); err != nil {
 		a.empty(take.Slot)
 		return nil, err

@@ -14,8 +14,8 @@ import (
 type Job struct {
 	Chunk   engine.Chunk
 	Symbols int // The chunk has so many data symbols, by the word of its senders.
-	// Doubtful is set if a compressed form had a part in any symbol. Two honest hosts might
-	// compress differently, so nobody is to blame if the chunk then fails.
+	// Doubtful is set if the job rests on the compressed forms of two hosts, of which this may be
+	// one. Honest hosts might compress differently, so nobody is to blame if the chunk then fails.
 	Doubtful bool
 
 	// plain is the chunk's true number of symbols if the job collects its compressed form.
