@@ -144,7 +144,11 @@ func (e *Engine) onData(from origin, d *wire.Data, busy bool) (take Take, keep b
 		take, keep = e.inventory.Take(e.now, from.inventory, d.Mix, lifetime)
 	}
 	if d.Stage == wire.Direct {
-		e.puller.OnData(e.deliveryScene(), from.at, from.id, d)
+		scene := e.deliveryScene()
+		if !busy {
+			e.puller.Judge(scene, from.id, d, keep)
+		}
+		e.puller.OnData(scene, from.at, from.id, d)
 		e.pull()
 	}
 	if keep {

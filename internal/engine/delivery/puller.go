@@ -23,6 +23,8 @@ const (
 	refusalPause = time.Second
 	silencePause = 10 * time.Second
 	maxTimeouts  = 2
+	// Answers count as a refusal once maxUseless of their frames in a row have brought nothing.
+	maxUseless = 2 * wire.MaxSymbols
 
 	// A burst is overdue after burstPatience and the burstPatienceLags that a report, a race
 	// and its first frame may take.
@@ -47,6 +49,8 @@ type Puller struct {
 	number   uint16
 	// holder is the peer that was last asked, or zero.
 	holder wire.NodeID
+	// useless counts the frames in a row that have answered a pull without a symbol for it.
+	useless int
 	// listening is since when this node has been waiting for bursts that a peer could send, or zero.
 	listening clock.Moment
 }
@@ -291,6 +295,23 @@ func (u *Puller) OnData(s Scene, at clock.Moment, from wire.NodeID, d *wire.Data
 		return r.holder == from && (earlier || r.reserved.Symbols() == 0)
 	})
 	u.flow.arrived(s, at, from)
+}
+
+// Judge notes whether a frame that answers a pull has brought a new symbol. Without that, a holder
+// that answers promptly in a form that this node does not take would be asked for ever.
+// Call it before OnData.
+func (u *Puller) Judge(s Scene, from wire.NodeID, d *wire.Data, taken bool) {
+	if taken {
+		u.useless = 0
+		return
+	}
+	if n := u.find(from, d.Round); n >= 0 && s.Inventory.Needs(u.requests[n].reserved) {
+		u.useless++
+	}
+	if u.useless == maxUseless {
+		u.useless = 0
+		u.OnRefusal(s, from, &wire.Refusal{Number: d.Round})
+	}
 }
 
 // OnRefusal takes a holder's word that it will not answer a pull.

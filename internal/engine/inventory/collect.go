@@ -119,6 +119,9 @@ func (inv *Inventory) Take(now clock.Moment, from *Peer, mix []wire.Term, patien
 	p.filled = true
 	p.touched = now
 	s.fedAt = now
+	if !s.Live() {
+		inv.fedAt = now
+	}
 	if s.Content(term.Chunk) {
 		from.gave++
 	}
@@ -162,7 +165,8 @@ func (inv *Inventory) Rejected(now clock.Moment, c Chunk) Change {
 
 // Sweep looks at the partial chunks that have been idle for the given patience. It
 // gives up the suspect ones, so that another sender may try, and when there is no
-// room the few that have been idle longest.
+// room the few that have been idle longest. It also gives up the compressed forms that
+// nobody seems able to finish.
 func (inv *Inventory) Sweep(now clock.Moment, patience time.Duration) {
 	type staleChunk struct {
 		share   *Share
@@ -170,6 +174,7 @@ func (inv *Inventory) Sweep(now clock.Moment, patience time.Duration) {
 		touched clock.Moment
 	}
 	var stale []staleChunk
+	obstructed := false
 	for _, s := range inv.wishes {
 		for _, i := range s.Begun() {
 			p := s.begun[i]
@@ -179,6 +184,12 @@ func (inv *Inventory) Sweep(now clock.Moment, patience time.Duration) {
 			case p.only != 0:
 				inv.suspects[Chunk{s.tag, i}] = suspicion{shunned: p.only, since: now}
 				inv.discard(s, i)
+			case s.isCompressed(i, p.symbols) && inv.mayFinish(s, i):
+				// On a slow channel a repair can be long in coming, but then other symbols come.
+				if now-inv.fedAt > patience+staleAfter {
+					inv.discard(s, i)
+					obstructed = s.abandon(i) || obstructed
+				}
 			case p.symbols != s.Symbols(i):
 				// Its length is only a sender's word, and may keep the true one out.
 				inv.discard(s, i)
@@ -186,6 +197,9 @@ func (inv *Inventory) Sweep(now clock.Moment, patience time.Duration) {
 				stale = append(stale, staleChunk{s, i, p.touched})
 			}
 		}
+	}
+	if obstructed {
+		inv.AvoidCompressed(now)
 	}
 	if !inv.Full() {
 		return

@@ -1,6 +1,7 @@
 package inventory
 
 import (
+	"slices"
 	"time"
 
 	"swapcast/internal/engine/clock"
@@ -71,8 +72,11 @@ func (p *Peer) TakesCompressed() bool { return p.takesCompressed }
 
 func (p *Peer) needsPlain() bool { return !p.takesCompressed && p.Listens() }
 
-// AllTakeCompressed reports whether a compressed burst serves every peer that listens.
-func (inv *Inventory) AllTakeCompressed() bool { return inv.plainListeners == 0 }
+// AllTakeCompressed reports whether a compressed burst serves every peer that listens for
+// a share of this node's.
+func (inv *Inventory) AllTakeCompressed() bool {
+	return !slices.ContainsFunc(inv.plainWishes, func(tag wire.Tag) bool { return inv.shares[tag] != nil })
+}
 
 // AvoidCompressed gives up the chunks that were begun in compressed form, and takes no
 // more of those for a while.
@@ -85,6 +89,19 @@ func (inv *Inventory) AvoidCompressed(now clock.Moment) {
 			}
 		}
 	}
+}
+
+// mayFinish reports whether a peer holds a chunk, and is of a version that can compress it.
+func (inv *Inventory) mayFinish(s *Share, i uint32) bool {
+	return slices.ContainsFunc(inv.arrivals, func(p *Peer) bool { return p.extended && p.Held(s).Has(i) })
+}
+
+// abandon notes that the compressed form of a chunk was begun and left unfinished, and reports
+// whether that has happened before. Then some peer may be beginning forms that nobody can finish.
+func (s *Share) abandon(i uint32) (again bool) {
+	again = s.abandoned.Has(i)
+	s.abandoned.Add(i)
+	return again
 }
 
 // anyCompressed reports whether a mix of this node's shares has a compressed term.

@@ -45,6 +45,8 @@ type Inventory struct {
 	// before plainUntil.
 	compresses bool
 	plainUntil clock.Moment
+	// fedAt is when a symbol of any file or folder was last taken.
+	fedAt clock.Moment
 
 	// slots has the partial chunks of all shares, and begun counts them.
 	slots [MaxPartials]*partial
@@ -60,8 +62,8 @@ type Inventory struct {
 	listings, names int
 	// wishing counts the peers that want something, and pullers those that pull something.
 	wishing, pullers int
-	// plainListeners counts those that listen, and do not take compressed bursts.
-	plainListeners int
+	// plainWishes has the wishes of the peers that listen, and do not take compressed bursts.
+	plainWishes []wire.Tag
 	// peerStreams is set if some peer listens to a stream.
 	peerStreams bool
 	// starvedUntil is the latest moment until which any peer counts as starved.

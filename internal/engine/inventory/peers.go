@@ -84,7 +84,7 @@ func (inv *Inventory) OnReport(now clock.Moment, p *Peer, r *wire.Report) (newWi
 func (inv *Inventory) recount() {
 	inv.wishing = 0
 	inv.pullers = 0
-	inv.plainListeners = 0
+	inv.plainWishes = inv.plainWishes[:0]
 	inv.peerStreams = false
 	for _, p := range inv.arrivals {
 		if len(p.wishes) == 0 {
@@ -94,10 +94,11 @@ func (inv *Inventory) recount() {
 		if p.pulls() {
 			inv.pullers++
 		}
-		if p.needsPlain() {
-			inv.plainListeners++
-		}
+		needsPlain := p.needsPlain()
 		for _, h := range p.wishes {
+			if needsPlain {
+				inv.plainWishes = append(inv.plainWishes, h.tag)
+			}
 			if p.catalog[h.tag].Kind == wire.Stream {
 				inv.peerStreams = true
 			}

@@ -75,9 +75,23 @@ func (inv *Inventory) Reserve(now clock.Moment, s *Share, i uint32, holder *Peer
 	return r, pull, true
 }
 
+// partialOf returns the partial chunk that a reservation is for, or nil if that has gone.
+func (inv *Inventory) partialOf(r Reservation) *partial {
+	if p := inv.slots[r.slot]; p != nil && p.serial == r.serial {
+		return p
+	}
+	return nil
+}
+
+// Needs reports whether the chunk that a reservation is for still needs symbols.
+func (inv *Inventory) Needs(r Reservation) bool {
+	p := inv.partialOf(r)
+	return p != nil && !p.decoding()
+}
+
 // Resize says how many of a reservation's symbols are still to come. Zero ends it.
 func (inv *Inventory) Resize(r *Reservation, symbols int) {
-	if p := inv.slots[r.slot]; p != nil && p.serial == r.serial {
+	if p := inv.partialOf(*r); p != nil {
 		p.reserved += symbols - r.symbols
 	}
 	r.symbols = symbols

@@ -49,6 +49,8 @@ type Share struct {
 	// counted is set once symbols has an entry for every chunk.
 	counted bool
 	symbols []uint8
+	// abandoned has the chunks of which a compressed form was left unfinished.
+	abandoned Set
 	// These are as in the Spec.
 	compressed []uint8
 	sumsOf     wire.ShareID

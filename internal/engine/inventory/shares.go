@@ -86,6 +86,7 @@ func (inv *Inventory) SetShare(in Spec) (Change, error) {
 // chunk starts afresh if other symbols of it are now on hand.
 func (inv *Inventory) inherit(s, old *Share) {
 	s.begun = old.begun
+	s.abandoned = old.abandoned
 	if !s.Live() {
 		for i, p := range s.begun {
 			if old.known[i] != s.known[i] && !p.decoding() {

@@ -51,6 +51,10 @@ func runFaults(t *testing.T, seed uint64) {
 		BroadcastOnly: rng.IntN(3) == 0,
 		Rate:          pick(rng, 0, 0, 10e6),
 	}
+	if seed%2 == 1 {
+		o.Compressible = true
+		c.CompressTime = quickCPU
+	}
 	tr := transfer(t, o, shape, 1+rng.IntN(mib), c)
 	var honest []wire.NodeID
 	for _, n := range tr.Nodes {
