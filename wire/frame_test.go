@@ -158,7 +158,7 @@ func TestNextWrapsEachTermOnItsOwn(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	for _, sample := range samples() {
+	for _, sample := range slices.Concat(samples(), formSamples()) {
 		f.Add(Append(nil, sample))
 	}
 	f.Fuzz(func(t *testing.T, b []byte) {
