@@ -15,8 +15,9 @@ import (
 func trio() *sim.Network {
 	n := sim.New(sim.Options{Profile: medium.Profiles["ap"], Nodes: 3, Seed: 1})
 	a, b := sim.NewChunkedFile("a", 6, 8), sim.NewChunkedFile("b", 6, 8)
+	a.MakeCompressible()
 	for _, node := range n.Nodes {
-		node.Start(engine.Config{Burst: 8})
+		node.Start(engine.Config{Burst: 8, CompressTime: time.Microsecond})
 	}
 	n.Nodes[0].Share(a)
 	n.Nodes[1].Share(b)
@@ -47,6 +48,14 @@ func FuzzFrames(f *testing.F) {
 	}
 	f.Add(wire.Append(nil, &wire.Data{Round: 100, Left: 1<<16 - 1, Pace: 65 * time.Millisecond}), []byte{}, uint8(1))
 	f.Add(wire.Append(nil, &wire.Offer{Round: 100, Bid: wire.Bid{Backoff: 1e30}}), []byte{}, uint8(1))
+	tag := sim.NewChunkedFile("a", 6, 8).Tag()
+	for _, symbols := range []uint8{1, 2, 7, wire.MaxSymbols - 1} {
+		term := wire.Term{Share: tag, Chunk: 1, Symbols: symbols}
+		holding := wire.Holding{Share: tag, Runs: []uint32{1, 6}, Partials: []wire.Partial{{Chunk: 1, Missing: 200, Next: 255}}, Compressed: []uint8{symbols}, Step: 1}
+		report := wire.Append(nil, &wire.Report{TakesCompressed: true, Holdings: []wire.Holding{holding}})
+		f.Add(wire.Append(nil, &wire.Data{Mix: []wire.Term{term}}), report, uint8(1))
+		f.Add(wire.Append(nil, &wire.Pull{First: term, Count: wire.MaxSymbols, Missing: wire.MaxSymbols}), report, uint8(1))
+	}
 	for _, reach := range []wire.Reach{
 		{Number: 1 << 14, Sends: 255, Prefers: 255, Copies: 255, Hears: 255, Netmask: 255},
 		{Number: 1 << 14, Hears: 255, Spacing: time.Hour, Ceiling: time.Hour},
