@@ -24,6 +24,8 @@ type Found struct {
 	// file is open for the chunk that was last added to, or nil.
 	file  *os.File
 	chunk uint32
+	// cleared is set once the share has gone, which a search may notice only later.
+	cleared bool
 }
 
 // NewFound returns an empty set, which makes its folder when it first needs it.
@@ -38,7 +40,7 @@ func (f *Found) path(chunk uint32) string {
 func (f *Found) Add(chunk uint32, symbol int, data []byte) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if data != nil && f.write(chunk, symbol, data) != nil {
+	if f.cleared || data != nil && f.write(chunk, symbol, data) != nil {
 		return
 	}
 	set := f.sets[chunk]
@@ -109,13 +111,17 @@ func (f *Found) Drop(chunk uint32) bool {
 	delete(f.sets, chunk)
 	f.closeFile()
 	_ = os.Remove(f.path(chunk)) // Clear takes whatever is left.
+	if len(f.sets) == 0 {
+		_ = os.Remove(f.dir)
+	}
 	return true
 }
 
-// Clear forgets all symbols, and removes the folder.
+// Clear forgets all symbols, removes the folder, and has any further symbols ignored.
 func (f *Found) Clear() {
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	f.cleared = true
 	clear(f.sets)
 	f.closeFile()
 	_ = os.RemoveAll(f.dir) // The next start takes whatever is left.

@@ -32,6 +32,7 @@ func TestFoundSymbolsComeBackUntilTheyAreDropped(t *testing.T) {
 		t.Errorf("%d files and %d chunks are left, want one of each", len(files), len(f.All()))
 	}
 	f.Clear()
+	f.Add(3, 0, symbol)
 	if _, err := os.Stat(dir); err == nil || len(f.All()) != 0 {
 		t.Error("something is left after Clear")
 	}

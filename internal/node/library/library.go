@@ -92,6 +92,7 @@ type share struct {
 	outlined     bool   // The outline is whole.
 	outlinedUpTo uint32 // It is whole below this chunk.
 	unreadable   bool   // Work on it has met a chunk that cannot be read.
+	plain        bool   // A compressed form has disagreed with it.
 
 	search      *search      // It holds the wish back, or is nil.
 	found       *delta.Found // It never changes, and has a lock of its own.

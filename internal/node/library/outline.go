@@ -156,8 +156,9 @@ func (l *Library) setEntry(sh *share, index uint32, e delta.Entry) {
 	sh.outline.Set(index, e)
 }
 
-// Vouch is part of [driver.Host]. A chunk that this node compresses differently from
-// its source is sent plain from then on.
+// Vouch is part of [driver.Host]. One form that disagrees with the outline means that this node
+// compresses differently from the source, or that a peer has sent a wrong outline. The other
+// chunks would then fail too, and each at the cost of a time-out, so the share is sent plain.
 func (l *Library) Vouch(c engine.Chunk, form []byte) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -169,8 +170,7 @@ func (l *Library) Vouch(c engine.Chunk, form []byte) bool {
 	if !e.Known() || e.Agrees(form) {
 		return true
 	}
-	e.Symbols = coding.MaxData
-	sh.outline.Set(c.Index, e)
+	sh.plain = true
 	sh.stale = true
 	return false
 }
@@ -178,6 +178,9 @@ func (l *Library) Vouch(c engine.Chunk, form []byte) bool {
 // compressedSymbols returns the outline's number of symbols for each of so many chunks.
 // The caller holds Library.mu.
 func (sh *share) compressedSymbols(chunks uint32) []uint8 {
+	if sh.plain {
+		return slices.Repeat([]uint8{coding.MaxData}, int(chunks))
+	}
 	symbols := make([]uint8, chunks)
 	for i := range symbols {
 		symbols[i] = sh.outline.At(uint32(i)).Symbols

@@ -28,8 +28,10 @@ const (
 
 const (
 	// A node waits for other searchers to catch up, so that the same frames serve them all. It gives
-	// them minGroupWait, and as long again as its own search has taken. It looks every groupPoll.
+	// them minGroupWait, and as long again as its own search has taken. That may include hours without a
+	// holder, so no wait is longer than maxGroupWait. It looks every groupPoll.
 	minGroupWait = 500 * time.Millisecond
+	maxGroupWait = 30 * time.Second
 	groupPoll    = 20 * time.Millisecond
 	// wholeManifest lets a search fetch all of the root and the manifest.
 	wholeManifest = math.MaxUint32
@@ -233,7 +235,7 @@ func (s *search) run(ctx context.Context) (found int64, err error) {
 // advance begins a step, once the peers that search for the same share have come as far.
 func (s *search) advance(ctx context.Context, step uint8) {
 	s.change(func() { s.step = step })
-	until := time.Now().Add(minGroupWait + time.Since(s.began))
+	until := time.Now().Add(min(minGroupWait+time.Since(s.began), maxGroupWait))
 	for ctx.Err() == nil && time.Now().Before(until) && s.library.network.SearchersBefore(s.share.tag(), step) {
 		pause(ctx, groupPoll)
 	}

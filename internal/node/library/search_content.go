@@ -16,9 +16,6 @@ import (
 const (
 	// foundDir has a folder for each share of which symbols have been found.
 	foundDir = "found"
-	// maxSought bounds the chunks whose symbols all searches together look for at once. Their sums
-	// take 7 MiB. A search for more reads the old files again for each so many.
-	maxSought = 4096
 	// The sums of a chunk take a frame, so one that lacks no more than fewSymbols is just fetched.
 	fewSymbols = 2
 
@@ -60,6 +57,10 @@ func (s *search) findContent(ctx context.Context) error {
 		})
 	}
 	s.advance(ctx, stepSymbols)
+	if s.lacksRoom() {
+		// The symbols would take the room that the share has been refused.
+		return nil
+	}
 	for batch := range slices.Chunk(s.lacking(in.Meta, in.Chunks), maxSought) {
 		cost := int64(len(batch)) * delta.SumsSize
 		if size < cost {
@@ -81,6 +82,12 @@ func (s *search) worthSearching() (store.Info, bool) {
 	return in, err == nil && hasOld && in.Missing > 0 && in.Missing*readsPerSend > in.Size
 }
 
+func (s *search) lacksRoom() bool {
+	s.library.mu.Lock()
+	defer s.library.mu.Unlock()
+	return s.share.shortfall != ""
+}
+
 // findPieces keeps the share's pieces that are in the old files. It returns where in those it
 // has seen whole chunks, and their size.
 func (s *search) findPieces(ctx context.Context, in store.Info) (used []delta.Span, size int64, err error) {
@@ -99,6 +106,8 @@ func (s *search) findPieces(ctx context.Context, in store.Info) (used []delta.Sp
 	if slices.ContainsFunc(full, func(i uint32) bool { return !st.Held(i) }) {
 		outline = s.fetchOutline(ctx, in)
 	}
+	release := l.takeTurn(ctx, 0)
+	defer release()
 	var read counter
 	seen := io.Writer(&read)
 	var pieces *delta.Pieces
@@ -163,10 +172,8 @@ func (s *search) lacking(first, end uint32) (chunks []uint32) {
 func (s *search) findSymbols(ctx context.Context, chunks []uint32, skip []delta.Span, writeOld func(io.Writer) error) (found int64, err error) {
 	l := s.library
 	chunks = chunks[:min(len(chunks), maxSought)]
-	if err := l.sought.Acquire(ctx, int64(len(chunks))); err != nil {
-		return 0, context.Cause(ctx)
-	}
-	defer l.sought.Release(int64(len(chunks)))
+	release := l.takeTurn(ctx, len(chunks))
+	defer release()
 	st, err := l.store.State(s.share.id)
 	if err != nil {
 		return 0, err
@@ -249,7 +256,7 @@ func (f storedFiles) Next() (tree.Entry, error) {
 
 // A cancelable reader fails once its context has ended.
 type cancelable struct {
-	ctx context.Context //nolint:containedctx // Read has no other way to get one.
+	ctx context.Context // Read has no other way to get one.
 	r   io.Reader
 }
 

@@ -33,7 +33,7 @@ type oldLists struct {
 // findManifest fetches the root and the manifest, but for the symbols that old ones have too.
 // The same goes for a folder's times.
 func (s *search) findManifest(ctx context.Context) error {
-	old, err := s.listOld()
+	old, err := s.listOld(ctx)
 	if old.draft != nil {
 		defer old.draft.Discard()
 	}
@@ -46,15 +46,8 @@ func (s *search) findManifest(ctx context.Context) error {
 		return nil //nolint:nilerr // Without the old manifest, the new one is fetched whole.
 	}
 
-	if _, err := s.findSymbols(ctx, []uint32{0}, nil, writeOld); err != nil {
-		return err
-	}
-	s.change(func() { s.want = 1 })
-	in, arrived := s.awaitBriefly(ctx, func(in store.Info) bool { return in.HasRoot })
+	in, arrived := s.findRoot(ctx, writeOld)
 	if !arrived {
-		// The sums may have stated a wrong length, which would keep the true root out.
-		s.change(func() { s.share.rootSymbols = 0 })
-		s.share.found.Drop(0)
 		return nil
 	}
 	if _, err := s.findSymbols(ctx, s.lacking(1, in.Meta), nil, writeOld); err != nil {
@@ -65,6 +58,21 @@ func (s *search) findManifest(ctx context.Context) error {
 		return nil
 	}
 	return s.times.findTimes(ctx, old.times)
+}
+
+// findRoot fetches the root, but for the symbols that writeOld has too, and reports whether
+// it has come in time.
+func (s *search) findRoot(ctx context.Context, writeOld func(io.Writer) error) (in store.Info, arrived bool) {
+	// The sums may state a wrong length, which would keep the true root out for good.
+	defer func() {
+		s.share.found.Drop(0)
+		s.change(func() { s.share.rootSymbols = 0 })
+	}()
+	if _, err := s.findSymbols(ctx, []uint32{0}, nil, writeOld); err != nil {
+		return in, false
+	}
+	s.change(func() { s.want = 1 })
+	return s.awaitBriefly(ctx, func(in store.Info) bool { return in.HasRoot })
 }
 
 // findTimes looks for the symbols of a folder's times in the old ones.
@@ -88,7 +96,7 @@ func (s *search) awaitBriefly(ctx context.Context, ready func(store.Info) bool) 
 }
 
 // listOld lists the old files, unless the new manifest is known to be short.
-func (s *search) listOld() (old oldLists, err error) {
+func (s *search) listOld(ctx context.Context) (old oldLists, err error) {
 	l := s.library
 	old.earlier, _ = l.store.Info(s.earlier) // Without one, its ID is zero.
 	if old.earlier.Complete {
@@ -97,6 +105,8 @@ func (s *search) listOld() (old oldLists, err error) {
 	if s.basis.Files == nil || s.shortManifest {
 		return old, nil
 	}
+	release := l.takeTurn(ctx, 0)
+	defer release()
 	old.draft = l.store.Draft()
 	times := newTimesWriter()
 	var unlistable error
