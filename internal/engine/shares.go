@@ -63,6 +63,9 @@ func (e *Engine) Supplied(tag wire.Tag) bool {
 	return s != nil && e.inventory.Available(s)
 }
 
+// Announced reports whether any peer lists a share, whole or in part.
+func (e *Engine) Announced(tag wire.Tag) bool { return e.inventory.Announced(tag) }
+
 // SearchersBefore reports whether a peer's search for a share has yet to reach the given step.
 func (e *Engine) SearchersBefore(tag wire.Tag, step uint8) bool {
 	return e.inventory.SearchersBefore(e.now, tag, step, e.timing().WishLifetime())

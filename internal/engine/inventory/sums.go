@@ -1,6 +1,7 @@
 package inventory
 
 import (
+	"slices"
 	"time"
 
 	"swapcast/internal/engine/clock"
@@ -28,6 +29,14 @@ func (p *Peer) holdsSums(s *Share) Set {
 		return Everything
 	}
 	return nil
+}
+
+// Announced reports whether any peer lists a share, whole or in part.
+func (inv *Inventory) Announced(tag wire.Tag) bool {
+	return slices.ContainsFunc(inv.arrivals, func(p *Peer) bool {
+		_, listed := p.catalog[tag]
+		return listed
+	})
 }
 
 // Searching reports whether this node is searching its own files for parts of the share.

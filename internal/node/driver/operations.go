@@ -120,6 +120,11 @@ func (p *Pool) Supplied(tag wire.Tag) bool {
 	return p.anyEngine(func(e *engine.Engine) bool { return e.Supplied(tag) })
 }
 
+// Announced reports whether any peer lists a share, whole or in part.
+func (p *Pool) Announced(tag wire.Tag) bool {
+	return p.anyEngine(func(e *engine.Engine) bool { return e.Announced(tag) })
+}
+
 // SearchersBefore reports whether a peer's search for a share has yet to reach the given step.
 func (p *Pool) SearchersBefore(tag wire.Tag, step uint8) bool {
 	return p.anyEngine(func(e *engine.Engine) bool { return e.SearchersBefore(tag, step) })

@@ -38,6 +38,7 @@ type Network interface {
 	RemoveShare(wire.ShareID) error
 	Forget(wire.Tag)
 	Supplied(wire.Tag) bool
+	Announced(wire.Tag) bool
 	SearchersBefore(tag wire.Tag, step uint8) bool
 }
 

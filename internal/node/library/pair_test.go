@@ -44,8 +44,8 @@ type member struct {
 
 	told   sync.Mutex
 	shares map[wire.Tag]engine.Share
-	// supplied and slowPeer are the network's answers to a search.
-	supplied, slowPeer bool
+	// These are the network's answers to a search.
+	announced, supplied, slowPeer bool
 }
 
 func (m *member) SetShares(describe func() []engine.Share) ([]error, error) {
@@ -67,6 +67,11 @@ func (m *member) Forget(wire.Tag) {}
 
 func (m *member) Supplied(wire.Tag) (yes bool) {
 	m.set(func() { yes = m.supplied })
+	return yes
+}
+
+func (m *member) Announced(wire.Tag) (yes bool) {
+	m.set(func() { yes = m.announced })
 	return yes
 }
 
@@ -98,7 +103,7 @@ func newMember(t *testing.T, o store.Options) *member {
 	s, err := store.Open(dir, o)
 	must(t, err)
 	t.Cleanup(func() { must(t, s.Close()) })
-	m := &member{shares: map[wire.Tag]engine.Share{}, supplied: true}
+	m := &member{shares: map[wire.Tag]engine.Share{}, announced: true, supplied: true}
 	m.Library = New(s, dir, m, new(wakeup.Signal), zap.NewNop())
 	must(t, m.Start())
 	background(t, m.Run)

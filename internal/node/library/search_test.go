@@ -11,7 +11,6 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"swapcast/coding"
@@ -221,7 +220,7 @@ func TestOldFilesThatFailLeaveTheWishToGoAhead(t *testing.T) {
 	}
 }
 
-func TestASearchStopsWaitingForAHolderThatHasLeft(t *testing.T) {
+func TestASearchStopsWaitingOnceNoHolderThatIsLeftHasSums(t *testing.T) {
 	old, file := edited()
 	withPair(t, store.Options{}, func(t *testing.T, p *pair) {
 		p.tamper = func(uint32, []byte) []byte {
@@ -235,6 +234,26 @@ func TestASearchStopsWaitingForAHolderThatHasLeft(t *testing.T) {
 			t.Errorf("it took %v of virtual time", took)
 		}
 		p.expect(listing)
+	})
+}
+
+func TestASearchWaitsToMeetAHolder(t *testing.T) {
+	old, file := edited()
+	withPair(t, store.Options{}, func(t *testing.T, p *pair) {
+		listing := p.giver.share(t, file)
+		met := time.Now().Add(sumsPatience / 2)
+		p.taker.announced = false
+		p.taker.supplied = false
+		p.tamper = func(_ uint32, sums []byte) []byte {
+			if time.Now().Before(met) {
+				return nil
+			}
+			return sums
+		}
+		p.search(listing, old)
+		if symbols := p.expect(listing); symbols > 10 {
+			t.Errorf("it took %d symbols", symbols)
+		}
 	})
 }
 
@@ -308,7 +327,6 @@ func TestOnlyAFewSearchesReadAtOnce(t *testing.T) {
 			background(t, func(ctx context.Context) { _, _ = p.taker.Search(ctx, Wish{Listing: listing}, Basis{Files: files}) })
 		}
 		time.Sleep(time.Second)
-		synctest.Wait()
 		if n := reading.Load(); n != maxReaders {
 			t.Errorf("%d searches are reading, want %d", n, maxReaders)
 		}

@@ -120,8 +120,16 @@ func (l *Library) keepSums(sh *share, index uint32, padded []byte) {
 // supplyCheck is how often a search that is waiting for sums looks whether anyone still has them.
 const supplyCheck = 500 * time.Millisecond
 
+// sumsMayCome reports whether a peer can send the sums that are asked for, or whether no peer is
+// known to have any of the share. That is so just after a start, and then a wait holds nothing up.
+func (s *search) sumsMayCome() bool {
+	network := s.library.network
+	// In this order, a holder that is met between the two questions counts.
+	return !network.Announced(s.share.tag()) || network.Supplied(sumsID(s.share.id).Tag())
+}
+
 // fetchSums returns once all that is asked for has come, or once nothing has for the given
-// patience, or at once if no peer can send it.
+// patience, or at once if the share's holders cannot send it.
 func (s *search) fetchSums(ctx context.Context, asks map[uint32]ask, patience time.Duration) {
 	l := s.library
 	lacking := len(asks)
@@ -129,9 +137,8 @@ func (s *search) fetchSums(ctx context.Context, asks map[uint32]ask, patience ti
 	defer s.change(func() { s.asked = nil })
 	check := time.NewTicker(supplyCheck)
 	defer check.Stop()
-	tag := sumsID(s.share.id).Tag()
 	progressed := time.Now()
-	for supplied := l.network.Supplied(tag); supplied && time.Since(progressed) < patience; {
+	for mayCome := s.sumsMayCome(); mayCome && time.Since(progressed) < patience; {
 		changed := l.progress.Next()
 		l.mu.Lock()
 		left := len(s.asked)
@@ -146,7 +153,7 @@ func (s *search) fetchSums(ctx context.Context, asks map[uint32]ask, patience ti
 		select {
 		case <-changed:
 		case <-check.C:
-			supplied = l.network.Supplied(tag)
+			mayCome = s.sumsMayCome()
 		case <-ctx.Done():
 			return
 		}
