@@ -48,9 +48,7 @@ func (n *node) wantSentAtMost(limit int, transfer func()) {
 	n.t.Helper()
 	before := sentBytes(n)
 	transfer()
-	sent := int(sentBytes(n) - before)
-	n.t.Log("SENT", sent, limit)
-	if sent > limit {
+	if sent := int(sentBytes(n) - before); sent > limit {
 		n.t.Errorf("%s sent %d bytes, want at most %d", n.name, sent, limit)
 	}
 }
@@ -167,7 +165,7 @@ func TestAnUpdateOfManyFilesDoesNotResendTheManifest(t *testing.T) {
 	source.wantSentAtMost(files*32/2, func() { getTogether([]*node{n}, id, "site", site) })
 }
 
-// searchSlowly starts a get whose search takes seconds to fetch its sums, and returns once
+// searchSlowly starts a get whose search is slow to fetch its sums, and returns once
 // that has begun.
 func searchSlowly(source, n *node, image file) (get *process) {
 	image.withChangeInEachChunk(0).write(n.t, n.path("got", "image"))
@@ -177,8 +175,8 @@ func searchSlowly(source, n *node, image file) (get *process) {
 	return get
 }
 
-// crawl is a rate at which the sums of 8 MiB take over a second.
-const crawl = "rate=200kbit"
+// crawl is a rate at which the sums of 8 MiB take over half a second.
+const crawl = "rate=500kbit"
 
 func TestASearchStartsAgainAfterARestart(t *testing.T) {
 	skipIfShort(t)

@@ -28,6 +28,9 @@ func serveSearch(b Backend, id ID, w http.ResponseWriter, r *http.Request) error
 	}
 	stop := acceptUpload(w, r)
 	defer stop()
+	// Until the answer has begun, a client that sends nothing cannot notice that the daemon has gone.
+	w.Header().Set("Content-Type", "application/json")
+	_ = http.NewResponseController(w).Flush()
 	// The server notices that a client has gone only while it reads the body.
 	ctx, body, stopWatching := watchBody(r)
 	defer stopWatching()
