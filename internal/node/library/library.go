@@ -38,6 +38,7 @@ type Network interface {
 	RemoveShare(wire.ShareID) error
 	Forget(wire.Tag)
 	Supplied(wire.Tag) bool
+	Announced(wire.Tag) bool
 	SearchersBefore(tag wire.Tag, step uint8) bool
 }
 
@@ -97,6 +98,7 @@ type share struct {
 	outlined     bool   // The outline is whole.
 	outlinedUpTo uint32 // It is whole below this chunk.
 	unreadable   bool   // Work on it has met a chunk that cannot be read.
+	plain        bool   // A compressed form has disagreed with it.
 
 	search      *search      // It holds the wish back, or is nil.
 	found       *delta.Found // It never changes, and has a lock of its own.
