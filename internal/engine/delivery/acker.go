@@ -26,7 +26,7 @@ type Acker struct {
 	lastHeard clock.Moment
 	// asked is set if that frame named this node, and left counts those that follow it.
 	asked bool
-	left int
+	left  int
 
 	// sender is the peer that an acknowledgement is owed to, or zero.
 	sender wire.NodeID

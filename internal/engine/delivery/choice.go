@@ -91,7 +91,7 @@ func (c choice) cheaper(sender *path.Peer) inventory.Set {
 		return nil
 	}
 	symbols, content := remaining(c.share)
-	if !content && symbols <= smallManifest {
+	if !content && symbols <= smallManifest && !c.Inventory.SearchesJointly(c.share) {
 		waited := c.Now-c.share.AvailableAt() > manifestLags*c.Timing.Lag()
 		return allIf(c.Timing.Peers < crowd || waited)
 	}

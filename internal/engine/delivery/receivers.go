@@ -28,11 +28,13 @@ type receivers struct {
 	// mixers counts the peers that could strip any of it from a mix, and that want
 	// something that this node could strip.
 	mixers headcount
-	mixing bool
+	// searchers counts the peers that are about to become fellows.
+	searchers int
+	mixing    bool
 }
 
 func (c choice) receivers() receivers {
-	r := receivers{share: c.share, mixing: c.policy.Mixing}
+	r := receivers{share: c.share, mixing: c.policy.Mixing, searchers: c.searchers()}
 	for p := range c.Inventory.Wishers(c.Now, c.Timing.WishLifetime()) {
 		if p == c.holder || c.Peers.Get(p.ID()).Apart() {
 			continue
@@ -44,6 +46,10 @@ func (c choice) receivers() receivers {
 		}
 	}
 	return r
+}
+
+func (c choice) searchers() int {
+	return c.Inventory.AboutToAsk(c.Now, c.share, c.Timing.WishLifetime())
 }
 
 // mixableWish returns a wish of a peer's that the holder could serve in one mix with
@@ -64,6 +70,7 @@ func (c choice) mixableWish(p *inventory.Peer) *inventory.Holding {
 // headcount returns the headcount of a chunk that every fellow wants.
 func (r receivers) headcount() headcount {
 	count := r.mixers
+	count.size += r.searchers
 	count.add(r.share.PullsAll())
 	for _, h := range r.fellows {
 		count.add(!h.Listens())
@@ -107,7 +114,7 @@ func (r receivers) headcounts() iter.Seq2[inventory.Run, headcount] {
 	slices.SortFunc(edges, func(a, b edge) int { return cmp.Compare(a.at, b.at) })
 
 	return func(yield func(inventory.Run, headcount) bool) {
-		count := headcount{size: 1 + len(r.fellows) + r.mixers.size, pulling: r.mixers.pulling}
+		count := headcount{size: 1 + len(r.fellows) + r.mixers.size + r.searchers, pulling: r.mixers.pulling}
 		var from uint32
 		for _, e := range edges {
 			if e.at > from && !yield(inventory.Run{From: from, To: e.at}, count) {

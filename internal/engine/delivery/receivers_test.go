@@ -77,3 +77,20 @@ func TestAPeerThatAMixWouldServeIsPartOfTheHeadcount(t *testing.T) {
 	equal(t, "once it can", Receivers(s, Policy{Mixing: true}, share, source), 2)
 	equal(t, "without mixing", Receivers(s, Policy{}, share, source), 1)
 }
+
+func TestSearchersThatAreAboutToAskArePartOfTheHeadcount(t *testing.T) {
+	s := newScene(ms)
+	spec := inventory.Spec{Symbols: []uint8{1, 20}, Held: func(i uint32) bool { return i == 0 }, Step: 4}
+	_, err := s.Inventory.SetShare(spec)
+	equal(t, "error", err, nil)
+	for n, step := range []uint8{4, 4, 3, 0} {
+		s.Inventory.OnReport(s.Now, join(s, wire.NodeID(n+2)), &wire.Report{Holdings: []wire.Holding{{Step: step}}})
+	}
+	spec.Step = 0
+	spec.Want = 2
+	change, err := s.Inventory.SetShare(spec)
+	equal(t, "error", err, nil)
+	equal(t, "receivers", Receivers(s, Policy{}, change.Share, s.Inventory.Peer(holder)), 3)
+	s.Now += s.Timing.WishLifetime()
+	equal(t, "once their reports are old", Receivers(s, Policy{}, change.Share, s.Inventory.Peer(holder)), 1)
+}

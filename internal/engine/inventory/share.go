@@ -55,6 +55,8 @@ type Share struct {
 	compressed []uint8
 	sumsOf     wire.ShareID
 	step       uint8
+	// reached is the latest step of a search, even if that is over.
+	reached uint8
 	// free and want are as in the Spec. The chunks below first have left a stream's window.
 	free, want, first uint32
 

@@ -76,6 +76,10 @@ func (inv *Inventory) SetShare(in Spec) (Change, error) {
 	joined := inv.join(s)
 	change := inv.changed(s)
 	change.New = old == nil
+	s.reached = s.step
+	if old != nil && s.step == 0 {
+		s.reached = old.reached
+	}
 	change.Private = old != nil && old.step == s.step && len(old.lack) == 0 && len(s.lack) == 0 && !s.Live()
 	change.Joined = joined
 	change.First = s.first

@@ -56,3 +56,38 @@ func (inv *Inventory) SearchersBefore(now clock.Moment, tag wire.Tag, step uint8
 	}
 	return false
 }
+
+// firstJointStep is the step from which on searchers wait for one another.
+const firstJointStep = 2
+
+// sought returns the share for whose sake one is wanted. That is itself unless it has sums.
+func (inv *Inventory) sought(s *Share) *Share {
+	if s.IsSums() {
+		return inv.shares[s.sumsOf.Tag()]
+	}
+	return s
+}
+
+// SearchesJointly reports whether this node asks for a share, or for sums, in step with other searchers.
+func (inv *Inventory) SearchesJointly(s *Share) bool {
+	sought := inv.sought(s)
+	return sought != nil && sought.reached >= firstJointStep
+}
+
+// AboutToAsk counts the peers that have come as far as this node in a search, and so are about to
+// ask for a share that it has asked for, or for those sums. A report stands for the given lifetime.
+func (inv *Inventory) AboutToAsk(now clock.Moment, s *Share, lifetime time.Duration) (peers int) {
+	if !inv.SearchesJointly(s) {
+		return 0
+	}
+	sought := inv.sought(s)
+	for _, p := range inv.arrivals {
+		search := p.holdings[sought.tag]
+		wish := p.holdings[s.tag]
+		hasAsked := wish != nil && len(wish.Lack()) > 0
+		if search != nil && search.step == sought.reached && !hasAsked && now-p.reported < lifetime {
+			peers++
+		}
+	}
+	return peers
+}

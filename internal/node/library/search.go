@@ -32,7 +32,7 @@ const (
 	// holder, so no wait is longer than maxGroupWait. It looks every groupPoll.
 	minGroupWait = 500 * time.Millisecond
 	maxGroupWait = 30 * time.Second
-	groupPoll    = 20 * time.Millisecond
+	groupPoll    = 10 * time.Millisecond
 	// wholeManifest lets a search fetch all of the root and the manifest.
 	wholeManifest = math.MaxUint32
 )
