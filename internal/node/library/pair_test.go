@@ -122,7 +122,7 @@ func filesOf(content treetest.Tree) Files {
 func (m *member) share(t *testing.T, content treetest.Tree) (listing wire.Listing) {
 	t.Helper()
 	must(t, filesOf(content)(func(src tree.Source) (err error) {
-		listing, err = m.Import("name", time.Now().UnixNano(), src)
+		listing, err = m.Import("name", time.Now().UnixNano(), src, Origin{})
 		return err
 	}))
 	return listing
@@ -227,8 +227,8 @@ func (p *pair) expect(listing wire.Listing) int {
 	ctx, cancel := context.WithTimeout(p.t.Context(), hang)
 	defer cancel()
 	var got, want treetest.Tree
-	must(p.t, p.taker.Export(ctx, listing.ID, &got))
-	must(p.t, p.giver.Export(ctx, listing.ID, &want))
+	must(p.t, p.taker.Export(ctx, listing.ID, &got, store.Place{}))
+	must(p.t, p.giver.Export(ctx, listing.ID, &want, store.Place{}))
 	if !slices.Equal(got, want) {
 		p.t.Error("the share has changed on its way")
 	}
