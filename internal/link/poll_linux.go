@@ -19,16 +19,16 @@ type socket struct {
 	epoll *os.File
 	gate  syscall.RawConn // It is that of epoll.
 
-	// mu is held for reading while fd is in use. Close sets fd to closedFD.
-	mu sync.RWMutex
 	fd int
+
+	// mu is held for reading while fd is in use outside the gate.
+	mu     sync.RWMutex
+	closed bool
 
 	reading func(fd uintptr) bool    // It is the argument of the current read.
 	attempt func(epoll uintptr) bool // It is tryRead, bound once so that read does not allocate.
 	waiting bool                     // It is set while the socket is in the epoll instance.
 }
-
-const closedFD = -1
 
 // takeOver makes a socket of conn, which must not be used afterwards unless that fails.
 func takeOver(conn *net.UDPConn) (*socket, error) {
@@ -59,7 +59,7 @@ func takeOver(conn *net.UDPConn) (*socket, error) {
 func (s *socket) try(f func(fd uintptr) bool) error {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
-	if s.fd == closedFD {
+	if s.closed {
 		return net.ErrClosed
 	}
 	f(uintptr(s.fd))
@@ -128,7 +128,6 @@ func (s *socket) Close() error {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	fd := s.fd
-	s.fd = closedFD
-	return unix.Close(fd)
+	s.closed = true
+	return unix.Close(s.fd)
 }
