@@ -6,7 +6,7 @@ import "testing"
 
 func TestReleasedAndCurrentDaemonsTradeUpdatesOfText(t *testing.T) {
 	forEachDirection(t, func(t *testing.T, sending, receiving programs) {
-		forEachDelivery(t, func(t *testing.T, g *group) {
+		forEachDelivery(t, func(_ *testing.T, g *group) {
 			source := g.addRunning(sending)
 			n := g.addRunning(receiving)
 			site := folder{"text": textFile(mib), "noise": randomFile(mib / 2)}

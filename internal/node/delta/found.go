@@ -105,7 +105,7 @@ func (f *Found) Read(chunk uint32, buf []byte) Set {
 func (f *Found) Drop(chunk uint32) bool {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if _, any := f.sets[chunk]; !any {
+	if _, found := f.sets[chunk]; !found {
 		return false
 	}
 	delete(f.sets, chunk)

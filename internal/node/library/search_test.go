@@ -106,9 +106,9 @@ func TestAnUpdateDoesNotResendTheManifestOrTheTimes(t *testing.T) {
 	withPair(t, store.Options{}, func(t *testing.T, p *pair) {
 		listing := p.giver.share(t, updated)
 		p.search(listing, old)
-		const whole, limit = 300, 20
-		if symbols := p.expect(listing); symbols > limit {
-			t.Errorf("it took %d symbols, and the lists have over %d", symbols, whole)
+		// The hashes in the manifest alone fill 140 symbols.
+		if symbols := p.expect(listing); symbols > 20 {
+			t.Errorf("it took %d symbols", symbols)
 		}
 	})
 }
@@ -314,10 +314,10 @@ func TestOnlyAFewSearchesReadAtOnce(t *testing.T) {
 	withPair(t, store.Options{}, func(t *testing.T, p *pair) {
 		var reading atomic.Int32
 		proceed := make(chan struct{})
-		files := func(func(tree.Source) error) error {
+		files := func(read func(tree.Source) error) error {
 			reading.Add(1)
 			<-proceed
-			return nil
+			return filesOf(treetest.File("old"))(read)
 		}
 		var listings []wire.Listing
 		for i := range maxReaders + 3 {
