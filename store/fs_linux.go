@@ -22,6 +22,11 @@ func startWriteback(f *os.File) {
 	_ = unix.SyncFileRange(int(f.Fd()), 0, 0, unix.SYNC_FILE_RANGE_WRITE)
 }
 
+// uncache frees the memory of the first so many bytes of a file, as far as they are on disk.
+func uncache(f *os.File, length int64) {
+	_ = unix.Fadvise(int(f.Fd()), 0, length, unix.FADV_DONTNEED) // It is only a hint.
+}
+
 // punchHole frees the blocks of a part of a file, which keeps its size.
 func punchHole(f *os.File, hole extent) error {
 	const mode = unix.FALLOC_FL_PUNCH_HOLE | unix.FALLOC_FL_KEEP_SIZE

@@ -23,6 +23,9 @@ const (
 	// writebackPieces is after how many pieces the disk is told to start on a file.
 	// That leaves the sync at the end next to nothing to do.
 	writebackPieces = 16
+	// cachedBytes is how much of a file stays in memory behind the latest piece, for the peers
+	// that lag. The rest would only push a small host's other files out.
+	cachedBytes = 32 << 20
 )
 
 func newLandingName() string { return landingPrefix + strings.ToLower(rand.Text()) + landingSuffix }
@@ -167,6 +170,9 @@ func writeLanded(folder *os.Root, at position, data []byte) error {
 	}
 	if len(data) == ChunkSize && at.number%writebackPieces == 0 {
 		startWriteback(f)
+		if at.offset > cachedBytes {
+			uncache(f, at.offset-cachedBytes)
+		}
 	}
 	return errors.Join(err, f.Close())
 }

@@ -39,6 +39,7 @@ func (d *driver) advertise(ctx context.Context, l *link.Link) {
 func (d *driver) suggest(addr netip.AddrPort) {
 	select {
 	case d.calls <- func(now time.Time, e *engine.Engine) { e.Suggest(now, addr) }:
+		d.alarm.Ring()
 	default:
 	}
 }

@@ -43,7 +43,7 @@ func (d *driver) write(to link.Destination, datagrams ...[]byte) (int, error) {
 func (d *driver) attach(l *link.Link) {
 	var tasks []func(context.Context)
 	for _, r := range l.Readers() {
-		tasks = append(tasks, func(context.Context) { d.intake.watch(r, d.stopped) })
+		tasks = append(tasks, func(context.Context) { d.watch(r) })
 	}
 	if !l.Interface().IsLoopback() {
 		tasks = append(tasks, func(ctx context.Context) { d.advertise(ctx, l) })

@@ -31,7 +31,9 @@ type driver struct {
 	log        *logQueue
 	blame      payload.Blame
 
-	calls   chan call
+	calls chan call
+	// alarm is rung for whatever is queued for the loop.
+	alarm   wakeup.Alarm
 	stopped chan struct{} // It is closed when the loop has ended.
 	// stop says goodbye, closes the link and waits for every goroutine of the driver.
 	stop func()
@@ -46,6 +48,7 @@ func newDriver(p *Pool) *driver {
 		control: newControlQueue(),
 		log:     log,
 		calls:   make(chan call, maxCalls),
+		alarm:   p.newAlarm(),
 		stopped: make(chan struct{}),
 	}
 	d.outlet = &outlet{socket: d.write, log: d.log}
@@ -73,19 +76,19 @@ func (d *driver) start() { d.stop = wakeup.Spawn(context.Background(), d.run) }
 // run drives the engine until ctx ends, says goodbye and closes the link.
 func (d *driver) run(ctx context.Context) {
 	l := newLoop(d)
-	jobs := make(chan *payload.Job, maxDecodeJobs)
 
 	var controlWriter, workers, logWriter sync.WaitGroup
 	logWriter.Go(d.log.write)
 	controlWriter.Go(func() { d.control.writeTo(d.outlet) })
 	workers.Go(func() { d.send(l.runs) })
-	workers.Go(func() { d.assemble(l.symbols, jobs) })
+	workers.Go(func() { d.assemble(l.assembly) })
 	for range decoders {
-		workers.Go(func() { d.decode(jobs) })
+		workers.Go(func() { d.decode(l.assembly.jobs) })
 	}
 
 	l.run(ctx)
 	close(d.stopped)
+	d.alarm.Close()
 	controlWriter.Wait()
 	d.detach()
 	workers.Wait()
@@ -112,6 +115,7 @@ func (d *driver) do(c call) error {
 func (d *driver) post(c call) {
 	select {
 	case d.calls <- c:
+		d.alarm.Ring()
 	case <-d.stopped:
 	}
 }

@@ -183,8 +183,8 @@ func TestJumpOfTheWallClock(t *testing.T) {
 		l := newLoop(d)
 		now := l.lastTurn.Add(time.Millisecond)
 		l.lastTurnWall = l.lastTurnWall.Add(-jump)
-		l.turn(now, nil, nil)
-		l.turn(now, nil, nil)
+		l.turn(now)
+		l.turn(now)
 		d.log.close()
 		d.log.write()
 		if got := logs.FilterMessageSnippet("woke up").Len(); got != rejoins || l.engine.Deadline().Sub(now).Abs() > time.Second {
@@ -237,8 +237,10 @@ func TestStrangersAreCountedWithinBounds(t *testing.T) {
 		from = netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 0, 0, byte(i)}), 1)
 		at := time.Unix(int64(i), 0)
 		batch := []link.Datagram{{Data: damaged, From: from, At: at}, {Data: damaged, From: from, At: at}, {Data: later, From: from, At: at}}
-		if len(in.open(nil, batch)) > 0 {
-			t.Fatal("a datagram was opened")
+		for _, d := range batch {
+			if in.open(d) != nil {
+				t.Fatal("a datagram was opened")
+			}
 		}
 	}
 	all := in.strangers.list()
@@ -252,13 +254,13 @@ func TestOffLinkFramesAreNotedAndNotHeeded(t *testing.T) {
 	hello, _ := wire.NewSealer(wire.Key{}, 2).Seal(nil, &wire.Hello{})
 	outside := link.Datagram{Data: hello, From: netip.MustParseAddrPort("10.78.0.2:7374"), OffLink: true}
 	noise := link.Datagram{Data: make([]byte, 100), From: netip.MustParseAddrPort("10.78.0.3:7374"), OffLink: true}
-	if len(in.open(nil, []link.Datagram{outside, noise})) > 0 {
+	if in.open(outside) != nil || in.open(noise) != nil {
 		t.Error("a frame from outside was passed on")
 	}
 	if all := in.strangers.list(); len(all) != 1 || all[0].Addr != outside.From.Addr() || all[0].OffLink != 2 {
 		t.Errorf("the strangers are %+v", all)
 	}
-	if len(in.open(nil, []link.Datagram{{Data: hello}})) != 1 {
+	if in.open(link.Datagram{Data: hello}) == nil {
 		t.Error("the copy that was sent on the link was taken for a replay")
 	}
 }
@@ -270,14 +272,11 @@ func BenchmarkSealAndOpen(b *testing.B) {
 	out.sealer.Store(wire.NewSealer(wire.Key{}, 2))
 	frame := &wire.Data{Mix: []wire.Term{{Symbols: wire.MaxSymbols}}, Payload: truth[0][:wire.SymbolSize]}
 	batch := newBatch(out, func(link.Destination, [][]byte) {})
-	datagrams := make([]link.Datagram, 1)
-	opened := make([]*packet, 1)
 	b.SetBytes(wire.SymbolSize)
 	b.ReportAllocs()
 	for b.Loop() {
 		batch.add(link.Destination{}, frame)
-		datagrams[0].Data = batch.datagrams[0]
-		in.open(opened[:0], datagrams)[0].release()
+		in.open(link.Datagram{Data: batch.datagrams[0]}).release()
 		batch.flush()
 	}
 }

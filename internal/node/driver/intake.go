@@ -85,7 +85,7 @@ type socket struct {
 }
 
 // watch serves one socket until it is closed.
-func (in *intake) watch(r *link.Reader, stopped <-chan struct{}) {
+func (d *driver) watch(r *link.Reader) {
 	s := &socket{reader: r, released: make(chan struct{}, 1)}
 	for {
 		var err error
@@ -94,38 +94,36 @@ func (in *intake) watch(r *link.Reader, stopped <-chan struct{}) {
 			return
 		}
 		select {
-		case in.ready <- s:
-		case <-stopped:
+		case d.intake.ready <- s:
+			d.alarm.Ring()
+		case <-d.stopped:
 			return
 		}
 		select {
 		case <-s.released:
-		case <-stopped:
+		case <-d.stopped:
 			return
 		}
 	}
 }
 
-// open appends to opened a packet for each datagram that holds a valid frame.
-func (in *intake) open(opened []*packet, datagrams []link.Datagram) []*packet {
-	for _, d := range datagrams {
-		if d.OffLink {
-			in.noteOffLink(d)
-			continue
-		}
-		in.received.Add(uint64(len(d.Data)))
-		p := newPacket()
-		err := p.fill(in.opener, d)
-		if err == nil {
-			opened = append(opened, p)
-			continue
-		}
-		p.release()
-		if errors.Is(err, wire.ErrWrongKey) || errors.Is(err, wire.ErrOtherVersion) {
-			in.strangers.note(d.From.Addr(), d.At, err)
-		}
+// open returns the packet that a datagram holds, or nil if it holds no valid frame.
+func (in *intake) open(d link.Datagram) *packet {
+	if d.OffLink {
+		in.noteOffLink(d)
+		return nil
 	}
-	return opened
+	in.received.Add(uint64(len(d.Data)))
+	p := newPacket()
+	err := p.fill(in.opener, d)
+	if err == nil {
+		return p
+	}
+	p.release()
+	if errors.Is(err, wire.ErrWrongKey) || errors.Is(err, wire.ErrOtherVersion) {
+		in.strangers.note(d.From.Addr(), d.At, err)
+	}
+	return nil
 }
 
 // noteOffLink remembers the sender of a datagram from outside the link, if it has the

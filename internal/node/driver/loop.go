@@ -28,13 +28,10 @@ type loop struct {
 
 	// sockets has those that the loop reads itself, until it releases them.
 	sockets []*socket
-	opened  []*packet
-	// kept has the symbols that are yet to be passed to the assembler.
-	kept []*packet
 
 	controlFrames *batch
 	runs          chan run
-	symbols       chan *packet
+	assembly      *assembly
 }
 
 func newLoop(d *driver) *loop {
@@ -45,7 +42,7 @@ func newLoop(d *driver) *loop {
 		lastTurnWall:  now.Round(0),
 		controlFrames: newBatch(d.outlet, d.control.push),
 		runs:          make(chan run, maxRuns),
-		symbols:       make(chan *packet, maxSymbols),
+		assembly:      newAssembly(d.pool.cache),
 	}
 	l.startEngine(now)
 	return l
@@ -65,30 +62,20 @@ func (l *loop) startEngine(now time.Time) {
 func (l *loop) run(ctx context.Context) {
 	defer l.control.close()
 	defer close(l.runs)
-	defer close(l.symbols)
-	timer := time.NewTimer(0)
-	defer timer.Stop()
-	for {
-		var firstSocket *socket
-		var firstCall call
-		select {
-		case firstSocket = <-l.intake.ready:
-		case firstCall = <-l.calls:
-		case <-timer.C:
-		case <-ctx.Done():
-			l.engine.Leave(time.Now())
-			l.dispatch()
-			l.controlFrames.flush()
-			return
-		}
-		l.turn(time.Now(), firstSocket, firstCall)
-		timer.Reset(l.rest(time.Now()))
+	defer close(l.assembly.symbols)
+	context.AfterFunc(ctx, l.alarm.Ring)
+	for ctx.Err() == nil {
+		l.turn(time.Now())
+		l.alarm.Sleep(l.rest(time.Now()))
 	}
+	l.engine.Leave(time.Now())
+	l.dispatch()
+	l.controlFrames.flush()
 }
 
 // turn takes in everything that is waiting before it lets the engine's timers
 // fire, so that none fires for want of a frame that has already arrived.
-func (l *loop) turn(now time.Time, firstSocket *socket, firstCall call) {
+func (l *loop) turn(now time.Time) {
 	if l.outlet.exhausted.Load() {
 		l.renew(now)
 	}
@@ -99,16 +86,10 @@ func (l *loop) turn(now time.Time, firstSocket *socket, firstCall call) {
 	l.lastTurn = now
 	l.lastTurnWall = now.Round(0)
 
-	if firstSocket != nil {
-		l.adopt(now, firstSocket)
-	}
 	for range len(l.intake.ready) {
 		l.adopt(now, <-l.intake.ready)
 	}
 	l.poll(now)
-	if firstCall != nil {
-		l.serve(now, firstCall)
-	}
 	for range len(l.calls) {
 		l.serve(now, <-l.calls)
 	}
@@ -137,7 +118,7 @@ func (l *loop) renew(now time.Time) {
 
 func (l *loop) serve(now time.Time, c call) {
 	// The call may take away a chunk that is still to be stripped from a symbol.
-	l.passKept()
+	l.assembly.flush()
 	c(now, l.engine)
 	l.dispatch()
 }

@@ -3,7 +3,7 @@
 // A [Pool] follows the host's interfaces, keeps a driver on each, and presents
 // them to the rest of the node as one network. A driver is one engine with its workers:
 //
-//	sockets → loop → assembler → decoders → Host.Keep
+//	sockets → loop → assembly → decoders → Host.Keep
 //	           ├───→ control writer → link
 //	           ├───→ data sender → link
 //	           └───→ log writer
@@ -75,6 +75,8 @@ type Pool struct {
 	started time.Time
 	cache   *payload.Cache
 	named   *resolver
+	// newAlarm makes each loop's alarm. Tests in virtual time replace it.
+	newAlarm func() wakeup.Alarm
 
 	// describing keeps the news of a stored chunk from overtaking a description
 	// of its share that was made without it. It is taken before roster.
@@ -115,11 +117,12 @@ func Start(c Config, host Host) (*Pool, error) {
 
 func newPool(c Config, host Host) *Pool {
 	p := &Pool{
-		config:  c,
-		host:    host,
-		started: time.Now(),
-		cache:   payload.NewCache(host, payload.CacheChunks),
-		changed: wakeup.NewFlag(),
+		config:   c,
+		host:     host,
+		started:  time.Now(),
+		cache:    payload.NewCache(host, payload.CacheChunks),
+		changed:  wakeup.NewFlag(),
+		newAlarm: wakeup.NewAlarm,
 	}
 	p.named = newResolver(c.Peers, uint16(c.Port), p.changed, c.Log)
 	p.drivers.Store(new([]*driver))

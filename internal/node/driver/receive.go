@@ -11,11 +11,9 @@ import (
 const (
 	// pollsPerTurn bounds the reads of one socket, so that a flood cannot hold up the engine's timers.
 	pollsPerTurn = 8
-	// shortestRest is about the least that a timer can wait.
+	// shortestRest lets timers that are due close together share one turn.
 	shortestRest = time.Millisecond
-	// maxKept is how many symbols may wait for the end of their chunk before they wake the assembler.
-	maxKept = wire.MaxSymbols
-	// maxStall is how long a socket is left unread while the assembler is behind. That holds back
+	// maxStall is how long a socket is left unread while the decoders are behind. That holds back
 	// this node's feedback, and so its senders, where reading on would mean symbols to drop and to
 	// repair. After that the loop reads on all the same, so that a stuck disk does not make it deaf.
 	maxStall = 20 * time.Millisecond
@@ -33,23 +31,20 @@ func (l *loop) poll(now time.Time) {
 	for _, s := range l.sockets {
 		overdue := now.Sub(s.polled) >= maxStall
 		for range pollsPerTurn {
-			if l.behind() && !overdue {
+			if l.assembly.behind() && !overdue {
 				break
 			}
 			s.polled = time.Now()
 			datagrams := s.reader.Poll()
+			l.receiveAll(s.polled, s, datagrams)
 			if len(datagrams) == 0 {
 				break
 			}
-			l.receiveAll(s.polled, s, datagrams)
 			// Feedback is what keeps the frames coming.
 			l.controlFrames.flush()
 		}
 	}
 }
-
-// behind reports whether the assembler's queue may lack room for another read.
-func (l *loop) behind() bool { return len(l.symbols) > cap(l.symbols)/2 }
 
 // rest returns the time until the next turn is due. The loop keeps the sockets in which frames may gather
 // until then, and releases the others.
@@ -57,7 +52,7 @@ func (l *loop) rest(now time.Time) time.Duration {
 	rest := l.engine.Deadline().Sub(now)
 	l.sockets = slices.DeleteFunc(l.sockets, func(s *socket) bool {
 		leeway := l.engine.Leeway(s.way).Sub(now)
-		if s.carriesData && l.behind() {
+		if s.carriesData && l.assembly.behind() {
 			leeway = max(leeway, shortestRest)
 		}
 		if !link.CanPoll || leeway < shortestRest {
@@ -67,13 +62,19 @@ func (l *loop) rest(now time.Time) time.Duration {
 		rest = min(rest, leeway)
 		return false
 	})
-	return rest
+	if rest <= 0 {
+		return 0
+	}
+	return max(rest, shortestRest)
 }
 
 func (l *loop) receiveAll(now time.Time, s *socket, datagrams []link.Datagram) {
-	l.opened = l.intake.open(l.opened[:0], datagrams)
 	s.carriesData = false
-	for _, p := range l.opened {
+	for _, d := range datagrams {
+		p := l.intake.open(d)
+		if p == nil {
+			continue
+		}
 		s.way = p.Way
 		s.carriesData = s.carriesData || p.Frame == &p.data
 		l.receive(now, p)
@@ -87,33 +88,18 @@ func (l *loop) receive(now time.Time, p *packet) {
 		return
 	}
 	// A busy engine takes no symbol, so passing those on never waits.
-	p.Busy = len(l.symbols)+len(l.kept) == cap(l.symbols)
+	p.Busy = l.assembly.full()
 	take, keep := l.engine.Receive(now, p.Arrival)
 	l.dispatch()
 	if keep {
 		p.take = take
-		l.keep(p)
+		l.keep(now, p)
 		return
 	}
 	if _, isHello := p.Frame.(*wire.Hello); isHello && l.members.has(p.From) {
 		l.locate(p)
 	}
 	p.release()
-}
-
-// keep queues a symbol for the assembler, which can finish nothing before a chunk's last.
-func (l *loop) keep(p *packet) {
-	l.kept = append(l.kept, p)
-	if p.take.Last || len(l.kept) == maxKept {
-		l.passKept()
-	}
-}
-
-func (l *loop) passKept() {
-	for _, p := range l.kept {
-		l.symbols <- p
-	}
-	l.kept = l.kept[:0]
 }
 
 // locate notes where a member's hello has come from.

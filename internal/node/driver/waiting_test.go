@@ -13,6 +13,7 @@ import (
 
 	"swapcast/internal/engine"
 	"swapcast/internal/link"
+	"swapcast/internal/node/wakeup"
 	"swapcast/wire"
 )
 
@@ -62,6 +63,7 @@ func (s *fakeSocket) seen() (writes int, frames []wire.Frame) {
 func unplugged(log *zap.Logger) (*driver, *fakeSocket) {
 	host := holder(&node{})
 	host.Pool = newPool(Config{Log: log}, host)
+	host.newAlarm = wakeup.NewPlainAlarm
 	d := newDriver(host.Pool)
 	host.drivers.Store(&[]*driver{d})
 	socket := &fakeSocket{opened: make(chan struct{}), opener: wire.NewOpener(wire.Key{}, 1)}

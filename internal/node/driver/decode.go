@@ -15,25 +15,6 @@ import (
 // decoders lets one chunk be hashed while another waits for the disk.
 const decoders = 2
 
-// assemble is the worker that collects symbols into chunks.
-func (d *driver) assemble(symbols <-chan *packet, jobs chan<- *payload.Job) {
-	defer close(jobs)
-	assembler := payload.NewAssembler(d.pool.cache)
-	for p := range symbols {
-		job, err := assembler.Take(p.From, &p.data, p.take)
-		if err != nil {
-			if errors.Is(err, payload.ErrOtherForm) {
-				d.avoidCompressed()
-			}
-			d.reportUnreadable(err)
-			d.reportLost(engine.ChunkOf(p.data.Mix[p.take.Term]))
-		} else if job != nil {
-			jobs <- job
-		}
-		p.release()
-	}
-}
-
 // decode is a worker that rebuilds chunks and gives them to the host.
 func (d *driver) decode(jobs <-chan *payload.Job) {
 	for job := range jobs {
@@ -56,7 +37,7 @@ func (d *driver) finish(job *payload.Job) {
 		d.reportLiars(d.blame.Verified(job.Chunk, padded[:length]))
 		d.pool.stored(chunk, length)
 	case wrong && job.Doubtful:
-		d.avoidCompressed()
+		d.post(d.avoidCompressed)
 		d.reportLost(chunk)
 	case wrong:
 		d.reportLiars(d.blame.Failed(job))
@@ -66,9 +47,10 @@ func (d *driver) finish(job *payload.Job) {
 	}
 }
 
-func (d *driver) avoidCompressed() {
+// avoidCompressed is a call.
+func (d *driver) avoidCompressed(now time.Time, e *engine.Engine) {
 	d.log.add(zap.WarnLevel, "a compressed chunk did not check out; asking for plain ones for a while")
-	d.post(func(now time.Time, e *engine.Engine) { e.AvoidCompressed(now) })
+	e.AvoidCompressed(now)
 }
 
 func (d *driver) reportLiars(liars []wire.NodeID) {
