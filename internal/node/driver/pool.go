@@ -65,6 +65,8 @@ type Config struct {
 	// PublicName is what DNS-SD shows of the node to anyone. It may be empty.
 	PublicName string
 	Log        *zap.Logger
+	// VirtualTime is for tests under [testing/synctest], whose clock the kernel's timers do not follow.
+	VirtualTime bool
 }
 
 // A Pool has a driver for each link, and one without a link while there is none.
@@ -75,8 +77,6 @@ type Pool struct {
 	started time.Time
 	cache   *payload.Cache
 	named   *resolver
-	// newAlarm makes each loop's alarm. Tests in virtual time replace it.
-	newAlarm func() wakeup.Alarm
 
 	// describing keeps the news of a stored chunk from overtaking a description
 	// of its share that was made without it. It is taken before roster.
@@ -117,12 +117,11 @@ func Start(c Config, host Host) (*Pool, error) {
 
 func newPool(c Config, host Host) *Pool {
 	p := &Pool{
-		config:   c,
-		host:     host,
-		started:  time.Now(),
-		cache:    payload.NewCache(host, payload.CacheChunks),
-		changed:  wakeup.NewFlag(),
-		newAlarm: wakeup.NewAlarm,
+		config:  c,
+		host:    host,
+		started: time.Now(),
+		cache:   payload.NewCache(host, payload.CacheChunks),
+		changed: wakeup.NewFlag(),
 	}
 	p.named = newResolver(c.Peers, uint16(c.Port), p.changed, c.Log)
 	p.drivers.Store(new([]*driver))
@@ -139,6 +138,13 @@ func (p *Pool) stopDrivers() {
 	for _, d := range p.all() {
 		d.stop()
 	}
+}
+
+func (p *Pool) newAlarm() wakeup.Alarm {
+	if p.config.VirtualTime {
+		return wakeup.NewPlainAlarm()
+	}
+	return wakeup.NewAlarm()
 }
 
 func (p *Pool) all() []*driver { return *p.drivers.Load() }

@@ -13,7 +13,6 @@ import (
 
 	"swapcast/internal/engine"
 	"swapcast/internal/link"
-	"swapcast/internal/node/wakeup"
 	"swapcast/wire"
 )
 
@@ -62,8 +61,7 @@ func (s *fakeSocket) seen() (writes int, frames []wire.Frame) {
 // it can run in virtual time.
 func unplugged(log *zap.Logger) (*driver, *fakeSocket) {
 	host := holder(&node{})
-	host.Pool = newPool(Config{Log: log}, host)
-	host.newAlarm = wakeup.NewPlainAlarm
+	host.Pool = newPool(Config{Log: log, VirtualTime: true}, host)
 	d := newDriver(host.Pool)
 	host.drivers.Store(&[]*driver{d})
 	socket := &fakeSocket{opened: make(chan struct{}), opener: wire.NewOpener(wire.Key{}, 1)}

@@ -31,7 +31,7 @@ func newLibrary(t *testing.T) (*Library, *driver.Pool) {
 	}
 	t.Cleanup(func() { _ = s.Close() })
 	h := new(host)
-	d, err := driver.Start(driver.Config{Interface: "unplugged0", Log: zap.NewNop()}, h)
+	d, err := driver.Start(driver.Config{VirtualTime: true, Interface: "unplugged0", Log: zap.NewNop()}, h)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -40,7 +40,7 @@ func (h host) Keep(c engine.Chunk, padded, _ []byte) (int, error) { return h.nod
 
 func newNode(t *testing.T) *node {
 	n := &node{t: t}
-	d, err := driver.Start(driver.Config{Interface: "unplugged0", Log: zap.NewNop()}, host{n})
+	d, err := driver.Start(driver.Config{VirtualTime: true, Interface: "unplugged0", Log: zap.NewNop()}, host{n})
 	n.must(err)
 	n.Streams = New(d, new(wakeup.Signal), zap.NewNop())
 	t.Cleanup(d.Close)
