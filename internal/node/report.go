@@ -140,7 +140,8 @@ func (v view) storedShare(held library.Share, announced map[wire.ShareID]wire.Li
 		s.PlaceError = held.PlaceErr.Error()
 	}
 	s.Reason = held.Reason
-	if s.Reason == "" && !s.Complete {
+	s.Searching = held.Searching
+	if s.Reason == "" && !s.Complete && !s.Searching {
 		s.Reason = v.whyStalled(held.ID, onOffer)
 	}
 	return s

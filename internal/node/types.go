@@ -70,6 +70,8 @@ type Share struct {
 	// Reason says why an incomplete share might not be moving, as a clause such
 	// as "no peer has the missing chunks". Clients show it once Have stands still.
 	Reason string `json:"reason,omitempty"`
+	// Searching says that the node is looking for its parts in old files, before it fetches the rest.
+	Searching bool `json:"searching,omitempty"`
 	// Place is the path from which it is served. It is empty if the store has a copy.
 	Place Name `json:"place,omitempty"`
 	// PlaceError says which file there has changed or gone, if one has.

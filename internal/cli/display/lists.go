@@ -49,6 +49,9 @@ func (h *history) share(s api.Share, nameWidth, barWidth, width int) page {
 	case s.Kind == api.Stream && s.Reason == "":
 		state = "live"
 		color = cyan
+	case s.Searching:
+		state = "searching"
+		color = cyan
 	case h.stalled(s.ID):
 		speed = 0
 		state = "stalled"

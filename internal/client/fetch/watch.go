@@ -28,6 +28,7 @@ const (
 
 	noPeers   = "no peer is heard"
 	noDaemon  = "peerd is not running"
+	searching = "peerd is searching the old files for parts of it"
 	noAnswer  = "peerd does not answer; if it stays so, restart it, and this will go on"
 	seeDoctor = " ('peerctl doctor' checks the network and this host)"
 )
@@ -151,7 +152,7 @@ func (w *watcher) advance(now time.Time, p *progress, s api.Share) {
 	}
 	if p.isDue(now) {
 		p.told = p.reason
-		w.report.Note(fmt.Sprintf("%q is not moving: %s%s", p.name, p.reason, seeDoctor))
+		w.report.Note(fmt.Sprintf("%q is not moving: %s", p.name, withAdvice(p.reason)))
 	}
 }
 
@@ -167,8 +168,18 @@ func (w *watcher) reason(p *progress) string {
 		return p.share.Reason
 	case !w.aloneSince.IsZero():
 		return w.whyAlone
+	case p.share.Searching:
+		return searching
 	}
 	return "nothing has arrived lately"
+}
+
+// withAdvice adds a pointer to the doctor to a reason, unless nothing is amiss.
+func withAdvice(reason string) string {
+	if reason == searching {
+		return reason
+	}
+	return reason + seeDoctor
 }
 
 func (w *watcher) follow(o api.Offer, name string) *progress {
@@ -189,7 +200,7 @@ func (w *watcher) drop(p *progress) (state string) {
 		state = "the stream has not ended"
 	}
 	if reason := w.reason(p); reason != "" && time.Since(p.moved) > stillAfter {
-		state += ", and " + reason + seeDoctor
+		state += ", and " + withAdvice(reason)
 	}
 	return state
 }

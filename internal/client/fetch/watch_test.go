@@ -36,6 +36,18 @@ func TestAStallIsExplainedOnceForEachReason(t *testing.T) {
 	}
 }
 
+func TestALongSearchIsNotTakenForAFault(t *testing.T) {
+	var said screen
+	w := newWatcher(&said)
+	w.follow(api.Offer{}, "a")
+	for i := range time.Duration(4) {
+		w.update(time.Now().Add(i*patience), api.Status{Peers: []api.Peer{{}}, Shares: []api.Share{{Searching: true}}})
+	}
+	if said.String() != "\"a\" is not moving: "+searching+"\n" {
+		t.Errorf("said %q", &said)
+	}
+}
+
 func TestWaitingAloneIsExplainedOnce(t *testing.T) {
 	for want, status := range map[string]api.Status{
 		"no peer is heard": {Interface: "wlan0", Why: "the only LAN"},

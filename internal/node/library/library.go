@@ -140,6 +140,7 @@ type Share struct {
 	Reason       string // This says why this node is not fetching it, if it is not.
 	Place        string // It is served from this path, or else from the store.
 	PlaceErr     error  // This says which file there it has lost, if any.
+	Searching    bool   // Its wish is waiting for a search of old files.
 }
 
 // List returns every share but the hidden ones, in the order of their IDs.
@@ -150,7 +151,7 @@ func (l *Library) List() []Share {
 	var shares []Share
 	for _, in := range infos {
 		if sh := l.shares[in.ID]; sh != nil && !in.Label.Hidden {
-			shares = append(shares, Share{listingOf(in), in.HasRoot, in.Have, sh.reason(in), placeOf(in), placeErr(in)})
+			shares = append(shares, Share{listingOf(in), in.HasRoot, in.Have, sh.reason(in), placeOf(in), placeErr(in), sh.isSearching(in)})
 		}
 	}
 	return shares
@@ -176,6 +177,11 @@ func (sh *share) reason(in store.Info) string {
 		return "only its manifest is wished for; get it again to fetch the rest"
 	}
 	return sh.shortfall
+}
+
+// isSearching reports whether a search holds back all that could be fetched.
+func (sh *share) isSearching(in store.Info) bool {
+	return sh.search != nil && !in.Complete && (in.HasManifest || sh.search.want == 0)
 }
 
 // heldBack reports whether nobody wants the content yet.

@@ -267,10 +267,16 @@ func TestAPeerThatNeverEndsItsSearchDelaysOthersOnlySoLong(t *testing.T) {
 		basis := Basis{Files: filesOf(old), Listed: func() {
 			time.Sleep(2 * time.Minute)
 			listed = time.Now()
+			if !p.taker.List()[0].Searching {
+				t.Error("the share is not said to be searched for")
+			}
 		}}
 		_, err := p.taker.Search(t.Context(), Wish{Listing: listing}, basis)
 		if waited := time.Since(listed); err != nil || waited > stepDone*maxGroupWait {
 			t.Errorf("it waited for %v of virtual time, and the error is %v", waited, err)
+		}
+		if p.taker.List()[0].Searching {
+			t.Error("the search is said to go on")
 		}
 	})
 }
