@@ -30,7 +30,7 @@ func NewClient(socket string) *Client {
 			if err != nil {
 				return nil, cannotConnect(socket, err)
 			}
-			return conn, nil
+			return watch(conn), nil
 		},
 		DisableCompression: true,
 		WriteBufferSize:    recordBuffer,
@@ -134,6 +134,9 @@ func call[T any](ctx context.Context, c *Client, method, path string, body io.Re
 
 // open makes a request and returns the body of a successful answer.
 func (c *Client) open(ctx context.Context, method, path string, body io.Reader) (io.ReadCloser, error) {
+	if pipe, ok := body.(*io.PipeReader); ok {
+		ctx = closingOnHangUp(ctx, pipe)
+	}
 	req, err := http.NewRequestWithContext(ctx, method, "http://peerd"+path, body)
 	if err != nil {
 		return nil, err

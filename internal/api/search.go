@@ -32,7 +32,7 @@ func serveSearch(b Backend, id ID, w http.ResponseWriter, r *http.Request) error
 	}
 	stop := acceptUpload(w, r)
 	defer stop()
-	// Until the answer has begun, a client that sends nothing cannot notice that the daemon has gone.
+	// The answer begins at once, since many clients notice that the daemon has gone only from then on.
 	w.Header().Set("Content-Type", "application/json")
 	_ = http.NewResponseController(w).Flush()
 	// The server notices that a client has gone only while it reads the body.
