@@ -1,7 +1,6 @@
 package store
 
 import (
-	"bytes"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -162,12 +161,7 @@ func writeLanded(folder *os.Root, at position, data []byte) error {
 	if err != nil {
 		return err
 	}
-	for start := 0; start < len(data) && err == nil; {
-		start += runOf(data[start:], true)
-		end := start + runOf(data[start:], false)
-		_, err = f.WriteAt(data[start:end], at.offset+int64(start))
-		start = end
-	}
+	err = writeSparse(f, data, at.offset)
 	if len(data) == ChunkSize && at.number%writebackPieces == 0 {
 		startWriteback(f)
 		if at.offset > cachedBytes {
@@ -176,19 +170,3 @@ func writeLanded(folder *os.Root, at position, data []byte) error {
 	}
 	return errors.Join(err, f.Close())
 }
-
-var zeroBlock [blockSize]byte
-
-// runOf returns the length of the blocks at the start of data that are all zeros, or that are not.
-func runOf(data []byte, zeros bool) (length int) {
-	for length < len(data) {
-		block := data[length:min(length+blockSize, len(data))]
-		if bytes.Equal(block, zeroBlock[:len(block)]) != zeros {
-			break
-		}
-		length += len(block)
-	}
-	return length
-}
-
-func isZero(data []byte) bool { return runOf(data, true) == len(data) }

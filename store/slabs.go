@@ -82,10 +82,7 @@ func (p *pieces) appendToSlab(pc piece, from *origin) error {
 	sl := slot{pc.ref, c.end}
 	p.addFresh(slabName(c.number))
 	// The slot comes last, so that a kill leaves none without its piece.
-	var err error
-	if !p.clone(pc, from) {
-		_, err = c.file.WriteAt(pc.data, sl.offset)
-	}
+	err := p.writeAtEnd(pc, from)
 	if err == nil {
 		err = writeSlot(c.file, c.slots, sl)
 	}
@@ -103,12 +100,32 @@ func (p *pieces) appendToSlab(pc piece, from *origin) error {
 	return nil
 }
 
+// writeAtEnd puts a piece at the end of the open slab.
+func (p *pieces) writeAtEnd(pc piece, from *origin) error {
+	c := p.current
+	if from != nil && !from.refused && pc.length%blockSize == 0 {
+		if p.clone(pc, from) {
+			return nil
+		}
+		// The clone may have left other bytes where the piece has zeros.
+		_, err := c.file.WriteAt(pc.data, c.end)
+		return err
+	}
+	if err := writeSparse(c.file, pc.data, c.end); err != nil {
+		return err
+	}
+	last := pc.length - 1
+	if pc.data[last] != 0 {
+		return nil
+	}
+	// The file must reach the end of the piece, even if that is a hole.
+	_, err := c.file.WriteAt(pc.data[last:], c.end+int64(last))
+	return err
+}
+
 // clone makes the end of the open slab share its blocks with a user's file, and
 // reports whether the piece is now there.
 func (p *pieces) clone(pc piece, from *origin) bool {
-	if from == nil || from.refused || pc.length%blockSize != 0 {
-		return false
-	}
 	c := p.current
 	if err := p.fs.Clone(c.file, c.end, from.file, from.offset, int64(pc.length)); err != nil {
 		from.refused = true
