@@ -47,3 +47,16 @@ func TestAGetInPlaceNeedsRoomOnlyOnce(t *testing.T) {
 		n.received("app", version)
 	}
 }
+
+func TestRepeatsThatDoNotFitLeaveTheDiskFree(t *testing.T) {
+	skipIfShort(t)
+	g := newGroup(t, "in_place=true")
+	source, n := g.add(), g.prepare()
+	newDisk(t, n.path("got"), "10m")
+	n.start()
+	twin := randomFile(4 * mib)
+	n.get(source.share("app", folder{"a": twin, "b": twin, "c": twin})).exits(exitFailure, "space")
+	if used := diskUse(t, n.path("got")); used > mib {
+		t.Errorf("%d bytes are left behind", used)
+	}
+}

@@ -55,7 +55,7 @@ type preparer struct {
 	// final opens the files at the place itself.
 	final userFiles
 	findings
-	// needed is how many bytes the new files of the landing are to hold.
+	// needed is how many bytes the new files of the landing are to hold, less their long holes.
 	needed int64
 	buf    []byte
 }
@@ -102,10 +102,11 @@ func (p *preparer) prepareFile(ctx context.Context, w walker) error {
 		})
 	}
 	err = w.eachUse(ctx, func(at position) error {
-		if at.isFirstUse {
+		r, err := p.site.layout.ref(at.number)
+		if r != holeRef() {
 			p.needed += int64(at.length)
 		}
-		return nil
+		return err
 	})
 	if err != nil {
 		return err
