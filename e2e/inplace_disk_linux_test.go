@@ -60,3 +60,18 @@ func TestRepeatsThatDoNotFitLeaveTheDiskFree(t *testing.T) {
 		t.Errorf("%d bytes are left behind", used)
 	}
 }
+
+func TestAGetInPlaceNeedsNoMoreRoomAfterAConflict(t *testing.T) {
+	skipIfShort(t)
+	g := newGroup(t, "in_place=true")
+	source, n := g.add(), g.prepare()
+	newDisk(t, n.path("got"), "10m")
+	n.start()
+	n.get(source.share("app", folder{"small": randomFile(100)})).succeeds()
+	next := folder{"large": randomFile(7 * mib), "small": randomFile(200)}
+	id := source.share("app", next)
+	n.get(id).exits(exitFailure, "--force")
+	n.get("--force", id).succeeds()
+	n.received("app", next)
+	n.wantNoCopy(7*mib, "got", "app")
+}

@@ -125,7 +125,12 @@ func (p *preparer) isAtPlace(ctx context.Context, w walker) bool {
 		return false
 	}
 	defer f.Close()
-	return w.eachUse(ctx, func(at position) error { return p.compare(f, at) }) == nil
+	return p.site.isWhole(ctx, w, f, p.buf)
+}
+
+// isWhole reports whether f has every piece of the file at whose start w stands. It uses buf.
+func (st *site) isWhole(ctx context.Context, w walker, f io.ReaderAt, buf []byte) bool {
+	return w.eachUse(ctx, func(at position) error { return st.compare(f, at, buf) }) == nil
 }
 
 // resume finds the pieces that a file of the landing has. It clears whatever else is
@@ -135,7 +140,7 @@ func (p *preparer) resume(ctx context.Context, w walker, landed *os.File) error 
 		return err
 	}
 	return w.eachUse(ctx, func(at position) error {
-		err := p.compare(landed, at)
+		err := p.site.compare(landed, at, p.buf)
 		if err == nil && at.isFirstUse {
 			p.found(at.number)
 		}
@@ -151,13 +156,13 @@ func (p *preparer) resume(ctx context.Context, w walker, landed *os.File) error 
 	})
 }
 
-// compare reads a position of a file into p.buf, and returns ErrChanged unless the piece is there.
-func (p *preparer) compare(f io.ReaderAt, at position) error {
-	r, err := p.site.layout.ref(at.number)
+// compare reads a position of a file into buf, and returns ErrChanged unless the piece is there.
+func (st *site) compare(f io.ReaderAt, at position, buf []byte) error {
+	r, err := st.layout.ref(at.number)
 	if err != nil {
 		return err
 	}
-	pc := piece{r, p.buf[:r.length]}
+	pc := piece{r, buf[:r.length]}
 	if err := readFromFile(f, at.offset, pc.data); err != nil {
 		return err
 	}

@@ -144,7 +144,8 @@ func (l Landing) File(entry int) string {
 
 // HandOver finishes the files of a share that is being received at a place, and never
 // writes to them again. The caller should link them into the place, so that the store can
-// serve them meanwhile, and must sync them. They are handed over only once.
+// serve them meanwhile, and must sync them. They are handed over again only if none of them
+// has gained another name or has changed, as when the first caller has given up.
 //
 // It fails with [ErrNotHeld] until the share is whole, and otherwise with [ErrNotReceiving]
 // or a [*PlaceError]. The zero Landing that it then returns has no files.
@@ -154,7 +155,13 @@ func (s *Store) HandOver(ctx context.Context, id ID, at Place) (Landing, error) 
 		return Landing{}, err
 	}
 	st := s.homeOf(id)
-	if st == nil || st.place != at || !in.Receiving {
+	if st == nil || st.place != at {
+		return Landing{}, ErrNotReceiving
+	}
+	if in.Complete && in.Unsettled && s.phaseOf(st) == readOnly && st.isUntouched(ctx) {
+		return Landing{st}, nil
+	}
+	if !in.Receiving {
 		return Landing{}, ErrNotReceiving
 	}
 	if !in.Complete {
@@ -172,6 +179,34 @@ func (s *Store) HandOver(ctx context.Context, id ID, at Place) (Landing, error) 
 		return Landing{}, err
 	}
 	return Landing{st}, nil
+}
+
+// isUntouched reports whether every file in a site's landing is right, and has no other name.
+func (st *site) isUntouched(ctx context.Context) bool {
+	if st.layout == nil {
+		return false
+	}
+	files := st.files()
+	defer files.close()
+	buf := make([]byte, ChunkSize)
+	w := newWalker(st.layout.manifest)
+	for {
+		if err := w.nextFile(); err != nil {
+			return errors.Is(err, io.EOF)
+		}
+		f, err := files.openPath(filepath.Join(st.landingPath(), landedName(w.at.entry)))
+		if errors.Is(err, fs.ErrNotExist) {
+			continue
+		}
+		if err != nil {
+			return false
+		}
+		untouched := hasOneName(f.File) && f.size == w.at.file.Size && st.isWhole(ctx, w, f, buf)
+		_ = f.Close()
+		if !untouched {
+			return false
+		}
+	}
 }
 
 // writeRepeats writes each piece to its further uses in the landing, and sees that

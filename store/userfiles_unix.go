@@ -123,3 +123,9 @@ func openAt(folder int, name string, flags int) (int, error) {
 		}
 	}
 }
+
+// hasOneName reports whether an open file is known to have no other hard link.
+func hasOneName(f *os.File) bool {
+	var st unix.Stat_t
+	return unix.Fstat(int(f.Fd()), &st) == nil && st.Nlink == 1
+}

@@ -3,6 +3,7 @@
 package store
 
 import (
+	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -81,5 +82,32 @@ func TestOnlyWhatTheUserMayReadIsOpened(t *testing.T) {
 			check(t, s.Recheck(t.Context()))
 			sm.expectIn(t, s, id)
 		}
+	}
+}
+
+func TestFilesAreHandedOverAgainOnlyIfNobodyHasUsedThem(t *testing.T) {
+	twin := noise(1, ChunkSize)
+	sm := folder(fileItem("a", twin), fileItem("b", twin))
+	for name, c := range map[string]struct {
+		use  func(t *testing.T, landed string)
+		want error
+	}{
+		"untouched": {func(*testing.T, string) {}, nil},
+		"linked": {func(t *testing.T, landed string) {
+			check(t, os.Link(landed, filepath.Join(filepath.Dir(landed), "..", "mine")))
+		}, ErrNotReceiving},
+		"edited": {func(t *testing.T, landed string) { rewrite(t, landed, noise(2, ChunkSize)) }, ErrNotReceiving},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := openMem(t)
+			from, id, at := sm.startReceiving(t, s)
+			fetch(t, from, s, id, isComplete)
+			landing, err := s.HandOver(t.Context(), id, at)
+			check(t, err)
+			c.use(t, filepath.Join(filepath.Dir(at.Path), landing.File(len(sm)-1)))
+			if _, err := s.HandOver(t.Context(), id, at); !errors.Is(err, c.want) {
+				t.Errorf("got %v, want %v", err, c.want)
+			}
+		})
 	}
 }

@@ -59,3 +59,9 @@ func (d *userFolder) open(name string) (*os.File, error) {
 }
 
 func (*userFolder) close() {}
+
+// hasOneName reports whether an open file is known to have no other hard link.
+func hasOneName(f *os.File) bool {
+	var info windows.ByHandleFileInformation
+	return windows.GetFileInformationByHandle(windows.Handle(f.Fd()), &info) == nil && info.NumberOfLinks == 1
+}

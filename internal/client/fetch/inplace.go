@@ -32,16 +32,15 @@ func (j *job) askForPlace() error {
 
 // export passes the share to the stage.
 func (j *job) export(ctx context.Context) error {
-	place := string(j.wish.Place)
-	err := j.client.ExportTo(ctx, j.offer.ID, place, j.stage)
+	err := j.client.ExportTo(ctx, j.offer.ID, string(j.wish.Place), j.stage)
 	if !errors.Is(err, tree.ErrNotReceived) {
 		return err
 	}
-	// The daemon hands its files over only once, and sends their content the next time.
+	// The daemon's files are out of reach, so it has to send their content.
 	if err := j.openStage(); err != nil {
 		return err
 	}
-	return j.client.ExportTo(ctx, j.offer.ID, place, j.stage)
+	return j.client.Export(ctx, j.offer.ID, j.stage)
 }
 
 // settle has a share that has been written served in place, if that was asked for. Otherwise,
