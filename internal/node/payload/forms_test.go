@@ -3,6 +3,7 @@ package payload
 import (
 	"bytes"
 	"errors"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -207,4 +208,36 @@ func FuzzCompressedForm(f *testing.F) {
 			t.Errorf("%d bytes, and error %v", len(chunk), err)
 		}
 	})
+}
+
+func liveHeap() int64 {
+	// It takes two collections to empty the pools.
+	runtime.GC()
+	runtime.GC()
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return int64(stats.HeapAlloc)
+}
+
+func TestPartialChunksKeepNoRoomForExpanding(t *testing.T) {
+	s := newHeldText(maxChunk)
+	frames := framesOf(s.form(0))
+	a := NewAssembler(NewCache(s, 1))
+	var before int64
+	for slot := range engine.MaxPartials {
+		// The partial chunk gets the job that has just been released.
+		job, _ := collect(s, s, frames)
+		wantChunk(t, job, nil, s.padded(0))
+		if _, err := a.Take(1, frames[0].Data, engine.Take{Slot: slot, First: true, Plain: coding.MaxData}); err != nil {
+			t.Fatal(err)
+		}
+		if slot == 0 {
+			before = liveHeap()
+		}
+	}
+	const limit = engine.MaxPartials * maxChunk
+	if grown := liveHeap() - before; grown > limit+limit/16 {
+		t.Errorf("the partial chunks take %d bytes, where whole plain ones take %d", grown, limit)
+	}
+	runtime.KeepAlive(a)
 }

@@ -20,8 +20,8 @@ type Job struct {
 
 	// plain is the chunk's true number of symbols if the job collects its compressed form.
 	plain int
-	// expanded is the memory for such a chunk.
-	expanded []byte
+	// expanded is the memory for such a chunk, from Decode until Release.
+	expanded *[maxChunk]byte
 	decoder  coding.Decoder
 	origins  []origin
 }
@@ -38,6 +38,9 @@ type origin struct {
 type Known func(add func(symbol int, b []byte)) error
 
 var jobs = sync.Pool{New: func() any { return new(Job) }}
+
+// expansions are pooled apart from the jobs, most of which are still waiting for symbols.
+var expansions = sync.Pool{New: func() any { return new([maxChunk]byte) }}
 
 func newJob(chunk engine.Chunk, symbols, plain int) *Job {
 	j := jobs.Get().(*Job)
@@ -71,11 +74,10 @@ func (j *Job) expand() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	padded, err := compression.Expand(j.expanded, form, j.plain)
-	if err == nil {
-		j.expanded = padded
+	if j.expanded == nil {
+		j.expanded = expansions.Get().(*[maxChunk]byte)
 	}
-	return padded, err
+	return compression.Expand(j.expanded[:], form, j.plain)
 }
 
 // Compressed returns the compressed form in which a decoded chunk came, or nil if it came plain.
@@ -90,4 +92,10 @@ func (j *Job) Compressed() []byte {
 }
 
 // Release gives the job's memory back for another chunk.
-func (j *Job) Release() { jobs.Put(j) }
+func (j *Job) Release() {
+	if j.expanded != nil {
+		expansions.Put(j.expanded)
+		j.expanded = nil
+	}
+	jobs.Put(j)
+}
