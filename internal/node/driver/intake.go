@@ -69,17 +69,21 @@ func newIntake(key wire.Key, self wire.NodeID, isOwn func(wire.NodeID) bool, log
 	}
 }
 
+// A poller is what the loop needs of a [link.Reader].
+type poller interface{ Poll() []link.Datagram }
+
 // A socket is one of a link's sockets. Its goroutine only waits until something has come. The loop
 // then has the socket, and goes on reading it for as long as frames keep coming.
 type socket struct {
-	reader *link.Reader
+	reader poller
 	// first has the datagrams that ended the wait.
 	first []link.Datagram
 	// way is the one by which the latest frame came.
 	way wire.Way
-	// carriesData is set if the latest read had a data frame, and polled is when that was.
+	// carriesData is set if the latest read had a data frame.
 	carriesData bool
-	polled      time.Time
+	// keptUp is when the loop last kept up with the socket. After a stall, that takes reading it empty.
+	keptUp time.Time
 	// released has room for the loop's word that it has given the socket back.
 	released chan struct{}
 }

@@ -15,29 +15,33 @@ const (
 	shortestRest = time.Millisecond
 	// maxStall is how long a socket is left unread while the decoders are behind. That holds back
 	// this node's feedback, and so its senders, where reading on would mean symbols to drop and to
-	// repair. After that the loop reads on all the same, so that a stuck disk does not make it deaf.
+	// repair. After that the loop reads it empty all the same, so that a stuck disk does not make it deaf.
 	maxStall = 20 * time.Millisecond
 )
 
 // adopt takes over a socket on which something has come.
 func (l *loop) adopt(now time.Time, s *socket) {
 	l.sockets = append(l.sockets, s)
-	s.polled = now
+	s.keptUp = now
 	l.receiveAll(now, s, s.first)
 }
 
 // poll takes in what has gathered in the loop's sockets.
 func (l *loop) poll(now time.Time) {
 	for _, s := range l.sockets {
-		overdue := now.Sub(s.polled) >= maxStall
+		overdue := now.Sub(s.keptUp) >= maxStall
 		for range pollsPerTurn {
 			if l.assembly.behind() && !overdue {
 				break
 			}
-			s.polled = time.Now()
+			polled := time.Now()
 			datagrams := s.reader.Poll()
-			l.receiveAll(s.polled, s, datagrams)
-			if len(datagrams) == 0 {
+			l.receiveAll(polled, s, datagrams)
+			empty := len(datagrams) == 0
+			if empty || !overdue {
+				s.keptUp = polled
+			}
+			if empty {
 				break
 			}
 			// Feedback is what keeps the frames coming.
