@@ -8,8 +8,8 @@ import (
 )
 
 // Leeway returns until when the frames that come by a way may gather unread, provided that they
-// are received before any other input. At Wi-Fi's pace, waking for each frame costs a host several
-// times as much as all the work on it. Any input can change the result.
+// are received before the next call of Advance. At Wi-Fi's pace, waking for each frame costs a host
+// several times as much as all the work on it. Any input can change the result.
 func (e *Engine) Leeway(way wire.Way) time.Time {
 	return e.time(e.leeway(way))
 }

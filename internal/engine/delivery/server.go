@@ -13,8 +13,8 @@ import (
 // maxServing bounds the pulls that wait for the rate cap. Further ones are refused.
 const maxServing = 256
 
-// For restartAfter from the latest pull, the next waits unread for at most pullLeeway. That is
-// half of what a puller has left on its way when it asks.
+// pullLeeway is the longest that a pull waits unread while others keep coming. That is half of
+// what a puller has left on its way when it asks.
 const pullLeeway = pullQueue / 4
 
 // A Policy is what the user has chosen about delivery.

@@ -73,8 +73,8 @@ func (l *loop) run(ctx context.Context) {
 	l.controlFrames.flush()
 }
 
-// turn takes in everything that is waiting before it lets the engine's timers
-// fire, so that none fires for want of a frame that has already arrived.
+// turn takes in what is waiting, as far as [loop.poll] can, before it lets the engine's
+// timers fire, so that none fires for want of a frame that has already arrived.
 func (l *loop) turn(now time.Time) {
 	if l.outlet.exhausted.Load() {
 		l.renew(now)
