@@ -2,7 +2,6 @@ package inventory
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"swapcast/wire"
@@ -178,14 +177,21 @@ const maxDescribed = wire.MaxFrame/3 + 1
 
 // partials lists the first chunks of s that are begun, or of which symbols are on hand.
 func (s *Share) partials() (partials []wire.Partial) {
-	chunks := slices.AppendSeq(s.Begun(), maps.Keys(s.known))
+	var chunks []uint32
+	for i := range s.knownChunks.Common(s.lack) {
+		chunks = append(chunks, i)
+		if len(chunks) == maxDescribed {
+			break
+		}
+	}
+	chunks = append(chunks, s.Begun()...)
 	slices.Sort(chunks)
 	for _, i := range slices.Compact(chunks) {
 		p := s.begun[i]
-		if p == nil && s.lack.Has(i) {
+		if p == nil {
 			p = newPartial(s.Symbols(i), s.known[i])
 		}
-		if p != nil && p.missing < int(p.symbols) {
+		if p.missing < int(p.symbols) {
 			partials = append(partials, wire.Partial{Chunk: i, Missing: uint8(p.missing), Next: p.resume()})
 		}
 		if len(partials) == maxDescribed {

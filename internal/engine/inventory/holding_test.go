@@ -2,6 +2,7 @@ package inventory
 
 import (
 	"math/rand/v2"
+	"runtime"
 	"testing"
 
 	"swapcast/wire"
@@ -65,4 +66,24 @@ func TestAShareThatIsNotWantedIsDescribedWithoutAWish(t *testing.T) {
 	h := heard(t, add(t, &inv, spec).Describe(MinDescription))
 	same(t, "held", h.Have(), Set{{0, 3}})
 	same(t, "lacking", h.Lack(), nil)
+}
+
+// A search of a disk image can find symbols of every chunk, and reports go out several times a second.
+func TestADescriptionDoesNotListEveryChunkWithSymbolsOnHand(t *testing.T) {
+	const chunks = 1 << 18
+	spec := file(1, chunks, Set{{0, 1}})
+	spec.Known = map[uint32][2]uint64{}
+	for i := range uint32(chunks) {
+		spec.Known[i] = [2]uint64{1}
+	}
+	inv := New()
+	s := add(t, &inv, spec)
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	h := s.Describe(wire.MaxFrame)
+	runtime.ReadMemStats(&after)
+	if allocated := after.TotalAlloc - before.TotalAlloc; allocated > chunks {
+		t.Errorf("it allocated %d bytes", allocated)
+	}
+	equal(t, "partial chunks", len(h.Partials), heard(t, h).Lack().Count())
 }

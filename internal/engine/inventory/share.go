@@ -69,7 +69,9 @@ type Share struct {
 	awaited Set
 
 	known map[uint32][2]uint64
-	begun map[uint32]*partial
+	// knownChunks has the chunks that known had at first, so that a report need not sort them.
+	knownChunks Set
+	begun       map[uint32]*partial
 	// availableAt is when a peer was first seen to hold what is lacking.
 	availableAt clock.Moment
 	// fedAt is when a symbol of the share was last taken.
@@ -98,6 +100,9 @@ func newShare(in Spec) *Share {
 	for i := range uint32(len(in.Symbols)) {
 		if in.Held(i) {
 			s.have.Extend(i, i+1)
+		}
+		if _, onHand := in.Known[i]; onHand {
+			s.knownChunks.Extend(i, i+1)
 		}
 	}
 	if in.Listing.Kind == wire.Stream {
