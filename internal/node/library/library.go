@@ -14,7 +14,6 @@ import (
 	"time"
 
 	"go.uber.org/zap"
-	"golang.org/x/sync/semaphore"
 
 	"swapcast/internal/engine"
 	"swapcast/internal/node/delta"
@@ -53,10 +52,10 @@ type Library struct {
 	listed   *wakeup.Signal // It is raised when List has a different answer, progress aside.
 	progress wakeup.Signal  // It is raised when a share has gained or lost something.
 
-	becameWhole  wakeup.Flag         // A share may need its outline.
-	searchQueued wakeup.Flag         // There is a search in unattended.
-	destined     wakeup.Flag         // A wish with a place has its manifest.
-	sought       *semaphore.Weighted // It counts the chunks whose symbols are being looked for.
+	becameWhole  wakeup.Flag // A share may need its outline.
+	searchQueued wakeup.Flag // There is a search in unattended.
+	destined     wakeup.Flag // A wish with a place has its manifest.
+	turns        turns
 	reused       atomic.Int64
 
 	// The locks are taken in the order in which they appear.
@@ -119,7 +118,7 @@ func New(s *store.Store, dir string, network Network, listed *wakeup.Signal, log
 		becameWhole:  wakeup.NewFlag(),
 		searchQueued: wakeup.NewFlag(),
 		destined:     wakeup.NewFlag(),
-		sought:       semaphore.NewWeighted(maxSought),
+		turns:        newTurns(),
 		sumsTags:     map[wire.Tag]*share{},
 		log:          log,
 		listed:       listed,

@@ -170,6 +170,10 @@ func (l *Library) Vouch(c engine.Chunk, form []byte) bool {
 	if !e.Known() || e.Agrees(form) {
 		return true
 	}
+	if !sh.plain {
+		// The outline may be a peer's, and wrong. The next run works it out for itself.
+		_ = os.Remove(l.outlinePath(sh.id))
+	}
 	sh.plain = true
 	sh.stale = true
 	return false
@@ -217,7 +221,11 @@ func (l *Library) saveOutline(sh *share, in store.Info) {
 	}
 	l.mu.Lock()
 	b := slices.Clone(sh.outline)
+	doubted := sh.plain
 	l.mu.Unlock()
+	if doubted {
+		return
+	}
 	path := l.outlinePath(sh.id)
 	_ = os.MkdirAll(filepath.Dir(path), 0o700)
 	if os.WriteFile(path, binary.BigEndian.AppendUint32(b, crc32.ChecksumIEEE(b)), 0o600) != nil {

@@ -86,6 +86,9 @@ func TestOneFormThatDisagreesWithTheOutlineMakesAShareTravelPlain(t *testing.T) 
 		if got := p.taker.shrinking(t, listing.ID); len(got) > 0 {
 			t.Errorf("the chunks %v are still to be compressed", got)
 		}
+		if _, err := os.Stat(p.taker.outlinePath(store.ID(listing.ID))); err == nil {
+			t.Error("the outline is kept for the next run")
+		}
 	})
 }
 

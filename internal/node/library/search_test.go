@@ -326,7 +326,7 @@ func TestOnlyAFewSearchesReadAtOnce(t *testing.T) {
 			return filesOf(treetest.File("old"))(read)
 		}
 		var listings []wire.Listing
-		for i := range maxReaders + 3 {
+		for i := range queues*maxReaders + 3 {
 			listing := p.giver.share(t, treetest.File(noise(byte(i), 5000)))
 			listing.Name = fmt.Sprint(i)
 			listings = append(listings, listing)
@@ -338,8 +338,8 @@ func TestOnlyAFewSearchesReadAtOnce(t *testing.T) {
 		}
 		// Those that read may never go on, and must not hold the others up for good.
 		time.Sleep(turnPatience)
-		if n := reading.Load(); int(n) != len(listings) {
-			t.Errorf("in the end %d searches are reading, want all", n)
+		if n := reading.Load(); n != queues*maxReaders {
+			t.Errorf("in the end %d searches are reading, want %d", n, queues*maxReaders)
 		}
 		close(proceed)
 		for _, listing := range listings {
