@@ -70,8 +70,48 @@ func TestAGetInPlaceNeedsNoMoreRoomAfterAConflict(t *testing.T) {
 	n.get(source.share("app", folder{"small": randomFile(100)})).succeeds()
 	next := folder{"large": randomFile(7 * mib), "small": randomFile(200)}
 	id := source.share("app", next)
-	n.get(id).exits(exitFailure, "--force")
+	refused := n.get(id)
+	refused.exits(exitFailure, "--force")
+	refused.says("stays in a hidden folder")
 	n.get("--force", id).succeeds()
 	n.received("app", next)
 	n.wantNoCopy(7*mib, "got", "app")
+}
+
+func TestAnUpdateInPlaceThatCannotFitWaitsAndLeavesTheDiskFree(t *testing.T) {
+	skipIfShort(t)
+	g := newGroup(t, "in_place=true")
+	source, n := g.add(), g.prepare("dir=got/state")
+	newDisk(t, n.path("got"), "10m")
+	n.start()
+	film := randomFile(4 * mib)
+	n.get(source.share("app", folder{"film": film})).succeeds()
+	randomFile(3*mib).write(t, n.path("got", "ballast"))
+	next := folder{"moved/film": film}
+	id := source.share("app", next)
+	get := n.get("--force", id)
+	n.awaitReason(id, "it needs 4.0 MiB in")
+	if used := diskUse(t, n.path("got")); used > 8*mib {
+		t.Errorf("%d bytes are in use", used)
+	}
+	must(t, os.Remove(n.path("got", "ballast")))
+	get.succeeds()
+	if !film.isAt(n.path("got", "app", "moved", "film")) {
+		t.Error("the moved file is wrong")
+	}
+}
+
+func TestAnInboxInPlaceDoesNotFillItsDiskWithAnUpdateThatCannotFit(t *testing.T) {
+	skipIfShort(t)
+	g := newGroup(t, "in_place=true", keyFile(t, passphrase))
+	source, n := g.add(), g.prepare("dir=got/state", "inbox=got/inbox", "follow=app")
+	newDisk(t, n.path("got"), "10m")
+	n.start()
+	film := randomFile(6 * mib)
+	source.share("app", folder{"film": film})
+	eventually(t, "the delivery", func() bool { return film.isAt(n.path("got", "inbox", "app", "film")) })
+	n.awaitReason(source.share("app", folder{"moved/film": film}), "it needs 6.0 MiB in")
+	if used := diskUse(t, n.path("got")); used > 7*mib {
+		t.Errorf("%d bytes are in use", used)
+	}
 }

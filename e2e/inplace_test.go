@@ -179,6 +179,43 @@ func TestAGetInPlaceGoesOnAfterAnInterruption(t *testing.T) {
 	n.wantNoCopy(size, "got", "film")
 }
 
+func TestAPlainGetFinishesWhatOneInPlaceHasBegun(t *testing.T) {
+	const size = 2 * mib
+	g := newGroup(t, slowRate)
+	source, n := g.add(), g.add()
+	film := randomFile(size)
+	id := source.share("film", film)
+	get := n.get("--in-place", "film")
+	n.awaitBytes(id, size/4)
+	get.kill()
+	n.get("film").succeeds()
+	n.received("film", film)
+	n.wantNoCopy(size, "got", "film")
+}
+
+func TestAChangeThatKeepsAFilesSizeAndTimeIsFoundAndForgiven(t *testing.T) {
+	n := newGroup(t).add()
+	film := randomFile(mib)
+	id := n.shareInPlace("film", film)
+	path := n.path("have", "film")
+	info, err := os.Stat(path)
+	must(t, err)
+	replace := func(f file) {
+		must(t, os.WriteFile(path+".new", f, 0o644))
+		must(t, os.Chtimes(path+".new", info.ModTime(), info.ModTime()))
+		must(t, os.Rename(path+".new", path))
+	}
+	replace(slices.Concat(film[:mib/2], randomFile(mib/2)))
+	for range 2 {
+		if out := n.ctl("verify").succeeds(); !strings.Contains(out, "have/film") || strings.Contains(out, "damaged") {
+			t.Errorf("verify says:\n%s", out)
+		}
+	}
+	n.ctl("get", id, "--output", "-", "--timeout", "3s").exits(exitFailure, "have/film")
+	replace(film)
+	eventually(t, "the file to be served again", func() bool { return n.progress(id).Complete })
+}
+
 func TestRemovingAnUnfinishedGetInPlaceLeavesNothing(t *testing.T) {
 	g := newGroup(t, slowRate)
 	source, n := g.add(), g.add()

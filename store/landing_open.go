@@ -8,7 +8,14 @@ import (
 	"os"
 )
 
-var errNoRoom = errors.New("its disk has too little room")
+// A RoomError says that the disk of a place has too little room to receive a share.
+// It comes within a [PlaceError].
+type RoomError struct {
+	// Needed is how many bytes the share's new and changed files take there.
+	Needed int64
+}
+
+func (*RoomError) Error() string { return "its disk has too little room" }
 
 // openLanding has a site receive, once its landing has a file for each that its place
 // lacks. A fault of the user's disk is a *PlaceError, which the site keeps too.
@@ -77,7 +84,7 @@ func (p *preparer) prepare(ctx context.Context) error {
 		}
 	}
 	if freeErr == nil && p.needed > free {
-		return errNoRoom
+		return &RoomError{Needed: p.needed}
 	}
 	return nil
 }

@@ -21,7 +21,7 @@ var ErrNotReceiving = errors.New("the share is not being received there")
 //
 // The share's manifest must be held. Receive fails with [ErrNotReceiving] unless the
 // place's user is the process's own, since the store would otherwise write with rights
-// that the user may lack. It does so too if the share is whole or lives elsewhere, and
+// that the user may lack. It does so too if the share lives elsewhere or is whole by itself, and
 // fails with a [*PlaceError] if the disk refuses. The share then stays as it was.
 func (s *Store) Receive(ctx context.Context, id ID, at Place) error {
 	if err := at.check(); err != nil {
@@ -71,7 +71,9 @@ func (s *Store) beginLanding(id ID, at Place) (*site, error) {
 	old := s.homeOf(id)
 	// A new landing finds what is at its own place again, and nothing else of an old home's.
 	wouldLose := old != nil && (old.place != at || old.landing != "") && s.findingsOf(old).present.any()
-	if !isOwnUser(at.User) || in.Complete || wouldLose {
+	// A share may be whole only by grace of files that are about to be replaced.
+	isSafe := in.Complete && (old != nil || len(s.allSites()) == 0)
+	if !isOwnUser(at.User) || isSafe || wouldLose {
 		return nil, ErrNotReceiving
 	}
 	st, err := newSite(id, at, l)

@@ -14,7 +14,7 @@ type depth int
 const (
 	// readNothing goes by the sizes and the times of the files alone.
 	readNothing depth = iota
-	// readNew reads the other pieces, but a faulty file only once until it changes.
+	// readNew reads the other pieces, but a file that was faulty, and has the same time, only up to its first fault.
 	readNew
 	// readAll reads all the other pieces.
 	readAll
@@ -34,6 +34,8 @@ type surveyor struct {
 	// modified says that its checked pieces cannot be trusted, and skip that its
 	// other pieces are not to be read.
 	modified, skip bool
+	// wasFaulty says that skip is to be set at its first fault.
+	wasFaulty bool
 	// tried is what site.tried is to become.
 	tried map[int]int64
 	// buf and stored hold a piece from the file and from the store.
@@ -94,8 +96,8 @@ func (v *surveyor) openFile(at position) error {
 	v.modified = f.modified > v.before.newest
 	v.after.newest = max(v.after.newest, f.modified)
 	last, wasTried := v.site.tried[at.first]
-	isKnownFaulty := wasTried && last == f.modified
-	v.skip = v.depth == readNothing || v.depth == readNew && isKnownFaulty
+	v.wasFaulty = v.depth == readNew && wasTried && last == f.modified
+	v.skip = v.depth == readNothing
 	return nil
 }
 
@@ -129,6 +131,7 @@ func (v *surveyor) lookAt(at position) error {
 		return nil
 	}
 	v.noteFault(at, fault)
+	v.skip = v.skip || v.wasFaulty
 	if v.depth != readNothing {
 		v.tried[at.first] = v.file.modified
 	}

@@ -140,9 +140,13 @@ func (v view) storedShare(held library.Share, announced map[wire.ShareID]wire.Li
 		s.PlaceError = held.PlaceErr.Error()
 	}
 	s.Reason = held.Reason
+	s.Unsettled = held.Unsettled
 	s.Searching = held.Searching
 	if s.Reason == "" && !s.Complete && !s.Searching {
 		s.Reason = v.whyStalled(held.ID, onOffer)
+		if s.Reason != "" && s.PlaceError != "" {
+			s.Reason = s.PlaceError + ", and " + s.Reason
+		}
 	}
 	return s
 }

@@ -67,13 +67,15 @@ type Share struct {
 	Size     int64 `json:"size"`
 	Have     int64 `json:"have"` // So many bytes of Size are verified.
 	Complete bool  `json:"complete"`
-	// Reason says why an incomplete share might not be moving, as a clause such
+	// Reason says why a share might not be moving, as a clause such
 	// as "no peer has the missing chunks". Clients show it once Have stands still.
 	Reason string `json:"reason,omitempty"`
 	// Searching says that the node is looking for its parts in old files, before it fetches the rest.
 	Searching bool `json:"searching,omitempty"`
 	// Place is the path from which it is served. It is empty if the store has a copy.
 	Place Name `json:"place,omitempty"`
+	// Unsettled says that some of it is still in the hidden folder in which it is received.
+	Unsettled bool `json:"unsettled,omitempty"`
 	// PlaceError says which file there has changed or gone, if one has.
 	PlaceError string `json:"place_error,omitempty"`
 }

@@ -44,7 +44,8 @@ func (s *Stage) checkRoom(length, stored int, full bool) error {
 	}
 	// Holes that are shorter than a piece show only in the content itself.
 	density := float64(f.stored) / float64(f.sampled)
-	needed := int64(density * float64(f.dense))
+	whole := int64(density * float64(f.dense))
+	needed := whole
 	f.dense = 0
 
 	free, known := FreeSpace(s.dest.Name())
@@ -63,8 +64,12 @@ func (s *Stage) checkRoom(length, stored int, full bool) error {
 	if needed <= room {
 		return nil
 	}
-	return fmt.Errorf("%w in %q: at least %s needed, %s; free some, or choose another folder",
-		ErrTooLarge, s.dest.Name(), humanize.IBytes(uint64(needed)), state)
+	// What the old files spare is only a hope, so a small figure would mislead.
+	if room == 0 && needed < whole {
+		return fmt.Errorf("%w in %q: the disk is full; free some, or choose another folder", ErrTooLarge, s.dest.Name())
+	}
+	return fmt.Errorf("%w in %q: at least %s needed, %s; free %s or more, or choose another folder",
+		ErrTooLarge, s.dest.Name(), humanize.IBytes(uint64(needed)), state, humanize.IBytes(uint64(needed-room)))
 }
 
 // sizeOfFiles adds up the files at or below path, which is the most that they can

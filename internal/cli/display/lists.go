@@ -49,7 +49,7 @@ func (h *history) share(s api.Share, nameWidth, barWidth, width int) page {
 	case s.Kind == api.Stream && s.Reason == "":
 		state = "live"
 		color = cyan
-	case s.Searching:
+	case s.Searching && s.Reason == "":
 		state = "searching"
 		color = cyan
 	case h.stalled(s.ID):

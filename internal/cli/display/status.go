@@ -190,7 +190,7 @@ func shares(s api.Status) [][]string {
 		if rate, ok := s.Strategy.Lambda[share.ID]; ok {
 			lambda = fmt.Sprintf("%.3g", rate)
 		}
-		if share.Reason != "" && share.Name != "" && !share.Complete {
+		if share.Reason != "" && share.Name != "" {
 			name += " (" + share.Reason + ")"
 		}
 		rows = append(rows, []string{share.ID.Short(), sizeOf(share.Kind, share.Size), have, lambda, name})

@@ -77,8 +77,15 @@ func Share(w io.Writer, id api.ID, name api.Name) error {
 
 // Verification prints the outcome of checking the store.
 func Verification(w io.Writer, v api.Verification) error {
+	for _, c := range v.Changed {
+		fmt.Fprintf(w, "%s  %s\n", c.ID.Short(), Safe(c.Error))
+	}
 	if len(v.Damaged) == 0 {
-		_, err := fmt.Fprintf(w, "checked %s: nothing is damaged\n", Size(v.Checked))
+		outcome := "nothing is damaged"
+		if len(v.Changed) > 0 {
+			outcome = "files have changed or gone in " + count(len(v.Changed), "share")
+		}
+		_, err := fmt.Fprintf(w, "checked %s: %s\n", Size(v.Checked), outcome)
 		return err
 	}
 	fmt.Fprintf(w, "checked %s: fetching the damaged parts of %s again\n", Size(v.Checked), count(len(v.Damaged), "share"))

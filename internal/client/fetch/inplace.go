@@ -3,6 +3,7 @@ package fetch
 import (
 	"context"
 	"errors"
+	"fmt"
 	"path/filepath"
 	"slices"
 
@@ -10,6 +11,34 @@ import (
 	"swapcast/internal/tree"
 	"swapcast/store"
 )
+
+// goesInPlace reports whether the daemon is to serve from what the job writes. So it is if an
+// earlier get has begun to receive the share in place, or that hidden folder would stay.
+func (j *job) goesInPlace() bool {
+	if j.InPlace {
+		return j.offer.Kind != api.Stream
+	}
+	begun := j.isUnsettled(j.daemon)
+	if begun {
+		j.report.Note(fmt.Sprintf("getting %q in place, as an earlier get has begun to", j.name))
+	}
+	return begun
+}
+
+func (j *job) isUnsettled(daemon api.Status) bool {
+	return slices.ContainsFunc(daemon.Shares, func(s api.Share) bool { return s.ID == j.offer.ID && s.Unsettled })
+}
+
+// noteLeftovers tells the user of the hidden folder that a failed job leaves.
+func (j *job) noteLeftovers(ctx context.Context) {
+	if j.wish.Place == "" {
+		return
+	}
+	if daemon, err := j.client.Status(ctx); err == nil && j.isUnsettled(daemon) {
+		j.report.Note(fmt.Sprintf("what has arrived of %q stays in a hidden folder in %q, until the next get or 'peerctl rm %s'",
+			j.name, j.Dir, j.offer.ID.Short()))
+	}
+}
 
 // askForPlace has the job's wish name its destination, so that the daemon can receive the
 // share there. The destination's folder must exist.

@@ -50,7 +50,7 @@ func (g *getter) newJob(offer api.Offer, waited bool) (*job, error) {
 		if err := j.openStage(); err != nil {
 			return nil, g.explain(err, j.name, "", "")
 		}
-		if g.InPlace && offer.Kind != api.Stream {
+		if j.goesInPlace() {
 			if err := j.askForPlace(); err != nil {
 				j.stage.Close()
 				return nil, g.explain(err, j.name, "", "")
@@ -103,6 +103,8 @@ func (j *job) run(ctx context.Context) error {
 	}
 	if err == nil {
 		j.settle(ctx)
+	} else {
+		j.noteLeftovers(ctx)
 	}
 	return err
 }

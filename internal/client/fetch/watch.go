@@ -162,9 +162,7 @@ func (w *watcher) reason(p *progress) string {
 	switch {
 	case w.gone:
 		return noDaemon
-	case p.share.Complete:
-		return ""
-	case p.share.Reason != "" || p.share.Kind == api.Stream:
+	case p.share.Reason != "" || p.share.Complete || p.share.Kind == api.Stream:
 		return p.share.Reason
 	case !w.aloneSince.IsZero():
 		return w.whyAlone

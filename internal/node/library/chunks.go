@@ -48,7 +48,9 @@ func (l *Library) AppendChunk(dst []byte, tag wire.Tag, index uint32) ([]byte, e
 		return dst[:len(dst)+n], nil
 	}
 	absent := errors.Is(err, store.ErrNotHeld) || errors.Is(err, store.ErrUnknown)
-	if errors.Is(err, store.ErrDamaged) || !absent {
+	// A user's file that has changed gets a line of its own.
+	in, _ := l.store.Info(sh.id)
+	if errors.Is(err, store.ErrDamaged) && in.PlaceErr == nil || !absent {
 		l.log.Warn("cannot read a chunk", named(st.Info), zap.Uint32("chunk", index), zap.Error(err))
 	}
 	// The engine is about to take the chunk for lost, but the fault may pass.

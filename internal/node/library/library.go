@@ -85,6 +85,7 @@ type share struct {
 
 	destination  store.Place // It is to be received there, and waits until that is prepared.
 	preparing    bool        // That is under way.
+	noRoom       string      // This says why it waits for room there.
 	placeTrouble string      // This was last logged of the files that it is served from.
 
 	admitted  bool      // There was room for its content.
@@ -139,6 +140,7 @@ type Share struct {
 	Reason       string // This says why this node is not fetching it, if it is not.
 	Place        string // It is served from this path, or else from the store.
 	PlaceErr     error  // This says which file there it has lost, if any.
+	Unsettled    bool   // Some of it is in a hidden folder beside that path.
 	Searching    bool   // Its wish is waiting for a search of old files.
 }
 
@@ -150,7 +152,10 @@ func (l *Library) List() []Share {
 	var shares []Share
 	for _, in := range infos {
 		if sh := l.shares[in.ID]; sh != nil && !in.Label.Hidden {
-			shares = append(shares, Share{listingOf(in), in.HasRoot, in.Have, sh.reason(in), placeOf(in), placeErr(in), sh.isSearching(in)})
+			shares = append(shares, Share{
+				Listing: listingOf(in), Known: in.HasRoot, Have: in.Have, Reason: sh.reason(in),
+				Place: placeOf(in), PlaceErr: placeErr(in), Unsettled: in.Unsettled, Searching: sh.isSearching(in),
+			})
 		}
 	}
 	return shares
@@ -161,14 +166,16 @@ func (sh *share) reason(in store.Info) string {
 	switch {
 	case sh.refusal != nil:
 		return sh.refusal.Error()
+	case sh.noRoom != "":
+		return sh.noRoom
 	case in.Complete:
 		return ""
 	case in.Err != nil:
 		return in.Err.Error() + "; remove it, and ask its owner to share it afresh"
 	case in.PlaceErr != nil && sh.waitsForPlace(in):
-		return in.PlaceErr.Error() + "; put it back, share it again, or drop the share with 'peerctl rm'"
+		return whyNotServed(in)
 	case sh.writeErr != nil:
-		return sh.writeErr.Error()
+		return whyNotReceived(sh.writeErr)
 	case in.LostManifest:
 		return "its list of contents was damaged on disk, and no space is freed until a peer supplies it; " +
 			"if none does, share the original again or remove it"

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"io/fs"
-	"sync"
 	"time"
 
 	"go.uber.org/zap"
@@ -56,75 +55,6 @@ func (l *Library) dropReplaced(placed store.Info, at store.Place) {
 			l.log.Warn("cannot drop an old version", named(in), zap.Error(err))
 		}
 	}
-}
-
-// receiveWishes has each wish with a place received there once its manifest is held,
-// until ctx ends.
-func (l *Library) receiveWishes(ctx context.Context) {
-	var running sync.WaitGroup
-	defer running.Wait()
-	for {
-		select {
-		case <-l.destined:
-		case <-ctx.Done():
-			return
-		}
-		infos := l.store.List()
-		l.mu.Lock()
-		for _, in := range infos {
-			if sh := l.shares[in.ID]; sh != nil && sh.awaitsLanding(in) {
-				at := sh.destination
-				sh.preparing = true
-				running.Go(func() { l.receive(ctx, sh, in, at) })
-			}
-		}
-		l.mu.Unlock()
-	}
-}
-
-// awaitsLanding reports whether it is time to prepare a share's destination.
-// The caller holds Library.mu.
-func (sh *share) awaitsLanding(in store.Info) bool {
-	return sh.destination != (store.Place{}) && in.HasManifest && !sh.preparing
-}
-
-// receive prepares a destination, and lets the wish go ahead. Where the store may not or
-// cannot write there, the share comes by way of the store.
-func (l *Library) receive(ctx context.Context, sh *share, in store.Info, at store.Place) {
-	err := l.store.Receive(ctx, sh.id, at)
-	if errors.As(err, new(*store.PlaceError)) {
-		l.log.Info("fetching by way of the store", named(in), zap.Error(err))
-	}
-	l.mu.Lock()
-	sh.destination = store.Place{}
-	sh.preparing = false
-	sh.stale = true
-	l.mu.Unlock()
-	_ = l.refresh() // If the daemon is stopping, so is the wish.
-}
-
-// awaitDestination returns once a share's destination, if it has one, has been prepared.
-func (l *Library) awaitDestination(ctx context.Context, id store.ID) error {
-	_, err := l.await(ctx, id, func(store.Info) bool {
-		l.mu.Lock()
-		defer l.mu.Unlock()
-		sh := l.shares[id]
-		return sh == nil || sh.destination == store.Place{}
-	})
-	return err
-}
-
-// awaitLanding returns the files of a share that is received at a place, once they are whole.
-// It returns none at once for a share that has to be copied there.
-func (l *Library) awaitLanding(ctx context.Context, id store.ID, at store.Place) (store.Landing, error) {
-	if err := l.awaitDestination(ctx, id); err != nil {
-		return store.Landing{}, err
-	}
-	landing, err := awaitChunks(ctx, l, func() (store.Landing, error) { return l.store.HandOver(ctx, id, at) })
-	if errors.Is(err, store.ErrNotReceiving) || errors.As(err, new(*store.PlaceError)) {
-		return store.Landing{}, nil
-	}
-	return landing, err
 }
 
 // recheckPlaces looks at the users' files from time to time, until ctx ends.

@@ -14,6 +14,14 @@ import (
 type Verification struct {
 	Checked int64    `json:"checked_bytes"`
 	Damaged []Damage `json:"damaged"`
+	Changed []Change `json:"changed,omitempty"`
+}
+
+// A Change is a share that has lost one of the user's files from which it is served.
+type Change struct {
+	ID    ident.ID   `json:"id"`
+	Name  ident.Name `json:"name"`
+	Error string     `json:"error"`
 }
 
 // Damage is what one share has lost and now fetches again.
@@ -41,6 +49,10 @@ func (l *Library) Verify(ctx context.Context) (Verification, error) {
 	var v Verification
 	for _, verdict := range verdicts {
 		v.Checked += verdict.Bytes
+		if after, _ := l.store.Info(verdict.ID); placeErr(after) != nil {
+			v.Changed = append(v.Changed, Change{ID: ident.ID(after.ID), Name: ident.Name(after.Label.Name), Error: whyNotServed(after)})
+			continue
+		}
 		if verdict.Damaged == 0 {
 			continue
 		}

@@ -63,7 +63,10 @@ func (l *Library) record(w Wish) error {
 	}
 	l.track(id, func(sh *share) {
 		sh.manifestOnly = w.ManifestOnly
-		sh.destination = cmp.Or(w.Place, sh.destination)
+		// A user who wants it elsewhere need not wait for room at an earlier destination.
+		if w.Place != (store.Place{}) || sh.noRoom != "" && !w.Unattended {
+			sh.destination = w.Place
+		}
 		if s == nil {
 			return
 		}
