@@ -48,6 +48,9 @@ func TestImportsFollowTheDocumentedOrder(t *testing.T) {
 		}
 	}
 	err := fs.WalkDir(root, ".", func(name string, _ fs.DirEntry, err error) error {
+		if name == "build" {
+			return fs.SkipDir // The packages that are built there hold copies of the manual's folder.
+		}
 		if err != nil || path.Ext(name) != ".go" || strings.HasSuffix(name, "_test.go") || name == "docs/doc.go" || name == "e2e/doc.go" {
 			return err
 		}
